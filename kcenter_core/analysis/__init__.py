@@ -1,0 +1,1 @@
+"""Questions that span several plans: the number of warehouses, targets, comparisons."""

@@ -1,0 +1,36 @@
+"""How inner loops are compiled, and how they use more than one core."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+import numba
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def kernel(function: Kernel) -> Kernel:
+    """Compile with a disk cache and without the GIL.
+
+    Never `parallel=True`: numba's default threading layer aborts the process when two browser
+    sessions enter it at once. Threads come from outside, through `in_threads`.
+    """
+    return cast(Kernel, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """`function` of each item, in order, on all cores."""
+    work = list(items)
+    if len(work) < 2:
+        return [function(item) for item in work]
+    with ThreadPoolExecutor(min(len(work), max(2, core_count()))) as pool:
+        return list(pool.map(function, work))

@@ -1,0 +1,1 @@
+"""Travel on the sphere, on a plane, from a table and by road, behind one interface."""

@@ -1,0 +1,1 @@
+"""Road networks: the only code that knows OSMnx, osmium and Overpass."""

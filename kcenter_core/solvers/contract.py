@@ -1,0 +1,60 @@
+"""What every algorithm is given, gives back and declares about itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.control import Control
+from kcenter_core.solvers.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The k new warehouses as spots and, unless placed freely, as distinct `instance.sites`."""
+
+    spots: Floats
+    sites: Ints | None = None
+    lower_bound: float | None = None
+    dragoon_value: float | None = None
+    assignment: Ints | None = None
+    """With capacities only: each store's warehouse, counting the fixed ones first."""
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def on(cls, instance: Instance, sites: Ints) -> "Solution":
+        return cls(instance.sites[sites], sites)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """The settings of one run. When `control.expired`, a solver returns its best so far."""
+
+    seed: int = 0
+    control: Control = field(default_factory=Control)
+    effort: float = 1.0
+    """Multiplies the count of work after which a search stops."""
+    start: Solution | None = None
+    """k warehouses to improve on, for the algorithms that can."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Algorithm:
+    """A registry entry. `solve` gets a k from 1 to the instance's number of sites."""
+
+    name: str
+    label: str
+    summary: str
+    solve: Callable[[Instance, int, Run], Solution]
+    objectives: tuple[str, ...] = ("max", "mean")
+    """Those it can be asked for; any other is refused."""
+    steers_by: tuple[str, ...] | None = None
+    """The objectives that affect its choices, if not all. For the others the plan says so."""
+    free: bool = True
+    """Without a free form it runs on the stores, and the plan says so."""
+    random: bool = False
+    fixed: bool = False
+    priorities: bool = False
+    capacity: bool = False
+    """Whether it honours existing or pinned warehouses, priorities and capacities."""
+    warm_start: bool = False
+    """Whether it uses `Run.start`."""

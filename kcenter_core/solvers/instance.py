@@ -1,0 +1,95 @@
+"""A problem as solvers see it: arrays, with coincident stores merged and fixed sites folded in."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.solvers.space import (
+    SPHERE,
+    TABLE,
+    Space,
+    fill_block,
+    fill_costs,
+    fill_nearest,
+    score_costs,
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Instance:
+    """Solvers place only the new warehouses: those that stay put are in `space.base`.
+
+    Under free placement `sites` holds the stores, for the methods that start from them. The
+    "cost" objective appears as MEAN plus `opening`. With capacities no stores are merged.
+    """
+
+    space: Space
+    free: bool
+    sites: Floats
+    """m×3 spots on offer."""
+    origins: Ints
+    """Each site's row in the travel model, or its store under free placement."""
+    store_points: Floats | None
+    site_points: Floats | None
+    """Where stores and sites lie, also when costs come from a table. None for a bare matrix."""
+    on_globe: bool
+    fixed: Floats
+    """Spots of the existing and then the pinned warehouses."""
+    demand: Floats
+    opening: Floats | None = None
+    """What each site adds to the mean under the "cost" objective; else a tie-breaker."""
+    capacity: Floats | None = None
+    """Of a new warehouse on each site; under free placement all entries are equal."""
+    fixed_capacity: Floats | None = None
+
+    @property
+    def store_count(self) -> int:
+        return len(self.space.weight)
+
+    @property
+    def site_count(self) -> int:
+        return len(self.sites)
+
+    @property
+    def tabulated(self) -> bool:
+        return self.space.kind == TABLE
+
+    def costs(self, spot: Floats) -> Floats:
+        """From one spot to every store."""
+        out = np.empty(self.store_count)
+        fill_costs(self.space, spot, out)
+        return out
+
+    def block(self, spots: Floats, stores: Ints | None = None) -> Floats:
+        """From each spot (rows) to the given stores, or all (columns). Mind the size."""
+        which = np.arange(self.store_count) if stores is None else np.ascontiguousarray(stores)
+        out = np.empty((len(spots), len(which)))
+        fill_block(self.space, np.ascontiguousarray(spots), which, out)
+        return out
+
+    def nearest(self, spots: Floats) -> tuple[Ints, Floats]:
+        """Each store's nearest spot (-1 for a fixed warehouse) and its cost."""
+        slots, costs = np.empty(self.store_count, dtype=np.int64), np.empty(self.store_count)
+        fill_nearest(self.space, np.ascontiguousarray(spots), slots, costs)
+        return slots, costs
+
+    def score(self, spots: Floats) -> tuple[float, float]:
+        """The objective and its tie-breaker, without opening costs; lower is better."""
+        return score_costs(self.space, self.nearest(spots)[1])
+
+    def on_surface(self, points: Floats) -> Floats:
+        """Averages or sums of points, brought back onto the sphere if that is where they live."""
+        if not self.on_globe:
+            return points
+        norms = np.linalg.norm(points, axis=-1, keepdims=True)
+        return np.where(norms > 1e-12, points / np.maximum(norms, 1e-12), (0.0, 0.0, 1.0))
+
+    def on_stores(self) -> "Instance":
+        """A free instance restricted to the stores, for methods with no free form."""
+        return replace(self, free=False)
+
+    @property
+    def on_sphere(self) -> bool:
+        """Costs are great circles."""
+        return self.space.kind == SPHERE

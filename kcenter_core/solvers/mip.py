@@ -1,0 +1,108 @@
+"""The only code that talks to HiGHS."""
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from kcenter_core.arrays import Bools, Floats, Ints
+from kcenter_core.control import Control
+
+
+class Program(NamedTuple):
+    """Minimise `costs`·x with `lower` ≤ `rows`·x ≤ `upper` and 0 ≤ x ≤ `ceiling`."""
+
+    costs: Floats
+    rows: Any
+    """A SciPy sparse matrix."""
+    lower: ArrayLike
+    upper: ArrayLike
+    integer: Bools | bool
+    ceiling: ArrayLike = 1.0
+
+
+class Outcome(NamedTuple):
+    """`bound` is proven whatever ended the run, and infinite if there is no solution."""
+
+    x: Floats | None
+    bound: float
+    duals: Floats | None = None
+    """Of the rows, for a solved program with no integer variables."""
+
+
+def run_program(
+    program: Program,
+    control: Control,
+    *,
+    start: Floats | None = None,
+    node_limit: int | None = None,
+    gap: float = 0.0,
+) -> Outcome:
+    """Solve until proof, `node_limit`, the relative `gap`, or the end of `control`."""
+    highs = highspy.Highs()
+    settings: dict[str, Any] = {"output_flag": False, "threads": 1}
+    settings |= {"mip_rel_gap": gap, "mip_abs_gap": 0.0}
+    if math.isfinite(control.seconds_left):
+        settings["time_limit"] = max(control.seconds_left, 1e-3)
+    if node_limit is not None:
+        settings["mip_max_nodes"] = node_limit
+    for name, setting in settings.items():
+        highs.setOptionValue(name, setting)
+    integer = np.broadcast_to(program.integer, len(program.costs))
+    highs.passModel(_model(program, integer))
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+
+    def interrupt_if_stopped(event: Any) -> None:
+        if control.stopped:
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(interrupt_if_stopped)
+    highs.run()
+    return _outcome(highs, bool(integer.any()))
+
+
+def smallest_cover(covers: Bools, control: Control) -> Ints:
+    """The fewest rows of `covers` that have a True in every column between them."""
+    needs = sparse.csc_matrix(np.unique(covers.T, axis=0), dtype=np.float64)
+    untimed = Control() if not control.stopped else control
+    outcome = run_program(Program(np.ones(len(covers)), needs, 1.0, np.inf, True), untimed)
+    control.check()
+    assert outcome.x is not None
+    return np.flatnonzero(outcome.x > 0.5)
+
+
+def _model(program: Program, integer: Bools) -> Any:
+    rows = sparse.csc_matrix(program.rows)
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = rows.shape
+    model.col_cost_ = program.costs
+    model.col_lower_ = np.zeros(rows.shape[1])
+    model.col_upper_ = np.full(rows.shape[1], program.ceiling, dtype=np.float64)
+    model.row_lower_ = np.full(rows.shape[0], program.lower, dtype=np.float64)
+    model.row_upper_ = np.full(rows.shape[0], program.upper, dtype=np.float64)
+    model.a_matrix_.start_ = rows.indptr
+    model.a_matrix_.index_ = rows.indices
+    model.a_matrix_.value_ = rows.data.astype(np.float64)
+    if integer.any():
+        kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+        model.integrality_ = [kinds[flag] for flag in integer.tolist()]
+    return model
+
+
+def _outcome(highs: Any, has_integers: bool) -> Outcome:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return Outcome(None, math.inf)
+    solution = highs.getSolution()
+    feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    x = np.array(solution.col_value) if feasible else None
+    if has_integers:
+        proven = info.valid and math.isfinite(info.mip_dual_bound) and info.mip_node_count >= 0
+        return Outcome(x, float(info.mip_dual_bound) if proven else -math.inf)
+    if status != highspy.HighsModelStatus.kOptimal:
+        return Outcome(x, -math.inf)
+    return Outcome(x, float(info.objective_function_value), np.array(solution.row_dual))
