@@ -1,6 +1,7 @@
 """Every algorithm. An entry here shows on the pages, on the command line and in comparisons."""
 
 from kcenter_core.errors import InputError
+from kcenter_core.solvers.baselines import BASELINES
 from kcenter_core.solvers.contract import Algorithm
 from kcenter_core.solvers.two_approx import two_approx
 
@@ -18,6 +19,7 @@ _ENTRIES = (
         fixed=True,
         priorities=True,
     ),
+    *BASELINES,
 )
 
 ALGORITHMS = {entry.name: entry for entry in _ENTRIES}
