@@ -1,0 +1,130 @@
+"""Today's network, and what differs between two plans for the same stores."""
+
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from kcenter_core.analysis.variants import variant
+from kcenter_core.arrays import Ints, frozen
+from kcenter_core.control import Control
+from kcenter_core.costs import CostModel
+from kcenter_core.errors import InfeasibleError, InputError
+from kcenter_core.locations import Locations
+from kcenter_core.measure import at_coordinates, measure
+from kcenter_core.plan import Plan
+from kcenter_core.problem import Problem
+
+TODAY = "today"
+"""Stands for the algorithm in the plan of the existing warehouses alone."""
+
+
+def today(problem: Problem, *, control: Control | None = None) -> Plan:
+    """The existing warehouses alone.
+
+    Too little capacity is a common reason to plan at all. Then each store goes to its nearest
+    warehouse, and a note says so.
+    """
+    if problem.existing is None:
+        raise InputError("There is no network today. Give the existing warehouses first.")
+    none = at_coordinates(np.empty((0, 2)))
+    try:
+        return measure(problem, none, algorithm=TODAY, control=control)
+    except InfeasibleError:
+        if not problem.has_capacity:
+            raise
+    unlimited = {
+        name: _without_capacity(places)
+        for name in ("stores", "candidates", "existing")
+        if (places := getattr(problem, name)) is not None
+    }
+    plan = measure(variant(problem, capacity=None, **unlimited), none, algorithm=TODAY)
+    note = (
+        "The stores could not be fitted into today's capacity, so today's figures send each to "
+        "its nearest warehouse whatever the load."
+    )
+    return replace(plan, problem=problem, notes=(*plan.notes, note))
+
+
+def _without_capacity(places: Locations) -> Locations:
+    return replace(places, capacity=frozen(np.full(len(places), np.nan)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Changes:
+    """From `before` to `after`. A warehouse is the same one if it stands at the same place."""
+
+    before: Plan
+    after: Plan
+    costs: CostModel | None
+    moved: Ints
+    """The stores that change warehouse."""
+    opened: tuple[int, ...]
+    """Warehouses of `after` that `before` lacks."""
+    closed: tuple[int, ...]
+    """Warehouses of `before` that `after` lacks."""
+
+    @property
+    def moved_demand(self) -> float:
+        return float(self.after.problem.stores.demand[self.moved].sum())
+
+    def figures(self) -> pd.DataFrame:
+        """Columns before, after and change, with a row for k, each trip figure and each cost."""
+        plans = {"before": self.before, "after": self.after}
+        table = pd.DataFrame({when: self._figures_of(plan) for when, plan in plans.items()})
+        return table.assign(change=table["after"] - table["before"])
+
+    def _figures_of(self, plan: Plan) -> dict[str, float]:
+        figures = {"k": float(plan.k), **plan.figures._asdict()}
+        if self.costs is not None:
+            cost = plan.yearly_cost(self.costs)
+            figures |= {"warehouse_cost": cost.warehouses, "transport_cost": cost.transport}
+            figures["total_cost"] = cost.total
+        return figures
+
+    def stores(self) -> pd.DataFrame:
+        """A row for each store that changes warehouse, indexed by its position in the input."""
+        stores, moved = self.after.problem.stores, self.moved
+        table = pd.DataFrame({"store": stores.names[moved], "demand": stores.demand[moved]}, moved)
+        for when, plan in (("before", self.before), ("after", self.after)):
+            table[f"warehouse_{when}"] = np.array(plan.names, dtype=object)[plan.assignment[moved]]
+            table[f"distance_{when}"] = plan.distances[moved]
+        return table
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.opened)} opened, {len(self.closed)} closed"
+        return f"<Changes: {counts}, {len(self.moved):,} stores change warehouse>"
+
+
+def changes(before: Plan, after: Plan, costs: CostModel | None = None) -> Changes:
+    """Compare two plans for the same stores, measured the same way."""
+    if not np.array_equal(before.problem.stores.coordinates, after.problem.stores.coordinates):
+        raise InputError("The two plans are for different stores, so they cannot be compared.")
+    if (before.unit, before.travel_label) != (after.unit, after.travel_label):
+        raise InputError(
+            f"One plan is measured by {before.travel_label} and the other by "
+            f"{after.travel_label}, so they cannot be compared."
+        )
+    earlier = {place: at for at, place in enumerate(_places(before))}
+    was = np.array([earlier.get(place, -1) for place in _places(after)])
+    return Changes(
+        before,
+        after,
+        costs,
+        moved=frozen(np.flatnonzero(was[after.assignment] != before.assignment), np.int64),
+        opened=tuple(np.flatnonzero(was < 0).tolist()),
+        closed=tuple(np.setdiff1d(np.arange(before.k), was).tolist()),
+    )
+
+
+def _places(plan: Plan) -> list[Hashable]:
+    """A key for each warehouse. Several on one spot are told apart by their order."""
+    by_site = plan.problem.matrix is not None and plan.sites is not None
+    seen: Counter[Hashable] = Counter()
+    keys: list[Hashable] = []
+    for row in np.c_[plan.sites if by_site else plan.coordinates].tolist():
+        seen[tuple(row)] += 1
+        keys.append((*row, seen[tuple(row)]))
+    return keys

@@ -1,0 +1,140 @@
+"""Plans for several numbers of warehouses, and what they say about the best number."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from kcenter_core.costs import CostModel, YearlyCost
+from kcenter_core.errors import InfeasibleError, InputError
+from kcenter_core.plan import Plan
+from kcenter_core.problem import Problem
+from kcenter_core.solvers.capacity.refusals import check_capacity
+
+NEAR_CHEAPEST = 0.01
+SMALL_GAIN = 0.01
+_LOOK_AHEAD = 3
+"""Warehouses beyond k that must have been tried before the curve counts as flat from k."""
+
+_OTHER_PRICES = "The sites were chosen at other prices. Run again to choose them at these."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep:
+    """A plan for each k, in rising order. Without `costs`, no k is the cheapest."""
+
+    plans: dict[int, Plan]
+    costs: CostModel | None = None
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.plans or any(k != plan.k for k, plan in self.plans.items()):
+            raise InputError("A sweep needs one or more plans, each under its own k.")
+        if self.costs is not None and not isinstance(self.costs, CostModel):
+            raise InputError("Give costs as a CostModel.")
+        object.__setattr__(self, "plans", dict(sorted(self.plans.items())))
+        notes = [note for note in self.notes if note != _OTHER_PRICES]
+        if self.problem.objective == "cost" and self.costs not in (None, self.problem.costs):
+            notes.append(_OTHER_PRICES)
+        object.__setattr__(self, "notes", tuple(notes))
+
+    @property
+    def problem(self) -> Problem:
+        return next(iter(self.plans.values())).problem
+
+    def priced(self, costs: CostModel | None) -> "Sweep":
+        """The same plans at other prices. Nothing is solved again."""
+        return replace(self, costs=costs)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each k. Trips are in the plans' unit; the cost columns need `costs`."""
+        rows = []
+        for k, plan in self.plans.items():
+            bound = np.nan if plan.lower_bound is None else plan.lower_bound
+            row = {"k": k, "value": plan.value, "lower_bound": bound, "optimal": plan.optimal}
+            row |= plan.figures._asdict()
+            if cost := self._yearly.get(k):
+                row |= {"warehouse_cost": cost.warehouses, "transport_cost": cost.transport}
+                row["total_cost"] = cost.total
+            rows.append(row)
+        return pd.DataFrame(rows)
+
+    @cached_property
+    def _yearly(self) -> Mapping[int, YearlyCost]:
+        if self.costs is None:
+            return {}
+        return {k: plan.yearly_cost(self.costs) for k, plan in self.plans.items()}
+
+    @property
+    def cheapest_k(self) -> int | None:
+        """The smallest k with the lowest total yearly cost."""
+        return min(self._yearly, key=lambda k: self._yearly[k].total, default=None)
+
+    @property
+    def near_cheapest(self) -> tuple[int, ...]:
+        """Every k that costs at most 1% more than the cheapest. There may be gaps."""
+        lowest = min((cost.total for cost in self._yearly.values()), default=0.0)
+        most = lowest * (1 + NEAR_CHEAPEST)
+        return tuple(k for k, cost in self._yearly.items() if cost.total <= most)
+
+    @property
+    def at_edge(self) -> bool:
+        """The cheapest k is the first or last tried, and one beyond it could be tried too."""
+        k = self.cheapest_k
+        if k is None:
+            return False
+        below = k == min(self.plans) and _could_have_fewer(self.plans[k])
+        return below or (k == max(self.plans) and _could_have_more(self.plans[k]))
+
+    @property
+    def saturation_k(self) -> int | None:
+        """From this k on, a further warehouse gains under 1%. None if the range ends before that.
+
+        The gain is in the optimised distance, which is the mean under the cost objective. Under
+        the coverage objective it is a share of all demand.
+        """
+        objective, plans = self.problem.objective, self.plans.values()
+        values = [plan.figures.mean if objective == "cost" else plan.value for plan in plans]
+        return saturation_point(list(self.plans), values, relative=objective != "coverage")
+
+    def __repr__(self) -> str:
+        cheapest = "" if self.costs is None else f", cheapest {self.cheapest_k}"
+        return f"<Sweep: k from {min(self.plans)} to {max(self.plans)}{cheapest}>"
+
+
+def saturation_point(
+    ks: Sequence[int], values: Sequence[float], *, relative: bool = True
+) -> int | None:
+    """The first k from which no larger k gains 1% for each warehouse that it adds.
+
+    Averaging up to every larger k is what keeps a flat step before a steep one from counting.
+    """
+    for at, (k, value) in enumerate(zip(ks, values, strict=True)):
+        if value == 0:
+            return k
+        if ks[-1] - k < _LOOK_AHEAD:
+            continue
+        added, later = np.array(ks[at + 1 :]) - k, np.array(values[at + 1 :])
+        gains = 1 - (later / value) ** (1 / added) if relative else (value - later) / added
+        if gains.max() < SMALL_GAIN:
+            return k
+    return None
+
+
+def _could_have_fewer(plan: Plan) -> bool:
+    if plan.k <= max(1, plan.problem.existing_count):
+        return False
+    try:
+        check_capacity(plan.problem, plan.k - 1)
+    except InfeasibleError:
+        return False
+    return True
+
+
+def _could_have_more(plan: Plan) -> bool:
+    listed = plan.problem.listed_sites
+    if listed is not None and plan.sites is not None:
+        return bool((plan.sites >= 0).sum() < len(listed) and plan.distances.any())
+    return bool(plan.distances.any())

@@ -1,0 +1,40 @@
+"""A plan with more warehouses that is never worse than the one it grew from."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kcenter_core.arrays import Ints
+from kcenter_core.distance.travel import Warehouses
+from kcenter_core.measure import joined, measure, new_warehouses
+from kcenter_core.plan import Plan, capacities_at
+from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.farthest import farthest_first
+from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.prepare import to_solution, to_warehouses
+
+
+def grown(plan: Plan, k: int, instance: Instance) -> Plan:
+    """`plan` with warehouses added farthest-first. `instance` has only the existing ones fixed."""
+    problem, kept = plan.problem, new_warehouses(plan)
+    standing = to_solution(problem, instance, kept)
+    # With capacities no stores are merged, and a store's trip need not be to the nearest.
+    costs = plan.distances if problem.has_capacity else instance.nearest(standing.spots)[1]
+    sites = farthest_first(instance, k - plan.k, costs, standing.sites)
+    added = to_warehouses(problem, instance, Solution.on(instance, sites))
+    assignment = _handing_over(plan, added) if problem.has_capacity else None
+    larger = measure(problem, joined(kept, added), algorithm=plan.algorithm, assignment=assignment)
+    return replace(larger, seed=plan.seed)
+
+
+def _handing_over(plan: Plan, added: Warehouses) -> Ints:
+    """The longest trips go to an added warehouse, if it is nearer and while it has room."""
+    problem = plan.problem
+    assignment, trips, demand = plan.assignment.copy(), plan.distances.copy(), problem.stores.demand
+    capacities = capacities_at(problem, np.concatenate([plan.origins, added.origins]))
+    for slot, costs in enumerate(problem.travel_model.costs(added), start=plan.k):
+        nearer = np.flatnonzero(costs < trips)
+        nearer = nearer[np.argsort(-(problem.stores.priority * trips)[nearer], kind="stable")]
+        taken = nearer[np.cumsum(demand[nearer]) <= capacities[slot]]
+        assignment[taken], trips[taken] = slot, costs[taken]
+    return assignment

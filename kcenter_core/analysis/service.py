@@ -1,0 +1,248 @@
+"""Service targets: the fewest warehouses that bring stores within a limit."""
+
+import math
+from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, Context
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from kcenter_core.analysis.variants import variant
+from kcenter_core.arrays import Floats, Ints, frozen
+from kcenter_core.control import Control, Progress
+from kcenter_core.distance.travel import TabulatedTravel
+from kcenter_core.errors import InfeasibleError, InputError, name_some
+from kcenter_core.measure import existing_warehouses, on_sites
+from kcenter_core.plan import Plan
+from kcenter_core.problem import Problem
+from kcenter_core.problem_checks import amount
+from kcenter_core.solvers.capacity.refusals import NotFoundError, check_capacity
+from kcenter_core.solvers.prepare import prepare
+from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
+from kcenter_core.solving import check_request, search
+
+_SHARE_ROUNDING = 1e-12
+_PROOF_MARGIN = 1e-9
+_CURVE_POINTS = 1_000
+
+
+@dataclass(frozen=True)
+class Fewest:
+    """The smallest plan found that meets the target. Below `fewest_possible`, none can."""
+
+    plan: Plan
+    fewest_possible: int
+    limit: float
+    share: float
+
+    @property
+    def proven(self) -> bool:
+        return self.plan.k == self.fewest_possible
+
+
+class OutOfReachError(InfeasibleError):
+    """The target was met by no number of warehouses. `smallest_limit` is in the plans' unit."""
+
+    stores: Ints
+    smallest_limit: float
+
+
+def fewest_warehouses(
+    problem: Problem,
+    limit: float,
+    *,
+    share: float = 1.0,
+    algorithm: str = DEFAULT_ALGORITHM,
+    seed: int = 0,
+    time_limit: float | None = None,
+    control: Control | None = None,
+) -> Fewest:
+    """The fewest warehouses that bring every store, or a `share` of demand, within `limit`.
+
+    The limit is in the plans' unit and the same for all stores, so the problem's own objective
+    and priorities play no part. Existing warehouses count. `time_limit` is for the whole search.
+    """
+    question = _question(problem, limit, share)
+    check_request(question, max(1, question.existing_count), algorithm_named(algorithm))
+    control = (control or Control()).part(time_limit=amount("time_limit", time_limit))
+    trials = _Trials(question, float(limit), float(share), algorithm, seed, control)
+    check_capacity(question, trials.most)
+    trials.check_reach(_shortest_trips(question, control), certain=not question.has_capacity)
+
+    k = trials.fewest_possible
+    while not trials.attempt(k):
+        control.check()
+        if k == trials.most:
+            raise trials.give_up()
+        k = min(trials.most, trials.next_guess(k))
+    while trials.best.k - trials.missed > 1 and not control.expired:
+        trials.attempt((trials.missed + trials.best.k) // 2)
+    trials.tighten_proof()
+    plan = trials.best
+    if control.expired and plan.k > trials.fewest_possible:
+        plan = replace(plan, notes=(*plan.notes, "The search for fewer warehouses was cut short."))
+    return Fewest(plan, trials.fewest_possible, trials.limit, trials.share)
+
+
+def service_curve(plan: Plan) -> pd.DataFrame:
+    """The `demand_share` and `store_share` served within each `distance`, in the plan's unit.
+
+    A step curve from 0. Of very many steps an even selection is given, each still exact.
+    """
+    demand = plan.problem.stores.demand
+    distances, step = np.unique(np.append(plan.distances, 0.0), return_inverse=True)
+    stores = np.cumsum(np.bincount(step[:-1], minlength=len(distances)))
+    served = np.cumsum(np.bincount(step[:-1], demand, len(distances))) if demand.any() else stores
+    table = pd.DataFrame(
+        {
+            "distance": distances,
+            "demand_share": served / served[-1],
+            "store_share": stores / stores[-1],
+        }
+    )
+    if len(table) <= _CURVE_POINTS:
+        return table
+    levels = np.linspace(0.0, 1.0, _CURVE_POINTS // 3)
+    rows = [np.searchsorted(table[name], levels * table[name].iloc[-1]) for name in table]
+    return table.iloc[np.unique(rows)].reset_index(drop=True)
+
+
+def _question(problem: Problem, limit: float, share: float) -> Problem:
+    if not isinstance(problem, Problem):
+        raise InputError("Give a Problem, such as Problem(read_locations(path)).")
+    if amount("service_limit", limit) is None:
+        raise InputError("A service target needs a limit.")
+    if not isinstance(share, Real) or not 0 < float(share) <= 1:
+        raise InputError(f"The share of demand must be above 0 and at most 1, not {share!r}.")
+    stores = problem.stores
+    if problem.has_priorities:
+        stores = replace(stores, priority=frozen(np.ones(len(stores))))
+    objective = "max" if share == 1 else "coverage"
+    return variant(problem, stores=stores, objective=objective, service_limit=limit)
+
+
+def _shortest_trips(problem: Problem, control: Control) -> Floats:
+    """Each store's trip if there were a warehouse on every allowed site."""
+    travel = problem.travel_model
+    if problem.placement == "free":
+        return np.zeros(len(problem.stores))
+    if isinstance(travel, TabulatedTravel):
+        return np.asarray(travel.table(control.part(0.0, 0.0)).min(axis=0), dtype=np.float64)
+    everywhere = on_sites(problem, np.arange(len(travel.coordinates)))
+    return travel.trips(everywhere, travel.nearest(everywhere)).costs
+
+
+class _Trials:
+    """The numbers of warehouses tried so far, and what they show."""
+
+    best: Plan
+    """The smallest plan that meets the target, once there is one."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        limit: float,
+        share: float,
+        algorithm: str,
+        seed: int,
+        control: Control,
+    ) -> None:
+        self.problem, self.limit, self.share = problem, limit, share
+        self.algorithm, self.seed, self.control = algorithm, seed, control
+        sites = prepare(problem, existing_warehouses(problem), control.part(0.0, 0.0)).site_count
+        self.most = problem.existing_count + min(sites, len(problem.stores))
+        self.fewest_possible = max(1, problem.existing_count)
+        self.missed = self.fewest_possible - 1
+        """The largest k at which no plan was found to meet the target."""
+        self._outcomes: dict[int, Plan | InfeasibleError] = {}
+
+    def attempt(self, k: int) -> bool:
+        """Solve for k and record what that shows. True if the plan meets the target."""
+        try:
+            plan = self._outcomes[k] = self._solve(k)
+        except InfeasibleError as error:
+            self._outcomes[k], impossible = error, not isinstance(error, NotFoundError)
+        else:
+            if self._meets(plan.distances):
+                self.best, self.missed = plan, min(self.missed, k - 1)
+                return True
+            allowed = self.limit if self.share == 1 else 1 - self.share
+            impossible = (plan.lower_bound or 0.0) > allowed * (1 + _PROOF_MARGIN) + _SHARE_ROUNDING
+        self.missed = max(self.missed, k)
+        if impossible:
+            self.fewest_possible = max(self.fewest_possible, k + 1)
+        return False
+
+    def _solve(self, k: int) -> Plan:
+        # How many trials are to come is unknown, so each fills a fifth of what is left of the bar.
+        done = 1 - 0.8 ** len(self._outcomes)
+
+        def forward(step: Progress) -> None:
+            self.control.report(done + 0.2 * (1 - done) * step.fraction, f"Trying k = {k}")
+
+        forward(Progress(0.0, ""))
+        check_capacity(self.problem, k)
+        plans = [plan for plan in self._outcomes.values() if isinstance(plan, Plan)]
+        start = max((plan for plan in plans if plan.k < k), key=lambda plan: plan.k, default=None)
+        control = self.control.redirect(forward, time_limit=self.control.seconds_left / 4)
+        return search(self.problem, k, self.algorithm, self.seed, control=control, start=start)
+
+    def next_guess(self, k: int) -> int:
+        """On a surface, the longest trip falls with the square root of k."""
+        plan = self._outcomes[k]
+        if self.share < 1 or self.limit == 0 or not isinstance(plan, Plan):
+            return 2 * k
+        return math.ceil(k * min(max(plan.value / self.limit, 1.1), 2.0) ** 2)
+
+    def tighten_proof(self) -> None:
+        """Look for the largest k whose bound rules it out, between those tried."""
+        while not self.control.expired:
+            unproven = min(k for k in self._outcomes if k >= self.fewest_possible)
+            plan = self._outcomes[unproven]
+            if unproven == self.fewest_possible or getattr(plan, "lower_bound", 0.0) is None:
+                return
+            self.attempt((self.fewest_possible + unproven) // 2)
+
+    def _meets(self, trips: Floats) -> bool:
+        if self.share == 1:
+            return bool(trips.max() <= self.limit)
+        within = np.average(trips <= self.limit, weights=self.problem.stores.demand)
+        return bool(within >= self.share - _SHARE_ROUNDING)
+
+    def check_reach(self, trips: Floats, *, certain: bool) -> None:
+        """Refuse if these shortest trips miss the target. Capacities may lengthen them further."""
+        if np.isinf(trips).any() or self._meets(trips):
+            # The solver has its own words for stores that nothing can reach.
+            return
+        if not certain:
+            self.attempt(self.most)
+            raise self.give_up()
+        raise self._out_of_reach(trips, "No allowed site is", "The smallest limit that works is")
+
+    def give_up(self) -> InfeasibleError:
+        """Why a warehouse wherever one can help still misses the target."""
+        plan = self._outcomes[self.most]
+        if not isinstance(plan, Plan):
+            return plan
+        opening = f"Even with {plan.k:,} warehouses, the search found none with room"
+        sure = self.share == 1 and plan.optimal
+        ending = "The smallest limit " + ("that works is" if sure else "found to work is")
+        return self._out_of_reach(plan.distances, opening, ending)
+
+    def _out_of_reach(self, trips: Floats, opening: str, ending: str) -> OutOfReachError:
+        stores, unit = self.problem.stores, self.problem.travel_model.unit
+        order = np.argsort(trips)
+        served = np.cumsum(stores.demand[order])
+        enough = np.searchsorted(served, (self.share - _SHARE_ROUNDING) * served[-1])
+        smallest = float(trips[order[-1 if self.share == 1 else enough]])
+        beyond = order[trips[order] > self.limit][::-1]
+        # Rounded up, so that the limit works as it is written.
+        written = Context(6, ROUND_CEILING).create_decimal(repr(smallest)).normalize()
+        error = OutOfReachError(
+            f"{opening} within {f'{self.limit:,g} {unit}'.strip()} of "
+            f"{name_some(stores.names[beyond], len(beyond))}. "
+            f"{ending} {f'{written:,f} {unit}'.strip()}."
+        )
+        error.stores, error.smallest_limit = beyond, smallest
+        return error

@@ -1,0 +1,180 @@
+"""Edits to a plan. Each gives a new, measured plan, so keeping the old one is the undo.
+
+A warehouse is named by its position in the plan, from 0. A place is a pair of coordinates
+(longitude first), or the number of a listed site.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from numbers import Integral
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.control import Control
+from kcenter_core.distance.geometry import to_points
+from kcenter_core.distance.travel import Warehouses
+from kcenter_core.errors import InputError
+from kcenter_core.measure import at_coordinates, joined, measure, on_sites, picked
+from kcenter_core.plan import Plan
+from kcenter_core.problem import Problem
+from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
+from kcenter_core.solving import search
+
+EDITED = "edited"
+"""Stands for the algorithm in a plan that was changed by hand."""
+
+Place = Sequence[float] | Floats | int
+
+
+def add(plan: Plan, place: Place, *, control: Control | None = None) -> Plan:
+    """One more warehouse, last in the plan. Unless placement is free, on the nearest free site."""
+    added = _warehouse_at(plan, place, np.arange(plan.k))
+    return _edited(plan, joined(plan.warehouses, added), plan.pinned, control)
+
+
+def move(plan: Plan, warehouse: int, place: Place, *, control: Control | None = None) -> Plan:
+    """The warehouse at another place, as for `add`. It keeps its number and its pin."""
+    _check_new(plan, warehouse, "moved")
+    order = np.arange(plan.k)
+    moved = _warehouse_at(plan, place, np.delete(order, warehouse))
+    order[warehouse] = plan.k
+    return _edited(plan, picked(joined(plan.warehouses, moved), order), plan.pinned, control)
+
+
+def remove(plan: Plan, warehouse: int, *, control: Control | None = None) -> Plan:
+    """The plan without the warehouse. Those after it move up one number."""
+    _check_new(plan, warehouse, "removed")
+    if plan.k == 1:
+        raise InputError("A plan needs at least one warehouse. Add another before removing this.")
+    rest = picked(plan.warehouses, np.delete(np.arange(plan.k), warehouse))
+    pins = [at - int(at > warehouse) for at in plan.pinned if at != warehouse]
+    return _edited(plan, rest, pins, control)
+
+
+def pin(plan: Plan, warehouse: int) -> Plan:
+    """Hold the warehouse in place when re-optimising. A bound still holds with one more pin."""
+    _check_new(plan, warehouse, "pinned")
+    return replace(plan, pinned=tuple(sorted({*plan.pinned, int(warehouse)})))
+
+
+def unpin(plan: Plan, warehouse: int) -> Plan:
+    """Let the warehouse move again. The bound goes, as it may have relied on the pin."""
+    _check_new(plan, warehouse, "unpinned")
+    if warehouse not in plan.pinned:
+        return plan
+    pins = tuple(at for at in plan.pinned if at != warehouse)
+    return replace(plan, pinned=pins, lower_bound=None, dragoon_value=None)
+
+
+def reoptimise(
+    plan: Plan,
+    algorithm: str = DEFAULT_ALGORITHM,
+    seed: int = 0,
+    time_limit: float | None = None,
+    *,
+    control: Control | None = None,
+    effort: float = 1.0,
+) -> Plan:
+    """Place anew the warehouses that are neither existing nor pinned. Never worse than `plan`."""
+    problem, pins = plan.problem, np.array(plan.pinned, dtype=np.int64)
+    held = picked(plan.warehouses, pins)
+    found = search(
+        problem, plan.k, algorithm, seed, time_limit,
+        control=control, effort=effort, start=plan, pinned=held,
+    )  # fmt: skip
+    if found.value > plan.value:
+        bounds = [bound for bound in (found.lower_bound, plan.lower_bound) if bound is not None]
+        return replace(plan, lower_bound=min(max(bounds), plan.value) if bounds else None)
+
+    # The search lists the pinned warehouses first. They get their own numbers back.
+    kept = problem.existing_count
+    numbers = np.concatenate([np.arange(kept), pins, np.setdiff1d(np.arange(kept, plan.k), pins)])
+    new = picked(found.warehouses, np.argsort(numbers)[kept:])
+    ordered = measure(problem, new, algorithm=found.algorithm, assignment=numbers[found.assignment])
+    return replace(
+        ordered,
+        seed=found.seed,
+        lower_bound=None if found.lower_bound is None else min(found.lower_bound, ordered.value),
+        dragoon_value=found.dragoon_value,
+        pinned=plan.pinned,
+        notes=found.notes,
+        seconds=found.seconds,
+    )
+
+
+def _edited(
+    plan: Plan, warehouses: Warehouses, pins: Iterable[int], control: Control | None
+) -> Plan:
+    """Measured afresh, so no bound or note of the earlier search carries over."""
+    new = picked(warehouses, slice(plan.problem.existing_count, None))
+    edited = measure(plan.problem, new, algorithm=EDITED, control=control)
+    return replace(edited, pinned=tuple(pins), seed=plan.seed)
+
+
+def _check_new(plan: Plan, warehouse: int, action: str) -> None:
+    if not isinstance(warehouse, Integral) or not 0 <= warehouse < plan.k:
+        raise InputError(
+            f"There is no warehouse at position {warehouse!r}: the plan's {plan.k} count from 0."
+        )
+    if plan.is_existing[warehouse]:
+        raise InputError(
+            f"{plan.names[warehouse]} is an existing warehouse, so it stays where it is and cannot "
+            f"be {action}. To plan without it, take it off the list of existing warehouses."
+        )
+
+
+def _warehouse_at(plan: Plan, place: Place, others: Ints) -> Warehouses:
+    """A new warehouse at `place`, on a site that none of the `others` has taken."""
+    problem = plan.problem
+    if isinstance(place, int | np.integer):
+        return _on_listed_site(plan, int(place), others)
+    point = _checked_point(problem, place)
+    if problem.placement == "free":
+        return at_coordinates(point)
+    travel = problem.travel_model
+    offered = to_points(travel.coordinates[: travel.site_count], on_globe=problem.on_globe)
+    apart = np.linalg.norm(offered - to_points(point, on_globe=problem.on_globe), axis=1)
+    apart[_taken_sites(plan, others)] = np.inf
+    if np.isinf(apart).all():
+        raise InputError("Every allowed site already has a warehouse.")
+    return on_sites(problem, np.array([apart.argmin()]))
+
+
+def _on_listed_site(plan: Plan, site: int, others: Ints) -> Warehouses:
+    listed = plan.problem.listed_sites
+    if listed is None:
+        raise InputError("Only candidate sites have numbers. Give a longitude and a latitude.")
+    if not 0 <= site < len(listed):
+        raise InputError(f"There is no site {site}: the {len(listed):,} sites count from 0.")
+    if site in _taken_sites(plan, others):
+        raise InputError(f"{listed.names[site]} already has a warehouse. Choose another site.")
+    return on_sites(plan.problem, np.array([site]))
+
+
+def _taken_sites(plan: Plan, others: Ints) -> Ints:
+    assert plan.sites is not None
+    problem, sites = plan.problem, plan.sites[others]
+    taken = [sites[sites >= 0]]
+    if not (problem.has_capacity or problem.has_site_costs or problem.table is not None):
+        # A second row for the same spot is the same site.
+        offered = problem.travel_model.coordinates[: problem.travel_model.site_count]
+        taken += [np.flatnonzero((offered == at).all(axis=1)) for at in plan.coordinates[others]]
+    return np.concatenate(taken)
+
+
+def _checked_point(problem: Problem, place: Place) -> Floats:
+    if problem.matrix is not None:
+        raise InputError("A cost matrix has no map. Give the number of a site's column.")
+    try:
+        point = np.array(place, dtype=np.float64)
+    except (TypeError, ValueError):
+        point = np.empty(0)
+    if point.shape != (2,) or not np.isfinite(point).all():
+        raise InputError(f"A place is two numbers, longitude then latitude, not {place!r}.")
+    if problem.on_globe and abs(point[1]) > 90:
+        raise InputError(f"Latitude {point[1]:g} is outside ±90. Longitude comes first.")
+    if problem.on_globe and abs(point[0]) > 180:
+        # A map panned round the globe goes on counting past 180°.
+        point[0] = (point[0] + 180) % 360 - 180
+    return point

@@ -1,0 +1,1 @@
+"""Placement when warehouses have capacities and each store has a single warehouse."""
