@@ -28,6 +28,11 @@ def number(amount: float) -> str:
     return f"{amount:,.{min(decimals, 6)}f}"
 
 
+def amount(total: float) -> str:
+    """Demand or capacity, with no decimals where it is whole."""
+    return f"{total:,.0f}" if float(total).is_integer() else number(total)
+
+
 def money(amount: float) -> str:
     """A sum in the planner's own currency, which the product never names."""
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
