@@ -1,0 +1,86 @@
+// What lies under every plan: the theme, country outlines and tiles.
+window.kcenter = (() => {
+  const THEMES = {
+    light: { land: "#f6f5f1", border: "#b4b9bf", ink: "#1b1f24", street: "#d3d1ca" },
+    dark: { land: "#232830", border: "#4d5661", ink: "#f4f6f8", street: "#3d444e" },
+  };
+  // The outlines are good to a few km. Closer in they would put real streets in the sea.
+  const LAST_OUTLINE_ZOOM = 11;
+  const self = { map: null, theme: THEMES.light, onTheme: () => {} };
+  let tiles = null;
+
+  self.decode = (data) => JSON.parse(atob(data));
+
+  self.latLngs = (flat) => {
+    const points = [];
+    for (let at = 0; at < flat.length; at += 2) points.push([flat[at + 1], flat[at]]);
+    return points;
+  };
+
+  function countries(shift, renderer) {
+    const { rings, stepsPerDegree } = window.countryOutlines;
+    const shapes = rings.map((steps) => {
+      const points = [];
+      for (let at = 0, x = 0, y = 0; at < steps.length; at += 2) {
+        x += steps[at];
+        y += steps[at + 1];
+        points.push([y / stepsPerDegree, x / stepsPerDegree + shift]);
+      }
+      return [points];
+    });
+    return L.polygon(shapes, {
+      renderer, interactive: false, weight: 0.7, fillOpacity: 1, fillRule: "nonzero",
+    });
+  }
+
+  // On a page, Streamlit gives the frame its background colour. A saved map has none.
+  function isDark() {
+    const [red, green, blue, alpha = 1] =
+      getComputedStyle(document.body).backgroundColor.match(/[\d.]+/g).map(Number);
+    return alpha > 0 && red + green + blue < 384;
+  }
+
+  self.start = (map) => {
+    self.map = map;
+    map.createPane("outlines").style.zIndex = 150;
+    map.attributionControl.setPrefix("Leaflet").addAttribution("Natural Earth");
+    const renderer = L.canvas({ pane: "outlines", padding: 0.3 });
+    const worlds = new Map();
+    const paint = (world) =>
+      world.setStyle({ color: self.theme.border, fillColor: self.theme.land });
+
+    self.cover = () => {
+      const view = map.getBounds();
+      map.getContainer().classList.toggle("close-up", map.getZoom() > LAST_OUTLINE_ZOOM);
+      // Russia and Fiji reach 11° past the antimeridian.
+      for (const shift of [-360, 0, 360]) {
+        if (!worlds.has(shift) && view.getWest() < shift + 191 && view.getEast() > shift - 191) {
+          worlds.set(shift, paint(countries(shift, renderer)).addTo(map));
+        }
+      }
+    };
+    map.on("moveend", self.cover);
+
+    const followTheme = () => {
+      const theme = isDark() ? THEMES.dark : THEMES.light;
+      if (theme === self.theme) return;
+      self.theme = theme;
+      map.getContainer().classList.toggle("dark", theme === THEMES.dark);
+      worlds.forEach(paint);
+      self.onTheme();
+    };
+    followTheme();
+    window.Streamlit?.events.addEventListener(window.Streamlit.RENDER_EVENT, followTheme);
+  };
+
+  self.setTiles = (server) => {
+    if (server && !tiles) {
+      tiles = L.tileLayer(server.url, { maxZoom: 19, attribution: server.credit }).addTo(self.map);
+    } else if (!server && tiles) {
+      tiles.remove();
+      tiles = null;
+    }
+  };
+
+  return self;
+})();

@@ -1,0 +1,226 @@
+// Draws what drawing.py describes. Names reach the page only through textContent.
+((self) => {
+  const HINTS = {
+    add: "Click where the new warehouse should stand.",
+    move: "Click a warehouse, then its new place. Or drag it.",
+    remove: "Click the warehouse to remove.",
+    pin: "Click a warehouse to pin it or to release it.",
+  };
+  const KINDS = { new: "Warehouse", existing: "Existing", pinned: "Pinned" };
+  const BEYOND = "#e5352b";
+  let canvas, view, fit, clear = () => {};
+
+  function element(tag, className, words, children = []) {
+    const made = L.DomUtil.create(tag, className);
+    made.textContent = words;
+    made.append(...children);
+    return made;
+  }
+
+  const card = (title, lines) =>
+    element("div", "", "", [element("strong", "", title), ...lines.map((l) => element("div", "", l))]);
+
+  function figure(amount) {
+    const digits = amount >= 100 ? { maximumFractionDigits: 1 } : { maximumSignificantDigits: 3 };
+    return amount.toLocaleString("en", digits);
+  }
+
+  // The great circle as lines: two of them where it leaves one side of the map for the other.
+  function arc([lat0, lon0], [lat1, lon1]) {
+    const steps = Math.min(24, Math.ceil(Math.abs(lon1 - lon0) / 4));
+    if (steps < 2) return [[[lat0, lon0], [lat1, lon1]]];
+    const rad = Math.PI / 180;
+    const vector = (lat, lon) => [
+      Math.cos(lat * rad) * Math.cos(lon * rad),
+      Math.cos(lat * rad) * Math.sin(lon * rad),
+      Math.sin(lat * rad),
+    ];
+    const from = vector(lat0, 0), to = vector(lat1, lon1 - lon0), line = [];
+    for (let step = 0; step <= steps; step++) {
+      const [x, y, z] = from.map((start, axis) => start + ((to[axis] - start) * step) / steps);
+      line.push([Math.atan2(z, Math.hypot(x, y)) / rad, lon0 + Math.atan2(y, x) / rad]);
+    }
+    const shift = 360 * Math.round((lon1 - line[steps][1]) / 360);
+    return shift ? [line, line.map(([lat, lon]) => [lat, lon + shift])] : [line];
+  }
+
+  function trips(plan, stores, sites) {
+    const lines = plan.routes?.map((routes) => routes.map(self.latLngs)) ?? sites.map(() => []);
+    if (!plan.routes) {
+      stores.forEach((at, store) => {
+        lines[plan.servedBy[store]].push(...arc(sites[plan.servedBy[store]], at));
+      });
+    }
+    const style = plan.routes
+      ? { weight: 2, opacity: 0.8 }
+      : { weight: stores.length > 5000 ? 0.5 : 1, opacity: stores.length > 300 ? 0.35 : 0.6 };
+    return lines.map((own, warehouse) =>
+      L.polyline(own, {
+        ...style, renderer: canvas, interactive: false, color: plan.colours[warehouse],
+      }));
+  }
+
+  function dots(points, style, describe) {
+    const markers = points.map((at, index) =>
+      L.circleMarker(at, { renderer: canvas, index, ...style(index) }));
+    return L.featureGroup(markers).bindTooltip((marker) => describe(marker.options.index));
+  }
+
+  function storeDots(plan, stores) {
+    const radius = stores.length > 10000 ? 1.6 : stores.length > 600 ? 2.4 : 3.5;
+    const beyond = new Set(plan.beyond);
+    const style = (store) => ({
+      radius: radius + beyond.has(store), stroke: beyond.has(store), color: BEYOND, weight: 1.5,
+      fillColor: plan.colours[plan.servedBy?.[store] ?? 0],
+      fillOpacity: beyond.has(store) ? 0 : 0.9,
+    });
+    return dots(stores, style, (store) => {
+      const lines = plan.demand ? [`Demand ${figure(plan.demand[store])}`] : [];
+      if (plan.servedBy) {
+        const from = plan.warehouses[plan.servedBy[store]].name;
+        lines.unshift(`${figure(plan.trips[store])} ${plan.unit} from ${from}`);
+      }
+      return card(plan.stores.names[store], lines);
+    });
+  }
+
+  function longestTrip(plan, stores, sites) {
+    const { store, trip, route } = plan.longest;
+    const line = route ? self.latLngs(route) : arc(sites[plan.servedBy[store]], stores[store]);
+    const style = { renderer: canvas, interactive: false, weight: 2.5 };
+    const end = L.circleMarker(stores[store], { ...style, radius: 6, fill: false });
+    const outwards = stores[store][1] < sites[plan.servedBy[store]][1] ? -1 : 1;
+    end.bindTooltip(element("span", "", `Longest trip: ${trip}`), {
+      permanent: true, className: "longest", offset: [6 * outwards, 0],
+      direction: outwards < 0 ? "left" : "right",
+    });
+    return L.featureGroup([L.polyline(line, { ...style, dashArray: "6 5" }), end]);
+  }
+
+  function warehouseMarkers(plan, sites) {
+    const size = sites.length > 150 ? 10 : sites.length > 40 ? 19 : 24;
+    return plan.warehouses.map(({ name, kind, lines }, at) => {
+      const badge = element("div", `warehouse ${kind}`, size > 10 ? at + 1 : "");
+      badge.style.borderColor = plan.colours[at];
+      return L.marker(sites[at], {
+        icon: L.divIcon({ html: badge, className: "", iconSize: [size, size] }),
+        draggable: plan.tool === "move" && kind !== "existing",
+        riseOnHover: true,
+      }).bindTooltip(card(kind === "new" ? name : `${name} (${kind})`, lines), { offset: [10, 0] });
+    });
+  }
+
+  function legend(plan) {
+    const kinds = new Set(plan.warehouses.map(({ kind }) => kind));
+    const keys = Object.entries(KINDS).filter(([kind]) => kinds.has(kind))
+      .map(([kind, words]) => [`warehouse ${kind}`, words]);
+    keys.push(["store", "Store"]);
+    if (plan.beyond?.length) keys.push(["beyond", "Beyond the limit"]);
+    if (plan.candidates) keys.push(["candidate", "Candidate site"]);
+    return keys.map(([symbol, words]) =>
+      element("span", "key", "", [element("i", symbol, ""), words]));
+  }
+
+  function panel(position, className, children) {
+    const control = L.control({ position });
+    control.onAdd = () => element("div", `panel ${className}`, "", children);
+    return control.addTo(self.map);
+  }
+
+  // Clicks go straight to the page: streamlit-folium's own report cannot tell a second click on
+  // the same warehouse from the first.
+  function listen(plan, markers) {
+    let chosen = null;
+    const send = (warehouse, { lat, lng }) =>
+      window.Streamlit.setComponentValue({
+        plan: plan.plan, tool: plan.tool, warehouse, lon: lng, lat, when: Date.now(),
+      });
+    markers.forEach((marker, at) => {
+      marker.on("dragend", () => {
+        const place = marker.getLatLng();
+        send(at, place);
+        marker.setLatLng(self.latLngs(plan.warehouses[at].at)[0]);
+      });
+      marker.on("click", () => {
+        if (plan.tool !== "move") return send(at, marker.getLatLng());
+        chosen = chosen === at ? null : at;
+        markers.forEach((other, own) => other.getElement().classList.toggle("chosen", own === chosen));
+      });
+    });
+    return ({ latlng }) => {
+      if (plan.tool === "add" || chosen !== null) send(chosen, latlng);
+    };
+  }
+
+  function frame(plan) {
+    fit = () => {
+      self.map.invalidateSize({ animate: false });
+      self.map.fitBounds(self.latLngs(plan.bounds), { padding: [26, 26], maxZoom: 16, animate: false });
+    };
+    if (view === undefined) {
+      // The frame may get its size only after the first drawing, and a report changes it to print.
+      let moved = false;
+      for (const act of ["pointerdown", "wheel"]) {
+        self.map.getContainer().addEventListener(act, () => { moved = true; }, { passive: true });
+      }
+      new ResizeObserver(() => moved || fit()).observe(self.map.getContainer());
+    }
+    if (view !== plan.view) fit();
+    view = plan.view;
+    self.cover();
+  }
+
+  self.draw = (group, data) => {
+    const plan = self.decode(data), map = self.map;
+    clear();
+    canvas ??= L.canvas({ tolerance: 3, padding: 0.2 });
+    frame(plan);
+    self.setTiles(plan.tiles);
+    const stores = self.latLngs(plan.stores.at), panels = [];
+    const quiet = { renderer: canvas, interactive: false };
+    const streets = L.polyline((plan.streets ?? []).map(self.latLngs), { ...quiet, weight: 1.5 });
+    let longest, onClick = () => {};
+    group.addLayer(streets);
+    if (plan.area) {
+      group.addLayer(L.rectangle(self.latLngs(plan.area), { ...quiet, weight: 2, fillOpacity: 0.06 }));
+    }
+    if (plan.warehouses) {
+      const sites = plan.warehouses.map(({ at }) => self.latLngs(at)[0]);
+      const markers = warehouseMarkers(plan, sites);
+      longest = longestTrip(plan, stores, sites);
+      [...trips(plan, stores, sites), ...markers].forEach((layer) => group.addLayer(layer));
+      panels.push(panel("bottomleft", "legend", legend(plan)));
+      if (plan.tool) {
+        onClick = listen(plan, markers);
+        panels.push(panel("topright", "hint", [HINTS[plan.tool]]));
+      }
+    }
+    group.addLayer(storeDots(plan, stores));
+    if (plan.candidates) {
+      const style = () => ({ radius: 5, color: "#7d8590", weight: 1.5, fillOpacity: 0.15 });
+      const describe = (site) => card(plan.candidates.names[site], ["Candidate site"]);
+      group.addLayer(dots(self.latLngs(plan.candidates.at), style, describe));
+    }
+    if (longest) group.addLayer(longest);
+    if (plan.note) panels.push(panel("bottomleft", "note", [plan.note]));
+
+    self.onTheme = () => {
+      longest?.setStyle({ color: self.theme.ink });
+      streets.setStyle({ color: self.theme.street });
+    };
+    self.onTheme();
+    const credits = plan.credits.filter(Boolean).map((words) => element("i", "", words).innerHTML);
+    credits.forEach((credit) => map.attributionControl.addAttribution(credit));
+    map.on("click", onClick);
+    clear = () => {
+      map.off("click", onClick);
+      panels.forEach((control) => control.remove());
+      credits.forEach((credit) => map.attributionControl.removeAttribution(credit));
+    };
+    const box = map.getContainer();
+    box.classList.toggle("placing", plan.tool === "add" || plan.tool === "move");
+    Object.assign(box.dataset, {
+      stores: stores.length, warehouses: plan.warehouses?.length ?? 0, tool: plan.tool ?? "",
+    });
+  };
+})(window.kcenter);

@@ -1,0 +1,44 @@
+"""Messages on a page. Their text is shown as it is, and no traceback reaches the planner."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from kcenter_core.errors import KCenterError, StoppedError
+from kcenter_ui.text import plain
+
+_log = logging.getLogger("kcenter")
+
+
+def error(problem: Exception | str) -> None:
+    if isinstance(problem, StoppedError):
+        note(str(problem))
+        return
+    if isinstance(problem, MemoryError):
+        problem = "There was not enough memory for this. Try fewer stores, sites or roads."
+    elif not isinstance(problem, KCenterError | str):
+        _log.error("Unexpected fault", exc_info=problem)
+        problem = (
+            f"This failed through a fault in the program ({type(problem).__name__}). Your stores "
+            "and plans are kept. The details are in the terminal that runs the dashboard."
+        )
+    st.error(plain(problem), icon=":material/error:")
+
+
+def warning(words: str) -> None:
+    st.warning(plain(words), icon=":material/warning:")
+
+
+def note(words: str) -> None:
+    st.info(plain(words), icon=":material/info:")
+
+
+@contextmanager
+def shown_errors() -> Iterator[None]:
+    """Show any error in the block as a message, and go on after it."""
+    try:
+        yield
+    except Exception as problem:  # Streamlit's own rerun and stop are not Exceptions.
+        error(problem)

@@ -1,0 +1,47 @@
+"""The bundled sets of stores, each with settings that suit it."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import pandas as pd
+
+from kcenter_core.locations import Locations
+from kcenter_ui.bundled import DATA
+
+
+@dataclass(frozen=True)
+class Sample:
+    title: str
+    description: str
+    file: str
+    credit: str
+    k: int
+    demand: str | None = None
+    placement: str = "free"
+
+    def stores(self) -> Locations:
+        return _read(self)
+
+
+@cache
+def _read(sample: Sample) -> Locations:
+    table = pd.read_csv(DATA / sample.file)
+    stores = Locations.of(
+        table[["longitude", "latitude"]],
+        names=table["name"],
+        demand=None if sample.demand is None else table[sample.demand],
+        columns=table,
+    )
+    return replace(stores, source=sample.title, credit=sample.credit)
+
+
+GERMANY = Sample(
+    title="German towns",
+    description="Towns of 15,000 people or more, with population as demand.",
+    file="german_towns.csv",
+    credit="Towns: GeoNames (geonames.org), CC BY 4.0",
+    k=8,
+    demand="population",
+)
+
+SAMPLES = (GERMANY,)

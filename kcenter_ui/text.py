@@ -1,0 +1,53 @@
+"""The words of the pages: figures as the exports word them, and text made safe for Markdown."""
+
+import re
+
+from kcenter_core.io.export.wording import (
+    OBJECTIVES,
+    PLACEMENTS,
+    amount,
+    bound_words,
+    count,
+    gain_words,
+    gap_percent,
+    gap_words,
+    length,
+    money,
+    number,
+    objective_value,
+    share,
+    shown_unit,
+    trip_unit,
+)
+
+__all__ = [
+    "OBJECTIVES",
+    "PLACEMENTS",
+    "amount",
+    "bound_words",
+    "count",
+    "gain_words",
+    "gap_percent",
+    "gap_words",
+    "length",
+    "money",
+    "number",
+    "objective_value",
+    "plain",
+    "share",
+    "shown_unit",
+    "trip_unit",
+]
+
+_MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
+# Links, emoji and arrows are recognised after backslashes are removed, so these are broken up
+# with an invisible word joiner instead.
+_RECOGNISED = re.compile(
+    r"(:(?=[^\s\d])|:(?=\d+:)|www(?=\.)|@|-(?=[->])|<(?=[-=])|[>~](?==))", re.I
+)
+
+
+def plain(words: object) -> str:
+    """Text that Streamlit shows as it is, in messages, labels, captions and help."""
+    joined = _RECOGNISED.sub("\\1\u2060", " ".join(str(words).split()))
+    return _MARKUP.sub(lambda found: "\\" + found.group(), joined)

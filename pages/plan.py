@@ -1,0 +1,1 @@
+"""Place the warehouses, and see them on the map."""

@@ -1,0 +1,144 @@
+"""Starts the dashboard and Chromium, and does what a planner does on a page."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import Error, expect
+
+ROOT = Path(__file__).resolve().parents[2]
+PATIENCE_MS = 180_000
+"""Long enough for a first search, which compiles the kernels."""
+LAPTOP = {"width": 1366, "height": 768}
+
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-domain-reliability",
+    "--disable-sync",
+    "--no-pings",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+class NoChromium(Exception):
+    pass
+
+
+def chromium(playwright):
+    """The Chromium on PATH, else Playwright's own."""
+    names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+    for path in [*filter(None, map(shutil.which, names)), None]:
+        try:
+            return playwright.chromium.launch(executable_path=path, args=_QUIET)
+        except Error as error:
+            reason = error.message.splitlines()[0]
+    raise NoChromium(f"No Chromium starts ({reason}). Run `playwright install chromium`.")
+
+
+def new_page(browser, **options):
+    """A page whose requests beyond this machine are aborted, and listed in `page.refused`."""
+    context = browser.new_context(**{"viewport": LAPTOP, **options})
+    context.set_default_timeout(PATIENCE_MS)
+    refused = []
+
+    def is_outside(url):
+        parts = urlsplit(url)
+        return parts.scheme in ("http", "https") and parts.hostname != "127.0.0.1"
+
+    context.route(is_outside, lambda route: (refused.append(route.request.url), route.abort()))
+    page = context.new_page()
+    page.refused = refused
+    return page
+
+
+@contextmanager
+def serving(folder, **environment):
+    """Run `kcenter app` in `folder` on a free port, and give its address."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    start = f"from kcenter_ui.launcher import launch; launch({port}, False)"
+    log = Path(folder) / "server.log"
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [sys.executable, "-c", start],
+            cwd=folder,
+            env={**os.environ, "PYTHONPATH": str(ROOT), **environment},
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+    try:
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not _listening(port):
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def settle(page):
+    """Wait until the script has run and no job is in progress."""
+    idle = """() => {
+        const app = document.querySelector('[data-testid=stApp]');
+        const busy = app?.dataset.testScriptState !== 'notRunning'
+            || document.querySelector('[data-testid=stProgress], [data-stale=true]');
+        window.idlePolls = busy ? 0 : (window.idlePolls ?? 0) + 1;
+        return window.idlePolls > 5 && !(window.idlePolls = 0);
+    }"""
+    page.wait_for_function(idle, polling=100)
+
+
+def go_to(page, title):
+    page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+    settle(page)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).first.click()
+    settle(page)
+
+
+def enter(page, label, value):
+    field = page.get_by_label(label, exact=True).and_(page.locator("input"))
+    field.fill(str(value))
+    field.press("Enter")
+    settle(page)
+
+
+def choose(page, label, option):
+    page.get_by_test_id("stSelectbox").filter(has_text=label).locator("input").click()
+    page.get_by_role("option", name=option).first.click()
+    settle(page)
+
+
+def download(page, name, folder):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=name).first.click()
+    path = Path(folder) / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def drawn_map(page, *, stores=None, warehouses=None):
+    """The main area's Leaflet container, once it shows that many stores and warehouses."""
+    frame = page.get_by_test_id("stMain").frame_locator("iframe[title*=folium]").first
+    box = frame.locator(".leaflet-container[data-stores]")
+    expect(box).to_be_visible()
+    for name, count in (("stores", stores), ("warehouses", warehouses)):
+        if count is not None:
+            expect(box).to_have_attribute(f"data-{name}", str(count))
+    return box
