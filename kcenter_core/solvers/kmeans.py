@@ -59,10 +59,10 @@ def relax(terrain: Terrain, points: Floats, control: Control) -> Solution:
     """
     instance = terrain.instance
     solution = terrain.settle(points) if instance.tabulated else Solution(points)
-    seen = set()
+    seen: set[bytes] = set()
     while len(seen) < MOST_STEPS and not control.expired:
         slots, costs = instance.nearest(solution.spots)
-        state = hash(solution.spots.tobytes())
+        state = solution.spots.tobytes()
         if state in seen:
             break
         seen.add(state)

@@ -30,4 +30,5 @@ def anywhere(terrain: Terrain, rng: np.random.Generator) -> Floats:
     east, height = np.arctan2(turned[:, 1], turned[:, 0]), np.clip(turned[:, 2], -1, 1)
     east, height = (rng.uniform(axis.min(), axis.max(), k) for axis in (east, height))
     ring = np.sqrt(1 - height**2)
-    return np.column_stack([ring * np.cos(east), ring * np.sin(east), height]) @ frame
+    drawn: Floats = np.column_stack([ring * np.cos(east), ring * np.sin(east), height]) @ frame
+    return drawn

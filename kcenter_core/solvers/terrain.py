@@ -106,7 +106,8 @@ def paired_with(leader: Floats, points: Floats) -> Floats:
 
     A plan is a set. Without this, blending two plans would mix unrelated warehouses.
     """
-    return points[linear_sum_assignment(cdist(leader, points))[1]]
+    order: Ints = linear_sum_assignment(cdist(leader, points))[1]
+    return points[order]
 
 
 def without_repeats(instance: Instance, solution: Solution) -> Solution:

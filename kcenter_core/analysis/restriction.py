@@ -1,0 +1,174 @@
+"""What it costs to restrict warehouses to listed sites or to roads, against free placement."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kcenter_core.analysis.compare import NOT_RUN, checked_request
+from kcenter_core.analysis.compare_runs import Outcome, Trial, run_trials, work_out_trips
+from kcenter_core.analysis.compare_table import percent_above
+from kcenter_core.analysis.restriction_problems import placements_of
+from kcenter_core.control import Control
+from kcenter_core.errors import InputError, StoppedError
+from kcenter_core.locations import Locations
+from kcenter_core.plan import ROUNDING_TOLERANCE, Plan
+from kcenter_core.problem import Problem
+from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
+from kcenter_core.solving import most_warehouses
+
+Key = tuple[str, int]
+"""A placement and a k."""
+
+COLUMNS = ("placement", "k", "value", "cost_percent", "extra_warehouses", "longest", "mean", "note")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RestrictionCost:
+    """Plans by placement and k, all measured alike. `extra` is what each needs to match free."""
+
+    plans: dict[Key, Plan]
+    extra: dict[Key, int]
+    remarks: dict[Key, str]
+    """For every placement and k: why a plan or a figure is missing, or nothing."""
+    notes: tuple[str, ...]
+
+    @property
+    def any_plan(self) -> Plan:
+        """For the objective, the unit and the travel model, which all plans share."""
+        return next(iter(self.plans.values()))
+
+    def table(self) -> pd.DataFrame:
+        """`cost_percent` is how far the objective lies above that of free placement."""
+        rows = [self._row(*key) for key in self.remarks]
+        return pd.DataFrame(rows, columns=list(COLUMNS)).astype({"extra_warehouses": "Int64"})
+
+    def _row(self, placement: str, k: int) -> dict[str, Any]:
+        row = {"placement": placement, "k": k, "note": self.remarks[placement, k]}
+        plan, free = self.plans.get((placement, k)), self.plans.get(("free", k))
+        if plan is None:
+            return row
+        restricted = free is not None and placement != "free"
+        return row | {
+            "value": plan.value,
+            "cost_percent": percent_above(plan.value, free.value)
+            if free and restricted
+            else np.nan,
+            "extra_warehouses": self.extra.get((placement, k), np.nan),
+            "longest": plan.figures.longest,
+            "mean": plan.figures.mean,
+        }
+
+
+def restriction_cost(
+    problem: Problem,
+    ks: int | Iterable[int],
+    *,
+    candidates: Locations | None = None,
+    straight: bool = False,
+    algorithm: str = DEFAULT_ALGORITHM,
+    seed: int = 0,
+    time_limit: float | None = None,
+    executor: Executor | None = None,
+    control: Control | None = None,
+) -> RestrictionCost:
+    """Solve with free, candidate and, if the problem has roads, road placement.
+
+    All plans are measured with the problem's travel, or with straight lines if `straight`. The
+    sites are the problem's candidates, else `candidates`, else the stores.
+    """
+    control, wanted = control or Control(), checked_request(problem, ks, seed, time_limit)
+    method = algorithm_named(algorithm)
+    if not method.free:
+        raise InputError(
+            f"The {algorithm} algorithm has no free form to compare with. Use {DEFAULT_ALGORITHM}."
+        )
+    placements = placements_of(problem, candidates, straight)
+    problems = placements.problems
+    for each in problems.values():
+        work_out_trips(each, control.part(0.0, 0.0))
+    outcomes: dict[Key, Outcome] = {}
+
+    def solve(keys: list[Key], start: float, end: float) -> None:
+        trials = [Trial(problems[name], k, algorithm, seed, time_limit) for name, k in keys]
+        found = run_trials(trials, executor, control.part(start, end))
+        outcomes.update(zip(keys, found, strict=True))
+
+    asked = [(name, k) for k in wanted for name in problems]
+    solve(asked, 0.0, 0.5)
+    targets = {}
+    for k in wanted:
+        if isinstance(free := outcomes["free", k], Plan):
+            try:
+                outcomes["free", k] = free = placements.measured_alike(free, control.redirect(None))
+                targets[k] = free.value
+            except InputError as error:
+                outcomes["free", k] = InputError(f"The free plan cannot be driven. {error}")
+            except StoppedError:
+                outcomes["free", k] = None
+    plans = {key: plan for key in asked if isinstance(plan := outcomes[key], Plan)}
+    if not plans:
+        control.check()
+        raise next(error for error in outcomes.values() if isinstance(error, InputError))
+
+    room = {name: most_warehouses(each) for name, each in problems.items() if name != "free"}
+    chases = [
+        _Chase(name, k, targets[k], min(room[name], 3 * k + 10))
+        for name, k in plans
+        if name != "free" and k in targets
+    ]
+    left = 0.5
+    while not control.stopped and (keys := {key for c in chases if (key := c.next_try(outcomes))}):
+        solve(sorted(keys), 1 - left, 1 - 0.7 * left)
+        left *= 0.7
+
+    remarks = {key: "" if key in plans else str(outcomes[key] or NOT_RUN) for key in asked}
+    extra = {}
+    for chase in chases:
+        key, enough = (chase.placement, chase.k), chase.bracket(outcomes)[1]
+        if chase.next_try(outcomes):
+            remarks[key] = "The work was stopped before the extra warehouses were counted."
+        elif enough is None:
+            every = ", which is every site" if chase.most == room[chase.placement] else ""
+            remarks[key] = (
+                f"Free placement is not matched even with {chase.most} warehouses{every}."
+            )
+        else:
+            extra[key] = enough - chase.k
+    travel = problems["candidates"].travel_model
+    notes = [f"All plans are measured by {travel.label}.", *placements.notes, *travel.notes]
+    return RestrictionCost(plans, extra, remarks, tuple(notes))
+
+
+@dataclass(frozen=True)
+class _Chase:
+    """Looks for the k at which a placement catches up with `target`: by doubling, then halving."""
+
+    placement: str
+    k: int
+    target: float
+    most: int
+
+    def bracket(self, outcomes: dict[Key, Outcome]) -> tuple[int, int | None]:
+        """The smallest k known to match, if any, and before it the largest known not to."""
+        too_few = self.k - 1
+        for k in range(self.k, self.most + 1):
+            outcome = outcomes.get((self.placement, k))
+            if isinstance(outcome, Plan) and outcome.value <= self.target * (
+                1 + ROUNDING_TOLERANCE
+            ):
+                return too_few, k
+            if outcome is not None:
+                too_few = k
+        return too_few, None
+
+    def next_try(self, outcomes: dict[Key, Outcome]) -> Key | None:
+        too_few, enough = self.bracket(outcomes)
+        if enough is not None:
+            return None if enough == too_few + 1 else (self.placement, (too_few + enough) // 2)
+        if too_few == self.most:
+            return None
+        return self.placement, min(self.most, too_few + max(1, too_few - self.k))

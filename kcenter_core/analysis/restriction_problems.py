@@ -1,0 +1,92 @@
+"""One question asked three ways, with free, candidate and road placement, and one yardstick."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kcenter_core.control import Control
+from kcenter_core.errors import InputError
+from kcenter_core.locations import Locations
+from kcenter_core.measure import measure, new_warehouses, on_sites
+from kcenter_core.plan import Plan
+from kcenter_core.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Placements:
+    problems: dict[str, Problem]
+    """By placement, "free" first."""
+    by_road: bool
+    """Trips follow roads, which free placement cannot search, so its plans are measured anew."""
+    notes: tuple[str, ...]
+
+    def measured_alike(self, free_plan: Plan, control: Control) -> Plan:
+        """The free plan, with trips measured as those of the other placements are."""
+        if not self.by_road:
+            return free_plan
+        new = new_warehouses(free_plan).coordinates
+        yardstick = self.problems["candidates"]
+        if len(new):
+            names = free_plan.names[yardstick.existing_count :]
+            yardstick = replace(yardstick, candidates=Locations.of(new, names=names))
+        sites = on_sites(yardstick, np.arange(len(new)))
+        plan = measure(yardstick, sites, algorithm=free_plan.algorithm, control=control)
+        return replace(plan, seed=free_plan.seed, seconds=free_plan.seconds)
+
+
+def placements_of(problem: Problem, candidates: Locations | None, straight: bool) -> Placements:
+    """`candidates` stand in where the problem has none. `straight` sets its travel aside."""
+    if problem.matrix is not None:
+        raise InputError(
+            "A bare cost matrix has no geography, so there is no free placement to compare with."
+        )
+    notes = []
+    if problem.table is not None and not straight:
+        straight = True
+        notes.append(
+            "Your distance table has no trips from freely placed warehouses, so all plans are "
+            "made and measured with straight lines."
+        )
+    if straight and problem.objective == "coverage" and problem.travel == "time":
+        raise InputError(
+            "The service limit is in minutes, which straight lines do not give. "
+            "Measure by road or by an estimate, or choose another objective."
+        )
+    if problem.objective == "cost":
+        problem = replace(problem, objective="mean")
+        notes.append("Free sites have no price of their own, so the average trip is compared.")
+
+    roads = problem.roads
+    by_road = roads is not None and problem.travel != "straight" and not straight
+    free = replace(
+        problem,
+        placement="free",
+        candidates=None,
+        roads=None,
+        table=None,
+        travel="straight" if straight or roads is not None else problem.travel,
+        detour=None if straight else problem.detour,
+        speed=None if straight else problem.speed,
+    )
+    restricted = problem if by_road else free
+    sites = candidates if problem.candidates is None else problem.candidates
+    problems = {
+        "free": free,
+        "candidates": replace(restricted, placement="candidates", candidates=sites),
+    }
+    if roads is not None:
+        problems["road"] = replace(restricted, placement="road", candidates=None, roads=roads)
+    if by_road and problem.objective == "coverage" and problem.travel == "time":
+        problems["free"] = replace(free, objective="mean")
+        notes.append("Straight lines give no minutes, so the free plan aims at a short average.")
+    if by_road:
+        notes.append(
+            "The free plan is made with straight lines and then measured from the road nearest to "
+            "each warehouse. A plan made for the roads can beat it."
+        )
+    listed = problems["candidates"].listed_sites
+    if listed is not None and not np.isnan(listed.capacity).all():
+        notes.append("The listed sites' own capacities count as part of that restriction.")
+    # The problem as given may already hold its road searches.
+    same = {name: problem for name, p in problems.items() if p.fingerprint == problem.fingerprint}
+    return Placements(problems | same, by_road, tuple(notes))
