@@ -11,6 +11,8 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_SHARED = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 def kernel(function: Kernel) -> Kernel:
     """Compile with a disk cache and without the GIL.
@@ -18,7 +20,15 @@ def kernel(function: Kernel) -> Kernel:
     Never `parallel=True`: numba's default threading layer aborts the process when two browser
     sessions enter it at once. Threads come from outside, through `in_threads`.
     """
-    return cast(Kernel, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Kernel, numba.njit(cache=True, nogil=True, **_SHARED)(function))
+
+
+def inner(function: Kernel) -> Kernel:
+    """Compile a step that only kernels call, and that makes no arrays.
+
+    With no entry from Python and no reference counting, it compiles and runs far quicker.
+    """
+    return cast(Kernel, numba.njit(no_cpython_wrapper=True, _nrt=False, **_SHARED)(function))
 
 
 def core_count() -> int:

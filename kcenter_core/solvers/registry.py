@@ -3,11 +3,20 @@
 from kcenter_core.errors import InputError
 from kcenter_core.solvers.baselines import BASELINES
 from kcenter_core.solvers.contract import Algorithm
+from kcenter_core.solvers.dragoon import dragoon
 from kcenter_core.solvers.two_approx import two_approx
 
-DEFAULT_ALGORITHM = "two-approx"
+DEFAULT_ALGORITHM = "dragoon"
 
 _ENTRIES = (
+    Algorithm(
+        name="dragoon",
+        label="Dragoon",
+        summary="The published method: a farthest-first start, then one move at a time.",
+        solve=dragoon,
+        fixed=True,
+        priorities=True,
+    ),
     Algorithm(
         name="two-approx",
         label="2-Approx",

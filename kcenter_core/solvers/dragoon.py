@@ -1,0 +1,115 @@
+"""Dragoon as published (Hillmann et al. 2020, section VI)."""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.control import Control
+from kcenter_core.distance.geometry import EARTH_RADIUS_KM
+from kcenter_core.errors import UnsupportedError
+from kcenter_core.solvers.contract import Run, Solution
+from kcenter_core.solvers.dragoon_moves import Layout, move_centres, new_layout
+from kcenter_core.solvers.farthest import farthest_first
+from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.space import MAX, Space, score_costs
+
+TOLERANCE_METRES = 1.0
+"""The finest grid on the globe."""
+TOLERANCE_SHARE = 1e-6
+"""The finest grid on a plane, as a share of the stores' extent."""
+MOST_WORK_PER_ROUND = 2e10
+_WORK_BETWEEN_CHECKS = 2e7
+
+
+def dragoon(instance: Instance, k: int, run: Run) -> Solution:
+    if work_per_round(instance, k) > MOST_WORK_PER_ROUND:
+        raise UnsupportedError(
+            f"Dragoon tries every site of a cluster against the stores around it, which for "
+            f"{instance.store_count:,} stores and {instance.site_count:,} sites would take hours. "
+            "Use dragoon-plus, or fewer candidate sites."
+        )
+    return refined(instance, dragoon_start(instance, k), run.control)
+
+
+def work_per_round(instance: Instance, k: int) -> float:
+    """Roughly how many trips one round prices."""
+    if instance.free:
+        return instance.store_count * (100.0 + k)
+    share = 1.0 if instance.tabulated else min(1.0, 6 / k)
+    return instance.store_count * (instance.site_count * share + k)
+
+
+def dragoon_start(instance: Instance, k: int) -> Solution:
+    """Farthest-first, beginning with the store farthest from the orientation point."""
+    guide = None if len(instance.fixed) else _orientation_costs(instance)
+    sites = farthest_first(instance, k, instance.space.base, guide=guide)
+    return Solution(instance.sites[sites], None if instance.free else sites)
+
+
+def refined(
+    instance: Instance, start: Solution, control: Control, most_work: float = math.inf
+) -> Solution:
+    """Move each centre once a round, worst cluster first, until none moves on the finest grid."""
+    space, k = instance.space, len(start.spots)
+    layout, scratch = new_layout(space, start.spots, start.sites, instance.site_count)
+    homes = np.empty(0, dtype=np.int64) if instance.free else _home_stores(instance)
+    step = coarsest = finest = 0.0
+    if instance.free:
+        step = coarsest = float(layout.first_cost.max()) / space.scale / 2
+        finest = _finest_step(instance)
+    batch = max(1, int(k * _WORK_BETWEEN_CHECKS / work_per_round(instance, k)))
+    work = rounds = 0
+    while layout.first_cost.any():
+        order, moves = _worst_first(space, layout), 0
+        for at in range(0, k, batch):
+            if control.expired or work > most_work:
+                return Solution(layout.spots, None if instance.free else layout.sites)
+            some = order[at : at + batch]
+            moved, spent = move_centres(space, layout, some, instance.sites, homes, step, scratch)
+            moves, work = moves + moved, work + spent
+        rounds += 1
+        if moves == 0:
+            step /= 2
+            if step <= finest:
+                break
+        done = 1 - 0.8**rounds
+        if coarsest > finest > 0:
+            done = math.log(coarsest / step) / math.log(coarsest / finest)
+        control.report(done, "Moving warehouses", score_costs(space, layout.first_cost)[0])
+    return Solution(layout.spots, None if instance.free else layout.sites)
+
+
+def _orientation_costs(instance: Instance) -> Floats:
+    """From the average of the coordinates or, in a bare matrix, from the best single site."""
+    points = instance.store_points
+    if points is None:
+        longest = instance.space.table.max(axis=1)[instance.origins]
+        return instance.costs(instance.sites[longest.argmin()])
+    middle = instance.on_surface(points.mean(axis=0))
+    if instance.tabulated:
+        return np.asarray(np.linalg.norm(points - middle, axis=1), dtype=np.float64)
+    return instance.costs(middle)
+
+
+def _home_stores(instance: Instance) -> Ints:
+    """Each site's nearest store. A site belongs to that store's cluster."""
+    if instance.tabulated:
+        return np.asarray(instance.space.table.argmin(axis=1)[instance.origins], dtype=np.int64)
+    return np.asarray(KDTree(instance.space.stores).query(instance.sites)[1], dtype=np.int64)
+
+
+def _finest_step(instance: Instance) -> float:
+    if instance.on_sphere:
+        return TOLERANCE_METRES / 1000 / EARTH_RADIUS_KM
+    return TOLERANCE_SHARE * float(np.ptp(instance.space.stores, axis=0).max())
+
+
+def _worst_first(space: Space, layout: Layout) -> Ints:
+    badness = np.zeros(len(layout.spots) + 1)
+    if space.objective == MAX:
+        np.maximum.at(badness, layout.first, space.priority * layout.first_cost)
+    else:
+        np.add.at(badness, layout.first, space.weight * layout.first_cost)
+    return np.argsort(-badness[:-1], kind="stable")

@@ -1,0 +1,201 @@
+"""Dragoon's compiled inner loop: move one centre, judged on the whole scenario."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.compiled import inner, kernel
+from kcenter_core.solvers.space import MAX, TABLE, Space, fill_some_costs, length, squared_chord
+from kcenter_core.solvers.surface import point, put, squared_gap, stepped
+
+GRID_REACH = 2
+"""A free centre tries the grid points up to this many steps east, west, north and south."""
+ROUNDING = 1e-12
+
+
+class Layout(NamedTuple):
+    """The centres and each store's two nearest, where slot -1 is a warehouse that stays put."""
+
+    spots: Floats
+    sites: Ints
+    first: Ints
+    first_cost: Floats
+    second: Ints
+    second_cost: Floats
+
+
+class Scratch(NamedTuple):
+    """Room for the stores that one move can affect, and for the spots that it tries."""
+
+    stores: Ints
+    rest: Floats
+    costs: Floats
+    trials: Floats
+    trial_sites: Ints
+
+
+@kernel
+def reassign(space: Space, layout: Layout, stores: Ints, costs: Floats) -> None:
+    """Find the two nearest centres of the given stores from scratch."""
+    for i in stores:
+        layout.first[i], layout.first_cost[i] = -1, space.base[i]
+        layout.second[i], layout.second_cost[i] = -1, space.far
+    for slot in range(len(layout.spots)):
+        fill_some_costs(space, layout.spots[slot], stores, costs)
+        for at in range(len(stores)):
+            i, cost = stores[at], costs[at]
+            if cost < layout.first_cost[i]:
+                layout.second[i], layout.second_cost[i] = layout.first[i], layout.first_cost[i]
+                layout.first[i], layout.first_cost[i] = slot, cost
+            elif cost < layout.second_cost[i]:
+                layout.second[i], layout.second_cost[i] = slot, cost
+
+
+@inner
+def _grid_trials(space: Space, spot: Floats, step: float, trials: Floats) -> int:
+    count = 0
+    for east in range(-GRID_REACH, GRID_REACH + 1):
+        for north in range(-GRID_REACH, GRID_REACH + 1):
+            if east != 0 or north != 0:
+                centre = (spot[0], spot[1], spot[2])
+                put(trials, count, stepped(space.kind, centre, east * step, north * step))
+                count += 1
+    return count
+
+
+@inner
+def _site_trials(layout: Layout, slot: int, sites: Floats, homes: Ints, scratch: Scratch) -> int:
+    """The free sites of the cluster: those whose nearest store belongs to it."""
+    count = 0
+    for site in range(len(sites)):
+        if layout.first[homes[site]] == slot:
+            taken = False
+            for other in layout.sites:
+                taken |= other == site
+            if not taken:
+                put(scratch.trials, count, point(sites, site))
+                scratch.trial_sites[count] = site
+                count += 1
+    return count
+
+
+@inner
+def _gather(
+    space: Space, layout: Layout, slot: int, trials: int, scratch: Scratch
+) -> tuple[int, float]:
+    """List the stores that a move might affect, with their costs once this centre is gone.
+
+    Returns their number, and the longest weighted trip among all the others.
+    """
+    centre, reach = point(layout.spots, slot), 0.0
+    for trial in range(trials):
+        reach = max(reach, squared_gap(centre, point(scratch.trials, trial)))
+    # A chord is no longer than its arc, so this test keeps every store that could come nearer.
+    reach = length(space.kind, reach) * (1.0 + 1e-9)
+    count, longest, per_cost = 0, 0.0, 1.0 / space.scale
+    for i in range(len(space.weight)):
+        rest = layout.second_cost[i] if layout.first[i] == slot else layout.first_cost[i]
+        apart = squared_gap(centre, point(space.stores, i))
+        if space.kind == TABLE or apart <= (rest * per_cost + reach) ** 2:
+            scratch.stores[count], scratch.rest[count] = i, rest
+            count += 1
+        else:
+            longest = max(longest, space.priority[i] * rest)
+    return count, longest
+
+
+@inner
+def _judge(
+    space: Space, spot: Floats, scratch: Scratch, count: int, longest: float
+) -> tuple[float, float, int]:
+    """The objective and tie-breaker with the centre on `spot`, and the worst-served store."""
+    fill_some_costs(space, spot, scratch.stores[:count], scratch.costs)
+    total, worst = 0.0, 0
+    for at in range(count):
+        i, cost = scratch.stores[at], min(scratch.costs[at], scratch.rest[at])
+        total += space.weight[i] * cost
+        if space.priority[i] * cost > longest:
+            longest, worst = space.priority[i] * cost, at
+    return (longest, total, worst) if space.objective == MAX else (total, longest, worst)
+
+
+@inner
+def _best_trial(
+    space: Space, layout: Layout, slot: int, trials: int, scratch: Scratch
+) -> tuple[int, int]:
+    """The trial that improves the whole scenario most, or -1; and the work done."""
+    count, longest = _gather(space, layout, slot, trials, scratch)
+    value, tie, worst = _judge(space, layout.spots[slot], scratch, count, longest)
+    best, work = -1, len(space.weight)
+    for trial in range(trials if count else 0):
+        if space.objective == MAX and space.kind != TABLE:
+            # The store that sank the last trial usually sinks this one too.
+            i = scratch.stores[worst]
+            allowed = value / space.priority[i] * (1.0 + 1e-9)
+            apart = squared_gap(point(scratch.trials, trial), point(space.stores, i))
+            if scratch.rest[worst] > allowed and apart > squared_chord(
+                space.kind, allowed / space.scale
+            ):
+                continue
+        new_value, new_tie, worst = _judge(space, scratch.trials[trial], scratch, count, longest)
+        work += count
+        if new_value < value * (1 - ROUNDING) or (
+            new_value <= value and new_tie < tie * (1 - ROUNDING)
+        ):
+            best, value, tie = trial, new_value, new_tie
+    return best, work
+
+
+@inner
+def _move(space: Space, layout: Layout, slot: int, trial: int, scratch: Scratch) -> None:
+    spot = point(scratch.trials, trial)
+    put(layout.spots, slot, spot)
+    layout.sites[slot] = scratch.trial_sites[trial]
+    count, per_cost = 0, (1.0 + 1e-9) / space.scale
+    for i in range(len(space.weight)):
+        near = squared_gap(spot, point(space.stores, i)) <= (layout.second_cost[i] * per_cost) ** 2
+        if space.kind == TABLE or near or layout.first[i] == slot or layout.second[i] == slot:
+            scratch.stores[count] = i
+            count += 1
+    reassign(space, layout, scratch.stores[:count], scratch.costs)
+
+
+@kernel
+def move_centres(
+    space: Space,
+    layout: Layout,
+    order: Ints,
+    sites: Floats,
+    homes: Ints,
+    step: float,
+    scratch: Scratch,
+) -> tuple[int, int]:
+    """Offer each centre in `order` one move: on a grid if `step` is above 0, else to a site.
+
+    Returns the number of moves and the work done.
+    """
+    moves = work = 0
+    for slot in order:
+        if step > 0.0:
+            trials = _grid_trials(space, layout.spots[slot], step, scratch.trials)
+        else:
+            trials = _site_trials(layout, slot, sites, homes, scratch)
+        best, spent = _best_trial(space, layout, slot, trials, scratch)
+        work += spent
+        if best >= 0:
+            _move(space, layout, slot, best, scratch)
+            moves += 1
+    return moves, work
+
+
+def new_layout(space: Space, spots: Floats, sites: Ints | None, room: int) -> tuple[Layout, Scratch]:
+    """A layout with every store assigned, and scratch space for `room` trial sites."""
+    n, room = len(space.weight), max(room, (2 * GRID_REACH + 1) ** 2)
+    slots = np.full(len(spots), -1) if sites is None else sites.copy()
+    layout = Layout(
+        spots.copy(), slots, np.empty(n, np.int64), np.empty(n), np.empty(n, np.int64), np.empty(n)
+    )
+    scratch = Scratch(np.arange(n), np.empty(n), np.empty(n), np.empty((room, 3)), np.full(room, -1))
+    reassign(space, layout, scratch.stores, scratch.costs)
+    return layout, scratch
