@@ -50,31 +50,44 @@ def _step(shown: float | None) -> float:
 def limit_input(label: str, help: str | None = None) -> float | None:
     """The service limit, in km or minutes as trips are measured."""
     key = state.limit_key()
-    factor, unit = text.shown_unit(key.removeprefix("limit_"), state.miles())
+    own_unit, plan = key.removeprefix("limit_"), state.session().plan
+    factor, unit = text.shown_unit(own_unit, state.miles())
+    if state.value(key) is None and plan is not None and plan.unit == own_unit:
+        # A round limit that the plan on the map just misses is a fair first question.
+        state.put(key, float(f"{0.8 * plan.figures.p95 * factor:.1g}") / factor)
     return scaled_input(f"{label} ({unit})", key, factor=factor, help=help)
 
 
 def price_inputs() -> None:
-    """The four prices of the cost model, one below the other."""
+    """The four prices of the cost model."""
     prices = state.costs()
     factor, unit = text.shown_unit("km", state.miles())
     scaled_input(
-        "Set-up cost per warehouse",
+        "Set-up cost",
         "setup_cost",
         default=prices.setup_cost,
         help="Paid once for each new warehouse. Use the same currency for all prices.",
     )
     scaled_input("Written off over (years)", "write_off_years", default=prices.write_off_years)
     scaled_input(
-        "Yearly operating cost per warehouse",
+        "Yearly operating cost",
         "operating_cost",
         default=prices.operating_cost,
-        help="A site's own yearly cost, from its file, replaces this.",
+        help="For each warehouse. A site's own yearly cost, from its file, replaces this.",
     )
     scaled_input(
-        f"Transport per unit of demand and {unit}",
+        f"Transport per unit and {unit}",
         "transport_cost",
         factor=1 / factor,
         default=prices.transport_cost,
-        help="One way, for a year's demand. With no demand column, each store is one unit.",
+        help="The price of carrying one unit of yearly demand, one way. With no demand column, "
+        "each store is one unit.",
     )
+
+
+def example_prices_note() -> None:
+    """Name the prices that the planner has not entered, wherever a cost is shown."""
+    names = {"setup_cost": "set-up", "operating_cost": "operating", "transport_cost": "transport"}
+    examples = [name for key, name in names.items() if state.value(key) is None]
+    if examples:
+        st.caption(f":orange-badge[Example prices] Enter your own for: {', '.join(examples)}.")

@@ -19,7 +19,9 @@ _OBJECTIVE_HELP = (
 )
 
 
-def question(*, objective: bool = True, algorithm: bool = True) -> Problem | None:
+def question(
+    *, objective: bool = True, algorithm: bool = True, prices: bool = True
+) -> Problem | None:
     """Draw the settings and give their problem. If there is none, the page says why.
 
     A page that sets its own goal turns `objective` off, and gets the longest-trip objective.
@@ -31,6 +33,9 @@ def question(*, objective: bool = True, algorithm: bool = True) -> Problem | Non
             _objective()
         _travel()
         _network()
+        if prices:
+            with st.expander("Prices", expanded=objective and state.value("objective") == "cost"):
+                inputs.price_inputs()
         _expert(algorithm)
     with notices.shown_errors():
         return state.current_problem(None if objective else "max")

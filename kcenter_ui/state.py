@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import streamlit as st
 
+from kcenter_core.analysis.variants import variant
+from kcenter_core.arrays import frozen
 from kcenter_core.costs import CostModel
 from kcenter_core.errors import InputError
 from kcenter_core.locations import Locations
@@ -14,12 +16,14 @@ from kcenter_core.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS, DEFAULT_ALGORITHM
 from kcenter_ui import jobs
 from kcenter_ui.example_prices import example_prices
-from kcenter_ui.samples import GERMANY, Sample
+from kcenter_ui.samples import GERMANY, SAMPLES, Sample
 
 if TYPE_CHECKING:
     from kcenter_core.analysis.sweep import Sweep
 
 _UNDO_STEPS = 30
+_TRAVEL = ("roads", "table", "travel", "detour", "speed")
+_TRIP_SETTINGS = ("stores", "placement", "candidates", "existing", *_TRAVEL)
 _DEFAULTS: dict[str, Any] = {
     "k": GERMANY.k,
     "placement": "free",
@@ -54,6 +58,8 @@ class Session:
     wants_plan: bool = True
     """The stores are new, so the Plan page solves with no click."""
     problem: Problem | None = None
+    levelled: tuple[Locations, Locations] | None = None
+    """Stores, and the same stores with every priority 1."""
     results: dict[str, Any] = field(default_factory=dict)
     """Anything else that a page must find again after a page switch."""
     pending: dict[str, Any] = field(default_factory=dict)
@@ -100,7 +106,8 @@ def costs() -> CostModel:
 
 
 def costs_are_examples() -> bool:
-    return any(value(entry.name) is None for entry in fields(CostModel))
+    """The planner has entered no price at all."""
+    return all(value(entry.name) is None for entry in fields(CostModel))
 
 
 def set_costs(prices: CostModel) -> None:
@@ -111,9 +118,12 @@ def set_costs(prices: CostModel) -> None:
 def set_stores(stores: Locations) -> None:
     """Work on these stores from now on. The last plan stays until they have their own."""
     current = session()
-    if stores.fingerprint != current.stores.fingerprint:
+    before = current.stores
+    if stores.fingerprint != before.fingerprint or not stores.columns.equals(before.columns):
         jobs.cancel("plan")
         current.wants_plan = True
+        if any(before.source == sample.title for sample in SAMPLES if sample.placement == "road"):
+            put("placement", "free")
         if len(stores) < (value("k") or 0):
             put("k", max(1, len(stores) // 3))
     current.stores = stores
@@ -128,6 +138,11 @@ def use_sample(sample: Sample) -> None:
     put("placement", sample.placement)
 
 
+def search_settings() -> tuple[str, int, float | None]:
+    """The algorithm, seed and time limit."""
+    return value("algorithm"), value("seed"), value("time_limit")
+
+
 def limit_key() -> str:
     """Limits in km and in minutes are kept apart, so that one is never read as the other."""
     travel = session().travel or {}
@@ -136,8 +151,12 @@ def limit_key() -> str:
 
 
 def current_problem(objective: str | None = None) -> Problem:
-    """The question that the settings ask. Raises a KCenterError that says what is missing."""
+    """The question that the settings ask. Raises a KCenterError that says what is missing.
+
+    A page that sets its own `objective` gets the stores without their priorities.
+    """
     current = session()
+    prioritised = objective is None and value("use_priorities")
     placement, objective = value("placement"), objective or value("objective")
     listed = placement == "candidates" and value("own_candidates")
     if listed and current.candidates is None:
@@ -147,7 +166,7 @@ def current_problem(objective: str | None = None) -> Problem:
     if current.travel is None:
         raise InputError("Finish choosing how trips are measured, in the settings on the left.")
     problem = Problem(
-        current.stores if value("use_priorities") else _without_priorities(current),
+        current.stores if prioritised else _without_priorities(current),
         placement,
         objective,
         candidates=current.candidates if listed else None,
@@ -157,18 +176,40 @@ def current_problem(objective: str | None = None) -> Problem:
         costs=costs() if objective == "cost" else None,
         **current.travel,
     )
-    # The same object is handed out again, since it holds the road searches already made.
-    if current.problem is None or current.problem.fingerprint != problem.fingerprint:
-        current.problem = problem
+    current.problem = _reusing(current.problem, problem)
     return current.problem
+
+
+def _reusing(earlier: Problem | None, problem: Problem) -> Problem:
+    """A problem holds the road searches made for it, which a change of goal need not repeat."""
+    if earlier is None or any(getattr(earlier, n) != getattr(problem, n) for n in _TRIP_SETTINGS):
+        return problem
+    if earlier.fingerprint == problem.fingerprint:
+        return earlier
+    if "travel_model" not in vars(earlier):
+        return problem
+    goal = ("objective", "service_limit", "capacity", "costs")
+    return variant(earlier, **{name: getattr(problem, name) for name in goal})
+
+
+def same_question(answered: Problem, asked: Problem | None) -> bool:
+    """A limit that only marks stores on the map does not make another question."""
+    if answered.service_limit is not None and answered.objective != "coverage":
+        answered = replace(answered, service_limit=None)
+    return asked is not None and answered.fingerprint == asked.fingerprint
 
 
 def _without_priorities(current: Session) -> Locations:
     stores = current.stores
-    if current.results.get("levelled", (None,))[0] is not stores:
-        current.results["levelled"] = stores, replace(stores, priority=np.ones(len(stores)))
-    levelled: Locations = current.results["levelled"][1]
-    return levelled
+    if (stores.priority == 1).all():
+        return stores
+    if current.levelled is None or current.levelled[0] is not stores:
+        current.levelled = stores, replace(stores, priority=frozen(np.ones(len(stores))))
+    return current.levelled[1]
+
+
+def is_for_these_stores(plan: Plan) -> bool:
+    return np.array_equal(plan.problem.stores.coordinates, session().stores.coordinates)
 
 
 def set_plan(plan: Plan) -> None:
@@ -206,16 +247,17 @@ def adopt_problem(problem: Problem) -> None:
     from kcenter_ui import travel_panel
 
     current = session()
-    levelled = current.results.get("levelled", (None, None))
-    is_levelled = levelled[0] is current.stores and levelled[1] is problem.stores
+    # A plan made without the priorities must not take them from the stores.
+    is_levelled = bool((current.stores.priority != 1).any()) and (
+        _without_priorities(current).fingerprint == problem.stores.fingerprint
+    )
     put("use_priorities", not is_levelled)
     if not is_levelled:
         set_stores(problem.stores)
     current.problem = problem
     current.candidates = problem.candidates or current.candidates
     current.existing = problem.existing or current.existing
-    travel = ("roads", "table", "travel", "detour", "speed")
-    current.travel = {name: getattr(problem, name) for name in travel}
+    current.travel = {name: getattr(problem, name) for name in _TRAVEL}
     travel_panel.adopt(problem)
     put("placement", problem.placement)
     put("objective", problem.objective)
@@ -224,5 +266,5 @@ def adopt_problem(problem: Problem) -> None:
     put("capacity", problem.capacity)
     if problem.service_limit is not None:
         put(limit_key(), problem.service_limit)
-    if problem.costs is not None:
+    if problem.costs is not None and problem.costs != costs():
         set_costs(problem.costs)

@@ -1,1 +1,45 @@
-"""Place the warehouses, and see them on the map."""
+"""Yearly cost and trip length against the number of warehouses."""
+
+import streamlit as st
+
+from kcenter_ui import how_many_page, inputs, jobs, notices, sidebar, state
+
+session = state.session()
+problem = sidebar.question(prices=False)
+
+with st.container(horizontal=True, wrap=False):
+    inputs.price_inputs()
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    fewest = st.number_input(
+        "Warehouses from",
+        min_value=1,
+        key=state.kept("k_from", 1),
+        persist_state="session",
+        width=150,
+    )
+    most = st.number_input(
+        "Up to", min_value=1, key=state.kept("k_to", 20), persist_state="session", width=150
+    )
+    asked = st.button("Try each number", type="primary", disabled=problem is None)
+
+with st.container(gap="xsmall"):
+    if asked and fewest > most:
+        notices.error(f"The range runs from {fewest} down to {most}. Put the smaller number first.")
+    elif asked and problem is not None:
+        how_many_page.start(problem, range(fewest, most + 1))
+    session.sweep = jobs.watch("sweep") or session.sweep
+    if session.sweep is not None:
+        session.sweep = how_many_page.priced(session.sweep)
+        if how_many_page.is_stale(session.sweep, problem):
+            notices.warning(
+                "The settings have changed since these charts were made. "
+                "Press Try each number to bring them up to date."
+            )
+    elif not jobs.running("sweep"):
+        notices.note(
+            "More warehouses cost more to run, and less in transport. Enter your prices and press "
+            "Try each number to see where the total is lowest."
+        )
+
+if session.sweep is not None:
+    how_many_page.show(session.sweep)

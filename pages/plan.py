@@ -1,1 +1,62 @@
 """Place the warehouses, and see them on the map."""
+
+import streamlit as st
+
+from kcenter_ui import notices, sidebar, state
+from kcenter_ui.maps.on_page import preview_map
+from kcenter_ui.plan_page import editing, figures, result, searching
+
+session = state.session()
+problem = sidebar.question()
+controls = st.container(horizontal=True, vertical_alignment="bottom")
+status = st.container(gap="xsmall")
+
+with status:
+    editing.apply_click()
+    if problem is not None and (session.wants_plan or st.session_state.get("place")):
+        searching.place(problem, state.value("k"))
+    searching.collect()
+plan, busy = session.plan, searching.busy()
+stale = plan is not None and searching.is_stale(plan, problem)
+
+with controls:
+    st.number_input(
+        "Number of warehouses",
+        step=1,
+        key=state.kept("k"),
+        persist_state="session",
+        width=190,
+        help="Known as k. Existing warehouses count too.",
+    )
+    st.button("Place warehouses", key="place", type="primary", disabled=problem is None)
+    if plan is not None and not (stale or busy) and searching.can_search_longer(plan):
+        st.button(
+            "Search longer",
+            on_click=searching.search_longer,
+            args=(plan,),
+            help="Looks for a better plan and a tighter proof. The plan never gets worse.",
+        )
+    st.space("stretch")
+    what_if = st.toggle(
+        "What if",
+        key=state.kept("what_if", False),
+        persist_state="session",
+        help="Add, move, remove or pin warehouses by clicking on the map.",
+    )
+
+if plan is not None and busy and not state.is_for_these_stores(plan):
+    plan = None
+if plan is None:
+    preview_map(session.stores, "plan_preview", height=500)
+else:
+    with status:
+        if stale and busy:
+            st.caption("Until the search ends, the figures and the map are of the last plan.")
+        elif stale:
+            notices.warning(
+                "The settings have changed since this plan was made. "
+                "Press Place warehouses to bring it up to date."
+            )
+        elif not busy:
+            figures.verdict(plan)
+    result.show(plan, what_if)

@@ -1,1 +1,36 @@
-"""Place the warehouses, and see them on the map."""
+"""The fewest warehouses that bring the stores within a limit."""
+
+import streamlit as st
+
+from kcenter_ui import inputs, service_page, sidebar, state
+
+session = state.session()
+problem = sidebar.question(objective=False, prices=False)
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(width=190):
+        limit = inputs.limit_input("Service limit", "The longest trip that counts as served.")
+    percent = st.number_input(
+        "Demand to serve (%)",
+        min_value=0.1,
+        max_value=100.0,
+        step=1.0,
+        format="%g",
+        key=state.kept("service_percent", 100.0),
+        persist_state="session",
+        width=190,
+        help="100 means every store. Leaving out a few remote stores often saves warehouses.",
+    )
+    target = None
+    if problem is not None and limit is not None:
+        target = service_page.Target(problem, limit, percent / 100, state.value("algorithm"))
+    if st.button("Find the fewest warehouses", type="primary", disabled=target is None) and target:
+        service_page.start(target)
+
+with st.container(gap="xsmall"):
+    fewest = service_page.collect(target)
+
+if fewest is not None:
+    service_page.show(fewest)
+elif session.plan is not None and state.is_for_these_stores(session.plan):
+    service_page.show_current(session.plan, limit)

@@ -1,0 +1,60 @@
+"""Everything that the Plan page shows of a plan."""
+
+import streamlit as st
+
+from kcenter_core.plan import Plan
+from kcenter_ui import inputs, state, text
+from kcenter_ui.downloads import plan_downloads
+from kcenter_ui.maps.on_page import plan_map
+from kcenter_ui.plan_page import editing, figures, today
+
+
+def show(plan: Plan, what_if: bool) -> None:
+    # Whatever comes and goes is in containers, so that the map keeps its place and its view.
+    with st.container(gap="xsmall"):
+        before = today.network_today(plan.problem)
+        last = state.session().earlier_plans[-1:]
+        if what_if and last and state.same_question(last[0].problem, plan.problem):
+            figures.headline(plan, last[0], "by this step")
+        else:
+            figures.headline(plan, before, "on today")
+        shown, tool = _map_controls(plan, before, what_if)
+    plan_map(shown, editing.MAP_KEY, height=500, tool=tool)
+    with st.container(gap="xsmall"):
+        for note in plan.notes:
+            st.caption(f":material/info: {text.plain(note)}")
+        if plan.problem.costs is not None:
+            inputs.example_prices_note()
+    if before is not None:
+        st.subheader("Today and the proposal", anchor=False)
+        today.beside(before, plan)
+    st.subheader("Load per warehouse", anchor=False)
+    figures.load_table(plan)
+    st.subheader("Downloads", anchor=False)
+    _downloads(plan)
+
+
+def _map_controls(plan: Plan, before: Plan | None, what_if: bool) -> tuple[Plan, str | None]:
+    """Which plan the map shows, and with which tool."""
+    if what_if:
+        return plan, editing.toolbar(plan)
+    if before is None:
+        return plan, None
+    view = st.segmented_control(
+        "Show on the map",
+        ("Proposal", "Today"),
+        default="Proposal",
+        required=True,
+        label_visibility="collapsed",
+    )
+    return before if view == "Today" else plan, None
+
+
+def _downloads(plan: Plan) -> None:
+    """Example prices, and a cost chart for other settings, stay out of the files."""
+    sweep, costs = state.session().sweep, plan.problem.costs
+    if costs is None and plan.km is not None and not state.costs_are_examples():
+        costs = state.costs()
+    if sweep is not None:
+        sweep = sweep.priced(costs) if state.same_question(plan.problem, sweep.problem) else None
+    plan_downloads(plan, sweep, costs, miles=state.miles())
