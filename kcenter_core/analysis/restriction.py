@@ -30,16 +30,13 @@ COLUMNS = ("placement", "k", "value", "cost_percent", "extra_warehouses", "longe
 class RestrictionCost:
     """Plans by placement and k, all measured alike. `extra` is what each needs to match free."""
 
+    problem: Problem
+    """With candidate placement, and the objective and travel that all plans share."""
     plans: dict[Key, Plan]
     extra: dict[Key, int]
     remarks: dict[Key, str]
     """For every placement and k: why a plan or a figure is missing, or nothing."""
     notes: tuple[str, ...]
-
-    @property
-    def any_plan(self) -> Plan:
-        """For the objective, the unit and the travel model, which all plans share."""
-        return next(iter(self.plans.values()))
 
     def table(self) -> pd.DataFrame:
         """`cost_percent` is how far the objective lies above that of free placement."""
@@ -140,7 +137,7 @@ def restriction_cost(
             extra[key] = enough - chase.k
     travel = problems["candidates"].travel_model
     notes = [f"All plans are measured by {travel.label}.", *placements.notes, *travel.notes]
-    return RestrictionCost(plans, extra, remarks, tuple(notes))
+    return RestrictionCost(problems["candidates"], plans, extra, remarks, tuple(notes))
 
 
 @dataclass(frozen=True)

@@ -84,6 +84,8 @@ def placements_of(problem: Problem, candidates: Locations | None, straight: bool
             "The free plan is made with straight lines and then measured from the road nearest to "
             "each warehouse. A plan made for the roads can beat it."
         )
+    if sites is None:
+        notes.append("The listed sites are the stores themselves.")
     listed = problems["candidates"].listed_sites
     if listed is not None and not np.isnan(listed.capacity).all():
         notes.append("The listed sites' own capacities count as part of that restriction.")

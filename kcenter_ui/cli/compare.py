@@ -1,0 +1,129 @@
+"""`kcenter compare`: algorithms side by side, or what a restriction on placement costs."""
+
+import re
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kcenter_core.analysis.compare import USUAL_SEEDS, Comparison
+from kcenter_core.analysis.compare import compare as compare_algorithms
+from kcenter_core.analysis.restriction import RestrictionCost, restriction_cost
+from kcenter_core.errors import InputError
+from kcenter_core.io.export.files import check_writable, write_file
+from kcenter_core.io.export.spreadsheet_csv import to_csv
+from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
+from kcenter_ui import compare_tables as tables
+from kcenter_ui.cli import options, terminal
+
+_K_RANGE = re.compile(r"\s*(\d{1,9})(?:\s*-\s*(\d{1,9}))?\s*")
+
+Ks = Annotated[
+    list[str],
+    typer.Option("-k", metavar="N", help="Warehouses: 8, 5,10,20 or 2-12.", show_default=False),
+]
+Algorithms = Annotated[
+    list[str] | None,
+    typer.Option(metavar="A,B", help="By default all but exact.", show_default=False),
+]
+Seeds = Annotated[
+    int | None,
+    typer.Option(metavar="N", help=f"Runs of each random algorithm ({USUAL_SEEDS})."),
+]
+Restriction = Annotated[
+    bool, typer.Option("--restriction", help="Compare free, candidate and road placement instead.")
+]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE.csv", help="Write the table.")
+]
+
+
+def compare(
+    file: options.File,
+    k: Ks,
+    reading: options.ReadOptions,
+    question: options.ProblemOptions,
+    prices: options.CostOptions,
+    algorithm: Algorithms = None,
+    seeds: Seeds = None,
+    seed: options.Seed = 0,
+    time_limit: options.TimeLimit = None,
+    restriction: Restriction = False,
+    output: Output = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Compare algorithms, or what restricting the placement costs."""
+    ks = chain(*[_k_range(part) for part in _parts(k)])
+    names = [algorithm_named(name.strip()).name for name in _parts(algorithm or [])]
+    if restriction and (len(names) > 1 or seeds is not None):
+        raise InputError("--restriction runs one algorithm with one seed. Leave the others out.")
+    if output is not None:
+        if output.suffix.lower() != ".csv":
+            raise InputError(f"The table is written as CSV, so {output} must end in .csv.")
+        if output.resolve() == file.resolve():
+            raise InputError(f"{output} holds the stores. Choose another name for the table.")
+        check_writable(output)
+
+    # Here roads may serve only to place warehouses, beside --candidates and straight lines.
+    on_roads = question.roads is not None or question.download_roads
+    if straight := restriction and on_roads and question.travel == "straight":
+        question = replace(question, travel=None)
+
+    result: Comparison | RestrictionCost
+    with terminal.progress() as control:
+        problem = question.problem(file, reading, prices.model(), control)
+        if restriction:
+            result = restriction_cost(
+                problem,
+                ks,
+                straight=straight,
+                algorithm=names[0] if names else DEFAULT_ALGORITHM,
+                seed=seed,
+                time_limit=time_limit,
+                control=control,
+            )
+        else:
+            result = compare_algorithms(
+                problem,
+                ks,
+                names or None,
+                seeds=USUAL_SEEDS if seeds is None else seeds,
+                seed=seed,
+                time_limit=time_limit,
+                control=control,
+            )
+    _print(result, as_json)
+    if output is not None:
+        write_file(output, to_csv(tables.for_file(result)))
+
+
+def _print(result: Comparison | RestrictionCost, as_json: bool) -> None:
+    problem, travel = result.problem, result.problem.travel_model
+    if as_json:
+        table = result.table().astype(object)
+        rows = table.where(table.notna(), None).to_dict("records")
+        about = {"objective": problem.objective, "unit": travel.unit, "travel": travel.label}
+        terminal.print_json({**about, "rows": rows, "notes": list(result.notes)})
+        return
+    if isinstance(result, Comparison):
+        table, notes = tables.algorithms_table(result), [f"Measured by {travel.label}."]
+    else:
+        table, notes = tables.restriction_table(result), []
+    terminal.print_table(table.drop(columns="Note"))
+    terminal.say()
+    for line in [*notes, *result.notes, *tables.remarks(table)]:
+        terminal.say(line)
+
+
+def _parts(given: list[str]) -> list[str]:
+    return [part for text in given for part in text.split(",")]
+
+
+def _k_range(text: str) -> range:
+    found = _K_RANGE.fullmatch(text)
+    ks = range(int(found[1]), int(found[2] or found[1]) + 1) if found else None
+    if not ks:
+        raise InputError(f"Cannot read -k {text!r}. Give 8, a list 5,10,20 or a range 2-12.")
+    return ks
