@@ -104,11 +104,10 @@ def _marked(table: pd.DataFrame, k: int | None, column: str, words: str) -> list
     point = alt.Chart(table.loc[table["k"] == k, ["k"]].assign(amount=table[column]))
     point = point.encode(x="k:Q", y="amount:Q")
     position = (k - table["k"].min()) / max(1, table["k"].max() - table["k"].min())
-    label = alt.Chart.mark_text(
-        point,
+    label = point.mark_text(
         text=f"{words}: {k}",
         align="right" if position > 0.7 else "left" if position < 0.15 else "center",
-        dy=-18,
+        dy=-28,
         color=_BLUE,
         fontWeight="bold",
         fontSize=13,

@@ -34,7 +34,7 @@ def scaled_input(
         min_value=0.0,
         value=None,
         step=_step(shown),
-        format="%g" if shown is None or shown < 1e5 else "%.0f",
+        format="%g",
         key=shown_key,
         on_change=keep,
         placeholder=placeholder,
@@ -90,4 +90,4 @@ def example_prices_note() -> None:
     names = {"setup_cost": "set-up", "operating_cost": "operating", "transport_cost": "transport"}
     examples = [name for key, name in names.items() if state.value(key) is None]
     if examples:
-        st.caption(f":orange-badge[Example prices] Enter your own for: {', '.join(examples)}.")
+        st.markdown(f":orange-badge[Example prices] :gray[Not yet entered: {', '.join(examples)}.]")

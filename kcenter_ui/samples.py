@@ -25,12 +25,13 @@ class Sample:
 
 @cache
 def _read(sample: Sample) -> Locations:
-    table = pd.read_csv(DATA / sample.file)
+    table = pd.read_csv(DATA / sample.file, keep_default_na=False)
     stores = Locations.of(
         table[["longitude", "latitude"]],
         names=table["name"],
         demand=None if sample.demand is None else table[sample.demand],
         columns=table,
+        rows=table.index + 2,
     )
     return replace(stores, source=sample.title, credit=sample.credit)
 
@@ -44,4 +45,13 @@ GERMANY = Sample(
     demand="population",
 )
 
-SAMPLES = (GERMANY,)
+HELSINKI = Sample(
+    title="Helsinki shops",
+    description="Shops in the city centre, with its streets, to try placement on roads.",
+    file="helsinki_shops.csv",
+    credit="Shops © OpenStreetMap contributors, ODbL",
+    k=4,
+    placement="road",
+)
+
+SAMPLES = (GERMANY, HELSINKI)

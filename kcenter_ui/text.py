@@ -39,7 +39,8 @@ __all__ = [
     "trip_unit",
 ]
 
-_MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
+_MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&]|^[-+=]")
+_LIST_NUMBER = re.compile(r"^(\d+)([.)])(?= |$)")
 # Links, emoji and arrows are recognised after backslashes are removed, so these are broken up
 # with an invisible word joiner instead.
 _RECOGNISED = re.compile(
@@ -50,4 +51,4 @@ _RECOGNISED = re.compile(
 def plain(words: object) -> str:
     """Text that Streamlit shows as it is, in messages, labels, captions and help."""
     joined = _RECOGNISED.sub("\\1\u2060", " ".join(str(words).split()))
-    return _MARKUP.sub(lambda found: "\\" + found.group(), joined)
+    return _LIST_NUMBER.sub(r"\1\\\2", _MARKUP.sub(r"\\\g<0>", joined))

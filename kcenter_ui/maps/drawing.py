@@ -1,5 +1,6 @@
 """What a map shows, as plain data for `plan.js`."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,13 @@ from kcenter_core.locations import Locations
 from kcenter_core.plan import Plan
 from kcenter_ui import text
 from kcenter_ui.maps.colours import PALETTE, territory_colours
-from kcenter_ui.maps.thinning import distinct_stretches, eastwards_of, thinned, western_edge
+from kcenter_ui.maps.thinning import (
+    background_streets,
+    distinct_stretches,
+    eastwards_of,
+    thinned,
+    western_edge,
+)
 
 Drawing = dict[str, Any]
 Area = tuple[float, float, float, float]
@@ -70,6 +77,8 @@ def plan_drawing(plan: Plan, miles: bool = False) -> Drawing:
             for own in range(plan.k)
         ]
         drawing["longest"]["route"] = _lines(edge, [plan.routes[longest]])[0]
+    if problem.roads is not None:
+        drawing["streets"] = _lines(edge, background_streets(problem.roads))
     sources = (stores, problem.candidates, problem.existing, problem.roads)
     drawing["credits"] = sorted({given.credit for given in sources if given and given.credit})
     return drawing | _view(np.vstack([coordinates, warehouses]), digest(stores.fingerprint, edge))
@@ -114,7 +123,11 @@ def _view(coordinates: Floats, identity: str) -> Drawing:
 
 
 def _lines(edge: float, lines: list[Floats]) -> list[list[float]]:
-    return [_flat(eastwards_of(edge, line)) for line in lines]
+    if not lines:
+        return []
+    numbers = _flat(eastwards_of(edge, np.vstack(lines)))
+    ends = np.cumsum([0, *(line.size for line in lines)]).tolist()
+    return [numbers[start:end] for start, end in pairwise(ends)]
 
 
 def _flat(coordinates: Floats) -> list[float]:

@@ -61,6 +61,11 @@ window.kcenter = (() => {
     };
     map.on("moveend", self.cover);
 
+    // The map fills most of the window, so the wheel scrolls the page until the map is clicked.
+    map.scrollWheelZoom.disable();
+    map.getContainer().addEventListener("pointerdown", () => map.scrollWheelZoom.enable());
+    map.getContainer().addEventListener("pointerleave", () => map.scrollWheelZoom.disable());
+
     const followTheme = () => {
       const theme = isDark() ? THEMES.dark : THEMES.light;
       if (theme === self.theme) return;

@@ -85,15 +85,10 @@
   }
 
   function longestTrip(plan, stores, sites) {
-    const { store, trip, route } = plan.longest;
+    const { store, route } = plan.longest;
     const line = route ? self.latLngs(route) : arc(sites[plan.servedBy[store]], stores[store]);
     const style = { renderer: canvas, interactive: false, weight: 2.5 };
     const end = L.circleMarker(stores[store], { ...style, radius: 6, fill: false });
-    const outwards = stores[store][1] < sites[plan.servedBy[store]][1] ? -1 : 1;
-    end.bindTooltip(element("span", "", `Longest trip: ${trip}`), {
-      permanent: true, className: "longest", offset: [6 * outwards, 0],
-      direction: outwards < 0 ? "left" : "right",
-    });
     return L.featureGroup([L.polyline(line, { ...style, dashArray: "6 5" }), end]);
   }
 
@@ -114,7 +109,7 @@
     const kinds = new Set(plan.warehouses.map(({ kind }) => kind));
     const keys = Object.entries(KINDS).filter(([kind]) => kinds.has(kind))
       .map(([kind, words]) => [`warehouse ${kind}`, words]);
-    keys.push(["store", "Store"]);
+    keys.push(["store", "Store"], ["longest", `Longest trip: ${plan.longest.trip}`]);
     if (plan.beyond?.length) keys.push(["beyond", "Beyond the limit"]);
     if (plan.candidates) keys.push(["candidate", "Candidate site"]);
     return keys.map(([symbol, words]) =>

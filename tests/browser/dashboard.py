@@ -125,6 +125,13 @@ def choose(page, label, option):
     settle(page)
 
 
+def upload(page, file, within=None):
+    """Give a file to the first upload field in the main area, or in `within`."""
+    area = within or page.get_by_test_id("stMain")
+    area.locator("input[type=file]").first.set_input_files(file)
+    settle(page)
+
+
 def download(page, name, folder):
     with page.expect_download() as started:
         page.get_by_role("button", name=name).first.click()

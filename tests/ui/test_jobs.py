@@ -1,0 +1,74 @@
+import gc
+import threading
+
+from streamlit.testing.v1 import AppTest
+
+from kcenter_core.errors import InputError
+from kcenter_ui.jobs import Job, Jobs
+
+
+def page():
+    import streamlit as st
+
+    from kcenter_ui import jobs
+
+    if "work" in st.session_state:
+        jobs.start("job", st.session_state.pop("work"), "Working")
+    result = jobs.watch("job", lambda step: f"Best {step.value}")
+    if result is not None:
+        st.text(result)
+
+
+def started(work):
+    app = AppTest.from_function(page, default_timeout=60)
+    app.session_state["work"] = work
+    return app.run()
+
+
+def finished(app):
+    for job in app.session_state["jobs"].named.values():
+        assert job.done.wait(60)
+        app.run()
+        break
+    return app
+
+
+def until_stopped(control, reported=None):
+    control.report(0.5, "Halfway", 7.0)
+    control.report(0.6, "Proving")
+    if reported is not None:
+        reported.set()
+    while not control.stopped:
+        threading.Event().wait(0.01)
+    return "best so far"
+
+
+def test_running_work_shows_its_figures_and_stop_gives_its_best_once():
+    reported = threading.Event()
+    app = started(lambda control: until_stopped(control, reported))
+    assert reported.wait(60)
+    assert app.run().get("progress")[0].proto.text == "Working. Best 7.0"
+    finished(app.button("stop_job").click().run())
+    assert [shown.value for shown in app.text] == ["best so far"]
+    assert not app.run().text
+
+
+def test_an_expected_error_is_shown_as_text():
+    def work(control):
+        raise InputError("Row 3: *bold* is no number.")
+
+    assert finished(started(work)).error[0].value == r"Row 3: \*bold\* is no number."
+
+
+def test_an_unexpected_error_shows_no_traceback():
+    app = finished(started(lambda control: 1 / 0))
+    assert not app.exception
+    assert "ZeroDivisionError" in app.error[0].value
+
+
+def test_work_stops_when_its_session_is_discarded():
+    jobs = Jobs()
+    job = jobs.named["job"] = Job(until_stopped, "Working")
+    del jobs
+    gc.collect()
+    assert job.done.wait(60)

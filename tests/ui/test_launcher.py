@@ -1,0 +1,32 @@
+import socket
+
+import pytest
+from streamlit.web import bootstrap, cli
+
+from kcenter_core.errors import InputError
+from kcenter_ui import launcher
+
+
+def test_a_port_in_use_is_refused_by_number():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        with pytest.raises(InputError, match=f"Port {port} is in use"):
+            launcher.launch(port, False)
+
+
+def test_the_server_stays_local_and_silent_whatever_the_environment_says(monkeypatch, tmp_path):
+    given = {}
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("STREAMLIT_BROWSER_GATHER_USAGE_STATS", "true")
+    monkeypatch.setattr(launcher, "warm_in_background", lambda: given.update(warmed=True))
+    monkeypatch.setattr(bootstrap, "load_config_options", lambda flag_options: None)
+    monkeypatch.setattr("streamlit.config._main_script_path", None)
+    monkeypatch.setattr(
+        cli, "_main_run", lambda file, args, flag_options: given.update(flag_options, file=file)
+    )
+    launcher.launch(None, False)
+    assert given["server_address"] == "127.0.0.1"
+    assert given["browser_gatherUsageStats"] is False
+    assert given["server_headless"] is True
+    assert given["warmed"]
+    assert given["file"] == str(launcher.ROOT / "app.py")
