@@ -6,7 +6,7 @@ from numbers import Integral
 
 from kcenter_core.analysis.compare_runs import Trial, run_trials, work_out_trips
 from kcenter_core.analysis.compare_table import Comparison
-from kcenter_core.analysis.sweep import _checked_ks as checked_ks
+from kcenter_core.analysis.sweep import checked_ks
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, UnsupportedError
 from kcenter_core.plan import Plan

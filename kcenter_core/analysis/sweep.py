@@ -62,7 +62,7 @@ def sweep(
     out with a note. `time_limit` is in seconds for each k. The plans are the same on any
     `executor`; without one, all cores are used.
     """
-    control, wanted = control or Control(), _checked_ks(ks)
+    control, wanted = control or Control(), checked_ks(ks)
     method = algorithm_named(algorithm)
     check_request(problem, max(wanted[-1], getattr(problem, "existing_count", 0)), method)
     costs = problem.costs if costs is None else costs
@@ -92,7 +92,7 @@ def sweep(
     return Sweep(plans if problem.objective == "cost" else _sharing_bounds(plans), costs, (*notes,))
 
 
-def _checked_ks(ks: Iterable[int]) -> list[int]:
+def checked_ks(ks: Iterable[int]) -> list[int]:
     given = list(islice(ks, _MOST_KS + 1)) if isinstance(ks, Iterable) else []
     if not 0 < len(given) <= _MOST_KS:
         raise InputError(f"Give from 1 to {_MOST_KS:,} values of k, such as range(1, 21).")
