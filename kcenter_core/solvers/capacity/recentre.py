@@ -1,0 +1,160 @@
+"""Moves each new warehouse to a better place for the stores that it serves."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.compiled import kernel
+from kcenter_core.solvers.capacity.tariff import Tariff, price
+from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.space import COVERAGE, MEAN, SPHERE, Space, fill_some_costs
+
+_LANDMARKS = 6
+_NEIGHBOURS_BY_THINNING = {1: 14, 8: 6, 64: 5, 512: 5}
+
+
+class Offer(NamedTuple):
+    """The sites on offer."""
+
+    spots: Floats
+    room: Floats
+    opening: Floats
+    neighbours: Ints
+
+
+def neighbouring_sites(instance: Instance) -> Ints:
+    """For each site, some others at several scales, so that a few steps lead anywhere."""
+    count = instance.site_count
+    if count <= sum(_NEIGHBOURS_BY_THINNING.values()):
+        return np.tile(np.arange(count), (count, 1))
+    points = _as_seen_from_landmarks(instance) if instance.tabulated else instance.sites
+    order, found = np.random.default_rng(0).permutation(count), []
+    for thinning, wanted in _NEIGHBOURS_BY_THINNING.items():
+        some = order[::thinning]
+        if len(some) > wanted:
+            found.append(some[KDTree(points[some]).query(points, wanted)[1]])
+    return np.hstack(found)
+
+
+def _as_seen_from_landmarks(instance: Instance) -> Floats:
+    """Sites are alike if their costs to a few far-apart stores are, whatever the map says."""
+    columns, apart = [], np.full(instance.store_count, np.inf)
+    for _ in range(_LANDMARKS):
+        store = int(apart.argmax())
+        columns.append(instance.block(instance.sites, np.array([store]))[:, 0])
+        apart = np.minimum(apart, instance.costs(instance.sites[columns[-1].argmin()]))
+        apart[store] = -1.0
+    return np.column_stack(columns)
+
+
+@kernel
+def _cluster_price(space: Space, tariff: Tariff, spot: Floats, stores: Ints, out: Floats) -> float:
+    """Leaves the trips in `out`."""
+    fill_some_costs(space, spot, stores, out)
+    total = 0.0
+    for at in range(len(stores)):
+        i = stores[at]
+        asked = price(tariff.kind, out[at], tariff.weight[i], tariff.reach[i], tariff.slope)
+        total += min(asked, tariff.blocked) if out[at] < tariff.far else tariff.blocked
+    return total
+
+
+@kernel
+def climb_sites(
+    space: Space,
+    tariff: Tariff,
+    offer: Offer,
+    sites: Ints,
+    members: Ints,
+    starts: Ints,
+    loads: Floats,
+    everywhere: bool,
+) -> int:
+    """Step each of `sites` to better neighbours (or any site) with room. Gives the work done.
+
+    The stores of `sites[slot]` are `members[starts[slot]:starts[slot + 1]]`.
+    """
+    work, trips = 0, np.empty(len(members))
+    for slot in range(len(sites)):
+        stores, left = members[starts[slot] : starts[slot + 1]], -1
+        here = sites[slot]
+        needed = min(loads[slot], offer.room[here])
+        least = _cluster_price(space, tariff, offer.spots[here], stores, trips)
+        least += offer.opening[here]
+        while here != left:
+            left = here
+            for at in range(len(offer.room) if everywhere else offer.neighbours.shape[1]):
+                site = at if everywhere else offer.neighbours[left, at]
+                if offer.room[site] < needed:
+                    continue
+                work += 4 * len(stores) + 20
+                total = _cluster_price(space, tariff, offer.spots[site], stores, trips)
+                if total + offer.opening[site] < least * (1 - 1e-12):
+                    taken = False
+                    for other in sites:
+                        taken = taken or other == site
+                    if not taken:
+                        here, least = site, total + offer.opening[site]
+            if everywhere:
+                break
+        sites[slot] = here
+    return work
+
+
+@kernel
+def glide_spots(
+    space: Space, tariff: Tariff, spots: Floats, members: Ints, starts: Ints, steps: int
+) -> int:
+    """Move each of `spots` freely, if that lowers its stores' price. Gives the work done.
+
+    Each step goes to a weighted mean of the stores. For the mean distance the weights are
+    Weiszfeld's. Otherwise they grow with each store's trip, which leads to the centre of the
+    smallest enclosing circle: under COVERAGE, of the covered stores and the nearest one beyond.
+    """
+    trips, pull, spot = np.empty(len(members)), np.empty(len(members)), np.empty(3)
+    for slot in range(len(spots)):
+        stores = members[starts[slot] : starts[slot + 1]]
+        least = _cluster_price(space, tariff, spots[slot], stores, trips)
+        next_beyond = np.inf
+        for at in range(len(stores)):
+            if tariff.kind == COVERAGE and trips[at] > tariff.reach[stores[at]]:
+                next_beyond = min(next_beyond, trips[at])
+        for at in range(len(stores)):
+            pull[at] = 1.0 if trips[at] <= next_beyond else 0.0
+        for step in range(steps):
+            if not _pulled(space, tariff, stores, trips, pull, step, spot):
+                break
+            total = _cluster_price(space, tariff, spot, stores, trips)
+            if total < least:
+                least = total
+                spots[slot, 0], spots[slot, 1], spots[slot, 2] = spot[0], spot[1], spot[2]
+    return 8 * steps * (int(starts[-1] - starts[0]) + 5 * len(spots))
+
+
+@kernel
+def _pulled(
+    space: Space, tariff: Tariff, stores: Ints, trips: Floats, pull: Floats, step: int, out: Floats
+) -> bool:
+    """One step of `glide_spots`, written to `out`. False if nothing pulls."""
+    x = y = z = total = strongest = 0.0
+    for at in range(len(stores)):
+        i = stores[at]
+        if tariff.kind == MEAN:
+            apart = math.sin(trips[at] / space.scale) if space.kind == SPHERE else trips[at]
+            weight = tariff.weight[i] / apart if apart > 0 else 0.0
+        else:
+            pull[at] *= space.priority[i] * trips[at] if step else 1.0
+            strongest = max(strongest, pull[at])
+            weight = pull[at] * space.priority[i] ** 2
+        x, y = x + weight * space.stores[i, 0], y + weight * space.stores[i, 1]
+        z, total = z + weight * space.stores[i, 2], total + weight
+    for at in range(len(stores) if strongest > 0 else 0):
+        pull[at] = pull[at] / strongest if pull[at] > 1e-100 * strongest else 0.0
+    size = math.sqrt(x * x + y * y + z * z) if space.kind == SPHERE else total
+    if not 0 < size < np.inf:
+        return False
+    out[0], out[1], out[2] = x / size, y / size, z / size
+    return True
