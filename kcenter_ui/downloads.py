@@ -1,18 +1,19 @@
 """The download buttons for a plan. A file is built only when its button is clicked."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.costs import CostModel
+from kcenter_core.io.export.briefing import Briefing, example_price_caveats
 from kcenter_core.io.export.geojson import plan_geojson
 from kcenter_core.io.export.spreadsheet_csv import to_csv
 from kcenter_core.io.export.tables import assignment_table, warehouse_table
+from kcenter_core.io.export.workbook import plan_workbook
 from kcenter_core.plan import Plan
-
-if TYPE_CHECKING:
-    from kcenter_core.analysis.sweep import Sweep
+from kcenter_ui import state
+from kcenter_ui.report import plan_report
 
 _TYPES = {
     "geojson": "application/geo+json",
@@ -21,6 +22,12 @@ _TYPES = {
     "html": "text/html",
     "json": "application/json",
 }
+
+
+def unentered_prices() -> tuple[str, ...]:
+    """Those for which `state.costs` gives an example."""
+    names = ("setup_cost", "operating_cost", "transport_cost")
+    return tuple(name for name in names if state.value(name) is None)
 
 
 def download_button(label: str, filename: str, build: Callable[[], bytes], *, key: str) -> None:
@@ -38,19 +45,31 @@ def download_button(label: str, filename: str, build: Callable[[], bytes], *, ke
 
 def plan_downloads(
     plan: Plan,
-    sweep: "Sweep | None" = None,
+    sweep: Sweep | None = None,
     costs: CostModel | None = None,
     *,
     miles: bool = False,
     key: str = "plan",
 ) -> None:
+    """Prices that are only examples are left out of the data files, and named as such elsewhere."""
+    priced = Briefing(plan, sweep, costs).prices is not None
+    caveats = example_price_caveats(unentered_prices()) if priced else ()
+    real = None if caveats else costs
     files: dict[str, tuple[str, Callable[[], bytes]]] = {
-        "GeoJSON": ("plan.geojson", lambda: plan_geojson(plan, costs)),
+        "GeoJSON": ("plan.geojson", lambda: plan_geojson(plan, real)),
         "Warehouses CSV": (
             "warehouses.csv",
-            lambda: to_csv(warehouse_table(plan, costs, miles=miles)),
+            lambda: to_csv(warehouse_table(plan, real, miles=miles)),
         ),
         "Assignments CSV": ("assignments.csv", lambda: to_csv(assignment_table(plan, miles=miles))),
+        "Excel": (
+            "plan.xlsx",
+            lambda: plan_workbook(plan, sweep, costs, miles=miles, caveats=caveats),
+        ),
+        "Report": (
+            "report.html",
+            lambda: plan_report(plan, sweep, costs, miles=miles, caveats=caveats),
+        ),
     }
     with st.container(horizontal=True):
         for label, (filename, build) in files.items():

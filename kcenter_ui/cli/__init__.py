@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from kcenter_core.errors import KCenterError, StoppedError
-from kcenter_ui.cli import terminal
+from kcenter_ui.cli import compare, solve, sweep, terminal
 from kcenter_ui.cli.groups import with_groups_expanded
 
 BAD_INPUT = 2
@@ -28,14 +28,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     except KCenterError as error:
         terminal.inform(f"Error: {error}")
+    except MemoryError:
+        terminal.inform("Error: There is not enough memory. Try fewer stores, sites or roads.")
     except typer.TyperException as error:
         terminal.inform(f"Error: {error.format_message()} Add --help to see the options.")
     return BAD_INPUT
 
 
 def app(
-    port: Annotated[int, typer.Option(metavar="N", min=1, max=65535, help="On 127.0.0.1.")] = 8501,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", help="By default the first free one from 8501.")
+    ] = None,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", metavar="", help="Open no browser.")
+    ] = False,
 ) -> None:
     """Open the dashboard."""
     from kcenter_ui.launcher import launch
@@ -47,6 +53,6 @@ def _commands() -> typer.Typer:
     commands = typer.Typer(
         help="Decide where warehouses go.", add_completion=False, pretty_exceptions_enable=False
     )
-    for command in (app,):
+    for command in (app, solve.solve, sweep.sweep, compare.compare):
         commands.command()(with_groups_expanded(command))
     return commands

@@ -1,6 +1,6 @@
 """The flags that several commands share, and the `Problem` that they describe."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,23 +12,37 @@ from kcenter_core.errors import InputError
 from kcenter_core.io.read import read_locations
 from kcenter_core.locations import Locations
 from kcenter_core.problem import Problem
-from kcenter_ui.cli import terminal
+from kcenter_core.solvers.registry import ALGORITHMS, DEFAULT_ALGORITHM
+from kcenter_ui.cli import sources
+from kcenter_ui.cli.groups import given
 
 _READ, _ASK, _TRIPS, _COSTS = "Reading the stores", "The question", "Trips", "Yearly costs"
+_PLAIN_SETTINGS = ("objective", "service_limit", "capacity", "travel", "detour", "speed")
 
 
-def flag(panel: str, metavar: str | None, text: str, *names: str) -> Any:
+def flag(panel: str, metavar: str, text: str, *names: str) -> Any:
     return typer.Option(
         *names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
     )
 
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The stores.", show_default=False)]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+AsJson = Annotated[
+    bool, typer.Option("--json", metavar="", help="Print one JSON object and nothing else.")
+]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same plan.")]
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="Then take the best plan so far.")
 ]
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    algorithm: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(ALGORITHMS)}.")] = (
+        DEFAULT_ALGORITHM
+    )
+    seed: Seed = 0
+    time_limit: TimeLimit = None
 
 
 @dataclass(frozen=True)
@@ -40,9 +54,15 @@ class ReadOptions:
     name: Annotated[str | None, flag(_READ, "COL", "Name column.")] = None
     demand: Annotated[str | None, flag(_READ, "COL", "Yearly demand column.")] = None
     priority: Annotated[str | None, flag(_READ, "COL", "Priority column, for max.")] = None
+    encoding: Annotated[str | None, flag(_READ, "NAME", "Such as cp1250.")] = None
+    decimal: Annotated[str | None, flag(_READ, ".|,", "The decimal mark.")] = None
+    header_row: Annotated[int | None, flag(_READ, "N", "The row of column names.")] = None
+    swap: Annotated[bool, flag(_READ, "", "Swap latitude and longitude.", "--swap")] = False
+    exclude: Annotated[str | None, flag(_READ, "ROWS", "Leave out 3,7-9 or flagged.")] = None
+    fix: Annotated[str | None, flag(_READ, "ROWS", "Apply the suggested fixes.")] = None
 
     def read(self, path: Path, **more: Any) -> Locations:
-        return read_locations(path, **asdict(self), **more)
+        return read_locations(path, **given(self), **more)
 
 
 @dataclass(frozen=True)
@@ -56,15 +76,97 @@ class CostOptions:
 
     def model(self, saved: CostModel | None = None) -> CostModel | None:
         """The prices given, over those of a saved study. None when there are none at all."""
-        given = {name: price for name, price in asdict(self).items() if price is not None}
-        return replace(saved or CostModel(), **given) if given else saved
+        prices = given(self)
+        return replace(saved or CostModel(), **prices) if prices else saved
 
 
 @dataclass(frozen=True)
 class ProblemOptions:
-    placement: Annotated[str | None, flag(_ASK, "P", "free, road or candidates.")] = None
+    placement: Annotated[
+        str | None, flag(_ASK, "P", "free, road or candidates. By default, as the files imply.")
+    ] = None
+    objective: Annotated[
+        str | None, flag(_ASK, "O", "max (the default), mean, coverage or cost.")
+    ] = None
+    candidates: Annotated[Path | None, flag(_ASK, "FILE", "The sites to choose from.")] = None
+    existing: Annotated[Path | None, flag(_ASK, "FILE", "Warehouses that stay open.")] = None
+    service_limit: Annotated[
+        float | None, flag(_ASK, "X", "The longest good trip, in km or minutes.")
+    ] = None
+    capacity: Annotated[float | None, flag(_ASK, "N", "Of each warehouse, in demand.")] = None
+    site_capacity: Annotated[str | None, flag(_ASK, "COL", "A site's own capacity.")] = None
+    site_cost: Annotated[str | None, flag(_ASK, "COL", "A site's own yearly cost.")] = None
+    travel: Annotated[str | None, flag(_TRIPS, "T", "straight, distance or time.")] = None
+    roads: Annotated[Path | None, flag(_TRIPS, "FILE", ".osm.pbf, .osm or GraphML.")] = None
+    download_roads: Annotated[
+        bool, flag(_TRIPS, "", "Fetch the roads from OpenStreetMap.", "--download-roads")
+    ] = False
+    table: Annotated[Path | None, flag(_TRIPS, "FILE", "Your own distance table.")] = None
+    table_unit: Annotated[str | None, flag(_TRIPS, "UNIT", "km, m, mi, min, s or h.")] = None
+    table_columns: Annotated[
+        str | None, flag(_TRIPS, "A,B,C", "Its site, store and figure columns, if unclear.")
+    ] = None
+    table_decimal: Annotated[str | None, flag(_TRIPS, ".|,", "Its decimal mark.")] = None
+    detour: Annotated[float | None, flag(_TRIPS, "F", "Estimate: straight line × F.")] = None
+    speed: Annotated[float | None, flag(_TRIPS, "KM/H", "Average speed of the estimate.")] = None
 
     def problem(
         self, file: Path, reading: ReadOptions, costs: CostModel | None, control: Control
     ) -> Problem:
-        return Problem(reading.read(file), self.placement or "free")
+        """The question about the stores in `file`."""
+        stores = reading.read(file)
+        are_sites = self.candidates is None and self._placement("free") == "candidates"
+        if are_sites and (columns := sources.columns_in(stores, self._site_columns)):
+            stores = reading.read(file, **columns)
+        return self.applied_to(Problem(stores), costs, control)
+
+    def applied_to(self, base: Problem, costs: CostModel | None, control: Control) -> Problem:
+        """`base` with whatever these flags change."""
+        settings = {name: value for name, value in given(self).items() if name in _PLAIN_SETTINGS}
+        settings["placement"] = placement = self._placement(base.placement)
+        if placement != "candidates":
+            settings["candidates"] = None
+        for role, path in (("candidates", self.candidates), ("existing", self.existing)):
+            if path is not None:
+                settings[role] = sources.read_sites(path, self._site_columns)
+        places = [settings.get(role, getattr(base, role)) for role in ("candidates", "existing")]
+        settings = self._trips([base.stores, *places], control) | settings
+        objective = settings.pop("objective", base.objective)
+        # Asked first as a longest trip, since the default objective depends on the sites.
+        draft = replace(base, **settings, objective="max", costs=None)
+        sources.check_site_columns(draft, self._site_columns)
+        priced = costs is not None and costs.transport_cost > 0 and draft.travel != "time"
+        new_costs = draft.has_site_costs and (self.site_cost or not base.has_site_costs)
+        if self.objective is None and new_costs and priced and not draft.has_priorities:
+            objective = "cost"
+        return replace(draft, objective=objective, costs=costs if objective == "cost" else None)
+
+    @property
+    def _site_columns(self) -> dict[str, str]:
+        named = {"capacity": self.site_capacity, "cost": self.site_cost}
+        return {role: column for role, column in named.items() if column is not None}
+
+    def _placement(self, otherwise: str) -> str:
+        if self.placement is not None:
+            return self.placement
+        if self.candidates is not None or self.table is not None:
+            return "candidates"
+        on_roads = self.roads is not None or self.download_roads
+        return "road" if on_roads and otherwise == "free" else otherwise
+
+    def _trips(self, places: list[Locations | None], control: Control) -> dict[str, Any]:
+        """A new source of trips takes the place of any earlier one."""
+        if self.roads is not None and self.download_roads:
+            raise InputError("Give --roads or --download-roads, not both.")
+        about_table = (self.table_unit, self.table_columns, self.table_decimal)
+        if self.table is None and any(about_table):
+            raise InputError("The --table-... flags describe a table. Give that with --table.")
+        found: dict[str, Any] = {}
+        if self.roads is not None or self.download_roads:
+            found["roads"] = sources.roads(self.roads, places, control)
+        if self.table is not None:
+            found["table"] = sources.table(self.table, *about_table)
+        straight = self.travel == "straight" and self.placement not in (None, "road")
+        if not (found or straight or self.detour is not None):
+            return {}
+        return dict.fromkeys(("roads", "table", "travel", "detour", "speed")) | found

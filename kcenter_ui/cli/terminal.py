@@ -5,8 +5,9 @@ import re
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -15,7 +16,7 @@ from rich import progress as bars
 from rich.console import Console
 
 from kcenter_core.control import Control, Progress
-from kcenter_core.io.export.wording import number
+from kcenter_core.io.export.wording import amount, number
 
 # A name from a file could otherwise move the cursor or recolour the terminal.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -47,6 +48,32 @@ def print_table(table: pd.DataFrame) -> None:
         columns.append([align(cell, width) for cell in cells])
     for row in zip(*columns, strict=True):
         say("  ".join(row).rstrip())
+
+
+def print_figures(table: pd.DataFrame, title: str = "") -> None:
+    """A table of figures already in words, with its row labels."""
+    rows = [[title, *table.columns], *table.itertuples()]
+    widths = [max(len(row[at]) for row in rows) for at in range(len(rows[0]))]
+    say()
+    for label, *cells in rows:
+        say("  ".join([label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]))
+
+
+def say_closing(notes: Sequence[str], written: Sequence[Path]) -> None:
+    if notes or written:
+        say()
+    for note in notes:
+        say(f"Note: {note}")
+    for path in written:
+        say(f"Wrote {path}")
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """The rows as plain values for JSON, with null for what is missing."""
+    return [
+        {str(name): None if pd.isna(value) else value for name, value in row.items()}
+        for row in table.to_dict("records")
+    ]
 
 
 @contextmanager
@@ -95,8 +122,10 @@ def _stop_on_interrupt(control: Control) -> Iterator[None]:
 def _cell(value: Any) -> str:
     if pd.isna(value):
         return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:,.0f}" if value.is_integer() else number(value)
+        return amount(value)
     return str(value).replace("\n", " ")
 
 

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kcenter_core.analysis.changes import Changes
+from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.arrays import Floats
 from kcenter_core.costs import CostModel
 from kcenter_core.distance.geometry import KM_PER_MILE
@@ -112,3 +114,22 @@ def _mean_by_warehouse(plan: Plan, trips: Floats) -> Floats:
     totals = np.bincount(plan.assignment, weights, minlength=plan.k)
     sums = np.bincount(plan.assignment, weights * trips, minlength=plan.k)
     return np.asarray(sums / np.where(totals > 0, totals, np.nan), dtype=np.float64)
+
+
+def sweep_table(sweep: Sweep) -> pd.DataFrame:
+    """A row for each k, whose headers say what the figures are in."""
+    plan = next(iter(sweep.plans.values()))
+    unit = {"km": "_km", "min": "_minutes"}.get(plan.unit, "")
+    table = sweep.table().rename(columns={name: name + unit for name in plan.figures._fields})
+    return table.assign(estimated=True) if plan.estimated else table
+
+
+def changed_stores(found: Changes, *, miles: bool = False) -> pd.DataFrame:
+    """A row for each store that changes warehouse."""
+    before, after = (
+        store_figures(plan, miles=miles).iloc[found.moved] for plan in (found.before, found.after)
+    )
+    table = after[[name for name in ("name", "source_row", "demand", "estimated") if name in after]]
+    for name in ("warehouse_name", *_trips(found.after, miles)):
+        table = table.assign(**{f"{name}_before": before[name], f"{name}_after": after[name]})
+    return table.reset_index(drop=True)

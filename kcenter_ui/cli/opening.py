@@ -1,0 +1,41 @@
+"""What a command starts from: a file of stores, or a saved study."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kcenter_core.control import Control
+from kcenter_core.errors import InputError
+from kcenter_core.io.study import Study, is_study, open_study
+from kcenter_core.problem import Problem
+from kcenter_ui.cli.groups import flags_given, given
+from kcenter_ui.cli.options import CostOptions, ProblemOptions, ReadOptions
+
+StoresOrStudy = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The stores, or a saved study.", show_default=False)
+]
+
+
+def saved_study(file: Path, reading: ReadOptions, prices: CostOptions) -> Study | None:
+    """The study in `file` at the prices given, or None if the file is not one."""
+    if not file.exists():
+        raise InputError(f"There is no file at {file}. Check the path.")
+    if not is_study(file):
+        return None
+    if flags := flags_given(reading):
+        raise InputError(f"{flags[0]} is for reading a file of stores, and {file} is a study.")
+    study = open_study(file)
+    swept = None if study.sweep is None else study.sweep.costs
+    return replace(
+        study,
+        costs=prices.model(study.costs or study.question.costs or swept),
+        example_prices=tuple(name for name in study.example_prices if name not in given(prices)),
+    )
+
+
+def changed(base: Problem, study: Study, question: ProblemOptions, control: Control) -> Problem:
+    """A saved problem with the flags' changes. Left as it is, it keeps its road searches."""
+    problem = question.applied_to(base, study.costs or base.costs, control)
+    return base if problem.fingerprint == base.fingerprint else problem

@@ -1,0 +1,68 @@
+"""The files that -o asks for, each chosen by its extension."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from kcenter_core.errors import InputError
+from kcenter_core.io.export.briefing import example_price_caveats
+from kcenter_core.io.export.by_extension import EXTENSIONS, export
+from kcenter_core.io.export.files import check_writable, write_file
+from kcenter_core.io.export.workbook import plan_workbook
+from kcenter_core.io.study import Study, is_study, save_study
+from kcenter_core.plan import Plan
+
+STUDY, REPORT = ".json", ".html"
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help=".geojson, .csv, .xlsx, .html (report) or .json (study). May be repeated.",
+            show_default=False,
+        ),
+    ] = None
+
+    def ending_in(self, *extensions: str) -> list[Path]:
+        return [path for path in self.output or [] if path.suffix.lower() in extensions]
+
+    def check(self, inputs: Iterable[Path | None]) -> None:
+        """Refuse before the work starts what could not be written after it."""
+        known = (*EXTENSIONS, REPORT, STUDY)
+        sources = [path for path in inputs if path is not None and path.exists()]
+        for path in self.output or []:
+            if path not in self.ending_in(*known):
+                raise InputError(f"Cannot tell what to write to {path}. Use {', '.join(known)}.")
+            check_writable(path)
+            is_input = path.exists() and any(path.samefile(source) for source in sources)
+            if is_input and not (path in self.ending_in(STUDY) and is_study(path)):
+                raise InputError(f"{path} is one of the input files. Choose another name for -o.")
+
+
+def write(path: Path, plan: Plan | None, study: Study) -> None:
+    if path.suffix.lower() == STUDY:
+        save_study(study, path)
+        return
+    assert plan is not None
+    caveats = example_price_caveats(study.example_prices)
+    document = {".xlsx": plan_workbook, REPORT: _report}.get(path.suffix.lower())
+    if document is None:
+        export(plan, path, costs=None if caveats else study.costs)
+    else:
+        made = document(plan, study.sweep, study.costs, miles=study.miles, caveats=caveats)
+        write_file(path, made)
+
+
+def _report(*results: Any, **options: Any) -> bytes:
+    """Folium takes a moment to import, which only a report should pay."""
+    from kcenter_ui.report import plan_report
+
+    return plan_report(*results, **options)

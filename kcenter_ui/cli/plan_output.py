@@ -1,0 +1,114 @@
+"""What `kcenter solve` prints, for a reader or as JSON."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from kcenter_core.analysis.changes import Changes, changes
+from kcenter_core.analysis.service import Fewest, service_curve
+from kcenter_core.errors import InputError
+from kcenter_core.io.export import wording
+from kcenter_core.io.export.briefing import Briefing, changes_in_words, example_price_caveats
+from kcenter_core.io.export.side_by_side import side_by_side
+from kcenter_core.io.export.summary import input_warnings, plan_figures, plan_summary
+from kcenter_core.io.export.tables import warehouse_figures
+from kcenter_core.io.study import Study
+from kcenter_core.plan import Plan
+from kcenter_ui.cli import terminal
+
+_CURVE_STEPS = (0.5, 0.8, 0.9, 0.95, 0.99, 1.0)
+
+
+class Outcome:
+    """A plan beside today's network, the saved plan it came from, and the study's scenarios."""
+
+    def __init__(self, study: Study, plan: Plan, saved: Plan | None, fewest: Fewest | None) -> None:
+        self._study, self._plan, self._fewest = study, plan, fewest
+        self._briefing = Briefing(
+            plan, study.sweep, study.costs, caveats=example_price_caveats(study.example_prices)
+        )
+        self._today = self._briefing.changes
+        self._edited: Changes | None = None
+        if saved is not None and saved is not plan:
+            # Plans that measure trips in different ways have no changes to list.
+            with suppress(InputError):
+                self._edited = changes(saved, plan)
+
+    def show(self, written: list[Path], *, as_json: bool) -> None:
+        warnings = input_warnings(self._plan.problem)
+        for warning in warnings:
+            terminal.warn(warning)
+        notes = [note for note in self._briefing.notes() if note not in warnings]
+        notes += [
+            f"Warehouse {at + 1} serves no store."
+            for at, served in enumerate(self._plan.store_counts)
+            if not served
+        ]
+        if as_json:
+            terminal.print_json(self._record() | {"notes": notes, "files": list(map(str, written))})
+            return
+        self._print()
+        terminal.say_closing(notes, written)
+
+    def _print(self) -> None:
+        briefing, plan = self._briefing, self._plan
+        if self._fewest is not None:
+            terminal.say(_fewest_in_words(self._fewest))
+        for finding in briefing.findings():
+            terminal.say(finding)
+        if self._edited is not None:
+            terminal.say(f"Against the saved plan, {changes_in_words(self._edited)}")
+        terminal.say(f"Trips: {plan.travel_label}. Method: {briefing.assumptions()['Method']}.")
+
+        compared = {"Today": self._today, "Saved": self._edited}
+        plans = {name: found.before for name, found in compared.items() if found is not None}
+        figures = side_by_side(plans | {"Proposal": plan}, briefing.prices).drop(index="Proof")
+        terminal.print_figures(figures)
+        table = warehouse_figures(plan, briefing.prices).dropna(axis="columns", how="all")
+        for name in table.columns.intersection(["longitude", "latitude"]):
+            table[name] = table[name].map("{:10.5f}".format)
+        terminal.say()
+        terminal.print_table(table)
+        if self._study.scenarios:
+            kept = side_by_side(self._study.scenarios, briefing.prices).drop(index="Proof")
+            terminal.print_figures(kept, "Scenarios")
+
+    def _record(self) -> dict[str, Any]:
+        plan, prices = self._plan, self._briefing.prices
+        fewest = None
+        if self._fewest is not None:
+            names = ("limit", "share", "fewest_possible", "proven")
+            fewest = {name: getattr(self._fewest, name) for name in names}
+        return plan_summary(plan, prices) | {
+            "warehouses": terminal.records(warehouse_figures(plan, prices)),
+            "service": _service_steps(service_curve(plan)),
+            "fewest": fewest,
+            "today": self._compared(self._today),
+            "saved": self._compared(self._edited),
+            "scenarios": {
+                name: plan_figures(kept, prices) for name, kept in self._study.scenarios.items()
+            },
+        }
+
+    def _compared(self, found: Changes | None) -> dict[str, Any] | None:
+        if found is None:
+            return None
+        return plan_figures(found.before, self._briefing.prices) | {
+            "stores_changed": len(found.moved)
+        }
+
+
+def _service_steps(curve: pd.DataFrame) -> list[dict[str, Any]]:
+    reached = curve["demand_share"].searchsorted([step - 1e-12 for step in _CURVE_STEPS])
+    return terminal.records(curve.iloc[reached].drop_duplicates())
+
+
+def _fewest_in_words(fewest: Fewest) -> str:
+    whom = "every store" if fewest.share == 1 else f"{fewest.share * 100:g}% of demand"
+    proof = "No fewer can." if fewest.proven else f"At least {fewest.fewest_possible} are needed."
+    return (
+        f"{wording.count(fewest.plan.k, 'warehouse')} can bring {whom} within "
+        f"{wording.length(fewest.limit, fewest.plan.unit)}. {proof}"
+    )

@@ -1,0 +1,160 @@
+"""`kcenter solve`: place warehouses, or reopen and change a saved plan."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from kcenter_core.analysis.service import Fewest, fewest_warehouses
+from kcenter_core.control import Control
+from kcenter_core.errors import InputError, name_some
+from kcenter_core.io.study import Study
+from kcenter_core.plan import Plan
+from kcenter_core.problem import Problem
+from kcenter_core.solving import search
+from kcenter_ui.cli import outputs, terminal
+from kcenter_ui.cli.edits import SAVED, EditOptions
+from kcenter_ui.cli.groups import flags_given
+from kcenter_ui.cli.opening import StoresOrStudy, changed, saved_study
+from kcenter_ui.cli.options import (
+    AsJson,
+    CostOptions,
+    ProblemOptions,
+    ReadOptions,
+    SearchOptions,
+    flag,
+)
+from kcenter_ui.cli.outputs import OutputOptions
+from kcenter_ui.cli.plan_output import Outcome
+
+PREVIOUS = "Previous plan"
+"""The scenario under which an unnamed plan survives being replaced, as the way to undo."""
+
+
+def solve(
+    file: StoresOrStudy,
+    searching: SearchOptions,
+    files: OutputOptions,
+    question: ProblemOptions,
+    prices: CostOptions,
+    edits: EditOptions,
+    reading: ReadOptions,
+    k: Annotated[
+        int | None,
+        typer.Option(
+            "-k",
+            metavar="N",
+            help="Warehouses, existing ones included. Without it: the fewest for --service-limit.",
+        ),
+    ] = None,
+    share: Annotated[
+        float | None,
+        typer.Option(metavar="0-1", help="Without -k: the share of demand to bring within reach."),
+    ] = None,
+    chosen: Annotated[
+        str | None, flag(SAVED, "NAME", "The scenario to open, or a k of the sweep.", "--plan")
+    ] = None,
+    keep: Annotated[
+        str | None, flag(SAVED, "NAME", "Keep the plan as a scenario in -o study.json.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Place warehouses, or reopen and change a saved plan."""
+    files.check([file, question.candidates, question.existing, question.roads, question.table])
+    if keep is not None and not (keep.strip() and files.ending_in(outputs.STUDY)):
+        raise InputError("--keep needs a name, and a study to keep the plan in: add -o study.json.")
+    if share is not None and k is not None:
+        raise InputError("--share asks for the fewest warehouses, so leave -k out.")
+    before = None
+    with terminal.progress() as control:
+        study = saved_study(file, reading, prices)
+        if study is None:
+            if flags := flags_given(edits) + ([] if chosen is None else ["--plan"]):
+                raise InputError(f"{flags[0]} needs a saved study. Make one with -o study.json.")
+            _check_target(k, question.service_limit, question)
+            problem = question.problem(file, reading, prices.model(), control)
+            study = Study(problem=problem, costs=prices.model())
+            found = _solved(problem, k, share, searching, control)
+        else:
+            before = _saved_plan(study, chosen)
+            found = _from_saved(study, before, k, share, question, edits, searching, control)
+        plan = found.plan if isinstance(found, Fewest) else found
+        study = _holding(study, plan, keep)
+        outcome = Outcome(study, plan, before, found if isinstance(found, Fewest) else None)
+    for path in files.output or []:
+        outputs.write(path, plan, study)
+    outcome.show(files.output or [], as_json=as_json)
+
+
+def _check_target(k: int | None, limit: float | None, question: ProblemOptions) -> None:
+    if k is None and limit is None:
+        raise InputError(
+            "Give the number of warehouses with -k, or --service-limit for the fewest that meet it."
+        )
+    if k is None and question.objective not in (None, "max", "coverage"):
+        raise InputError(f"The {question.objective} objective needs a number of warehouses, -k.")
+
+
+def _solved(
+    problem: Problem, k: int | None, share: float | None, how: SearchOptions, control: Control
+) -> Plan | Fewest:
+    if k is not None:
+        return search(problem, k, **vars(how), control=control)
+    assert problem.service_limit is not None
+    if problem.has_priorities:
+        terminal.warn("The service limit is the same for every store, so priorities play no part.")
+    wanted = 1.0 if share is None else share
+    limit = problem.service_limit
+    return fewest_warehouses(problem, limit, share=wanted, **vars(how), control=control)
+
+
+def _from_saved(
+    study: Study,
+    saved: Plan | None,
+    k: int | None,
+    share: float | None,
+    question: ProblemOptions,
+    edits: EditOptions,
+    how: SearchOptions,
+    control: Control,
+) -> Plan | Fewest:
+    """The saved plan as it is or edited, or a new one if the flags ask a new question."""
+    anew = [name for name, value in (("-k", k), ("--share", share)) if value is not None]
+    anew += flags_given(question) + ([] if edits.reoptimise else flags_given(how))
+    if saved is not None and not anew:
+        return edits.applied_to(saved, how, control)
+    if changing := flags_given(edits):
+        reason = f"{anew[0]} solves afresh" if anew else "this study has none"
+        raise InputError(f"{changing[0]} changes a saved plan, but {reason}. Do one at a time.")
+    problem = changed(study.question if saved is None else saved.problem, study, question, control)
+    asks_fewest = share is not None or (
+        question.service_limit is not None and not question.objective
+    )
+    if k is None and saved is not None and not asks_fewest:
+        k = saved.k
+    _check_target(k, problem.service_limit, question)
+    if saved is not None and saved.pinned:
+        terminal.warn("Solving afresh ignores the saved plan's pins. --reoptimise keeps them.")
+    return _solved(problem, k, share, how, control)
+
+
+def _saved_plan(study: Study, name: str | None) -> Plan | None:
+    if name is None:
+        return study.leading_plan
+    swept = {} if study.sweep is None else study.sweep.plans
+    plans = {**study.scenarios} | {str(k): swept[k] for k in swept if str(k) not in study.scenarios}
+    if name not in plans:
+        held = name_some(plans, len(plans), 30) or "no named plans"
+        raise InputError(f'The study has no plan "{name}". It holds {held}.')
+    return plans[name]
+
+
+def _holding(study: Study, plan: Plan, name: str | None) -> Study:
+    """The study with `plan` as its working plan, and no earlier plan lost."""
+    scenarios = dict(study.scenarios)
+    swept = () if study.sweep is None else study.sweep.plans.values()
+    if study.plan is not None and study.plan not in (plan, *scenarios.values(), *swept):
+        scenarios[PREVIOUS] = study.plan
+    if name is not None:
+        scenarios[name.strip()] = plan
+    return replace(study, plan=plan, scenarios=scenarios, problem=plan.problem)

@@ -1,0 +1,112 @@
+"""`kcenter sweep`: a plan and its cost for each number of warehouses."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from kcenter_core.analysis import sweep as analysis
+from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.errors import InputError
+from kcenter_core.io.export import wording
+from kcenter_core.io.export.briefing import example_price_caveats, sweep_findings
+from kcenter_core.io.export.files import write_file
+from kcenter_core.io.export.spreadsheet_csv import to_csv
+from kcenter_core.io.export.summary import input_warnings
+from kcenter_core.io.export.tables import sweep_table
+from kcenter_core.io.study import Study
+from kcenter_ui.cli import outputs, terminal
+from kcenter_ui.cli.groups import flags_given
+from kcenter_ui.cli.opening import StoresOrStudy, changed, saved_study
+from kcenter_ui.cli.options import AsJson, CostOptions, ProblemOptions, ReadOptions, SearchOptions
+from kcenter_ui.cli.outputs import OutputOptions
+
+
+def sweep(
+    file: StoresOrStudy,
+    searching: SearchOptions,
+    files: OutputOptions,
+    question: ProblemOptions,
+    prices: CostOptions,
+    reading: ReadOptions,
+    k_max: Annotated[
+        int | None, typer.Option(metavar="N", help="The most warehouses to try.")
+    ] = None,
+    k_min: Annotated[
+        int | None, typer.Option(metavar="N", help="The fewest; by default 1, or those existing.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find how many warehouses cost least."""
+    files.check([file, question.candidates, question.existing, question.roads, question.table])
+    of_one_plan = files.ending_in(".geojson", ".xlsx", outputs.REPORT)
+    with terminal.progress() as control:
+        study = saved_study(file, reading, prices)
+        costs = prices.model() if study is None else study.costs
+        if of_one_plan and costs is None:
+            raise InputError(
+                f"{of_one_plan[0]} would hold the cheapest plan, and that needs prices such as "
+                "--operating-cost and --transport-cost. Without them, write .csv or .json."
+            )
+        if k_max is None:
+            anew = k_min is not None or flags_given(question, searching)
+            if study is None or study.sweep is None or anew:
+                raise InputError("Give the most warehouses to try with --k-max.")
+            swept = study.sweep.priced(costs)
+        else:
+            if k_max < (1 if k_min is None else k_min):
+                raise InputError(f"--k-max is {k_max}. Choose {k_min or 1} or more.")
+            if study is None:
+                study = Study(problem=question.problem(file, reading, costs, control), costs=costs)
+            else:
+                study = replace(study, problem=changed(study.question, study, question, control))
+            fewest = min(k_max, max(1, study.question.existing_count)) if k_min is None else k_min
+            ks = range(fewest, k_max + 1)
+            swept = analysis.sweep(study.question, ks, costs, **vars(searching), control=control)
+    cheapest = None if swept.cheapest_k is None else swept.plans[swept.cheapest_k]
+    study = replace(study, sweep=swept, plan=study.plan or cheapest)
+    for path in files.output or []:
+        if path in files.ending_in(".csv"):
+            write_file(path, to_csv(sweep_table(swept)))
+        else:
+            outputs.write(path, cheapest, study)
+    _show(swept, example_price_caveats(study.example_prices), files.output or [], as_json=as_json)
+
+
+def _show(swept: Sweep, caveats: tuple[str, ...], written: list[Path], *, as_json: bool) -> None:
+    problem, plans = swept.problem, list(swept.plans.values())
+    for warning in input_warnings(problem):
+        terminal.warn(warning)
+    notes = [*caveats, *swept.notes]
+    for note in dict.fromkeys(note for plan in plans for note in plan.notes):
+        ks = [str(plan.k) for plan in plans if note in plan.notes]
+        notes.append(note if len(ks) == len(plans) else f"k = {', '.join(ks)}: {note}")
+    if as_json:
+        terminal.print_json(_record(swept) | {"notes": notes, "files": list(map(str, written))})
+        return
+    terminal.say(f"{wording.OBJECTIVES[problem.objective]}, by {plans[0].travel_label}.\n")
+    terminal.print_table(sweep_table(swept).dropna(axis="columns", how="all"))
+    terminal.say()
+    for finding in sweep_findings(swept):
+        terminal.say(finding)
+    if swept.costs is None:
+        terminal.say("For the cheapest number, add --operating-cost and --transport-cost.")
+    terminal.say_closing(notes, written)
+
+
+def _record(swept: Sweep) -> dict[str, Any]:
+    first = next(iter(swept.plans.values()))
+    return {
+        "cheapest_k": swept.cheapest_k,
+        "near_cheapest": list(swept.near_cheapest),
+        "at_edge": bool(swept.at_edge),
+        "saturation_k": swept.saturation_k,
+        "placement": swept.problem.placement,
+        "objective": swept.problem.objective,
+        "unit": first.unit,
+        "estimated": first.estimated,
+        "costs": None if swept.costs is None else asdict(swept.costs),
+        "plans": terminal.records(swept.table()),
+        "warnings": input_warnings(swept.problem),
+    }

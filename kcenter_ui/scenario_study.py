@@ -1,0 +1,97 @@
+"""Saves the session as a study, and opens a study into the session."""
+
+from dataclasses import fields
+
+import streamlit as st
+
+from kcenter_core.costs import CostModel
+from kcenter_core.errors import KCenterError
+from kcenter_core.io.study import Study, open_study, study_bytes
+from kcenter_core.problem import Problem
+from kcenter_ui import jobs, notices, state, text
+from kcenter_ui.downloads import download_button, unentered_prices
+
+_OPENED, _REPLACED, _UPLOADS = "opened study", "replaced study", "study uploads"
+
+
+def save_and_open() -> None:
+    results = state.session().results
+    st.caption("One file with your stores, settings, plans and cost chart.")
+    study = current_study()
+    download_button("Save study", "study.json", lambda: study_bytes(study), key="study")
+    # A new key empties the control, so that the same file can be opened again later.
+    upload = st.file_uploader(
+        "Open a saved study", type="json", key=f"study upload {results.get(_UPLOADS, 0)}"
+    )
+    if upload is not None:
+        with notices.shown_errors(), st.spinner("Opening the study"):
+            adopt_study(open_study(upload.getvalue()))
+            results[_UPLOADS] = results.get(_UPLOADS, 0) + 1
+            results[_OPENED], results[_REPLACED] = upload.name, study
+            st.rerun()
+    elif _OPENED in results:
+        st.success(text.plain(f"Opened {results.pop(_OPENED)}."), icon=":material/check:")
+        st.button("Undo", icon=":material/undo:", on_click=_undo, help="Back to your earlier work.")
+
+
+def _undo() -> None:
+    adopt_study(state.session().results.pop(_REPLACED))
+
+
+def current_study() -> Study:
+    session = state.session()
+    try:
+        problem = state.current_problem()
+    except KCenterError:
+        # The settings are half made, so those of the last plan for these stores are kept.
+        fitting = session.plan is not None and state.is_for_these_stores(session.plan)
+        problem = session.plan.problem if session.plan and fitting else Problem(session.stores)
+    plans = [plan for plan in (session.plan, *session.scenarios.values()) if plan is not None]
+    priced = (
+        not state.costs_are_examples()
+        or session.sweep is not None
+        or any(each.costs is not None for each in (problem, *(plan.problem for plan in plans)))
+    )
+    return Study(
+        problem=problem,
+        plan=session.plan,
+        scenarios=session.scenarios,
+        sweep=session.sweep,
+        costs=state.costs() if priced else None,
+        example_prices=unentered_prices() if priced else (),
+        miles=state.miles(),
+    )
+
+
+def adopt_study(study: Study) -> None:
+    session, plan = state.session(), study.plan or study.leading_plan
+    for result in (study.question, *(each.problem for each in study.scenarios.values())):
+        _check_mappable(result)
+    if plan is not None:
+        _check_mappable(plan.problem)
+    for job in ("plan", "sweep"):
+        jobs.cancel(job)
+    session.candidates = session.existing = session.plan = None
+    if plan is not None:
+        state.adopt(plan)
+    if plan is None or plan.problem is not study.problem:
+        state.adopt_problem(study.question)
+    session.earlier_plans, session.wants_plan = [], plan is None
+    session.scenarios, session.sweep = dict(study.scenarios), study.sweep
+    if study.sweep is not None:
+        state.put("k_from", min(study.sweep.plans))
+        state.put("k_to", max(study.sweep.plans))
+    state.put("units", "miles" if study.miles else "km")
+    costs = study.costs or study.question.costs or (study.sweep and study.sweep.costs)
+    only_examples = len(study.example_prices) == len(fields(CostModel)) - 1
+    for price in fields(CostModel):
+        entered = costs and not only_examples and price.name not in study.example_prices
+        state.put(price.name, getattr(costs, price.name) if entered else None)
+
+
+def _check_mappable(problem: Problem) -> None:
+    if not problem.on_globe:
+        raise KCenterError(
+            "This study has plain coordinates or a cost matrix, which the dashboard cannot map. "
+            "Open it in Python or with kcenter solve."
+        )
