@@ -1,10 +1,13 @@
 """What surrounds every page: its layout, and the net under unexpected errors."""
 
+import runpy
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 import streamlit as st
 
+from kcenter_ui.bundled import ROOT
 from kcenter_ui.launcher import warm_in_background
 from kcenter_ui.notices import shown_errors
 
@@ -15,14 +18,31 @@ _STYLE = """<style>
 [data-testid="stSidebarUserContent"] { padding-bottom: 2rem; }
 </style>"""
 
+_inside = ContextVar("inside the frame", default=False)
+
 
 @contextmanager
 def framed() -> Iterator[None]:
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=320)
     st.html(_STYLE)
     warm_in_background()
-    with shown_errors():
-        yield
+    entered = _inside.set(True)
+    try:
+        with shown_errors():
+            yield
+    finally:
+        _inside.reset(entered)
+
+
+def enter() -> None:
+    """The first call of every page.
+
+    Until `st.navigation` has run once in the process, Streamlit serves a link to a page by running
+    that script alone. This runs the entry script instead, which comes back to the page.
+    """
+    if not _inside.get():
+        runpy.run_path(str(ROOT / "app.py"))
+        st.stop()
 
 
 # Drawn here because Streamlit fetches its named icons for the browser tab from the internet.

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from kcenter_ui import state, text
+from kcenter_ui.example_prices import example_prices
 
 
 def scaled_input(
@@ -60,7 +61,7 @@ def limit_input(label: str, help: str | None = None) -> float | None:
 
 def price_inputs() -> None:
     """The four prices of the cost model."""
-    prices = state.costs()
+    prices = example_prices(state.session().stores)
     factor, unit = text.shown_unit("km", state.miles())
     scaled_input(
         "Set-up cost",

@@ -8,6 +8,7 @@ from kcenter_core.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui import inputs, notices, state, text
 from kcenter_ui.maps.folium_map import tile_server
+from kcenter_ui.travel_panel import travel_settings
 
 _PLACEMENT_HELP = (
     "Anywhere: free placement, on any point of the globe. On listed sites: on your candidate "
@@ -110,8 +111,6 @@ def _objective() -> None:
 
 
 def _travel() -> None:
-    from kcenter_ui.travel_panel import travel_settings
-
     current = state.session()
     current.travel = None
     with notices.shown_errors():

@@ -1,6 +1,6 @@
 """The one owner of session state: a visitor's places, settings and results."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -102,7 +102,7 @@ def costs() -> CostModel:
     """The planner's prices, with examples to suit the stores for any not yet entered."""
     examples = example_prices(session().stores)
     names = [entry.name for entry in fields(CostModel)]
-    return CostModel(**{name: value(name, getattr(examples, name)) for name in names})
+    return replace(examples, **{name: value(name) for name in names if value(name) is not None})
 
 
 def costs_are_examples() -> bool:
@@ -266,5 +266,9 @@ def adopt_problem(problem: Problem) -> None:
     put("capacity", problem.capacity)
     if problem.service_limit is not None:
         put(limit_key(), problem.service_limit)
-    if problem.costs is not None and problem.costs != costs():
-        set_costs(problem.costs)
+    if problem.costs is not None:
+        examples = example_prices(current.stores)
+        for name, price in asdict(problem.costs).items():
+            # A price that was only ever an example must go on being called one.
+            if value(name) is not None or price != getattr(examples, name):
+                put(name, price)

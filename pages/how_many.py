@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from kcenter_ui import how_many_page, inputs, jobs, notices, sidebar, state
+from kcenter_ui import frame, how_many_page, inputs, jobs, notices, sidebar, state
 
+frame.enter()
 session = state.session()
 problem = sidebar.question(prices=False)
 

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from kcenter_ui import notices, sidebar, state
+from kcenter_ui import frame, notices, sidebar, state
 from kcenter_ui.maps.on_page import preview_map
 from kcenter_ui.plan_page import editing, figures, result, searching
 
+frame.enter()
 session = state.session()
 problem = sidebar.question()
 controls = st.container(horizontal=True, vertical_alignment="bottom")

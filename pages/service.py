@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from kcenter_ui import inputs, service_page, sidebar, state
+from kcenter_ui import frame, inputs, service_page, sidebar, state
 
+frame.enter()
 session = state.session()
 problem = sidebar.question(objective=False, prices=False)
 

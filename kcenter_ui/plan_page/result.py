@@ -3,7 +3,7 @@
 import streamlit as st
 
 from kcenter_core.plan import Plan
-from kcenter_ui import inputs, state, text
+from kcenter_ui import inputs, notices, state, text
 from kcenter_ui.downloads import plan_downloads
 from kcenter_ui.maps.on_page import plan_map
 from kcenter_ui.plan_page import editing, figures, today
@@ -27,7 +27,8 @@ def show(plan: Plan, what_if: bool) -> None:
             inputs.example_prices_note()
     if before is not None:
         st.subheader("Today and the proposal", anchor=False)
-        today.beside(before, plan)
+        with notices.shown_errors():
+            today.beside(before, plan)
     st.subheader("Load per warehouse", anchor=False)
     figures.load_table(plan)
     st.subheader("Downloads", anchor=False)
@@ -51,10 +52,11 @@ def _map_controls(plan: Plan, before: Plan | None, what_if: bool) -> tuple[Plan,
 
 
 def _downloads(plan: Plan) -> None:
-    """Example prices, and a cost chart for other settings, stay out of the files."""
+    """The files get prices once the planner has used them, and a cost chart only if it fits."""
     sweep, costs = state.session().sweep, plan.problem.costs
-    if costs is None and plan.km is not None and not state.costs_are_examples():
-        costs = state.costs()
-    if sweep is not None:
-        sweep = sweep.priced(costs) if state.same_question(plan.problem, sweep.problem) else None
-    plan_downloads(plan, sweep, costs, miles=state.miles())
+    if sweep is not None and not state.same_question(plan.problem, sweep.problem):
+        sweep = None
+    if costs is None and plan.km is not None and (sweep or not state.costs_are_examples()):
+        with notices.shown_errors():
+            costs = state.costs()
+    plan_downloads(plan, sweep and sweep.priced(costs), costs, miles=state.miles())

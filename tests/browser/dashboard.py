@@ -149,3 +149,22 @@ def drawn_map(page, *, stores=None, warehouses=None):
         if count is not None:
             expect(box).to_have_attribute(f"data-{name}", str(count))
     return box
+
+
+def figure(page, label):
+    """The value under a figure's label, such as "121.0 km"."""
+    metric = page.get_by_test_id("stMetric").filter(has_text=label).first
+    return metric.get_by_test_id("stMetricValue").inner_text()
+
+
+def point_on_map(box, lon, lat):
+    """The `position` at which to click or hover on that place."""
+    return box.evaluate(
+        "(_, at) => ({...window.kcenter.map.latLngToContainerPoint(at)})", [lat, lon]
+    )
+
+
+def use_stores(page, file):
+    go_to(page, "Stores")
+    upload(page, file)
+    go_to(page, "Plan")
