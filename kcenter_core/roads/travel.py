@@ -19,6 +19,7 @@ from kcenter_core.roads.layout import MOST_TABLE_ENTRIES, Groups, Joined, Layout
 from kcenter_core.roads.network import RoadNetwork
 from kcenter_core.roads.paths import Graph, Search, fill_costs, quantised, trace
 from kcenter_core.roads.rules import ACCESS_SPEED
+from kcenter_core.roads.shortcuts import Shortcuts
 
 Result = TypeVar("Result")
 
@@ -121,19 +122,22 @@ class RoadTravel(TabulatedTravel):
             sources, targets, out = targets, sources, table.T
         source_legs, target_legs = _legs(sources, self._by_time), _legs(targets, self._by_time)
         source_spots, target_spots = _spots(sources), _spots(targets)
-        total, target_nodes = len(sources.nodes), np.array(targets.nodes)
+        control.report(0.0, "Working out the drives")
+        shortcuts = Shortcuts.of(graph, sources.nodes, targets.nodes, control)
+        total = len(sources.nodes)
         # Shared by the threads, each of which takes the next block when it is free.
         firsts = itertools.count(0, _SEARCHES_PER_BLOCK)
 
         def work(_: int) -> None:
-            search, block = Search.on(graph), np.empty((_SEARCHES_PER_BLOCK, len(target_nodes)))
+            search = Search.on(shortcuts.core)
+            block = np.empty((_SEARCHES_PER_BLOCK, len(targets.nodes)))
             while (first := next(firsts)) < total:
                 control.report(first / total, "Working out the drives")
                 last = min(total, first + _SEARCHES_PER_BLOCK)
                 for at, row in zip(range(first, last), block, strict=False):
                     control.check()
-                    fill_costs(graph, search, sources.nodes[at], target_nodes, row)
-                    row += source_legs[at] + target_legs
+                    np.add(shortcuts.costs_from(at, search), target_legs, out=row)
+                    row += source_legs[at]
                     row[target_spots == source_spots[at]] = 0.0
                 out[first:last] = block[: last - first]
 

@@ -34,6 +34,9 @@ class Ways:
         self._passages: list[Passage] = []
         self._distinct: dict[Passage, Passage] = {}
 
+    def __len__(self) -> int:
+        return len(self._sizes)
+
     def add(self, passage: Passage, stops: Sequence[Stop | None]) -> None:
         """None stands for a node beyond the extract's edge: the way is cut there, not bridged."""
         if None in stops:
