@@ -9,6 +9,7 @@ from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui import inputs, notices, state, text
 from kcenter_ui.maps.folium_map import tile_server
 from kcenter_ui.travel_panel import travel_settings
+from kcenter_ui.upload import locations_input
 
 _PLACEMENT_HELP = (
     "Anywhere: free placement, on any point of the globe. On listed sites: on your candidate "
@@ -75,8 +76,6 @@ def _placement() -> None:
 
 def _uploaded(role: str, label: str) -> Locations | None:
     """Take a file's places into the session. Gives them on the run in which they are new."""
-    from kcenter_ui.upload import locations_input
-
     current = state.session()
     uploaded = locations_input(role, label)
     seen = current.results.get(f"{role} upload")

@@ -110,11 +110,6 @@ def costs_are_examples() -> bool:
     return all(value(entry.name) is None for entry in fields(CostModel))
 
 
-def set_costs(prices: CostModel) -> None:
-    for entry in fields(prices):
-        put(entry.name, getattr(prices, entry.name))
-
-
 def set_stores(stores: Locations) -> None:
     """Work on these stores from now on. The last plan stays until they have their own."""
     current = session()

@@ -66,9 +66,10 @@ def headline(plan: Plan, before: Plan | None = None, versus: str | None = None) 
         column.metric(
             figure.label,
             figure.words(figure.of(plan)),
-            change,
-            "normal" if figure.more_is_better else "inverse",
-            delta_description=versus if change else None,
+            None if before is None else change or "no change",
+            "off" if change is None else "normal" if figure.more_is_better else "inverse",
+            delta_arrow="off" if change is None else "auto",
+            delta_description=None if before is None else versus,
             help=figure.help,
         )
 

@@ -13,11 +13,13 @@ def show(plan: Plan, what_if: bool) -> None:
     # Whatever comes and goes is in containers, so that the map keeps its place and its view.
     with st.container(gap="xsmall"):
         before = today.network_today(plan.problem)
-        last = state.session().earlier_plans[-1:]
-        if what_if and last and state.same_question(last[0].problem, plan.problem):
-            figures.headline(plan, last[0], "by this step")
+        if what_if:
+            # With no step yet the plan is set against itself, so that the map does not jump later.
+            last = [plan, *state.session().earlier_plans][-1]
+            comparable = last.problem.fingerprint == plan.problem.fingerprint
+            figures.headline(plan, last if comparable else plan, "in this step")
         else:
-            figures.headline(plan, before, "on today")
+            figures.headline(plan, before, "from today")
         shown, tool = _map_controls(plan, before, what_if)
     plan_map(shown, editing.MAP_KEY, height=500, tool=tool)
     with st.container(gap="xsmall"):
