@@ -1,0 +1,1 @@
+"""Finding the coordinates in a table, and judging them."""

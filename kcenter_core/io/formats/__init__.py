@@ -1,0 +1,1 @@
+"""One file format each, from bytes to tables of text."""
