@@ -156,7 +156,9 @@ def _long_columns(headers: list[str], body: Table, unit: str) -> tuple[int, int,
     end = pick(_END_WORDS[1]) if end is None else end
     if (start is None) != (end is None):
         start, end = (pick("name") if at is None else at for at in (start, end))
-    if None in (value, start, end) and _is_grid(body):
+    # A grid's corner may say "km", beside places called "Depot 1" and "Store 1".
+    corner = value == 0 and _holds_names(body.cells.iloc[:, 0])
+    if (corner or None in (value, start, end)) and _is_grid(body):
         return None
     if len(headers) == 3 and (start is None or end is None) and value in (None, 2):
         start, end = (1, 0) if start == 1 or end == 0 else (0, 1)
@@ -173,9 +175,12 @@ def _long_columns(headers: list[str], body: Table, unit: str) -> tuple[int, int,
 
 def _is_grid(body: Table) -> bool:
     """A long table repeats names in its first column, or has names in its second."""
-    first, second = body.cells.iloc[:, 0], body.cells.iloc[:, 1]
-    names = second.str.contains("^[A-Za-z]") & ~second.str.fullmatch(_NO_WAY) & ~is_blank(second)
-    return not (first.duplicated().any() or names.all())
+    return not (body.cells.iloc[:, 0].duplicated().any() or _holds_names(body.cells.iloc[:, 1]))
+
+
+def _holds_names(cells: "pd.Series[str]") -> bool:
+    worded = cells.str.contains(r"[^-+0-9.,eE ]") & ~cells.str.fullmatch(_NO_WAY)
+    return bool((worded & ~is_blank(cells)).all())
 
 
 def _check_unit(header: str, unit: str) -> None:

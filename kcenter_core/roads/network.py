@@ -140,8 +140,8 @@ def _check(roads: RoadNetwork) -> None:
     in_order = (starts >= 0).all() and (np.diff(starts) >= 2).all()
     if not in_order or starts[0] != 0 or starts[-1] != len(roads.points):
         raise _damaged("a road has no shape")
-    if ends.min() < 0 or ends.max() >= len(roads.junctions):
-        raise _damaged("a road ends on an unknown node")
+    if ends.min() < 0 or ends.max() != len(roads.junctions) - 1:
+        raise _damaged("the roads and the nodes do not match")
     if not (np.abs(roads.points) <= (180.0, 90.0)).all():
         raise _damaged("a point is not on the globe")
     passable = np.isfinite(roads.km)

@@ -1,0 +1,142 @@
+import json
+import os
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import numpy as np
+import pytest
+
+import kcenter_core as kc
+from kcenter_core.control import Control
+from kcenter_core.errors import InputError, StoppedError
+from kcenter_core.roads import download, download_cache
+from kcenter_core.roads.download import download_roads
+from kcenter_core.roads.read import read_roads
+from kcenter_core.roads.request import DownloadError, request_for
+from tests.roads.overpass_server import CUT_OFF, HANG, overpass
+from tests.roads.towns import drives, grid, places, shared_stores, town
+from tests.shared_data import shared
+
+NODES = [{"type": "node", "id": n, "lon": 10 + n / 100, "lat": 0.0} for n in (1, 2)]
+STREET = {"type": "way", "id": 1, "nodes": [1, 2], "tags": {"highway": "primary"}}
+SMALL = request_for(places((1, 0)))
+
+
+def reply(*elements, **more):
+    return json.dumps({"elements": elements, **more}).encode()
+
+
+@pytest.fixture
+def serve(monkeypatch):
+    monkeypatch.setattr(download, "BUSY_PAUSE_SECONDS", 0.05)
+    with ExitStack() as stack:
+
+        def start(*replies):
+            server = stack.enter_context(overpass(*replies))
+            monkeypatch.setenv("KCENTER_OVERPASS_URL", server.url)
+            return server
+
+        yield start
+
+
+def test_hanoi_comes_through_osmnx_after_two_busy_replies(serve, monkeypatch, tmp_path):
+    server = serve(429, 504, shared("roads/hanoi_overpass.json").read_bytes())
+    stores, steps, lookup = shared_stores("hanoi_stores.csv"), [], socket.getaddrinfo
+    monkeypatch.chdir(tmp_path)
+    roads = download_roads(request_for(stores), Control(steps.append))
+
+    assert roads.date == "2026-06-16" and "as of 2026-06-16" in roads.summary
+    assert len(server.queries) == 4 and all("(poly:" in query for query in server.queries)
+    assert "|service|" in server.queries[0] and '"ferry"' in server.queries[-1]
+    assert all(agent.startswith("kcenter/") for agent in server.agents)
+    assert sum("busy" in step.message for step in steps) == 2
+    assert socket.getaddrinfo is lookup
+    assert [path.name for path in tmp_path.iterdir()] == ["cache"]
+    # OSMnx made the saved graph from the same reply, but cut off the streets around its edge.
+    saved = drives(read_roads(shared("roads/hanoi.graphml")), stores, stores)
+    fetched = drives(roads, stores, stores)
+    assert (np.abs(fetched - saved) < 1e-6).mean() > 0.8 and np.isfinite(fetched).all()
+
+
+@pytest.mark.parametrize(
+    ("replies", "words", "queries"),
+    [
+        ([429], r"too busy \(HTTP 429\)", 3),
+        ([504], r"too busy \(HTTP 504\)", 3),
+        ([406], r"refuses this client \(HTTP 406\)", 1),
+        ([reply(*NODES, STREET, remark="runtime error: Query timed out")], "timed out", 1),
+        ([reply()], "sent no roads", 2),
+        ([b""], "incomplete", 1),
+        ([reply(NODES[0], STREET)], "incomplete", 1),
+        ([CUT_OFF], "incomplete|broke off", 1),
+        ([reply(*NODES, STREET), 500], "HTTP 500", 2),
+    ],
+    ids=["429", "504", "406", "remark", "no roads", "no body", "no node", "cut off", "second part"],
+)
+def test_a_failed_or_partial_reply_is_an_error_and_is_not_kept(serve, replies, words, queries):
+    server = serve(*replies)
+    with pytest.raises(DownloadError, match=rf"({words}).*road file"):
+        download_roads(SMALL)
+    assert len(server.queries) == queries
+    assert download_cache.cached(SMALL, server.url) is None
+
+
+def test_a_hang_ends_at_the_deadline(serve):
+    serve(HANG)
+    with pytest.raises(DownloadError, match="within 6 seconds"):
+        download_roads(SMALL, deadline=6)
+
+
+def test_stop_ends_a_hanging_download_and_its_process(serve):
+    server, control = serve(HANG), Control()
+    with ThreadPoolExecutor(1) as pool:
+        result = pool.submit(download_roads, SMALL, control)
+        reached = server.hanging.wait(120)
+        control.stop()
+        with pytest.raises(StoppedError):
+            result.result()
+    assert reached and server.client_left.wait(60)
+
+
+def test_with_no_server_the_other_sources_are_offered():
+    with pytest.raises(DownloadError, match=r"cannot be reached.*road file.*table.*estimate"):
+        download_roads(SMALL)
+
+
+def test_a_wide_area_gets_major_roads_and_the_plan_says_so(serve):
+    server = serve(reply(*NODES, STREET))
+    request = request_for(places((0, 0), (60, 40)))
+    assert "Major roads only" in request.description
+    roads = download_roads(request)
+    assert "residential" not in server.queries[0] and "tertiary" in server.queries[0]
+    model = kc.Problem(places((1.5, 0)), "road", roads=roads).travel_model
+    assert "Only major roads" in model.notes[0]
+    assert download_roads(request).fingerprint == roads.fingerprint and len(server.queries) == 2
+
+
+def test_too_large_an_area_is_refused_before_any_request():
+    with pytest.raises(InputError, match=r"too large.*50,000 km².*\.osm\.pbf"):
+        request_for(places((0, 0), (400, 400)))
+
+
+def test_the_cache_serves_any_area_it_covers_until_it_is_old_or_damaged():
+    roads, request = town(*grid()), request_for(places((0, 0), (9, 9)))
+    server = download.overpass_url()
+    download_cache.keep(request, server, roads)
+    assert download_roads(request_for(places((2, 2), (5, 5)))).fingerprint == roads.fingerprint
+    assert download_cache.cached(request_for(places((20, 20))), server) is None
+    assert download_cache.cached(request._replace(major_only=True), server) is None
+    with pytest.raises(DownloadError):
+        download_roads(request, refresh=True)
+    (file,) = download_cache.folder().iterdir()
+    os.utime(file, (0, 0))
+    assert download_cache.cached(request, server) is None
+    file.write_bytes(file.read_bytes()[:200])
+    assert download_cache.cached(request, server) is None
+
+
+def test_a_server_setting_that_is_no_web_address_is_refused(monkeypatch):
+    monkeypatch.setenv("KCENTER_OVERPASS_URL", "not an address")
+    with pytest.raises(InputError, match="KCENTER_OVERPASS_URL"):
+        download.overpass_url()

@@ -1,0 +1,68 @@
+"""Small made-up road maps. Positions are km east and north of a point on the equator."""
+
+import numpy as np
+import pandas as pd
+
+import kcenter_core as kc
+from kcenter_core.control import Control
+from kcenter_core.roads.area import KM_PER_DEGREE
+from kcenter_core.roads.read import read_road_file
+from tests.shared_data import shared
+
+
+def degrees(positions, east_of=10.0):
+    lon, lat = np.array(positions, dtype=float).reshape(-1, 2).T / KM_PER_DEGREE
+    return np.column_stack([(lon + east_of + 180) % 360 - 180, lat]).round(7)
+
+
+def places(*positions, east_of=10.0, **amounts):
+    names = [f"P{at}" for at in range(len(positions))]
+    return kc.Locations.of(degrees(positions, east_of), names=names, **amounts)
+
+
+def way(*positions, **tags):
+    return positions, tags if "route" in tags else {"highway": "residential", **tags}
+
+
+def grid(x=0, y=0, size=3, step=1.0):
+    lines = [[(x + step * i, y + step * j) for i in range(size)] for j in range(size)]
+    return [way(*line) for line in [*lines, *zip(*lines, strict=True)]]
+
+
+def osm_xml(ways, *, node_tags=None, missing=(), ways_first=False, sign=1, east_of=10.0):
+    def tagged(tags):
+        return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
+
+    positions = dict.fromkeys(position for line, _ in ways for position in line)
+    ids = {position: sign * number for number, position in enumerate(positions, 1)}
+    nodes = [
+        f'<node id="{ids[at]}" lon="{lon:.7f}" lat="{lat:.7f}">'
+        f"{tagged((node_tags or {}).get(at, {}))}</node>"
+        for at, (lon, lat) in zip(ids, degrees(list(ids), east_of), strict=True)
+        if at not in missing
+    ]
+    lines = []
+    for number, (line, tags) in enumerate(ways, 1):
+        refs = "".join(f'<nd ref="{ids[at]}"/>' for at in line)
+        lines.append(f'<way id="{sign * number}">{refs}{tagged(tags)}</way>')
+    body = "\n".join(lines + nodes if ways_first else nodes + lines)
+    return f'<?xml version="1.0"?>\n<osm version="0.6">\n{body}\n</osm>'.encode()
+
+
+def town(*ways, **options):
+    return read_road_file(osm_xml(ways, **options), filename="town.osm")
+
+
+def drives(roads, sites, stores, travel="distance"):
+    """The table from candidate sites to stores."""
+    problem = kc.Problem(stores, "candidates", candidates=sites, roads=roads, travel=travel)
+    return problem.travel_model.table(Control())
+
+
+def drive(roads, start, end, travel="distance"):
+    return drives(roads, places(start), places(end), travel)[0, 0]
+
+
+def shared_stores(name):
+    table = pd.read_csv(shared(f"roads/{name}"))
+    return kc.Locations.of(table[["lon", "lat"]], names=table["name"])
