@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from kcenter_core.errors import KCenterError, StoppedError
-from kcenter_ui.cli import compare, solve, sweep, terminal
+from kcenter_ui.cli import compare, read, solve, sweep, terminal
 from kcenter_ui.cli.groups import with_groups_expanded
 
 BAD_INPUT = 2
@@ -31,7 +31,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         terminal.inform("Error: There is not enough memory. Try fewer stores, sites or roads.")
     except typer.TyperException as error:
-        terminal.inform(f"Error: {error.format_message()} Add --help to see the options.")
+        message = error.format_message()
+        stop = "" if message.endswith((".", "?", ")")) else "."
+        terminal.inform(f"Error: {message}{stop} Add --help to see the options.")
     return BAD_INPUT
 
 
@@ -53,6 +55,6 @@ def _commands() -> typer.Typer:
     commands = typer.Typer(
         help="Decide where warehouses go.", add_completion=False, pretty_exceptions_enable=False
     )
-    for command in (app, solve.solve, sweep.sweep, compare.compare):
+    for command in (app, read.read, solve.solve, sweep.sweep, compare.compare):
         commands.command()(with_groups_expanded(command))
     return commands

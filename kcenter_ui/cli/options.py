@@ -115,6 +115,9 @@ class ProblemOptions:
     ) -> Problem:
         """The question about the stores in `file`."""
         stores = reading.read(file)
+        unused = {role: role for role in ("demand", "priority") if getattr(reading, role) is None}
+        for role, header in sources.columns_in(stores, unused).items():
+            terminal.warn(f"{file.name}: add --{role} {header} to use that column.")
         are_sites = self.candidates is None and self._placement("free") == "candidates"
         if are_sites and (columns := sources.columns_in(stores, self._site_columns)):
             stores = reading.read(file, **columns)

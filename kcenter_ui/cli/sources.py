@@ -24,6 +24,9 @@ def read_sites(path: Path, columns: Mapping[str, str]) -> Locations:
     try:
         sites = read_locations(path)
         present = columns_in(sites, columns)
+        for role, header in columns_in(sites, {"capacity": "capacity", "cost": "cost"}).items():
+            if role not in columns:
+                terminal.warn(f"{path.name}: add --site-{role} {header} to use that column.")
         return read_locations(path, **present) if present else sites
     except NeedsChoice as error:
         flags = " ".join(f"--{option.replace('_', '-')} ..." for option in error.options)

@@ -15,13 +15,22 @@ from kcenter_core.io.export.summary import data_credits
 from kcenter_core.io.export.tables import warehouse_figures
 from kcenter_core.plan import Plan
 from kcenter_ui.maps.folium_map import plan_html
-from kcenter_ui.report import line_chart as layout
-from kcenter_ui.report.line_chart import LineChart, Mark, line_chart
+from kcenter_ui.report import svg as layout
+from kcenter_ui.report.svg import LineChart, Mark, line_chart
 
 __all__ = ["plan_report"]
 
 _MAP_CREDIT = "Country outlines: Natural Earth, public domain. Map drawn with Leaflet."
 _MOST_CHANGES = 25
+# On paper nobody can pan a warehouse out from under the legend, so it becomes a strip at the foot.
+_MAP_STYLE = """<style>
+.leaflet-container .leaflet-bottom .panel.legend {
+  display: flex; flex-wrap: wrap; gap: 0 8px; margin: 0 4px 15px; padding: 0 5px;
+  font-size: 9px; box-shadow: none; opacity: 0.9;
+}
+.legend .key { gap: 3px; margin: 1px 0; }
+@media print { .leaflet-control-zoom { display: none; } }
+</style>"""
 
 
 def plan_report(
@@ -47,7 +56,7 @@ def plan_report(
     page = templates.from_string(source).render(
         briefing=briefing,
         day=date.today().isoformat(),
-        maps={name: plan_html(each, miles) for name, each in drawn.items()},
+        maps={name: _map(each, miles) for name, each in drawn.items()},
         change=_change,
         warehouses=warehouses.assign(longest=longest * factor).to_dict("records"),
         moved=_largest_changes(briefing),
@@ -60,6 +69,10 @@ def plan_report(
         layout=layout,
     )
     return page.encode(errors="replace")
+
+
+def _map(plan: Plan, miles: bool) -> str:
+    return plan_html(plan, miles).replace("</head>", f"{_MAP_STYLE}</head>", 1)
 
 
 def _change(before: Figure, after: Figure) -> str:

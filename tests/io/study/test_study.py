@@ -123,13 +123,13 @@ def test_own_columns_and_the_readers_warnings_are_kept():
 
 
 def test_road_warehouses_are_found_again_when_junctions_are_numbered_differently(problems):
-    plan = solve(problems["road"], 3, "two-approx")
+    plan = company.placed(problems["road"], [10, 22])
     envelope = json.loads(study_bytes(Study(plan=plan)))
     roads, stored = plan.problem.roads, envelope["study"]["roads"][0]["arrays"]
     stored["ends"] = arrays.packed(len(roads.junctions) - 1 - roads.ends)
     stored["junctions"] = arrays.packed(roads.junctions[::-1])
     again = open_study(resealed(envelope)).plan
-    assert again.origins.tolist() != plan.origins.tolist()
+    assert again.sites[1:].tolist() != plan.sites[1:].tolist()
     assert again.problem.travel_model.coordinates[again.origins] == pytest.approx(plan.coordinates)
     assert what_if.remove(again, 2).distances == pytest.approx(what_if.remove(plan, 2).distances)
 
