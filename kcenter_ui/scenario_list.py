@@ -77,10 +77,7 @@ def hand_over() -> None:
     shown = next((at for at, plan in enumerate(plans.values()) if plan is session.plan), 0)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         plan = plans[st.selectbox("Plan to hand over", list(plans), shown, width=300)]
-        costs, sweep = _entered_costs() or plan.problem.costs, session.sweep
-        if sweep is not None and not state.is_for_these_stores(plan):
-            sweep = None
-        plan_downloads(plan, sweep, costs, miles=state.miles(), key="scenario")
+        plan_downloads(plan, session.sweep, _entered_costs(), miles=state.miles(), key="scenario")
 
 
 def compare() -> None:

@@ -27,11 +27,19 @@ def save_and_open() -> None:
         with notices.shown_errors(), st.spinner("Opening the study"):
             adopt_study(open_study(upload.getvalue()))
             results[_UPLOADS] = results.get(_UPLOADS, 0) + 1
-            results[_OPENED], results[_REPLACED] = upload.name, study
+            results[_OPENED], results[_REPLACED] = (upload.name, _work()), study
             st.rerun()
-    elif _OPENED in results:
-        st.success(text.plain(f"Opened {results.pop(_OPENED)}."), icon=":material/check:")
-        st.button("Undo", icon=":material/undo:", on_click=_undo, help="Back to your earlier work.")
+    elif _REPLACED in results and results[_OPENED][1] == _work():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f":material/check: Opened {text.plain(results[_OPENED][0])}.")
+            st.button("Undo", icon=":material/undo:", on_click=_undo, help="Back to your own work.")
+
+
+def _work() -> tuple[object, ...]:
+    """Opening can be undone until this changes, after which undoing would lose something."""
+    session = state.session()
+    swept = None if session.sweep is None else session.sweep.plans
+    return session.stores, session.plan, dict(session.scenarios), swept
 
 
 def _undo() -> None:

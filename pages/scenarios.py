@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from kcenter_ui import scenario_list, scenario_study
+from kcenter_ui import frame, scenario_list, scenario_study
 
+frame.enter()
 left, right = st.columns([3, 2], gap="large")
 with right:
     st.subheader("Study", anchor=False)

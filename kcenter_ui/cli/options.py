@@ -13,7 +13,7 @@ from kcenter_core.io.read import read_locations
 from kcenter_core.locations import Locations
 from kcenter_core.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS, DEFAULT_ALGORITHM
-from kcenter_ui.cli import sources
+from kcenter_ui.cli import sources, terminal
 from kcenter_ui.cli.groups import given
 
 _READ, _ASK, _TRIPS, _COSTS = "Reading the stores", "The question", "Trips", "Yearly costs"

@@ -70,19 +70,24 @@ class Briefing:
 
     @property
     def prices(self) -> CostModel | None:
-        swept = None if self.sweep is None else self.sweep.costs
+        swept = None if self._own_sweep is None else self._own_sweep.costs
         return self.costs or self.plan.problem.costs or swept
 
     @cached_property
-    def curve(self) -> Sweep | None:
-        """The sweep at these prices. One for other stores says nothing about this plan."""
+    def _own_sweep(self) -> Sweep | None:
+        """A sweep of other stores says nothing about this plan."""
         if self.sweep is None:
             return None
         ours, its = self.plan.problem.stores, self.sweep.problem.stores
-        if not np.array_equal(ours.coordinates, its.coordinates):
+        return self.sweep if np.array_equal(ours.coordinates, its.coordinates) else None
+
+    @cached_property
+    def curve(self) -> Sweep | None:
+        """The sweep at these prices."""
+        if self._own_sweep is None:
             return None
-        priced = yearly_cost_if_known(next(iter(self.sweep.plans.values())), self.prices)
-        return self.sweep.priced(self.prices if priced else None)
+        priced = yearly_cost_if_known(next(iter(self._own_sweep.plans.values())), self.prices)
+        return self._own_sweep.priced(self.prices if priced else None)
 
     @property
     def changes(self) -> Changes | None:

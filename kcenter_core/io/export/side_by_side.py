@@ -1,6 +1,7 @@
 """Named plans in one table, to choose between them."""
 
 from collections.abc import Mapping
+from itertools import chain
 
 import pandas as pd
 
@@ -8,6 +9,8 @@ from kcenter_core.costs import CostModel
 from kcenter_core.io.export import wording
 from kcenter_core.io.export.briefing import key_figures, settings_in_words
 from kcenter_core.plan import Plan
+
+_KINDS = ("count", "length", "share", "money")
 
 
 def side_by_side(
@@ -23,14 +26,10 @@ def side_by_side(
         for label in dict.fromkeys(label for said in settings.values() for label in said)
         if len({said.get(label) for said in settings.values()}) > 1
     ]
-    figures = {
-        name: {figure.label: str(figure) for figure in key_figures(plan, costs, miles)}
-        for name, plan in plans.items()
-    }
-    rows = {
-        label: [said.get(label, "") for said in figures.values()]
-        for label in dict.fromkeys(label for said in figures.values() for label in said)
-    }
+    columns = [key_figures(plan, costs, miles) for plan in plans.values()]
+    in_order = sorted(chain(*columns), key=lambda figure: _KINDS.index(figure.kind))
+    cells = [{figure.label: str(figure) for figure in column} for column in columns]
+    rows = {each.label: [column.get(each.label, "") for column in cells] for each in in_order}
     rows |= {label: [said.get(label, "none") for said in settings.values()] for label in differing}
     rows["Proof"] = [wording.bound_words(plan) for plan in plans.values()]
     return pd.DataFrame.from_dict(rows, orient="index", columns=list(plans))

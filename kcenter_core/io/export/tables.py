@@ -68,6 +68,8 @@ def store_figures(plan: Plan, *, miles: bool = False) -> pd.DataFrame:
     columns["warehouse"] = plan.assignment + 1
     columns["warehouse_name"] = pd.array(plan.names, dtype="str").take(plan.assignment)
     columns |= _trips(plan, miles)
+    if (access := getattr(problem.travel_model, "access_km", None)) is not None:
+        columns["off_road_km"] = access
     if problem.service_limit is not None:
         columns["within_limit"] = plan.distances <= problem.service_limit
     if plan.estimated:
