@@ -12,6 +12,7 @@ from playwright.sync_api import Page, expect, sync_playwright
 
 import kcenter_core as kc
 from benchmarks.harness import data_file, heading, row, timed
+from kcenter_core.io.read import read_locations
 from kcenter_core.measure import at_coordinates, measure
 from kcenter_ui.maps.folium_map import plan_html
 from kcenter_ui.samples import GERMANY
@@ -37,7 +38,7 @@ def first_map(page: Page, folder: str) -> float:
 def starbucks_map(page: Page, folder: str) -> tuple[int, float]:
     """From the click on the Plan page to its painted map, with the plan solved beforehand."""
     file = data_file("stores/world_starbucks.csv")
-    count = len(kc.read_locations(file))
+    count = len(read_locations(file))
     with dashboard.serving(folder, NUMBA_CACHE_DIR=str(Path(folder) / "kernels")) as address:
         page.goto(f"{address}/stores")
         dashboard.upload(page, file)

@@ -53,6 +53,7 @@ def base_map() -> folium.Map:
     scripts, styles = _assets()
     # Set on the instance: Folium's own lists point at CDNs and are shared by all maps.
     base.default_js, base.default_css = list(scripts), list(styles)
+    base.glyphicons_css = ""
     Call("start", {}).add_to(base)
     return base
 

@@ -76,6 +76,8 @@ window.kcenter = (() => {
     };
     followTheme();
     window.Streamlit?.events.addEventListener(window.Streamlit.RENDER_EVENT, followTheme);
+    // streamlit-folium drops a plan that arrives while its scripts load. This asks for it again.
+    window.Streamlit?.setComponentReady();
   };
 
   self.setTiles = (server) => {

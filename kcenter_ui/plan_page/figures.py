@@ -84,7 +84,9 @@ def verdict(plan: Plan) -> None:
         words = f":green[:material/verified:] **{text.bound_words(plan)}.**"
     gain = text.gain_words(plan)
     aside = f"{gain}. " if gain else ""
-    st.markdown(f"{words} :gray[{aside}Trips: {text.plain(plan.travel_label)}.]")
+    notes = f" :orange-badge[{text.count(len(plan.notes), 'note')} below the map]"
+    words += f" :gray[{aside}Trips: {text.plain(plan.travel_label)}.]"
+    st.markdown(words + (notes if plan.notes else ""))
 
 
 def load_table(plan: Plan) -> None:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from kcenter_core.plan import Plan
-from kcenter_ui import inputs, notices, state, text
+from kcenter_ui import inputs, notices, state
 from kcenter_ui.downloads import plan_downloads
 from kcenter_ui.maps.on_page import plan_map
 from kcenter_ui.plan_page import editing, figures, today
@@ -24,7 +24,7 @@ def show(plan: Plan, what_if: bool) -> None:
     plan_map(shown, editing.MAP_KEY, height=500, tool=tool)
     with st.container(gap="xsmall"):
         for note in plan.notes:
-            st.caption(f":material/info: {text.plain(note)}")
+            notices.note(note)
         if plan.problem.costs is not None:
             inputs.example_prices_note()
     if before is not None:
@@ -46,6 +46,7 @@ def _map_controls(plan: Plan, before: Plan | None, what_if: bool) -> tuple[Plan,
     view = st.segmented_control(
         "Show on the map",
         ("Proposal", "Today"),
+        format_func=lambda view: "Map of today" if view == "Today" else "Map of the proposal",
         default="Proposal",
         required=True,
         label_visibility="collapsed",

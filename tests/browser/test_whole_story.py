@@ -21,7 +21,7 @@ from tests.browser.dashboard import (
     use_stores,
 )
 
-LEIPZIG = (12.37, 51.34)
+SZCZECIN = (14.55, 53.43)
 FIGURES = ("Longest trip", "95th percentile", "Median trip", "Average trip")
 
 
@@ -49,7 +49,7 @@ def test_upload_existing_choose_k_move_save_reopen_export(visit, tmp_path):
     page.get_by_text("What if").click()
     expect(box).to_have_attribute("data-tool", "move")
     box.locator(".leaflet-marker-pane .warehouse").get_by_text("4").click()
-    box.click(position=point_on_map(box, *LEIPZIG))
+    box.click(position=point_on_map(box, *SZCZECIN))
     expect(box.locator(".leaflet-marker-pane .pinned")).to_have_text("4")
     settle(page)
     moved = [figure(page, label) for label in FIGURES]
@@ -64,10 +64,10 @@ def test_upload_existing_choose_k_move_save_reopen_export(visit, tmp_path):
     assert [figure(page, label) for label in FIGURES] == moved
 
     go_to(page, "Scenarios")
-    page.get_by_label("Name for this plan").fill("With Leipzig")
+    page.get_by_label("Name for this plan").fill("With Szczecin")
     press(page, "Keep")
     study = download(page, "Save study", tmp_path)
-    assert "With Leipzig" in json.dumps(json.loads(study.read_text(encoding="utf-8")))
+    assert "With Szczecin" in json.dumps(json.loads(study.read_text(encoding="utf-8")))
 
     page = visit("scenarios")
     upload(page, study)
@@ -78,7 +78,7 @@ def test_upload_existing_choose_k_move_save_reopen_export(visit, tmp_path):
 
     warehouses = pd.read_csv(download(page, "Warehouses CSV", tmp_path))
     assert warehouses["status"].tolist() == ["existing", "existing", "new", "pinned", "new"]
-    assert np.allclose(warehouses.loc[3, ["longitude", "latitude"]].tolist(), LEIPZIG, atol=0.1)
+    assert np.allclose(warehouses.loc[3, ["longitude", "latitude"]].tolist(), SZCZECIN, atol=0.1)
     workbook = openpyxl.load_workbook(download(page, "Excel", tmp_path))
     cells = [cell for sheet in workbook for row in sheet for cell in row if cell.value == "=1+1"]
     assert {cell.data_type for cell in cells} == {"s"}

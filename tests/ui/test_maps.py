@@ -78,6 +78,7 @@ def test_a_saved_map_links_to_nothing_and_holds_names_as_data():
     names = ["</script><img src=x onerror=alert(1)>", "{{ 7*7 }} ${x} map_div _0 Köln"]
     html = plan_html(plan_at(kc.Locations.of([[0, 0], [1, 1]], names=names), [[0, 0]]))
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', html)} == {"data:"}
+    assert "://" not in html
     assert "onerror" not in html
     drawing = json.loads(base64.b64decode(re.search(r"kcenter\.draw\(\w+, '(.*?)'", html)[1]))
     assert drawing["stores"]["names"] == names
