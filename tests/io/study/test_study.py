@@ -221,3 +221,15 @@ def test_a_wrong_part_gives_a_usable_study_or_our_own_error(data, wrong):
         assert "damaged" in str(error)
     else:
         assert all(len(warehouse_table(plan)) == plan.k for plan in study.scenarios.values())
+
+
+def test_what_is_written_has_the_keys_of_the_newest_kept_file():
+    """Storing anything else takes a new format version, even if it is only a class that changed."""
+    kept = (HERE / f"version-{FORMAT_VERSION}.json").read_bytes()
+
+    def keys(content):
+        paths = _paths(json.loads(content))
+        named = {tuple(key for key in path if isinstance(key, str)) for path in paths}
+        return {path for path in named if not {"values", "zlib"} & set(path[-1:])}
+
+    assert keys(study_bytes(open_study(kept))) == keys(kept)
