@@ -56,7 +56,7 @@ def test_hanoi_comes_through_osmnx_after_two_busy_replies(serve, monkeypatch, tm
     # OSMnx made the saved graph from the same reply, but cut off the streets around its edge.
     saved = drives(read_roads(shared("roads/hanoi.graphml")), stores, stores)
     fetched = drives(roads, stores, stores)
-    assert (np.abs(fetched - saved) < 1e-6).mean() > 0.8 and np.isfinite(fetched).all()
+    assert (np.abs(fetched - saved) < 1e-6).mean() > 0.95 and np.isfinite(fetched).all()
 
 
 @pytest.mark.parametrize(
