@@ -1,10 +1,45 @@
-"""Decide where warehouses go. The names exported here are the public interface."""
+"""Decide where warehouses go.
 
+The names exported here are the public interface, described in docs/library.md. Everything else in
+the package is internal.
+"""
+
+from kcenter_core.analysis import what_if
+from kcenter_core.analysis.changes import changes, today
+from kcenter_core.analysis.compare import compare
+from kcenter_core.analysis.service import fewest_warehouses, service_curve
+from kcenter_core.analysis.sweep import sweep
 from kcenter_core.costs import CostModel
 from kcenter_core.errors import KCenterError
+from kcenter_core.io.distance_table import read_distance_table
+from kcenter_core.io.export.by_extension import export
+from kcenter_core.io.read import read_locations
+from kcenter_core.io.study import Study, open_study, save_study
 from kcenter_core.locations import Locations
 from kcenter_core.plan import Plan
 from kcenter_core.problem import Problem
+from kcenter_core.roads.read import read_roads
 from kcenter_core.solving import solve
 
-__all__ = ["CostModel", "KCenterError", "Locations", "Plan", "Problem", "solve"]
+__all__ = [
+    "CostModel",
+    "KCenterError",
+    "Locations",
+    "Plan",
+    "Problem",
+    "Study",
+    "changes",
+    "compare",
+    "export",
+    "fewest_warehouses",
+    "open_study",
+    "read_distance_table",
+    "read_locations",
+    "read_roads",
+    "save_study",
+    "service_curve",
+    "solve",
+    "sweep",
+    "today",
+    "what_if",
+]

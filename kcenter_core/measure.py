@@ -8,7 +8,7 @@ from kcenter_core.arrays import Floats, Ints, frozen
 from kcenter_core.control import Control
 from kcenter_core.distance.travel import Warehouses
 from kcenter_core.errors import InfeasibleError, name_some
-from kcenter_core.plan import Plan, capacities_at
+from kcenter_core.plan import Plan, capacities_at, lenient
 from kcenter_core.problem import Problem
 
 
@@ -99,7 +99,7 @@ def _objective_value(plan: Plan) -> float:
     if problem.objective == "max":
         return float((problem.stores.priority * plan.distances).max())
     if problem.objective == "coverage" and problem.service_limit is not None:
-        beyond = plan.distances > problem.service_limit
+        beyond = plan.distances > lenient(problem.service_limit)
         return float(np.average(beyond, weights=problem.stores.demand))
     if problem.objective == "cost" and problem.costs is not None:
         return plan.yearly_cost(problem.costs).total

@@ -18,6 +18,11 @@ ROUNDING_TOLERANCE = 1e-9
 """The same for other placements, where only floating-point rounding separates the two."""
 
 
+def lenient(limit: float) -> float:
+    """A service limit as it is applied: a trip right on it counts as within, however it rounds."""
+    return limit * (1 + ROUNDING_TOLERANCE)
+
+
 class Figures(NamedTuple):
     """Trip lengths in the plan's unit. Only `mean` is weighted by demand."""
 
@@ -124,7 +129,8 @@ class Plan:
     def share_within(self, limit: float) -> float:
         """The share of demand whose trip is at most `limit`."""
         demand = self.problem.stores.demand
-        return float(np.average(self.distances <= limit, weights=demand if demand.any() else None))
+        within = self.distances <= lenient(limit)
+        return float(np.average(within, weights=demand if demand.any() else None))
 
     def warehouse_costs(self, costs: CostModel) -> Floats:
         """Each warehouse's yearly cost, without transport."""

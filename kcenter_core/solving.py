@@ -22,6 +22,7 @@ from kcenter_core.measure import (
 from kcenter_core.plan import Plan, yearly_costs_at
 from kcenter_core.problem import Problem
 from kcenter_core.problem_checks import amount
+from kcenter_core.solvers.capacity.refusals import check_capacity
 from kcenter_core.solvers.contract import Algorithm, Run, Solution
 from kcenter_core.solvers.farthest import extended
 from kcenter_core.solvers.instance import Instance
@@ -76,6 +77,7 @@ def search(
     instance = prepare(problem, fixed, control.part(0.0, setup_share))
     count = int(k) - len(fixed.origins)
     _check_room(problem, instance, count)
+    check_capacity(problem, int(k))
     needed = sites_needed(problem, instance, count, control)
     in_plan_units = _converter(problem, instance, fixed, count)
 
@@ -201,7 +203,9 @@ def _checked_bound(bound: float | None, plan: Plan) -> float | None:
         return 0.0
     if bound is not None and bound > plan.value * (1 + 1e-6) + 1e-9:
         raise AssertionError(f"The bound {bound!r} is above the measured value {plan.value!r}.")
-    return None if bound is None else max(0.0, min(float(bound), plan.value))
+    if bound is None:
+        return None
+    return plan.value if bound >= plan.value * (1 - 1e-12) else max(0.0, float(bound))
 
 
 def _caveats(problem: Problem, method: Algorithm) -> list[str]:

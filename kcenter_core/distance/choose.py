@@ -34,7 +34,10 @@ def travel_for(problem: "Problem") -> Travel:
     if problem.table is not None and sites is not None:
         lists = [sites] if existing is None else [sites, existing]
         table = np.vstack([problem.table.between(places, stores) for places in lists])
-        return MatrixTravel(table, origins, len(offered), unit=problem.table.unit)
+        travel = MatrixTravel(table, origins, len(offered), unit=problem.table.unit)
+        notes = (note for places in lists for note in problem.table.notes(places, stores))
+        travel.notes = tuple(dict.fromkeys(notes))
+        return travel
 
     return StraightTravel(
         stores.coordinates,

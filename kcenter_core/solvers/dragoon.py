@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
@@ -30,7 +29,7 @@ def dragoon(instance: Instance, k: int, run: Run) -> Solution:
             f"{instance.store_count:,} stores and {instance.site_count:,} sites would take hours. "
             "Use dragoon-plus, or fewer candidate sites."
         )
-    return refined(instance, dragoon_start(instance, k), run.control)
+    return refined(instance, dragoon_start(instance, k), run.control)[0]
 
 
 def work_per_round(instance: Instance, k: int) -> float:
@@ -50,11 +49,14 @@ def dragoon_start(instance: Instance, k: int) -> Solution:
 
 def refined(
     instance: Instance, start: Solution, control: Control, most_work: float = math.inf
-) -> Solution:
-    """Move each centre once a round, worst cluster first, until none moves on the finest grid."""
+) -> tuple[Solution, bool]:
+    """Move each centre once a round, worst cluster first, until none moves on the finest grid.
+
+    Also says whether that end was reached within `most_work` and the time allowed.
+    """
     space, k = instance.space, len(start.spots)
     layout, scratch = new_layout(space, start.spots, start.sites, instance.site_count)
-    homes = np.empty(0, dtype=np.int64) if instance.free else _home_stores(instance)
+    homes = np.empty(0, dtype=np.int64) if instance.free else instance.home_stores
     step = coarsest = finest = 0.0
     if instance.free:
         step = coarsest = float(layout.first_cost.max()) / space.scale / 2
@@ -65,7 +67,7 @@ def refined(
         order, moves = _worst_first(space, layout), 0
         for at in range(0, k, batch):
             if control.expired or work > most_work:
-                return Solution(layout.spots, None if instance.free else layout.sites)
+                return Solution(layout.spots, None if instance.free else layout.sites), False
             some = order[at : at + batch]
             moved, spent = move_centres(space, layout, some, instance.sites, homes, step, scratch)
             moves, work = moves + moved, work + spent
@@ -78,7 +80,7 @@ def refined(
         if coarsest > finest > 0:
             done = math.log(coarsest / step) / math.log(coarsest / finest)
         control.report(done, "Moving warehouses", score_costs(space, layout.first_cost)[0])
-    return Solution(layout.spots, None if instance.free else layout.sites)
+    return Solution(layout.spots, None if instance.free else layout.sites), True
 
 
 def _orientation_costs(instance: Instance) -> Floats:
@@ -91,13 +93,6 @@ def _orientation_costs(instance: Instance) -> Floats:
     if instance.tabulated:
         return np.asarray(np.linalg.norm(points - middle, axis=1), dtype=np.float64)
     return instance.costs(middle)
-
-
-def _home_stores(instance: Instance) -> Ints:
-    """Each site's nearest store. A site belongs to that store's cluster."""
-    if instance.tabulated:
-        return np.asarray(instance.space.table.argmin(axis=1)[instance.origins], dtype=np.int64)
-    return np.asarray(KDTree(instance.space.stores).query(instance.sites)[1], dtype=np.int64)
 
 
 def _finest_step(instance: Instance) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import inner, kernel
-from kcenter_core.solvers.space import MAX, TABLE, Space, fill_some_costs, length, squared_chord
+from kcenter_core.solvers.space import MAX, MEAN, TABLE, Space, fill_some_costs, length, squared_chord
 from kcenter_core.solvers.surface import point, put, squared_gap, stepped
 
 GRID_REACH = 2
@@ -111,13 +111,16 @@ def _judge(
 ) -> tuple[float, float, int]:
     """The objective and tie-breaker with the centre on `spot`, and the worst-served store."""
     fill_some_costs(space, spot, scratch.stores[:count], scratch.costs)
-    total, worst = 0.0, 0
+    total, beyond, worst = 0.0, 0.0, 0
     for at in range(count):
         i, cost = scratch.stores[at], min(scratch.costs[at], scratch.rest[at])
         total += space.weight[i] * cost
+        beyond += space.weight[i] * (cost > space.limit)
         if space.priority[i] * cost > longest:
             longest, worst = space.priority[i] * cost, at
-    return (longest, total, worst) if space.objective == MAX else (total, longest, worst)
+    if space.objective == MAX:
+        return longest, total, worst
+    return (total, longest, worst) if space.objective == MEAN else (beyond, total, worst)
 
 
 @inner

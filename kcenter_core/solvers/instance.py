@@ -1,10 +1,12 @@
 """A problem as solvers see it: arrays, with coincident stores merged and fixed sites folded in."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from kcenter_core.arrays import Floats, Ints
+from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.solvers.space import (
     SPHERE,
     TABLE,
@@ -50,6 +52,20 @@ class Instance:
     @property
     def site_count(self) -> int:
         return len(self.sites)
+
+    @cached_property
+    def exposed(self) -> Bools:
+        """The stores that a plan could leave with no way to any warehouse."""
+        if not self.tabulated:
+            return np.zeros(self.store_count, dtype=np.bool_)
+        return np.isinf(self.space.table.max(axis=0)) & (self.space.base >= self.space.far)
+
+    @cached_property
+    def home_stores(self) -> Ints:
+        """The store that each site serves best."""
+        if self.tabulated:
+            return np.asarray(self.space.table.argmin(axis=1)[self.origins], dtype=np.int64)
+        return np.asarray(KDTree(self.space.stores).query(self.sites)[1], dtype=np.int64)
 
     @property
     def tabulated(self) -> bool:

@@ -11,7 +11,7 @@ from kcenter_core.distance.geometry import EARTH_RADIUS_KM, to_coordinates, to_p
 from kcenter_core.distance.straight import StraightTravel
 from kcenter_core.distance.travel import TabulatedTravel, Warehouses
 from kcenter_core.measure import at_coordinates, existing_sites, on_sites
-from kcenter_core.plan import capacities_at
+from kcenter_core.plan import capacities_at, lenient
 from kcenter_core.problem import Problem
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
@@ -155,7 +155,7 @@ def _space(
     else:
         kind, scale = PLANE, 1.0
         longest = float(np.ptp(np.vstack([points[:, :2], travel.coordinates]), axis=0).sum())
-    limit = math.inf if problem.service_limit is None else problem.service_limit
+    limit = math.inf if problem.service_limit is None else lenient(problem.service_limit)
     reach = max(longest, 0.0 if math.isinf(limit) else limit) or 1.0
     far = reach * _FAR_FACTOR * float(priority.max() / priority.min())
     weight = demand / demand.sum() if demand.any() else np.full(len(demand), 1 / len(demand))

@@ -1,14 +1,40 @@
 """Every algorithm. An entry here shows on the pages, on the command line and in comparisons."""
 
+from dataclasses import replace
+
 from kcenter_core.errors import InputError
+from kcenter_core.problem_checks import OBJECTIVES
 from kcenter_core.solvers.baselines import BASELINES
 from kcenter_core.solvers.contract import Algorithm
 from kcenter_core.solvers.dragoon import dragoon
+from kcenter_core.solvers.dragoon_plus import dragoon_plus
+from kcenter_core.solvers.exact import exact
 from kcenter_core.solvers.two_approx import two_approx
 
-DEFAULT_ALGORITHM = "dragoon"
+DEFAULT_ALGORITHM = "dragoon-plus"
+
+_DRAGOON_PLUS = Algorithm(
+    name="dragoon-plus",
+    label="Dragoon Plus",
+    summary="Dragoon's plan, improved by a deeper search, with proof of how good it is.",
+    solve=dragoon_plus,
+    objectives=OBJECTIVES,
+    random=True,
+    fixed=True,
+    priorities=True,
+    capacity=True,
+    warm_start=True,
+)
 
 _ENTRIES = (
+    _DRAGOON_PLUS,
+    replace(
+        _DRAGOON_PLUS,
+        name="exact",
+        label="Exact",
+        summary="Goes on until the plan is proven best, or until its time limit.",
+        solve=exact,
+    ),
     Algorithm(
         name="dragoon",
         label="Dragoon",

@@ -1,0 +1,1 @@
+"""The shortest longest trip, as a series of covering questions: search and proof."""

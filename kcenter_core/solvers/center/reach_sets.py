@@ -1,0 +1,115 @@
+"""Which of some stores each place can reach, when every store allows a cost of its own."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.compiled import kernel
+from kcenter_core.solvers.center.circle_walk import new_discs
+from kcenter_core.solvers.center.cover import Sets
+from kcenter_core.solvers.center.discs import disc_cells
+from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.space import SPHERE, TABLE, Space
+from kcenter_core.solvers.surface import point, squared_gap
+
+_BATCH = 32
+
+
+class Reach(NamedTuple):
+    """The places that reach any store: their sets, spots and sites (None when free)."""
+
+    sets: Sets
+    spots: Floats
+    sites: Ints | None
+    work: float
+
+
+def spatial_order(points: Floats | None, count: int) -> Ints:
+    """An order in which neighbours mostly follow each other."""
+    if points is None:
+        return np.arange(count)
+    return np.asarray(KDTree(points, leafsize=4).indices, dtype=np.int64)
+
+
+class ReachFinder:
+    """Holds the sites in spatial order, so that a batch of them can skip far stores together."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        scattered = not instance.free and not instance.tabulated
+        self.order = spatial_order(instance.sites if scattered else None, instance.site_count)
+        self._sites = instance.sites[self.order]
+
+    def everywhere(self, stores: Ints, allowed: Floats) -> Reach:
+        """Every site or, under free placement, a point in every cell that matters."""
+        space = self.instance.space
+        if self.instance.free:
+            discs = new_discs(space.kind, space.stores[stores], allowed / space.scale)
+            sets, spots = disc_cells(discs)
+            return Reach(sets, spots, None, 1.0 * len(stores) ** 2 + 24.0 * len(sets.items))
+        sets = self.from_spots(self._sites, stores, allowed)
+        pairs = len(self._sites) * len(stores) * (2.0 if space.kind == TABLE else 0.05)
+        work = pairs + 6.0 * len(sets.items) + 80.0 * len(self._sites)
+        return Reach(sets, self._sites, self.order, work)
+
+    def from_spots(self, spots: Floats, stores: Ints, allowed: Floats) -> Sets:
+        """For each spot, the positions in `stores` of those that it reaches."""
+        space, limits = self.instance.space, allowed
+        if space.kind != TABLE:
+            limits = allowed / space.scale
+        if space.kind == SPHERE:
+            limits = np.where(limits >= math.pi, 3.0, 2 * np.sin(limits / 2))
+        room = (_BATCH + 1) * len(stores) + 16 * len(spots)
+        sets = Sets(np.zeros(len(spots) + 1, np.uint32), np.empty(room, np.uint32))
+        points, near, done = space.stores[stores], np.empty(len(stores) + 1, np.int64), 0
+        while (done := _scan(space, spots, stores, points, limits, done, near, sets)) < len(spots):
+            grown = np.empty(3 * len(sets.items), np.uint32)
+            grown[: len(sets.items)] = sets.items
+            sets = Sets(sets.start, grown)
+        return Sets(sets.start, sets.items[: sets.start[-1]])
+
+
+@kernel
+def _scan(
+    space: Space,
+    spots: Floats,
+    stores: Ints,
+    points: Floats,
+    limits: Floats,
+    first: int,
+    near: Ints,
+    sets: Sets,
+) -> int:
+    """Fill `sets` from spot `first` on, until it is full. `limits` are chords, or table costs."""
+    start, items = sets
+    table = space.table
+    for low in range(first, len(spots), _BATCH):
+        high, end = min(low + _BATCH, len(spots)), int(start[low])
+        if end + _BATCH * len(stores) >= len(items):
+            return low
+        if space.kind == TABLE:
+            for j in range(low, high):
+                origin = int(spots[j, 0])
+                for at in range(len(stores)):
+                    items[end] = at
+                    end += table[origin, stores[at]] <= limits[at]
+                start[j + 1] = end
+            continue
+        middle, spread, count = point(spots, (low + high) // 2), 0.0, 0
+        for j in range(low, high):
+            spread = max(spread, squared_gap(middle, point(spots, j)))
+        spread = math.sqrt(spread)
+        for at in range(len(stores)):
+            near[count] = at
+            count += squared_gap(middle, point(points, at)) <= (limits[at] + spread) ** 2 * 1.000001
+        for j in range(low, high):
+            spot = point(spots, j)
+            for found in range(count):
+                at = near[found]
+                items[end] = at
+                end += squared_gap(spot, point(points, at)) <= limits[at] ** 2
+            start[j + 1] = end
+    return len(spots)

@@ -1,0 +1,167 @@
+"""The search for better plans: cover a few stores within a smaller radius, then check them all."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kcenter_core.arrays import Bools, Floats, Ints
+from kcenter_core.solvers.center.free_swaps import FreeSwaps
+from kcenter_core.solvers.center.question import Questions
+from kcenter_core.solvers.center.recentre import recentred
+from kcenter_core.solvers.center.site_swaps import SiteSwaps
+from kcenter_core.solvers.center.tally import UNCOVERED
+from kcenter_core.solvers.chance import new_dice
+from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.instance import Instance
+
+FIRST_STEP = 0.04
+SMALLEST_STEP = 4e-4
+PATIENCE = 3.0
+KEEP = 0.5
+SHARE = 0.1
+SHRINK = 2.0
+GROW = 1.5
+_MOST_POLISHES = 4
+
+
+class Found(NamedTuple):
+    """A solution and its longest weighted trip over all stores. Sites may repeat."""
+
+    solution: Solution
+    radius: float
+
+
+def polish(
+    instance: Instance, solution: Solution, target: float, chosen: Bools
+) -> tuple[Found, float]:
+    """Recentre and reassign, and add to `chosen` the stores that keep clusters above `target`."""
+    priority, k, work = instance.space.priority, len(solution.spots), 0.0
+    slots, costs = instance.nearest(solution.spots)
+    missed = _worst_of_each(slots, priority * costs, k, target)
+    news = bool(len(missed)) and not chosen[missed].all()
+    radius = float((priority * costs).max())
+    before = int(chosen.sum())
+    for _ in range(_MOST_POLISHES):
+        centred = recentred(instance, solution, slots)
+        solution = centred.solution
+        slots, costs = instance.nearest(solution.spots)
+        work += instance.store_count * (k + 60.0) + 1e5 + 4e3 * k
+        work += 0 if instance.free else instance.site_count * k * (12.0 if instance.tabulated else 1.5)
+        earlier, radius = radius, float((priority * costs).max())
+        if radius > earlier * 0.999:
+            break
+    witnesses = centred.witnesses[centred.radii > target]
+    chosen[witnesses[witnesses >= 0]] = True
+    chosen[_worst_of_each(slots, priority * costs, k, target)] = True
+    if news and chosen.sum() == before:
+        chosen[missed] = True
+    return Found(solution, radius), work
+
+
+def _worst_of_each(slots: Ints, trips: Floats, k: int, target: float) -> Ints:
+    """The worst-served store of each cluster, where that is beyond `target`."""
+    beyond = np.flatnonzero(trips > target)
+    longest = np.zeros(k + 1)
+    np.maximum.at(longest, slots[beyond], trips[beyond])
+    worst = beyond[trips[beyond] == longest[slots[beyond]]]
+    return worst[np.unique(slots[worst], return_index=True)[1]]
+
+
+class Seeker:
+    """Aims a step below the best radius: a longer step after success, a shorter after failure."""
+
+    def __init__(self, questions: Questions, best: Found, chosen: Bools, seeds: tuple[int, int]):
+        self.best = best
+        self.bound = 0.0
+        self.chosen = chosen.copy()
+        self.work = 0.0
+        self._questions = questions
+        self._dice = new_dice(*seeds)
+        self._weight = np.ones(len(chosen), dtype=np.int64)
+        self._current = best.solution
+        self._step = FIRST_STEP
+        self._attempt: SiteSwaps | FreeSwaps | None = None
+        self._patience = 0.0
+        self.log = []
+
+    def learn(self, best: Found, bound: float, chosen: Bools) -> None:
+        """Take over what the other worker has found."""
+        self.bound = max(self.bound, bound)
+        self.chosen |= chosen
+        if best.radius < self.best.radius:
+            self.best = best
+            if self._attempt is None or best.radius <= self._attempt.radius:
+                self._attempt, self._current = None, best.solution
+        if self._attempt is not None and self._attempt.radius < self.bound:
+            self._attempt = None
+
+    def advance(self, until: float) -> None:
+        """Work until the count reaches `until`, or the best radius is proven."""
+        while self.work < until and not self.proven:
+            if self._attempt is None:
+                self._begin(self._target())
+            else:
+                self._search(self._attempt, until)
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self.last_target * (1 - 1e-12 - self._questions.proof_margin)
+
+    @property
+    def last_target(self) -> float:
+        """The radius whose ruling out proves the best plan."""
+        return self.best.radius * (1 - self._questions.least_step)
+
+    def _target(self) -> float:
+        if self._step < SMALLEST_STEP:
+            return self.last_target
+        halfway = (self.best.radius + self.bound) / 2
+        return min(self.last_target, max(self.best.radius * (1 - self._step), halfway))
+
+    def _begin(self, radius: float) -> None:
+        questions, spots = self._questions, self._current.spots
+        stores, cost = questions.waiting(self.chosen, radius), 0.0
+        if len(stores) == 0:
+            self.consider(self._current, radius)
+        elif questions.instance.free:
+            space, weight = questions.instance.space, self._faded(stores)
+            self._attempt = FreeSwaps(space, stores, radius, spots, weight)
+        else:
+            question = questions.ask(self.chosen, radius)
+            cover, cost = question.cover, question.work
+            if cover is None:
+                self.bound = max(self.bound, questions.bound_from(question))
+            else:
+                columns = questions.columns_like(spots, cover, radius)
+                self._attempt = SiteSwaps(question, cover, columns, self._faded(cover.row_ids))
+        self.work += cost
+        self._patience = PATIENCE * (cost + 1e5 * len(spots)) + SHARE * self.work
+
+    def _faded(self, stores: Ints) -> Ints:
+        return np.maximum(1, (self._weight[stores] * KEEP).astype(np.int64))
+
+    def _search(self, attempt: SiteSwaps | FreeSwaps, until: float) -> None:
+        final = attempt.radius >= self.last_target
+        budget = until - self.work if final else min(self._patience, until - self.work)
+        spent = attempt.run(self._dice, budget + 1.0)
+        self.work += spent
+        self._patience -= spent
+        covered = attempt.tally.counters[UNCOVERED] == 0
+        if not covered and (final or self._patience > 0):
+            return
+        self.log.append((bool(covered), round(self.work/1e6), round(attempt.radius,2), round(self.best.radius,2), len(attempt.stores), int(attempt.tally.counters[1])))
+        self._weight[attempt.stores] = attempt.tally.weight
+        self._attempt = None
+        if not covered:
+            self._step = (1 - attempt.radius / self.best.radius) / SHRINK
+        self.consider(attempt.solution(), attempt.radius)
+        if covered and self.best.radius <= attempt.radius * (1 + 1e-6):
+            self._step = min(FIRST_STEP, max(self._step, SMALLEST_STEP / 2) * GROW)
+
+    def consider(self, solution: Solution, target: float) -> None:
+        """Check a solution on all stores, keep it if it is the best, and go on from it."""
+        found, work = polish(self._questions.instance, solution, target, self.chosen)
+        self.work += work
+        self._current = found.solution
+        if found.radius < self.best.radius:
+            self.best = found

@@ -1,0 +1,1 @@
+"""The lowest sum over stores: mean distance, demand beyond a limit, or yearly cost."""

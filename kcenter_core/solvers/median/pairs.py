@@ -1,0 +1,103 @@
+"""What each store would add to the objective if served from each nearby place."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.compiled import kernel
+from kcenter_core.solvers.center.cover import Sets
+from kcenter_core.solvers.center.reach_sets import ReachFinder
+from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.space import COVERAGE, Space, fill_some_costs
+
+
+class Pairs(NamedTuple):
+    """For each place, some stores and their `terms`. A store with no listed place open adds its
+    `ceiling`, and each open place its `opening`."""
+
+    sets: Sets
+    terms: Floats
+    ceiling: Floats
+    opening: Floats
+
+
+def terms_at(space: Space, costs: Floats) -> Floats:
+    """What the stores add to the objective at these costs, one for each."""
+    terms = space.weight * (costs > space.limit if space.objective == COVERAGE else costs)
+    return np.where(costs >= space.far, space.far, terms)
+
+
+def pairs_within(finder: ReachFinder, spots: Floats, opening: Floats, radius: Floats) -> Pairs:
+    """The pairs within each store's radius. The ceilings never overstate a pair left out."""
+    space = finder.instance.space
+    radius = np.minimum(radius, np.minimum(space.base, space.far / 2))
+    sets = finder.from_spots(spots, np.arange(len(radius)), radius * (1 + 1e-12))
+    terms = np.empty(len(sets.items))
+    _fill_terms(space, spots, sets, np.empty(len(radius), np.int64), terms)
+    beyond = np.where(radius >= space.far / 2, space.far, np.nextafter(radius, np.inf))
+    return Pairs(sets, terms, terms_at(space, np.minimum(beyond, space.base)), opening)
+
+
+def cheaper_than(pairs: Pairs, places: Ints, ceiling: Floats) -> Pairs:
+    """The given places, with only the pairs below a new ceiling."""
+    start = pairs.sets.start
+    room = int((start[1:][places] - start[places]).sum()) + 1
+    sets, terms = Sets(np.zeros(len(places) + 1, np.uint32), np.empty(room, np.uint32)), np.empty(room)
+    _filter(pairs.sets, pairs.terms, places, ceiling, sets, terms)
+    end = sets.start[-1]
+    return Pairs(Sets(sets.start, sets.items[:end]), terms[:end], ceiling, pairs.opening[places])
+
+
+def gains(pairs: Pairs, prices: Floats) -> Floats:
+    """For each place: what it saves the stores against their prices, less its opening."""
+    saved = np.empty(len(pairs.opening))
+    _sum_savings(pairs.sets, pairs.terms, prices, saved)
+    return saved - pairs.opening
+
+
+def two_nearest(instance: Instance, spots: Floats) -> tuple[Floats, Floats]:
+    """Each store's cost from its nearest and second-nearest warehouse, fixed ones included."""
+    first, second = instance.space.base.copy(), np.full(instance.store_count, instance.space.far)
+    for spot in spots:
+        costs = instance.costs(spot)
+        second = np.minimum(second, np.maximum(first, costs))
+        first = np.minimum(first, costs)
+    return first, second
+
+
+@kernel
+def _fill_terms(space: Space, spots: Floats, sets: Sets, stores: Ints, terms: Floats) -> None:
+    for place in range(len(spots)):
+        low, count = sets.start[place], sets.start[place + 1] - sets.start[place]
+        for at in range(count):
+            stores[at] = sets.items[low + at]
+        costs = terms[low : low + count]
+        fill_some_costs(space, spots[place], stores[:count], costs)
+        for at in range(count):
+            if space.objective == COVERAGE:
+                costs[at] = costs[at] > space.limit
+            costs[at] *= space.weight[stores[at]]
+
+
+@kernel
+def _filter(
+    sets: Sets, terms: Floats, places: Ints, ceiling: Floats, kept: Sets, kept_terms: Floats
+) -> None:
+    start, items = sets
+    end = 0
+    for slot in range(len(places)):
+        for at in range(start[places[slot]], start[places[slot] + 1]):
+            kept.items[end], kept_terms[end] = items[at], terms[at]
+            end += terms[at] < ceiling[items[at]]
+        kept.start[slot + 1] = end
+
+
+@kernel
+def _sum_savings(sets: Sets, terms: Floats, prices: Floats, saved: Floats) -> None:
+    start, items = sets
+    for place in range(len(saved)):
+        total = 0.0
+        for at in range(start[place], start[place + 1]):
+            total += max(0.0, prices[items[at]] - terms[at])
+        saved[place] = total

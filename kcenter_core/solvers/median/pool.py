@@ -1,0 +1,97 @@
+"""The places that the search for a lowest sum is working with, and the pairs that go with them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.solvers.center.reach_sets import ReachFinder
+from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.median.pairs import Pairs, gains, pairs_within, terms_at, two_nearest
+from kcenter_core.solvers.median.program import radius_for
+from kcenter_core.solvers.space import COVERAGE
+
+_ALL_PAIRS_UP_TO = 50_000
+_PAIRS_AT_ONCE = 2e7
+REACH = 1.2
+
+
+class Horizon(NamedTuple):
+    """How far each store looks for a warehouse, judging by a good plan."""
+
+    radius: Floats
+    deterrent: Floats
+    """The term that a search is charged for leaving the store with none that near."""
+    scale: Floats
+    """The size of the store's term."""
+    prices: Floats
+    """A first guess."""
+
+
+def horizon_of(instance: Instance, spots: Floats) -> Horizon:
+    space, exposed = instance.space, instance.exposed
+    first, second = two_nearest(instance, spots)
+    reached = first < space.far
+    usual = float(first.max(initial=0.0, where=reached))
+    second = np.where(second < space.far, second, 2 * usual)
+    if space.objective == COVERAGE:
+        radius, scale, prices = np.full(len(first), space.limit), space.weight, space.weight / 2
+    else:
+        first = np.where(reached, first, usual)
+        radius, scale = np.maximum(REACH * second, 1.6 * first), space.weight * second
+        prices = space.weight * (first + 0.3 * (second - first))
+    if instance.store_count * instance.site_count <= _ALL_PAIRS_UP_TO and space.objective != COVERAGE:
+        radius = np.full(len(first), np.inf)
+    if space.objective == COVERAGE:
+        radius[exposed] = np.inf
+    radius[exposed & ((space.weight == 0) | ~reached)] = np.inf
+    deterrent = terms_at(space, np.minimum(2 * radius + 1e-3 * usual, space.base))
+    deterrent[exposed] = space.far
+    return Horizon(radius, deterrent, scale + 0.02 * scale.mean(), prices)
+
+
+def merged(*groups: Solution) -> tuple[Solution, Ints]:
+    """The distinct places of all groups, and where those of the first group are among them."""
+    spots = np.vstack([group.spots for group in groups])
+    listed = [group.sites for group in groups if group.sites is not None]
+    sites = np.concatenate(listed) if listed else None
+    _, first, place = np.unique(spots if sites is None else sites, True, True, axis=0)
+    return some_of(Solution(spots, sites), first), place.ravel()[: len(groups[0].spots)]
+
+
+def some_of(places: Solution, which: Ints) -> Solution:
+    return Solution(places.spots[which], None if places.sites is None else places.sites[which])
+
+
+def made_distinct(places: Ints, count: int) -> Ints:
+    """With repeats replaced by other places from 0 to `count` - 1."""
+    kept = np.unique(places)
+    return np.concatenate([kept, np.setdiff1d(np.arange(count), kept)[: len(places) - len(kept)]])
+
+
+def pairs_per_site(finder: ReachFinder, radius: Floats) -> float:
+    sites = finder.instance.sites
+    sample = sites[:: len(sites) // 100 + 1]
+    stores = np.arange(len(radius))
+    reach = np.minimum(radius, finder.instance.space.base)
+    return 1.0 + len(finder.from_spots(np.ascontiguousarray(sample), stores, reach).items) / len(sample)
+
+
+def gains_of_all_sites(finder: ReachFinder, opening: Floats, prices: Floats) -> tuple[Floats, float]:
+    """And the work done. Sites go in batches, so that memory does not grow with their number."""
+    instance = finder.instance
+    radius = radius_for(instance.space, prices)
+    batch = max(1, int(_PAIRS_AT_ONCE / 4 / pairs_per_site(finder, radius)))
+    gained, work = np.empty(instance.site_count), 0.0
+    for low in range(0, instance.site_count, batch):
+        sites = finder.order[low : low + batch]
+        pairs = pairs_within(finder, instance.sites[sites], opening[sites], radius)
+        gained[sites] = gains(pairs, prices)
+        work += pairs_work(instance, pairs)
+    return gained, work
+
+
+def pairs_work(instance: Instance, pairs: Pairs) -> float:
+    scanned = len(pairs.opening) * instance.store_count
+    return 8.0 * len(pairs.terms) + scanned * (1.0 if instance.tabulated else 0.4) + 2e5
