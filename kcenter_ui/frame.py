@@ -11,11 +11,13 @@ from kcenter_ui.bundled import ROOT
 from kcenter_ui.launcher import warm_in_background
 from kcenter_ui.notices import shown_errors
 
-# Streamlit's own margins would push the map off a laptop screen.
+# Streamlit's own margins would push the map off a laptop screen, and its own Stop button
+# would stand beside ours without stopping any search.
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; }
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] { padding-bottom: 2rem; }
+[data-testid="stStatusWidget"] button { display: none; }
 </style>"""
 
 _inside = ContextVar("inside the frame", default=False)

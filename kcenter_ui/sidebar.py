@@ -51,7 +51,6 @@ def _stores() -> None:
         "pages/stores.py",
         label=text.plain(text.count(len(stores), "store") + source),
         icon=":material/storefront:",
-        help="Upload your own stores, or pick a sample.",
     )
 
 

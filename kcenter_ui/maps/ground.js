@@ -7,6 +7,8 @@ window.kcenter = (() => {
   // The outlines are good to a few km. Closer in they would put real streets in the sea.
   const LAST_OUTLINE_ZOOM = 11;
   const self = { map: null, theme: THEMES.light, onTheme: () => {} };
+  // The share of the view that is drawn beyond each edge, ready for a pan.
+  self.MARGIN = 0.2;
   let tiles = null;
 
   self.decode = (data) => JSON.parse(atob(data));
@@ -17,20 +19,33 @@ window.kcenter = (() => {
     return points;
   };
 
-  function countries(shift, renderer) {
-    const { rings, stepsPerDegree } = window.countryOutlines;
-    const shapes = rings.map((steps) => {
-      const points = [];
-      for (let at = 0, x = 0, y = 0; at < steps.length; at += 2) {
-        x += steps[at];
-        y += steps[at + 1];
-        points.push([y / stepsPerDegree, x / stepsPerDegree + shift]);
+  const { rings, stepsPerDegree } = window.countryOutlines;
+  const outlines = rings.map((steps) => {
+    const points = [];
+    for (let at = 0, x = 0, y = 0; at < steps.length; at += 2) {
+      x += steps[at];
+      y += steps[at + 1];
+      points.push([y / stepsPerDegree, x / stepsPerDegree]);
+    }
+    return { points, box: L.latLngBounds(points) };
+  });
+
+  // The outlines in and near the view, with no two points on one pixel.
+  function countriesInView(map) {
+    const view = map.getBounds().pad(self.MARGIN), pixel = 360 / 256 / 2 ** map.getZoom();
+    const shapes = [];
+    for (const shift of [-360, 0, 360]) {
+      const shifted = L.latLngBounds(
+        [view.getSouth(), view.getWest() - shift], [view.getNorth(), view.getEast() - shift]);
+      for (const { points, box } of outlines) {
+        if (!shifted.intersects(box)) continue;
+        let last = [Infinity, 0];
+        const kept = points.filter((at) =>
+          Math.abs(at[0] - last[0]) + Math.abs(at[1] - last[1]) > pixel && (last = at));
+        if (kept.length > 2) shapes.push([kept.map(([lat, lon]) => [lat, lon + shift])]);
       }
-      return [points];
-    });
-    return L.polygon(shapes, {
-      renderer, interactive: false, weight: 0.7, fillOpacity: 1, fillRule: "nonzero",
-    });
+    }
+    return shapes;
   }
 
   // On a page, Streamlit gives the frame its background colour. A saved map has none.
@@ -44,22 +59,17 @@ window.kcenter = (() => {
     self.map = map;
     map.createPane("outlines").style.zIndex = 150;
     map.attributionControl.setPrefix("Leaflet").addAttribution("Natural Earth");
-    const renderer = L.canvas({ pane: "outlines", padding: 0.3 });
-    const worlds = new Map();
-    const paint = (world) =>
-      world.setStyle({ color: self.theme.border, fillColor: self.theme.land });
-
-    self.cover = () => {
-      const view = map.getBounds();
-      map.getContainer().classList.toggle("close-up", map.getZoom() > LAST_OUTLINE_ZOOM);
-      // Russia and Fiji reach 11° past the antimeridian.
-      for (const shift of [-360, 0, 360]) {
-        if (!worlds.has(shift) && view.getWest() < shift + 191 && view.getEast() > shift - 191) {
-          worlds.set(shift, paint(countries(shift, renderer)).addTo(map));
-        }
-      }
-    };
-    map.on("moveend", self.cover);
+    const land = L.polygon([], {
+      renderer: L.canvas({ pane: "outlines", padding: self.MARGIN }),
+      interactive: false, weight: 0.7, fillOpacity: 1, fillRule: "nonzero",
+    }).addTo(map);
+    const paint = () => land.setStyle({ color: self.theme.border, fillColor: self.theme.land });
+    paint();
+    map.on("moveend", () => {
+      const closeUp = map.getZoom() > LAST_OUTLINE_ZOOM;
+      map.getContainer().classList.toggle("close-up", closeUp);
+      land.setLatLngs(closeUp ? [] : countriesInView(map));
+    });
 
     // The map fills most of the window, so the wheel scrolls the page until the map is clicked.
     map.scrollWheelZoom.disable();
@@ -71,7 +81,7 @@ window.kcenter = (() => {
       if (theme === self.theme) return;
       self.theme = theme;
       map.getContainer().classList.toggle("dark", theme === THEMES.dark);
-      worlds.forEach(paint);
+      paint();
       self.onTheme();
     };
     followTheme();

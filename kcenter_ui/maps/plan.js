@@ -44,37 +44,57 @@
     return shift ? [line, line.map(([lat, lon]) => [lat, lon + shift])] : [line];
   }
 
-  function trips(plan, stores, sites) {
-    const lines = plan.routes?.map((routes) => routes.map(self.latLngs)) ?? sites.map(() => []);
-    if (!plan.routes) {
-      stores.forEach((at, store) => {
-        lines[plan.servedBy[store]].push(...arc(sites[plan.servedBy[store]], at));
-      });
+  // The stores worth drawing at this view. Of those on one spot only one shows. Of those out of
+  // view only the line shows, so one stands for each direction from a warehouse in view.
+  function distinguishable(plan, stores, sites) {
+    const map = self.map, { min, max } = map.getPixelBounds();
+    const margin = max.subtract(min).multiplyBy(self.MARGIN);
+    const view = L.bounds(min.subtract(margin), max.add(margin));
+    const origins = sites.map((at) => map.project(at));
+    const inView = new Map(), outside = new Map();
+    stores.forEach((at, store) => {
+      const point = map.project(at), warehouse = plan.servedBy?.[store];
+      if (view.contains(point)) {
+        const spot = Math.round((point.x - min.x) / 2) * 1e5 + Math.round((point.y - min.y) / 2);
+        if (!inView.has(spot)) inView.set(spot, store);
+      } else if (warehouse !== undefined && view.contains(origins[warehouse])) {
+        const { x, y } = point.subtract(origins[warehouse]);
+        outside.set(warehouse * 1e3 + Math.round(Math.atan2(y, x) * 100), store);
+      }
+    });
+    return { inView: [...inView.values()], outside: [...outside.values()] };
+  }
+
+  function trips(plan, stores, sites, shown) {
+    const lines = sites.map(() => []);
+    for (const store of shown) {
+      lines[plan.servedBy[store]].push(...arc(sites[plan.servedBy[store]], stores[store]));
     }
-    const style = plan.routes
-      ? { weight: 2, opacity: 0.8 }
-      : { weight: stores.length > 5000 ? 0.5 : 1, opacity: stores.length > 300 ? 0.35 : 0.6 };
-    return lines.map((own, warehouse) =>
+    const weight = shown.length > 3000 ? 0.6 : 1, opacity = shown.length > 300 ? 0.35 : 0.6;
+    return coloured(plan, lines, { weight, opacity });
+  }
+
+  const coloured = (plan, lines, style) =>
+    lines.map((own, warehouse) =>
       L.polyline(own, {
         ...style, renderer: canvas, interactive: false, color: plan.colours[warehouse],
       }));
-  }
 
-  function dots(points, style, describe) {
-    const markers = points.map((at, index) =>
-      L.circleMarker(at, { renderer: canvas, index, ...style(index) }));
+  function dots(points, shown, style, describe) {
+    const markers = shown.map((index) =>
+      L.circleMarker(points[index], { renderer: canvas, index, ...style(index) }));
     return L.featureGroup(markers).bindTooltip((marker) => describe(marker.options.index));
   }
 
-  function storeDots(plan, stores) {
-    const radius = stores.length > 10000 ? 1.6 : stores.length > 600 ? 2.4 : 3.5;
+  function storeDots(plan, stores, shown) {
+    const radius = shown.length > 5000 ? 1.8 : shown.length > 300 ? 2.4 : 3.5;
     const beyond = new Set(plan.beyond);
     const style = (store) => ({
       radius: radius + beyond.has(store), stroke: beyond.has(store), color: BEYOND, weight: 1.5,
       fillColor: plan.colours[plan.servedBy?.[store] ?? 0],
       fillOpacity: beyond.has(store) ? 0 : 0.9,
     });
-    return dots(stores, style, (store) => {
+    return dots(stores, shown, style, (store) => {
       const lines = plan.demand ? [`Demand ${figure(plan.demand[store])}`] : [];
       if (plan.servedBy) {
         const from = plan.warehouses[plan.servedBy[store]].name;
@@ -82,6 +102,12 @@
       }
       return card(plan.stores.names[store], lines);
     });
+  }
+
+  function candidateDots({ at, names }) {
+    const style = () => ({ radius: 5, color: "#7d8590", weight: 1.5, fillOpacity: 0.15 });
+    const describe = (site) => card(names[site], ["Candidate site"]);
+    return dots(self.latLngs(at), [...names.keys()], style, describe);
   }
 
   function longestTrip(plan, stores, sites) {
@@ -149,7 +175,7 @@
 
   function frame(plan) {
     fit = () => {
-      self.map.invalidateSize({ animate: false });
+      self.map.invalidateSize({ animate: false, pan: false });
       self.map.fitBounds(self.latLngs(plan.bounds), { padding: [26, 26], maxZoom: 16, animate: false });
     };
     if (view === undefined) {
@@ -158,17 +184,21 @@
       for (const act of ["pointerdown", "wheel"]) {
         self.map.getContainer().addEventListener(act, () => { moved = true; }, { passive: true });
       }
-      new ResizeObserver(() => moved || fit()).observe(self.map.getContainer());
+      let size = self.map.getSize();
+      new ResizeObserver(([{ target }]) => {
+        if (size.equals([target.clientWidth, target.clientHeight])) return;
+        size = L.point(target.clientWidth, target.clientHeight);
+        if (!moved) fit();
+      }).observe(self.map.getContainer());
     }
     if (view !== plan.view) fit();
     view = plan.view;
-    self.cover();
   }
 
   self.draw = (group, data) => {
     const plan = self.decode(data), map = self.map;
     clear();
-    canvas ??= L.canvas({ tolerance: 3, padding: 0.2 });
+    canvas ??= L.canvas({ tolerance: 3, padding: self.MARGIN });
     frame(plan);
     self.setTiles(plan.tiles);
     const stores = self.latLngs(plan.stores.at), panels = [];
@@ -179,24 +209,31 @@
     if (plan.area) {
       group.addLayer(L.rectangle(self.latLngs(plan.area), { ...quiet, weight: 2, fillOpacity: 0.06 }));
     }
+    if (plan.routes) {
+      const lines = plan.routes.map((routes) => routes.map(self.latLngs));
+      coloured(plan, lines, { weight: 2, opacity: 0.8 }).forEach((line) => group.addLayer(line));
+    }
+    const sites = (plan.warehouses ?? []).map(({ at }) => self.latLngs(at)[0]);
     if (plan.warehouses) {
-      const sites = plan.warehouses.map(({ at }) => self.latLngs(at)[0]);
       const markers = warehouseMarkers(plan, sites);
       longest = longestTrip(plan, stores, sites);
-      [...trips(plan, stores, sites), ...markers].forEach((layer) => group.addLayer(layer));
+      markers.forEach((layer) => group.addLayer(layer));
       panels.push(panel("bottomleft", "legend", legend(plan)));
       if (plan.tool) {
         onClick = listen(plan, markers);
         panels.push(panel("topright", "hint", [HINTS[plan.tool]]));
       }
     }
-    group.addLayer(storeDots(plan, stores));
-    if (plan.candidates) {
-      const style = () => ({ radius: 5, color: "#7d8590", weight: 1.5, fillOpacity: 0.15 });
-      const describe = (site) => card(plan.candidates.names[site], ["Candidate site"]);
-      group.addLayer(dots(self.latLngs(plan.candidates.at), style, describe));
-    }
-    if (longest) group.addLayer(longest);
+    const onTop = [plan.candidates && candidateDots(plan.candidates), longest].filter(Boolean);
+    const detail = L.layerGroup().addTo(group);
+    const redraw = () => {
+      const { inView, outside } = distinguishable(plan, stores, sites);
+      const straight = plan.warehouses && !plan.routes;
+      const lines = straight ? trips(plan, stores, sites, [...inView, ...outside]) : [];
+      detail.clearLayers();
+      [...lines, storeDots(plan, stores, inView), ...onTop].forEach((one) => detail.addLayer(one));
+    };
+    redraw();
     if (plan.note) panels.push(panel("bottomleft", "note", [plan.note]));
 
     self.onTheme = () => {
@@ -206,9 +243,9 @@
     self.onTheme();
     const credits = plan.credits.filter(Boolean).map((words) => element("i", "", words).innerHTML);
     credits.forEach((credit) => map.attributionControl.addAttribution(credit));
-    map.on("click", onClick);
+    map.on("click", onClick).on("moveend", redraw);
     clear = () => {
-      map.off("click", onClick);
+      map.off("click", onClick).off("moveend", redraw);
       panels.forEach((control) => control.remove());
       credits.forEach((credit) => map.attributionControl.removeAttribution(credit));
     };
