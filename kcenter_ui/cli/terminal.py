@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from kcenter_core.io.export.wording import amount, number
 
 # A name from a file could otherwise move the cursor or recolour the terminal.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_held_warnings: ContextVar[list[str] | None] = ContextVar("held warnings", default=None)
 
 
 def say(text: str = "") -> None:
@@ -31,7 +33,11 @@ def inform(text: str) -> None:
 
 
 def warn(text: str) -> None:
-    inform(f"Warning: {text}")
+    """During `progress` this waits for the work to succeed, so that an error stands alone."""
+    if (held := _held_warnings.get()) is None:
+        inform(f"Warning: {text}")
+    else:
+        held.append(text)
 
 
 def print_json(result: Mapping[str, Any]) -> None:
@@ -98,8 +104,15 @@ def progress() -> Iterator[Control]:
         bar.update(task, completed=step.fraction, description=_plain(step.message) + best + bound)
 
     control = Control(show)
-    with bar, _stop_on_interrupt(control):
-        yield control
+    held: list[str] = []
+    holding = _held_warnings.set(held)
+    try:
+        with bar, _stop_on_interrupt(control):
+            yield control
+    finally:
+        _held_warnings.reset(holding)
+    for text in held:
+        warn(text)
 
 
 @contextmanager

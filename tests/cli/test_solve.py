@@ -134,6 +134,11 @@ def test_a_column_that_looks_meant_but_is_not_named_is_pointed_out(kcenter):
     )
 
 
+def test_an_error_stands_alone_even_where_there_were_warnings(kcenter):
+    Path("loads.csv").write_text("name,lat,lon,demand\nA,50,10,3\nB,,,1\n")
+    assert "from 1" in kcenter.refusal("solve loads.csv -k 0")
+
+
 def test_a_name_cannot_drive_the_terminal(kcenter):
     Path("odd.csv").write_text("name,lat,lon\n[red]A\x9b2J,50,10\n", encoding="utf-8")
     assert "[red]A 2J" in kcenter.text("solve odd.csv -k 1 --placement candidates")

@@ -179,7 +179,8 @@ def changes_in_words(found: Changes) -> str:
     moved, stores = len(found.moved), len(found.after.problem.stores)
     return (
         f"{moved:,} of {wording.count(stores, 'store')} change{'s' if moved == 1 else ''} "
-        f"warehouse; {len(found.opened)} opened, {len(found.closed)} closed."
+        f"warehouse; {wording.count(len(found.opened), 'site')} opened, "
+        f"{len(found.closed) or 'none'} closed."
     )
 
 
