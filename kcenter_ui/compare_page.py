@@ -121,9 +121,11 @@ def _result(
             work = partial(analysis, problem, **settings)
             jobs.start(name, lambda control: (question, work(control=control)), "Comparing")
         answered, result = results[name] = jobs.watch(name) or results.get(name, (None, None))
-        if result is None and not jobs.running(name):
+        if jobs.running(name):
+            return None
+        if result is None:
             notices.note(invitation)
-        elif result is not None and answered != question:
+        elif answered != question:
             notices.warning(
                 "The settings have changed since this comparison was made. "
                 "Compare again to bring it up to date."

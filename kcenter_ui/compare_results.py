@@ -14,7 +14,7 @@ from kcenter_ui.compare_charts import figure_chart
 from kcenter_ui.downloads import download_button
 from kcenter_ui.maps.on_page import plan_map
 
-_ROW_HEIGHT, _MOST_ROWS = 35, 14
+_ROW_HEIGHT, _MOST_ROWS = 32, 14
 _HELP = {
     tables.BEST_SEED: "The lowest value of the goal over the seeds.",
     tables.WORST_SEED: "The highest value of the goal over the seeds.",
@@ -58,8 +58,9 @@ def _table(table: pd.DataFrame, notes: list[str]) -> None:
     st.dataframe(
         shown,
         hide_index=True,
+        row_height=_ROW_HEIGHT,
         placeholder="",
-        height=_ROW_HEIGHT * (min(len(table), _MOST_ROWS) + 1) + 3,
+        height="content" if len(table) <= _MOST_ROWS else _ROW_HEIGHT * (_MOST_ROWS + 1),
         column_config={
             name: st.column_config.NumberColumn(help=_HELP.get(name), format=_format(table[name]))
             for name in figures

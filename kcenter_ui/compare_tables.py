@@ -80,7 +80,8 @@ def remarks(table: pd.DataFrame) -> list[str]:
         names = ", ".join(rows.iloc[:, 0].unique())
         ks = rows["k"].unique()
         where = "" if len(ks) == table["k"].nunique() else f" (k = {', '.join(map(str, ks))})"
-        lines.append(f"{names}{where}: {note}")
+        named = not where and str(note).startswith(names)
+        lines.append(str(note) if named else f"{names}{where}: {note}")
     return lines
 
 

@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-from kcenter_ui import compare_page, sidebar, state
+from kcenter_ui import compare_page, frame, sidebar, state
+
+frame.enter()
 
 QUESTIONS = {
     "Algorithms side by side": compare_page.algorithms,

@@ -11,11 +11,11 @@ import pandas as pd
 from kcenter_core.analysis.compare import NOT_RUN, checked_request
 from kcenter_core.analysis.compare_runs import Outcome, Trial, run_trials, work_out_trips
 from kcenter_core.analysis.compare_table import percent_above
-from kcenter_core.analysis.restriction_problems import placements_of
+from kcenter_core.analysis.restriction_problems import Placements, placements_of
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, StoppedError
 from kcenter_core.locations import Locations
-from kcenter_core.plan import ROUNDING_TOLERANCE, Plan
+from kcenter_core.plan import FREE_TOLERANCE, ROUNDING_TOLERANCE, Plan
 from kcenter_core.problem import Problem
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
 from kcenter_core.solving import most_warehouses
@@ -35,7 +35,7 @@ class RestrictionCost:
     plans: dict[Key, Plan]
     extra: dict[Key, int]
     remarks: dict[Key, str]
-    """For every placement and k: why a plan or a figure is missing, or nothing."""
+    """For every placement and k: why a plan or a figure is missing, or what else to know."""
     notes: tuple[str, ...]
 
     def table(self) -> pd.DataFrame:
@@ -96,16 +96,8 @@ def restriction_cost(
 
     asked = [(name, k) for k in wanted for name in problems]
     solve(asked, 0.0, 0.5)
-    targets = {}
     for k in wanted:
-        if isinstance(free := outcomes["free", k], Plan):
-            try:
-                outcomes["free", k] = free = placements.measured_alike(free, control.redirect(None))
-                targets[k] = free.value
-            except InputError as error:
-                outcomes["free", k] = InputError(f"The free plan cannot be driven. {error}")
-            except StoppedError:
-                outcomes["free", k] = None
+        outcomes["free", k] = _driven(outcomes["free", k], placements, control)
     plans = {key: plan for key in asked if isinstance(plan := outcomes[key], Plan)}
     if not plans:
         control.check()
@@ -113,31 +105,45 @@ def restriction_cost(
 
     room = {name: most_warehouses(each) for name, each in problems.items() if name != "free"}
     chases = [
-        _Chase(name, k, targets[k], min(room[name], 3 * k + 10))
+        _Chase(name, k, plans["free", k].value, room[name])
         for name, k in plans
-        if name != "free" and k in targets
+        if name != "free" and ("free", k) in plans
     ]
     left = 0.5
     while not control.stopped and (keys := {key for c in chases if (key := c.next_try(outcomes))}):
         solve(sorted(keys), 1 - left, 1 - 0.7 * left)
         left *= 0.7
 
-    remarks = {key: "" if key in plans else str(outcomes[key] or NOT_RUN) for key in asked}
+    travel = problems["candidates"].travel_model
+    notes = (f"All plans are measured by {travel.label}.", *placements.notes, *travel.notes)
+    remarks = {key: _remark(outcomes[key], notes) for key in asked}
     extra = {}
     for chase in chases:
-        key, enough = (chase.placement, chase.k), chase.bracket(outcomes)[1]
-        if chase.next_try(outcomes):
-            remarks[key] = "The work was stopped before the extra warehouses were counted."
-        elif enough is None:
-            every = ", which is every site" if chase.most == room[chase.placement] else ""
-            remarks[key] = (
-                f"Free placement is not matched even with {chase.most} warehouses{every}."
-            )
-        else:
-            extra[key] = enough - chase.k
-    travel = problems["candidates"].travel_model
-    notes = [f"All plans are measured by {travel.label}.", *placements.notes, *travel.notes]
-    return RestrictionCost(problems["candidates"], plans, extra, remarks, tuple(notes))
+        key = chase.placement, chase.k
+        more, words = chase.verdict(outcomes)
+        if more is not None:
+            extra[key] = more
+        if not placements.by_road and plans[key].value < chase.target * (1 - FREE_TOLERANCE):
+            words = "This beats the free plan found, so that one is not the best there is."
+        remarks[key] = f"{remarks[key]} {words}".strip()
+    return RestrictionCost(problems["candidates"], plans, extra, remarks, notes)
+
+
+def _driven(free: Outcome, placements: Placements, control: Control) -> Outcome:
+    if not isinstance(free, Plan):
+        return free
+    try:
+        return placements.measured_alike(free, control.redirect(None))
+    except InputError as error:
+        return InputError(f"The free plan cannot be driven. {error}")
+    except StoppedError:
+        return None
+
+
+def _remark(outcome: Outcome, said: tuple[str, ...]) -> str:
+    if isinstance(outcome, Plan):
+        return " ".join(note for note in outcome.notes if note not in said)
+    return str(outcome or NOT_RUN)
 
 
 @dataclass(frozen=True)
@@ -147,7 +153,12 @@ class _Chase:
     placement: str
     k: int
     target: float
-    most: int
+    room: int
+    """The largest k that the placement has sites for."""
+
+    @property
+    def most(self) -> int:
+        return min(self.room, 3 * self.k + 10)
 
     def bracket(self, outcomes: dict[Key, Outcome]) -> tuple[int, int | None]:
         """The smallest k known to match, if any, and before it the largest known not to."""
@@ -169,3 +180,13 @@ class _Chase:
         if too_few == self.most:
             return None
         return self.placement, min(self.most, too_few + max(1, too_few - self.k))
+
+    def verdict(self, outcomes: dict[Key, Outcome]) -> tuple[int | None, str]:
+        """The extra warehouses, or why there is no such figure."""
+        if self.next_try(outcomes):
+            return None, "The work was stopped before the extra warehouses were counted."
+        enough = self.bracket(outcomes)[1]
+        if enough is not None:
+            return enough - self.k, ""
+        every = ", which is every site" if self.most == self.room else ""
+        return None, f"Free placement is not matched even with {self.most} warehouses{every}."

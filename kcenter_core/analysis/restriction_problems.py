@@ -31,7 +31,8 @@ class Placements:
             yardstick = replace(yardstick, candidates=Locations.of(new, names=names))
         sites = on_sites(yardstick, np.arange(len(new)))
         plan = measure(yardstick, sites, algorithm=free_plan.algorithm, control=control)
-        return replace(plan, seed=free_plan.seed, seconds=free_plan.seconds)
+        notes = (*free_plan.notes, *plan.notes)
+        return replace(plan, seed=free_plan.seed, seconds=free_plan.seconds, notes=notes)
 
 
 def placements_of(problem: Problem, candidates: Locations | None, straight: bool) -> Placements:
