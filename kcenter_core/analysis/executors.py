@@ -48,6 +48,10 @@ def run_all(
                 seconds = control.seconds_left
                 futures.append(executor.submit(_run_elsewhere, function, task, seconds))
         return _collect(futures, tally, control, abandon=not in_threads)
+    except KeyboardInterrupt:
+        # Only this thread hears Ctrl-C, and it would have to wait for the others.
+        control.stop()
+        raise
     finally:
         for future in futures:
             future.cancel()

@@ -79,8 +79,7 @@ def sweep(
     for found in run_all(_solve_chain, chains, executor, control.part(setup_share, 1.0)):
         outcomes |= found or {}
 
-    # A plan from another process has its own copy of the problem.
-    plans = {k: replace(p, problem=problem) for k, p in outcomes.items() if isinstance(p, Plan)}
+    plans = {k: _brought_home(p, problem) for k, p in outcomes.items() if isinstance(p, Plan)}
     failed = {k: error for k, error in outcomes.items() if isinstance(error, InfeasibleError)}
     if not plans:
         control.check()
@@ -147,6 +146,14 @@ def _solve_chain(chain: _Chain, control: Control) -> dict[int, Plan | Infeasible
             break
         outcomes[k] = outcome
     return outcomes
+
+
+def _brought_home(plan: Plan, problem: Problem) -> Plan:
+    """A plan from another process has its own copy of the problem, and writeable arrays."""
+    for entry in vars(plan).values():
+        if isinstance(entry, np.ndarray):
+            entry.flags.writeable = False
+    return replace(plan, problem=problem)
 
 
 def _never_rising(plans: dict[int, Plan], ks: list[int], instance: Instance) -> dict[int, Plan]:

@@ -83,21 +83,26 @@ def reoptimise(
         problem, plan.k, algorithm, seed, time_limit,
         control=control, effort=effort, start=plan, pinned=held,
     )  # fmt: skip
-    if found.value > plan.value:
-        bounds = [bound for bound in (found.lower_bound, plan.lower_bound) if bound is not None]
-        return replace(plan, lower_bound=min(max(bounds), plan.value) if bounds else None)
+    best = plan if found.value > plan.value else _numbered_as_before(found, pins)
+    # Both bounds are for the same k and pins, so searching again never weakens a proof.
+    bounds = [bound for bound in (found.lower_bound, plan.lower_bound) if bound is not None]
+    return replace(
+        best,
+        lower_bound=min(max(bounds), best.value) if bounds else None,
+        dragoon_value=plan.dragoon_value if found.dragoon_value is None else found.dragoon_value,
+    )
 
-    # The search lists the pinned warehouses first. They get their own numbers back.
-    kept = problem.existing_count
-    numbers = np.concatenate([np.arange(kept), pins, np.setdiff1d(np.arange(kept, plan.k), pins)])
+
+def _numbered_as_before(found: Plan, pins: Ints) -> Plan:
+    """A search lists the pinned warehouses first. This gives them their own numbers back."""
+    problem, kept = found.problem, found.problem.existing_count
+    numbers = np.concatenate([np.arange(kept), pins, np.setdiff1d(np.arange(kept, found.k), pins)])
     new = picked(found.warehouses, np.argsort(numbers)[kept:])
     ordered = measure(problem, new, algorithm=found.algorithm, assignment=numbers[found.assignment])
     return replace(
         ordered,
         seed=found.seed,
-        lower_bound=None if found.lower_bound is None else min(found.lower_bound, ordered.value),
-        dragoon_value=found.dragoon_value,
-        pinned=plan.pinned,
+        pinned=tuple(pins.tolist()),
         notes=found.notes,
         seconds=found.seconds,
     )

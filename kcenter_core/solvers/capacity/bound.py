@@ -46,8 +46,14 @@ def fee_bound(
             by_site[opened], fees, fitter.demand, choice.room[opened], tolls[opened]
         )
         direction = 0.5 * direction + (1.0 - served)
-        steepness = float((size * direction**2).sum())
-        if best >= goal * (1 - 1e-9) or steepness == 0 or stride < 1e-3 or control.expired:
+        slope = float(size @ (1.0 - served) ** 2)
+        steepness = max(slope, float(size @ direction**2))
+        if (
+            best >= goal * (1 - 1e-9)
+            or slope <= 1e-12 * size.sum()
+            or stride < 1e-3
+            or control.expired
+        ):
             break
         fees = fees + stride * (goal - bound) / steepness * size * direction
     return best

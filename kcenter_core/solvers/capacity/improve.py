@@ -1,6 +1,9 @@
 """Improves a layout that fits, for each objective, within a count of work."""
 
 import math
+from bisect import bisect_left
+from functools import partial
+from operator import attrgetter
 
 import numpy as np
 
@@ -21,6 +24,7 @@ _AIMS = (0.1, 0.05, 0.03, 0.02, 0.01, 0.0, 0.01, 0.0)
 """For each stage, how far under the longest trip so far the search aims."""
 _WARMTH = {MEAN: 0.05, COVERAGE: 0.2, MAX: 3.0}
 """How much worse a move may be at the start of a stage, as a share of one warehouse's price."""
+_POLISH_WORK = 4e8
 
 
 class Improver:
@@ -80,24 +84,33 @@ class Improver:
     def _stage(self, aim: float, until: float, began: int, work: float) -> None:
         """Ends early when a shorter longest trip calls for a new tariff."""
         fitter, tariff, current = self.fitter, self.tariff(aim), self.best.copy()
-        self._repack(current, tariff, QUICK_ROUNDS)
+        whole = not fitter.fine_grained
+        if whole:
+            self._repack(current, tariff, QUICK_ROUNDS)
+        else:
+            settle(fitter, current, tariff, 8)
+        leader, rank = current, partial(standing, tariff=tariff) if whole else attrgetter("price")
         warmth = _WARMTH[self.objective] / len(current.room)
         while fitter.work < until and not self.finished:
-            if self.objective == MAX and current.fits and current.price < 1:
+            if self.objective == MAX and rank(current) < 1 and current.fits == whole:
                 break
             left = (until - fitter.work) / (work / len(_AIMS))
-            bar = standing(current, tariff) * (1 + warmth * left * fitter.rng.exponential())
-            trial = neighbour(fitter, current, tariff, bar)
+            bar = rank(current) * (1 + warmth * left * fitter.rng.exponential())
+            trial = neighbour(fitter, current, tariff, bar, whole=whole)
             fitter.work += 1000
             if trial is not None:
                 self.consider(trial)
-                if standing(trial, tariff) < bar:
-                    current = trial
+                if rank(trial) < bar:
+                    current, leader = trial, min(leader, trial, key=rank)
             self.report(0.85 * min(1.0, (fitter.work - began) / work), "Fitting the capacities")
-        self.consider(current)
+        if not whole:
+            make_whole(fitter, leader, tariff, 2 * QUICK_ROUNDS)
+        if fitter.instance.free:
+            fitter.recentre(leader, tariff, thorough=True)
+        self.consider(leader)
         if self.objective == MAX:
-            self.shorten(current, QUICK_ROUNDS)
-        self.polish(QUICK_ROUNDS * 4)
+            self.shorten(leader, QUICK_ROUNDS)
+        self.polish(2 * QUICK_ROUNDS)
 
     def _repack(self, layout: Layout, tariff: Tariff, rounds: int) -> None:
         """Pack from the layout's own assignment, with tolls that suit the tariff."""
@@ -112,28 +125,34 @@ class Improver:
         radii = layout.costs * instance.space.priority[:, None]
         radii = np.unique(radii[(radii >= radii.min(axis=1).max()) & (radii < self.score[0])])
         fitter.work += 5 * layout.costs.size
-        trial, low, high = layout.copy(), 0, len(radii)
+        trial = layout.copy()
+
+        def splits(at: int) -> bool:
+            fitter.split(trial, by_radius(instance, radii[at] * (1 + 1e-12)))
+            return trial.price < 1
+
+        if self.control.expired or not len(radii) or not splits(len(radii) - 1):
+            return
+        # Splitting is cheap and rules out most radii. The answer is seldom far above the rest.
+        low, high, leap = bisect_left(range(len(radii) - 1), True, key=splits), len(radii), 0
         while low < high and not self.control.expired:
-            middle = (low + high) // 2 if high < len(radii) else high - 1
-            tariff = by_radius(instance, radii[middle] * (1 + 1e-12))
-            fitter.split(trial, tariff)
-            if trial.price < 1:
-                fitter.pack(trial, tariff, rounds)
+            at = min(low + leap, (low + high) // 2)
+            if splits(at):
+                fitter.pack(trial, by_radius(instance, radii[at] * (1 + 1e-12)), rounds)
             if trial.fits and trial.price < 1:
                 self.consider(trial)
-                high = min(middle, int(np.searchsorted(radii, self.score[0])))
+                high = min(at, int(np.searchsorted(radii, self.score[0])))
             else:
-                low = middle + 1
+                low, leap = at + 1, 4 * leap + 3
 
     def polish(self, rounds: int, *, thorough: bool = False) -> None:
         """Work on the best layout itself, for as long as that gains."""
+        until = self.fitter.work + _POLISH_WORK
         for _ in range(10):
-            if self.finished:
+            if self.finished or self.fitter.work > until:
                 return
             before, layout, tariff = self.score[0], self.best.copy(), self.tariff()
-            if thorough and self.objective == MAX and self.fitter.instance.free:
-                tariff = self.tariff(0.5)
-            self.fitter.recentre(layout, tariff, thorough=thorough)
+            self.fitter.recentre(layout, tariff, thorough=thorough or self.fitter.instance.free)
             self.consider(layout)
             if self.objective == MAX:
                 self.shorten(layout, rounds)

@@ -22,6 +22,8 @@ from kcenter_core.solvers.space import MAX, MEAN, score_costs
 
 _CALL_WORK = 15_000
 """What a step costs before it has looked at any store."""
+_THOROUGH_WORK = 1e8
+_FINE_GRAIN = 30
 _PACKING_WORK = 1_000_000
 """The most that one round of packing may use, on average."""
 
@@ -67,6 +69,11 @@ class Fitter:
         self.opening = (
             np.zeros(instance.site_count) if instance.opening is None else instance.opening
         )
+
+    @property
+    def fine_grained(self) -> bool:
+        """Stores are so small beside a warehouse that the split price can stand for the whole."""
+        return bool(self.demand.max() * _FINE_GRAIN <= self.site_room.min(initial=np.inf))
 
     @cached_property
     def offer(self) -> Offer:
@@ -149,14 +156,16 @@ class Fitter:
         starts = np.searchsorted(layout.assignment[members], np.arange(self.fixed, count + 1))
         sites, spots = layout.sites.copy(), layout.spots.copy()
         if self.instance.free:
-            self.work += glide_spots(space, tariff, spots, members, starts, 600 if thorough else 12)
+            steps = int(np.clip(_THOROUGH_WORK / 100 / len(members), 30, 1000)) if thorough else 12
+            by_longest = thorough and tariff.kind == MAX
+            self.work += glide_spots(space, tariff, spots, members, starts, steps, by_longest)
             moved = np.flatnonzero((spots != layout.spots).any(axis=1))
         else:
             loads = np.bincount(layout.assignment, self.demand, count)[self.fixed :].astype(float)
             offer = self.offer
             if tariff.kind != MEAN:
                 offer = offer._replace(opening=np.zeros(len(offer.room)))
-            everywhere = thorough and len(offer.room) * len(members) <= 1e8
+            everywhere = thorough and len(offer.room) * len(members) <= _THOROUGH_WORK
             self.work += climb_sites(
                 space, tariff, offer, sites, members, starts, loads, everywhere
             )

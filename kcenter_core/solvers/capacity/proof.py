@@ -18,7 +18,7 @@ PROOF_TRIPS = 250_000
 """The most for which the integer program is tried when a proof is asked for."""
 _QUICK_TRIPS, _QUICK_NODES = 400, 200
 """Up to this size it is tried unasked, for so many nodes."""
-_BOUND_WORK = 1.5e9
+_BOUND_WORK = 1e9
 _RADIUS_TRIALS = 6
 
 
@@ -31,7 +31,7 @@ def raise_bound(search: Improver, effort: float, *, prove: bool) -> tuple[str, .
         return ()
     if instance.free and count:
         return ("With free placement the bound ignores capacities, so the true gap may be less.",)
-    if trips > BOUND_TRIPS:
+    if trips > BOUND_TRIPS / (_RADIUS_TRIALS if search.objective == MAX else 1):
         return ("At this size the bound ignores capacities, so the true gap may be less.",)
     choice = Choice.of(fitter, count)
     steps = int(min(400, min(effort, 4.0) * _BOUND_WORK / trips))
@@ -116,7 +116,10 @@ def _radius_by_program(search: Improver, choice: Choice, node_limit: int | None)
     while not search.finished:
         search.report(0.9, "Proving the plan")
         open_radii = np.unique(radii[(radii >= search.bound) & (radii < search.score[0])])
-        radius = open_radii[len(open_radii) * 7 // 8] if len(open_radii) else -1.0
+        if not len(open_radii):
+            search.raise_bound(search.score[0])
+            return
+        radius = open_radii[len(open_radii) * 7 // 8]
         prices = np.where(radii <= radius, 0.0, np.inf)
         answer = best_fit(
             search.fitter, choice, prices, opening, search.control, node_limit=node_limit
@@ -125,6 +128,6 @@ def _radius_by_program(search: Improver, choice: Choice, node_limit: int | None)
             search.consider(answer.layout)
             search.polish(QUICK_ROUNDS)
         elif answer.bound == math.inf:
-            search.raise_bound(float(radii[radii > max(radius, search.bound * (1 - 1e-12))].min()))
+            search.raise_bound(float(radii[radii > radius].min()))
         else:
             return

@@ -106,9 +106,17 @@ def climb_sites(
 
 @kernel
 def glide_spots(
-    space: Space, tariff: Tariff, spots: Floats, members: Ints, starts: Ints, steps: int
+    space: Space,
+    tariff: Tariff,
+    spots: Floats,
+    members: Ints,
+    starts: Ints,
+    steps: int,
+    by_longest: bool,
 ) -> int:
     """Move each of `spots` freely, if that lowers its stores' price. Gives the work done.
+
+    With `by_longest`, their longest trip decides instead of their price.
 
     Each step goes to a weighted mean of the stores. For the mean distance the weights are
     Weiszfeld's. Otherwise they grow with each store's trip, which leads to the centre of the
@@ -118,6 +126,7 @@ def glide_spots(
     for slot in range(len(spots)):
         stores = members[starts[slot] : starts[slot + 1]]
         least = _cluster_price(space, tariff, spots[slot], stores, trips)
+        least = _longest(space, stores, trips) if by_longest else least
         next_beyond = np.inf
         for at in range(len(stores)):
             if tariff.kind == COVERAGE and trips[at] > tariff.reach[stores[at]]:
@@ -128,10 +137,19 @@ def glide_spots(
             if not _pulled(space, tariff, stores, trips, pull, step, spot):
                 break
             total = _cluster_price(space, tariff, spot, stores, trips)
+            total = _longest(space, stores, trips) if by_longest else total
             if total < least:
                 least = total
                 spots[slot, 0], spots[slot, 1], spots[slot, 2] = spot[0], spot[1], spot[2]
     return 8 * steps * (int(starts[-1] - starts[0]) + 5 * len(spots))
+
+
+@kernel
+def _longest(space: Space, stores: Ints, trips: Floats) -> float:
+    longest = 0.0
+    for at in range(len(stores)):
+        longest = max(longest, space.priority[stores[at]] * trips[at])
+    return longest
 
 
 @kernel

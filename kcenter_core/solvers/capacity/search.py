@@ -8,7 +8,7 @@ from kcenter_core.solvers.capacity.improve import Improver
 from kcenter_core.solvers.capacity.layout import Fitter
 from kcenter_core.solvers.capacity.proof import raise_bound
 from kcenter_core.solvers.capacity.tariff import by_distance
-from kcenter_core.solvers.capacity.wander import LONG_ROUNDS, settle
+from kcenter_core.solvers.capacity.wander import LONG_ROUNDS, QUICK_ROUNDS, settle
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.farthest import farthest_first
 from kcenter_core.solvers.instance import Instance
@@ -36,7 +36,7 @@ def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> So
 
     work = run.effort * _work(instance, k)
     search.try_layout(first.copy(), 0)
-    search.polish(LONG_ROUNDS)
+    search.polish(QUICK_ROUNDS)
     if k and not search.finished:
         search.try_layout(first.copy(), 40)
         if search.objective != MEAN and not search.finished:
@@ -44,7 +44,7 @@ def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> So
             settle(fitter, first, by_distance(instance), 40)
             search.try_layout(first, 40)
         search.wander(work)
-    search.polish(2 * LONG_ROUNDS, thorough=True)
+    search.polish(LONG_ROUNDS, thorough=True)
     notes = raise_bound(search, run.effort, prove=prove)
     search.tidy(0.1 * work)
 
@@ -52,7 +52,7 @@ def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> So
     return Solution(
         best.spots,
         None if instance.free else best.sites,
-        lower_bound=min(search.bound, search.score[0]),
+        lower_bound=search.bound,
         assignment=best.assignment.astype(np.int64),
         notes=notes,
     )

@@ -46,7 +46,9 @@ def standing(layout: Layout, tariff: Tariff) -> float:
     return layout.price if layout.fits else layout.price + tariff.blocked
 
 
-def neighbour(fitter: Fitter, layout: Layout, tariff: Tariff, bar: float) -> Layout | None:
+def neighbour(
+    fitter: Fitter, layout: Layout, tariff: Tariff, bar: float, *, whole: bool = True
+) -> Layout | None:
     """A changed copy of the layout, if it was not ruled out from standing under `bar`."""
     rng, trial = fitter.rng, layout.copy()
     nudge = rng.random() < 0.4
@@ -58,10 +60,11 @@ def neighbour(fitter: Fitter, layout: Layout, tariff: Tariff, bar: float) -> Lay
     if not fitter.holds_demand(trial):
         return None
     # The best sites for whole stores are not always the best for split ones, so some stay as put.
-    settle(fitter, trial, tariff, 0 if nudge and rng.random() < 0.5 else 8, bar)
+    settle(fitter, trial, tariff, 0 if whole and nudge and rng.random() < 0.5 else 8, bar)
     if trial.price >= bar * (1 - 1e-9):
         return None
-    make_whole(fitter, trial, tariff, QUICK_ROUNDS)
+    if whole:
+        make_whole(fitter, trial, tariff, QUICK_ROUNDS)
     return trial
 
 

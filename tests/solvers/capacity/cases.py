@@ -1,0 +1,104 @@
+"""Small capacitated cases, their optimum by enumeration, and a way to run the solver alone."""
+
+import itertools
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from hypothesis import strategies as st
+
+import kcenter_core as kc
+from kcenter_core.control import Control
+from kcenter_core.measure import existing_warehouses, measure
+from kcenter_core.solvers.capacity.search import capacitated
+from kcenter_core.solvers.contract import Run
+from kcenter_core.solvers.prepare import prepare, to_warehouses
+
+
+class Case(NamedTuple):
+    costs: np.ndarray
+    demand: np.ndarray
+    capacity: np.ndarray
+    priority: np.ndarray
+    objective: str
+    existing: list
+    k: int
+
+    @property
+    def problem(self):
+        return kc.Problem.from_matrix(
+            self.costs,
+            self.objective,
+            self.demand,
+            priority=self.priority,
+            existing=self.existing,
+            capacity=self.capacity,
+            service_limit=4,
+        )
+
+
+@st.composite
+def cases(draw):
+    """With ties, stores of no demand, fractions, missing routes and often too little room."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    n, m = rng.integers(2, 8), rng.integers(2, 6)
+    k = int(rng.integers(1, min(m, 3) + 1))
+    costs = rng.integers(0, 10, (n, m)).astype(float)
+    if rng.random() < 0.5:
+        costs += rng.random((n, m))
+    if rng.random() < 0.3:
+        costs[rng.random((n, m)) < 0.2] = np.inf
+    demand = rng.integers(0, 7, n) * rng.choice([1.0, 0.1, math.pi])
+    demand[0] += demand.max() or 1.0
+    capacity = demand.sum() / k * rng.uniform(0.8, 1.8, m if rng.random() < 0.6 else 1)
+    objective = draw(st.sampled_from(["max", "mean", "coverage"]))
+    priority = rng.choice([1.0, 1.5, 3.0], n) if objective == "max" else np.ones(n)
+    existing = rng.permutation(m)[: rng.integers(0, k + 1) * (rng.random() < 0.5)].tolist()
+    return Case(costs, demand, np.resize(capacity, m), priority, objective, existing, k)
+
+
+def best_assignment(case, sites):
+    """The value of the best of all assignments to these columns; infinite if none fits."""
+    n, sites = len(case.demand), list(sites)
+    every = np.array(list(itertools.product(sites, repeat=n)))
+    trips = case.costs[np.arange(n), every]
+    fits = np.isfinite(trips).all(axis=1)
+    for site in sites:
+        fits &= (every == site) @ case.demand <= case.capacity[site] * (1 + 1e-12)
+    trips, weight = trips[fits], case.demand / case.demand.sum()
+    values = {"max": (trips * case.priority).max(axis=1), "mean": trips @ weight}
+    return values.get(case.objective, (trips > 4) @ weight).min(initial=np.inf)
+
+
+def site_sets(case):
+    sets = itertools.combinations(range(len(case.capacity)), case.k)
+    return [sites for sites in sets if set(case.existing) <= set(sites)]
+
+
+def optimum(case):
+    return min(best_assignment(case, sites) for sites in site_sets(case))
+
+
+def instance_of(problem):
+    return prepare(problem, existing_warehouses(problem), Control())
+
+
+def fitted(problem, k, prove=False, **settings):
+    """The plan of the capacity solver with no start, carrying its own unchecked bound."""
+    instance = instance_of(problem)
+    solution = capacitated(instance, k - problem.existing_count, Run(**settings), prove)
+    new = to_warehouses(problem, instance, solution)
+    plan = measure(problem, new, algorithm="capacity", assignment=solution.assignment)
+    assert plan.k == k
+    assert (plan.loads <= plan.capacities * (1 + 1e-9)).all()
+    return replace(plan, lower_bound=solution.lower_bound, notes=solution.notes)
+
+
+def town(seed, n, spare, k, **settings):
+    """Stores on a plane, dense in one corner, with this much more capacity than demand."""
+    rng = np.random.default_rng(seed)
+    demand = rng.integers(1, 10, n).astype(float)
+    capacity = math.ceil(demand.sum() / k * (1 + spare))
+    xy = 100 * rng.random((n, 2)) ** 2
+    return kc.Problem.from_points(xy, demand=demand, capacity=capacity, **settings)
