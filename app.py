@@ -13,5 +13,6 @@ PAGES = [
     st.Page("pages/scenarios.py", title="Scenarios", icon=":material/folder_open:"),
 ]
 
-with framed():
-    st.navigation(PAGES, position="top").run()
+page = st.navigation(PAGES, position="top")
+with framed(page.title):
+    page.run()

@@ -23,8 +23,8 @@ def scaled_input(
     stored = state.value(key)
     amount: float | None = default if stored is None else stored
     shown = None if amount is None else float(f"{amount * factor:.10g}")
-    if st.session_state.get(shown_key, "unset") != shown:
-        st.session_state[shown_key] = shown
+    if state.value(shown_key) != shown:
+        state.put(shown_key, shown)
 
     def keep() -> None:
         typed = st.session_state[shown_key]
@@ -36,7 +36,7 @@ def scaled_input(
         value=None,
         step=_step(shown),
         format="%g",
-        key=shown_key,
+        key=state.kept(shown_key),
         on_change=keep,
         placeholder=placeholder,
         help=help,

@@ -64,6 +64,9 @@ class Session:
     """Anything else that a page must find again after a page switch."""
     pending: dict[str, Any] = field(default_factory=dict)
     """Settings changed by the program, until their widget is next drawn."""
+    page: str = ""
+    drawn: set[str] = field(default_factory=set)
+    """The settings whose widgets have been drawn on that page."""
 
 
 def session() -> Session:
@@ -91,7 +94,16 @@ def kept(key: str, default: Any = None) -> str:
     if key in session().pending or key not in st.session_state:
         st.session_state[key] = value(key, default)
         session().pending.pop(key, None)
+    session().drawn.add(key)
     return key
+
+
+def turn_to(page: str) -> None:
+    """Carry the settings over. Streamlit would give each page its own value for the same key."""
+    current = session()
+    if page != current.page:
+        current.pending |= {key: value(key) for key in current.drawn if key in st.session_state}
+        current.page, current.drawn = page, set()
 
 
 def miles() -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints, digest
 from kcenter_core.locations import Locations
-from kcenter_core.plan import Plan
+from kcenter_core.plan import Plan, lenient
 from kcenter_ui import text
 from kcenter_ui.maps.colours import PALETTE, territory_colours
 from kcenter_ui.maps.thinning import (
@@ -70,7 +70,8 @@ def plan_drawing(plan: Plan, miles: bool = False) -> Drawing:
         picked = thinned(offered, most=_MOST_CANDIDATES)
         drawing["candidates"] = _places(problem.candidates, offered, picked)
     if problem.service_limit is not None:
-        drawing["beyond"] = np.flatnonzero(plan.distances[shown] > problem.service_limit).tolist()
+        beyond = plan.distances[shown] > lenient(problem.service_limit)
+        drawing["beyond"] = np.flatnonzero(beyond).tolist()
     if plan.routes is not None:
         drawing["routes"] = [
             _lines(edge, distinct_stretches([plan.routes[at] for at in shown[served_by == own]]))

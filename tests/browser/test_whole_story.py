@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from kcenter_ui.bundled import DATA
 from tests.browser.dashboard import (
+    choose,
     download,
     drawn_map,
     enter,
@@ -39,11 +40,13 @@ def test_upload_existing_choose_k_move_save_reopen_export(visit, tmp_path):
     go_to(page, "How many warehouses")
     enter(page, "Yearly operating cost", 400_000)
     enter(page, "Up to", 7)
+    choose(page, "Goal", "Shortest average trip")
     press(page, "Try each number")
     page.get_by_label("Open the plan for k = 5").first.click()
     box = drawn_map(page, stores=150, warehouses=5)
     expect(box.locator(".leaflet-marker-pane .existing")).to_have_count(2)
     expect(page.get_by_text("of 150 stores change warehouse")).to_be_visible()
+    expect(page.get_by_text("settings have changed")).to_have_count(0)
     proposed = [figure(page, label) for label in FIGURES]
 
     page.get_by_text("What if").click()

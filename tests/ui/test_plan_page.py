@@ -80,6 +80,17 @@ def test_settings_and_the_plan_survive_page_switches(app):
     assert STALE not in words(app)
 
 
+def test_a_setting_is_the_same_on_every_page():
+    app = open_app("pages/how_many.py", scattered(), k=3, objective="mean", capacity=30.0)
+    assert app.selectbox("objective").value == "mean"
+    assert app.number_input("capacity_shown").value == 30
+    app.selectbox("objective").set_value("max")
+    app.number_input("capacity_shown").set_value(35).run()
+    app.switch_page("pages/plan.py").run()
+    assert app.selectbox("objective").value == "max"
+    assert app.number_input("capacity_shown").value == session(app).problem.capacity == 35
+
+
 def test_miles_change_the_words_and_not_the_question():
     app = open_app(stores=scattered(), k=3, objective="coverage", limit_km=70.0)
     plan = session(app).plan
