@@ -101,6 +101,8 @@ def search(
     bound = in_plan_units(_allowing_for_slack(problem, solution.lower_bound))
     if count == 0 and not problem.has_capacity:
         bound = plan.value
+    if bound is not None and start is not None and _asks_the_same(start, plan, pinned):
+        bound = max(bound, start.lower_bound or 0.0)
     notes = [*plan.notes, *_caveats(problem, method), *solution.notes]
     plan = replace(
         plan,
@@ -171,6 +173,14 @@ def _unpinned(start: Plan, pinned: Warehouses) -> Warehouses:
     new = new_warehouses(start)
     held = [(pinned.coordinates == at).all(axis=1).any() for at in new.coordinates]
     return picked(new, np.flatnonzero(~np.array(held, dtype=np.bool_)))
+
+
+def _asks_the_same(start: Plan, plan: Plan, pinned: Warehouses) -> bool:
+    """Whether the bound of `start` holds for `plan`."""
+    if start.k != plan.k or start.problem.fingerprint != plan.problem.fingerprint:
+        return False
+    held = picked(start.warehouses, np.array(start.pinned, dtype=np.int64))
+    return all(map(np.array_equal, held, pinned))
 
 
 def _converter(

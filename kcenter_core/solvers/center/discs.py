@@ -50,7 +50,8 @@ def _is_cell(walk: Walk, events: int, rank: int, own: int) -> bool:
     # borders the cell is unsure, and everyone reports.
     if enter >> 1 > own and leave >> 1 > own:
         return True
-    return min(arc_after(walk, events, rank + events - 1), arc_after(walk, events, rank + 1)) < _TIE
+    beside = min(arc_after(walk, events, rank + events - 1), arc_after(walk, events, rank + 1))
+    return min(beside, arc_after(walk, events, rank)) < _TIE
 
 
 @kernel
