@@ -6,6 +6,7 @@ import streamlit as st
 
 from kcenter_core.costs import CostModel
 from kcenter_core.errors import KCenterError
+from kcenter_core.io.export.summary import input_warnings
 from kcenter_core.io.study import Study, open_study, study_bytes
 from kcenter_core.problem import Problem
 from kcenter_ui import jobs, notices, state, text
@@ -33,6 +34,8 @@ def save_and_open() -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f":material/check: Opened {text.plain(results[_OPENED][0])}.")
             st.button("Undo", icon=":material/undo:", on_click=_undo, help="Back to your own work.")
+        for warning in input_warnings(study.question):
+            notices.warning(warning)
 
 
 def _work() -> tuple[object, ...]:

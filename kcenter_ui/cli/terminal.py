@@ -29,7 +29,8 @@ def say(text: str = "") -> None:
 
 
 def inform(text: str) -> None:
-    print(_plain(text), file=sys.stderr)
+    """One line, even if it names a store whose name has several."""
+    print(_plain(text).replace("\n", " "), file=sys.stderr)
 
 
 def warn(text: str) -> None:

@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 
 from kcenter_core import Problem
+from kcenter_core.analysis.sweep import Sweep
+from kcenter_core.io.read import read_locations
 from kcenter_core.io.study import Study, open_study, study_bytes
 from tests import small_company as company
 from tests.ui.app import open_app, session, settled
@@ -82,3 +84,16 @@ def test_a_file_that_cannot_be_opened_leaves_the_study_alone(app, content, messa
     assert all(
         getattr(session(app), name) is before[name] for name in ("plan", "stores", "scenarios")
     )
+
+
+def test_an_opened_study_repeats_its_warnings_and_works_on_the_other_pages(app):
+    stores = read_locations(b"name,lat,lon\nA,50,10\nB,,\nC,51,11\n", filename="gaps.csv")
+    plan = company.placed(Problem(stores), [company.DEPOT])
+    upload(app, study_bytes(Study(plan=plan, sweep=Sweep({1: plan}, company.PRICES))))
+    assert "row 3" in app.warning[0].value
+    opened = session(app).plan
+    for page in ("plan", "how_many", "service", "stores"):
+        assert not settled(app.switch_page(f"pages/{page}.py")).error
+    assert session(app).plan is opened
+    assert session(app).stores.names.tolist() == ["A", "C"]
+    assert session(app).sweep.costs == company.PRICES

@@ -11,7 +11,7 @@ from kcenter_core.arrays import Floats
 from kcenter_core.costs import CostModel
 from kcenter_core.distance.geometry import KM_PER_MILE
 from kcenter_core.io.export.own_columns import with_own_columns
-from kcenter_core.plan import Plan
+from kcenter_core.plan import Plan, lenient
 
 
 def warehouse_table(
@@ -71,7 +71,7 @@ def store_figures(plan: Plan, *, miles: bool = False) -> pd.DataFrame:
     if (access := getattr(problem.travel_model, "access_km", None)) is not None:
         columns["off_road_km"] = access
     if problem.service_limit is not None:
-        columns["within_limit"] = plan.distances <= problem.service_limit
+        columns["within_limit"] = plan.distances <= lenient(problem.service_limit)
     if plan.estimated:
         columns["estimated"] = True
     return pd.DataFrame(columns)

@@ -85,6 +85,12 @@ def test_warehouses_carry_their_status_load_cost_and_own_columns():
     assert table["mean_km"].dropna().tolist() == pytest.approx(means)
 
 
+def test_a_trip_that_passes_the_limit_by_rounding_alone_is_within_it():
+    plan = company.placed(Problem.from_matrix([[0.1 + 0.2], [0.4]], service_limit=0.3), [0])
+    assert assignment_table(plan)["within_limit"].tolist() == [True, False]
+    assert plan.share_within(0.3) == 0.5
+
+
 def test_workbook_text_is_never_a_formula_a_link_or_markup():
     markup = ["<r><t>x</t></r>", "<r>&</r>", "https://example.org", *"abcde"]
     plan = with_columns(**{"=head()": FORMULAS, "markup": markup})
