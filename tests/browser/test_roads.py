@@ -40,6 +40,7 @@ def test_a_download_shows_its_area_can_be_stopped_and_gives_a_plan(browser, tmp_
 
         page.get_by_role("button", name="Download the roads").click()
         assert server.hanging.wait(120)
+        expect(sidebar).to_contain_text("Waiting for the road server")
         press(page, "Stop")
         expect(sidebar).to_contain_text("Stopped")
 
