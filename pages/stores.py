@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from kcenter_ui import upload_page
+from kcenter_ui import frame, upload_page
 
+frame.enter()
 st.header("Stores")
 upload_page.show()

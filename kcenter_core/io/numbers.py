@@ -24,9 +24,12 @@ def is_blank(cells: "pd.Series[str]") -> Bools:
 
 def plain_numbers(cells: "pd.Series[str]") -> Floats:
     """The cells written as a program would write them, and NaN for the rest."""
-    plain = cells.str.fullmatch(PLAIN)
-    numbers = (cells if plain.all() else cells.where(plain)).astype("float64[pyarrow]")
-    return np.array(numbers.to_numpy(np.float64, na_value=np.nan), dtype=np.float64)
+    try:
+        parsed = cells.mask(cells == "").astype("float64[pyarrow]")
+    except ValueError:
+        parsed = cells.where(cells.str.fullmatch(PLAIN)).astype("float64[pyarrow]")
+    numbers = parsed.to_numpy(np.float64, na_value=np.nan)
+    return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
 def parse_numbers(
@@ -43,6 +46,8 @@ def parse_numbers(
     """
     if decimal not in (None, ".", ","):
         raise NeedsChoice('The decimal mark must be "." or ",".', ["decimal"])
+    if typed is None and (quick := _with_one_proven_mark(cells, decimal)) is not None:
+        return quick, ()
     numbers = plain_numbers(cells)
     settled = cells.str.fullmatch("[0-9]*").to_numpy(bool) | (False if typed is None else typed)
     if settled.all():
@@ -56,13 +61,23 @@ def parse_numbers(
     return numbers, warnings
 
 
+def _with_one_proven_mark(cells: "pd.Series[str]", decimal: str | None) -> Floats | None:
+    """The quick way, for a column of bare numbers such as 12.5 or 12,5."""
+    for mark in decimal or ".,":
+        point = re.escape(mark)
+        proven = cells.head(1000).str.fullmatch(f"[0-9]+{point}([0-9]{{1,2}}|[0-9]{{4,}})").any()
+        if proven and cells.str.fullmatch(f"(-?[0-9]+({point}[0-9]+)?)?").all():
+            return plain_numbers(cells if mark == "." else cells.str.replace(mark, "."))
+    return None
+
+
 def _bare(cells: "pd.Series[str]", plain: Floats) -> "pd.Series[str]":
     """Without currency signs and units, with one kind of minus and one kind of space."""
     if not np.isnan(plain).any():
         return cells
     text = cells.str.replace("[\xa0\u202f\u2009'’]", " ", regex=True).str.strip()
-    text = text.str.replace("^[−–]", "-", regex=True).str.replace("[.,]-$", "", regex=True)
-    text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
+    text = text.str.replace("^[−–]", "-", regex=True).str.replace("[.,]-( |$)", "", regex=True)
+    text = text.str.replace(r"^\((.*)\)$|^(.*[0-9])-$", r"-\1\2", regex=True)
     if not text.str.contains(_UNIT).any():
         return text
     parts = text.str.extract(_WITH_UNIT).fillna("")

@@ -27,6 +27,7 @@ from kcenter_core.io.table import Table
 FLAGGED = "flagged"
 _EXCLUDED = "excluded on request"
 _SPILLED = "more cells than the header, so its values may have shifted"
+_FOOT_ROWS = 10
 _TOTAL = (
     r"(?i:((grand|sub)[ -]?)?(totals?|totale|totaal|totalt|total g[ée]n[ée]ral|sum|summe|suma|"
     r"somme|summa|gesamt|gesamtsumme|gesamtergebnis|insgesamt|razem|celkem|yhteensä|итого|"
@@ -48,17 +49,25 @@ def totals_rows(table: Table, points: Floats) -> Bools:
     labelled = np.zeros(len(points), dtype=bool)
     if table.points is not None:
         return labelled
-    for column in table.headers[:3]:
-        labelled |= table.cells[column].str.fullmatch(_TOTAL).to_numpy(bool)
-    at = np.flatnonzero(labelled)
-    worded = table.cells.iloc[at].apply(lambda cells: cells.str.contains("[A-Za-z]{2}"))
-    labelled[at] = worded.to_numpy(bool).sum(axis=1) <= 1
+    possible = np.isnan(points[:, 0])
+    possible[-_FOOT_ROWS:] = True
+    cells = table.cells[possible]
+    labelled[possible] = _matches(cells, _TOTAL) > 0
+    if not labelled.any():
+        return labelled
+    labelled[labelled] = _matches(table.cells[labelled], r".*[A-Za-z]{2}.*") <= 1
     others = points[~labelled & np.isfinite(points).all(axis=1)]
     totals = labelled & np.isnan(points).all(axis=1)
-    if len(others) > 1 and labelled.any():
+    if len(others) > 1:
         for figure, slack in ((others.sum(axis=0), 0.006), (others.mean(axis=0), 0.0001)):
             totals |= labelled & (np.abs(points - figure) <= slack).all(axis=1)
     return totals
+
+
+def _matches(cells: pd.DataFrame, pattern: str) -> Ints:
+    """How many cells of each row match."""
+    found = [column.str.fullmatch(pattern).to_numpy(bool) for _, column in cells.items()]
+    return np.asarray(np.sum(found, axis=0), dtype=np.int64)
 
 
 def screen(
@@ -80,6 +89,7 @@ def screen(
             f"No row has usable coordinates. Row {row}: {reason}"
             + (f" ({quoted(cells)})" if cells else "")
             + ". Each place needs a latitude and a longitude, such as 52.52 and 13.405."
+            + (" A geocoder finds them from addresses." if not cells else "")
         )
     flagged = _flagged(table.rows, names, points, suspects, doubted & ~excluded)
     warnings = row_warnings(skipped, flagged)
@@ -143,9 +153,12 @@ def _picked(choice: RowChoice, option: str, rows: Ints, flagged: Bools) -> Bools
     """The rows meant by "flagged", "3,7-9" or a list of numbers."""
     if _means_flagged(choice):
         return flagged
-    if not isinstance(choice, str) and np.isin(numbers := list(choice), rows).all():
-        return np.isin(rows, numbers)
     picked = np.zeros(len(rows), dtype=bool)
+    if not isinstance(choice, str) and all(isinstance(row, int) for row in choice):
+        at = np.searchsorted(rows[:-1], list(choice))
+        if rows[at].tolist() == list(choice):
+            picked[at] = True
+            return picked
     parts = choice.replace(",", " ").split() if isinstance(choice, str) else map(str, choice)
     for part in parts:
         span = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part)

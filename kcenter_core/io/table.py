@@ -14,6 +14,7 @@ from kcenter_core.io import limits
 from kcenter_core.io.reading import NeedsChoice, quote_some, quoted
 
 SAMPLE_ROWS = 400
+_PADDING = " \t\r\n\0\u2009\u200b\u202f\u3000\ufeff"
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +82,14 @@ class Table:
 
 def text_frame(columns: Iterable[Any], height: int) -> pd.DataFrame:
     """Columns of strings as trimmed cells, numbered from 0."""
-    series = {at: pd.Series(column, dtype="str").str.strip() for at, column in enumerate(columns)}
+    series = {at: _trimmed(pd.Series(column, dtype="str")) for at, column in enumerate(columns)}
     return pd.DataFrame(series, index=pd.RangeIndex(height))
+
+
+def _trimmed(cells: "pd.Series[str]") -> "pd.Series[str]":
+    # A no-break space looks like any other, and must not stop a name from matching.
+    plain = cells if cells.str.isascii().all() else cells.str.replace("\xa0", " ")
+    return plain.str.strip(_PADDING)
 
 
 def distinct_headers(headers: Iterable[str]) -> list[str]:

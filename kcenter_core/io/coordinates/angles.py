@@ -15,6 +15,8 @@ _COMPASS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W", "L": "E"}
 _SIDE = "NORTH|SOUTH|EAST|WEST|[NSEWOL]"
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
 _DECIMAL = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][-+][0-9]{1,2})?")
+# Accounting formats and ERP exports write -1.5 as (1.5) or 1.5-.
+_LEDGER_MINUS = re.compile(r"\(([0-9]+[.,]?[0-9]*)\)|([0-9]+[.,]?[0-9]*)-")
 _ANGLE = re.compile(
     rf"(?P<before>{_SIDE})?\s*(?P<sign>[-+]?)\s*(?P<degrees>{_NUMBER})"
     rf"(?:(?:\s*[°:]\s*|\s+|(?P<dash>-))(?P<minutes>{_NUMBER})"
@@ -51,6 +53,8 @@ def tidy(text: str) -> str:
 def parse_angle(text: str) -> Angle:
     if _DECIMAL.fullmatch(text):
         return Angle(float(text.replace(",", ".")))
+    if ledger := _LEDGER_MINUS.fullmatch(text):
+        return Angle(-float((ledger[1] or ledger[2]).replace(",", ".")))
     match = len(text) < 60 and _ANGLE.fullmatch(tidy(text).strip(",; ").replace(",", "."))
     if not match or (match["before"] and match["after"]):
         return NO_ANGLE
@@ -80,10 +84,9 @@ def _unpack(number: str, side: str) -> list[str]:
 
 def parse_angles(cells: "pd.Series[str]", *, is_latitude: bool) -> tuple[Floats, Bools]:
     """Degrees, NaN where a cell holds none for this axis, and which cells are marked O."""
-    degrees = plain_numbers(cells)
+    degrees = plain_numbers(cells.str.replace(",", "."))
     marked_o = np.zeros(len(cells), dtype=bool)
     if np.isnan(degrees).any():
-        degrees = plain_numbers(cells.str.replace(",", "."))
         rest = np.isnan(degrees)
         codes, texts = pd.factorize(cells[rest])
         angles = [parse_angle(text) for text in texts.tolist()]

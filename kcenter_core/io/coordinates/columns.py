@@ -42,7 +42,7 @@ def find_coordinates(table: Table) -> list[Find]:
     finds = [find for pair in _named_pairs(table) if (find := _judge_pair(table, *pair))]
     if not any(find.rank == NAMED for find in finds):
         finds += [find for column in table.headers if (find := _judge_single(table, column))]
-    if not any(find.rank < GUESSED for find in finds):
+    if all(find.rank == GUESSED for find in finds):
         finds += _unnamed_pairs(table)
     return sorted(finds, key=lambda find: find.rank)
 
@@ -82,7 +82,8 @@ def _named_pairs(table: Table) -> Iterator[tuple[str, str, headers.Kind]]:
     up = [column for column, axis in axes.items() if axis.is_y][:40]
     paired = set()
     for x, y in product(across, up):
-        if axes[x][1:] == axes[y][1:]:
+        alike = ("x" in headers.words(x)) == ("y" in headers.words(y)) or axes[x].kind != "loose"
+        if alike and axes[x][1:] == axes[y][1:]:
             paired |= {x, y}
             yield x, y, axes[x].kind
     # Partners need not be worded alike: "Latitude (deg)" and "Long".
@@ -169,7 +170,8 @@ def _judge_single(table: Table, column: str) -> Find | None:
         )
     ]
     if len(pairs) <= len(cells) * (0.2 if named else 0.5):
-        return None
+        numeric = _share([len(re.findall(r"\d[.,]\d{3}", cell)) >= 2 for cell in cells]) > 0.5
+        return Find(UNREADABLE, column, column) if named and numeric else None
     if _share([max(abs(pair.first), abs(pair.second)) <= 360 for pair in pairs]) > 0.5:
         return Find(ONE_COLUMN if named or table.headerless else LOOSE, column, column)
     return Find(PROJECTED, column, column) if named else None

@@ -22,11 +22,11 @@ _WKT = re.compile(r"(PROJ|GEOG|GEOD|BOUND|COMPOUND|COMPD_)(CS|CRS)\s*\[")
 _NAMES_A_FILE = re.compile(
     r"FILE\s*[\[(]|grids|init\s*=|file\s*=|model\s*=|PROJ[- ]?(4|based| )", re.I
 )
-# National grids in common use, then Web Mercator and the European UTM zones.
+# National grids in common use, then the European UTM zones and Web Mercator.
 _COMMON = (
     *(27700, 2154, 28992, 31370, 2056, 21781, 3006, 3067, 2180, 5514, 23700, 3763, 2157, 29903),
     *(31466, 31467, 31468, 31469, 31287, 3003, 3004, 2100, 3301, 3346, 3844, 3765, 2193, 3414),
-    *(3035, 3857, 25829, 25830, 25831, 25832, 25833, 25834, 25835),
+    *(25832, 25833, 25830, 25831, 25829, 25834, 25835, 3035, 3857),
 )
 
 
@@ -66,13 +66,13 @@ def likely_systems(points: Floats) -> list[str]:
     """Common coordinate systems that put these numbers among towns in their own area."""
     given = points[is_given(points)]
     sample = given[:: len(given) // 300 + 1]
-    scores = {}
+    fits = []
     for code in (f"EPSG:{number}" for number in _COMMON if len(sample)):
         degrees = to_wgs84(sample, code)
-        scores[code] = share_near_towns(degrees) * float(within_area(degrees, code, 0.5).mean())
-    return sorted(
-        (code for code in scores if scores[code] > 0.9), key=lambda c: -round(scores[c], 2)
-    )
+        # A country often uses one zone throughout, well past that zone's edge.
+        if min(share_near_towns(degrees), within_area(degrees, code, 2.5).mean()) > 0.9:
+            fits.append(code)
+    return fits
 
 
 @cache

@@ -82,11 +82,15 @@ def _flag_strays(points: Floats, given: Bools, suspects: Suspects) -> None:
         return
     rows = np.flatnonzero(doubted)
     kinds, fixed, before, after = _nearest_slip(points[rows], points[trusted])
-    fits = (after < max(half, least)) & (after < before / 3)
+    believable = (after < before / 3) & (near_town(fixed) | (after < _LEAST_GAP_KM))
+    fits = believable & (after < max(4 * half, least))
     # A second region is no slip. It takes nearly all of it mirroring the first to say otherwise.
-    mirrored = apart[rows].any() and fits[apart[rows]].mean() >= 0.8
+    among = believable & (after < max(3 * _spacing(vectors[trusted[placed]], 2), least))
+    mirrored = apart[rows].any() and among[apart[rows]].mean() >= 0.8
     at_sea = lonely[rows] & near_town(fixed) & (before > _TOWN_GAP_KM) & (after < _TOWN_GAP_KM)
-    fits &= far[rows] | ~placed[rows] | (apart[rows] & mirrored) | at_sea
+    # Among many real far places, one or two will mirror the rest by chance.
+    stray = far[rows] & (lonely[rows] | (4 * fits[far[rows]].sum() >= far.sum()))
+    fits &= stray | ~placed[rows] | (apart[rows] & mirrored) | at_sea
     suspects.kinds[rows[fits]], suspects.fixed[rows[fits]] = kinds[fits], fixed[fits]
 
 
@@ -110,11 +114,20 @@ def _isolated(vectors: Floats, outer: Bools, least: float) -> Bools:
     from scipy.spatial import KDTree
 
     sample = vectors[:: len(vectors) // 20_000 + 1]
-    tree, company = KDTree(sample), [2 + min(len(sample) // 500, 10)]
-    usual = np.quantile(tree.query(sample[:: len(sample) // 1000 + 1], company)[0], 0.9)
+    company = 2 + min(len(sample) // 500, 10)
+    reach = KDTree(sample).query(vectors[outer], [company], eps=0.1)[0][:, 0]
     isolated = np.zeros(len(vectors), dtype=bool)
-    isolated[outer] = tree.query(vectors[outer], company, eps=0.1)[0][:, 0] > max(least, 8 * usual)
+    isolated[outer] = reach > max(least, 8 * _spacing(sample, company))
     return isolated
+
+
+def _spacing(vectors: Floats, company: int) -> float:
+    """How far most points have to look to find `company` points, themselves included."""
+    from scipy.spatial import KDTree
+
+    sample = vectors[:: len(vectors) // 20_000 + 1]
+    reach = KDTree(sample).query(sample[:: len(sample) // 1000 + 1], [min(company, len(sample))])
+    return float(np.quantile(reach[0], 0.9))
 
 
 def _nearest_slip(points: Floats, trusted: Floats) -> tuple[Ints, Floats, Floats, Floats]:
@@ -124,7 +137,7 @@ def _nearest_slip(points: Floats, trusted: Floats) -> tuple[Ints, Floats, Floats
     flat = options.reshape(-1, 2)
     gaps = np.full(len(flat), np.inf)
     valid = on_globe(flat)
-    targets = to_points(trusted) * EARTH_RADIUS_KM
+    targets = to_points(trusted[:: len(trusted) // 100_000 + 1]) * EARTH_RADIUS_KM
     gaps[valid] = _gaps(to_points(flat[valid]) * EARTH_RADIUS_KM, targets, 5.0)
     before, *rest = gaps.reshape(len(options), -1)
     best, each = np.argmin(rest, axis=0), np.arange(len(points))
@@ -141,7 +154,8 @@ def _gaps(vectors: Floats, targets: Floats, grain: float) -> Floats:
 
     if not len(vectors):
         return np.zeros(0)
-    (asked, back), (kept, _) = _thinned(vectors, grain), _thinned(targets, grain)
+    asked, back = _thinned(vectors, grain)
+    kept, _ = _thinned(targets[:: len(targets) // 100_000 + 1], grain)
     tree = KDTree(kept, balanced_tree=False)
     return np.asarray(tree.query(asked, eps=0.25)[0][back])
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from kcenter_core.arrays import Bools, Floats
-from kcenter_core.errors import InputError
+from kcenter_core.errors import InputError, name_some
 from kcenter_core.io import headers
 from kcenter_core.io.coordinates import columns, projection
 from kcenter_core.io.coordinates.angles import parse_angle, parse_angles
@@ -211,12 +211,12 @@ def _wrong_kind(found: Positions, crs: str, projected: bool) -> NeedsChoice:
             [projection.WGS84],
         )
     likely = projection.likely_systems(found.points)
-    example = f"; {projection.crs_label(likely[0])} is one that fits" if likely else ""
+    example = f". These would fit: {name_some(map(projection.crs_label, likely), len(likely), 3)}"
     axis = headers.axis(found.lat or "")
     lost = axis is not None and axis.kind == "degrees"
     return NeedsChoice(
         f"{where} are not degrees, and the file does not name their coordinate system (CRS). "
-        f"Choose it by its EPSG code{example}."
+        f"Choose it by its EPSG code, and check the result on a map{example if likely else ''}."
         + (
             " If they are degrees that lost their decimal point, export them again." if lost else ""
         ),

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from kcenter_core.arrays import Ints
 from kcenter_core.errors import InputError
-from kcenter_core.io import limits
+from kcenter_core.io import headers, limits
 from kcenter_core.io.table import Table, text_frame
 
 # Earlier ones win ties: commas also turn up inside numbers and addresses.
@@ -21,12 +21,12 @@ _ONE_COLUMN = "\x1f"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _FRACTION = r"[-+−]?\d+[.,]\d+"
 _NUMERIC_CELL = re.compile(rf"[\s(]*({_FRACTION})(?:[,;\s]+({_FRACTION}))?[\s)]*")
-_CHUNK_ROWS = 2_000
+_CHUNK_ROWS, _MARGIN_ROWS, _SAMPLE_CHARACTERS = 2_000, 100, 200_000
 
 
 def read_delimited(text: str) -> Table:
     if "\r" in text:
-        text = re.sub(r"\r\r\n|\r", "\n", text.replace("\r\r\n", "\n").replace("\r\n", "\n"))
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\n") + "\n"
     declared = _DECLARED.match(text)
     if declared and declared[1] != '"':
@@ -49,18 +49,18 @@ def read_delimited(text: str) -> Table:
 
 
 def _find_delimiter(text: str) -> str:
-    """The delimiter that leaves the most numbers whole, then gives the most regular rows."""
-    lines = [line for line in text[:200_000].split("\n")[:300] if line.strip()]
+    """The delimiter that fits a header, else leaves numbers whole, else gives regular rows."""
+    lines = [line for line in text[:_SAMPLE_CHARACTERS].split("\n")[:300] if line.strip()]
     scores = {mark: score for mark in _DELIMITERS if (score := _score(lines, mark))}
     if not scores:
         spaced = _score(lines, " ")
-        return " " if spaced and spaced >= (2, 1.0) else _ONE_COLUMN
+        return " " if spaced and spaced[1:] >= (2, 1.0) else _ONE_COLUMN
     best = max(scores, key=lambda mark: scores[mark])
     pairs = sum(_whole_numbers([line]) == 2 for line in lines)
-    return _ONE_COLUMN if scores[best][0] < 2 and pairs >= len(lines) / 2 else best
+    return _ONE_COLUMN if scores[best][:2] < (False, 2) and pairs >= len(lines) / 2 else best
 
 
-def _score(lines: list[str], delimiter: str) -> tuple[int, float] | None:
+def _score(lines: list[str], delimiter: str) -> tuple[bool, int, float] | None:
     records = list(_records(lines, delimiter))
     widths = Counter(len(record) for record in records if len(record) > 1)
     numbers = sorted(min(_whole_numbers(record), 2) for record in records if len(record) > 1)
@@ -69,7 +69,16 @@ def _score(lines: list[str], delimiter: str) -> tuple[int, float] | None:
         return None
     if widths.total() < len(records) / 10:
         return None
-    return numbers[len(numbers) * 3 // 4], max(widths.values()) / len(records)
+    usual, count = widths.most_common(1)[0]
+    headed = count > 1 and any(len(each) == usual and _is_header(each) for each in records[:30])
+    return headed, numbers[len(numbers) * 3 // 4], count / len(records)
+
+
+def _is_header(record: list[str]) -> bool:
+    labels = [cell for cell in record[:300] if not re.search(r"[;|\t]|\d[.,]\d", cell)]
+    return len(labels) == len(record[:300]) and any(
+        headers.axis(label) or headers.names_both(label) for label in labels
+    )
 
 
 def _whole_numbers(record: list[str]) -> int:
@@ -78,31 +87,47 @@ def _whole_numbers(record: list[str]) -> int:
 
 
 def _split_regular(text: str, delimiter: str, lines: int) -> tuple[pd.DataFrame, Ints] | None:
-    """The quick way, for one record a line and equally many cells in each."""
+    """The quick way, for one record a line and equally many cells in all but a few short ones."""
     from pyarrow import csv as arrow_csv
 
     if not lines or delimiter == " " or not delimiter.isascii() or f'{delimiter} "' in text:
         return None
-    width = len(_split_line(text[: text.index("\n")], delimiter)) or 1
+    top = text[:_SAMPLE_CHARACTERS].split("\n")[:_MARGIN_ROWS]
+    width = max(1, *(len(_split_line(line, delimiter)) for line in top))
     limits.check_shape(0, width)
     if lines * width > limits.MAX_CELLS:
         return None
     names = [str(at) for at in range(width)]
+    short: dict[int, str] = {}
+
+    def set_aside(row: arrow_csv.InvalidRow) -> str:
+        if row.actual_columns > width or row.text.count('"') % 2 or "\n" in row.text or len(short) > _MARGIN_ROWS:
+            return "error"
+        short[row.number - 1] = row.text
+        return "skip"
+
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(text.encode()),
             arrow_csv.ReadOptions(column_names=names, use_threads=False),
             arrow_csv.ParseOptions(
-                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
+                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
             ),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
     except pa.ArrowInvalid:
         return None
-    if table.num_rows != lines:
+    if table.num_rows + len(short) != lines:
         return None
     limits.check_shape(lines, width)
-    return text_frame(table.columns, lines), np.full(lines, width)
+    widths, pieces, start = np.full(lines, width), [], 0
+    for before, (at, line) in enumerate(short.items()):
+        cells = _split_line(line, delimiter)
+        widths[at] = len(cells)
+        filled = [[cell] for cell in (cells + [""] * width)[:width]]
+        pieces += [table[start : at - before], pa.table(filled, schema=table.schema)]
+        start = at - before
+    return text_frame(pa.concat_tables([*pieces, table[start:]]).columns, lines), widths
 
 
 def _split_ragged(text: str, delimiter: str) -> tuple[pd.DataFrame, Ints]:

@@ -27,7 +27,6 @@ _ALPHABETS = (
     "áâãàçéêíóôõúºª",
     "àèéìòù",
     "åäöæøéü",
-    "áðéíóúýþæö",
     "ąćęłńóśźż",
     "áčďéěíňóřšťúůýžľĺôä",
     "áéíóöőúüű",
@@ -39,6 +38,9 @@ _ALPHABETS = (
     "äöõüšž",
 )
 _SIGNS = set("°€£–—’‘“”„«»²³®©™·\xa0´")
+_BINARY = re.compile("[\x01-\x08\x0e-\x19]")
+# Fixed-width exports pad the end of a value. Anywhere else, a NUL may have replaced a digit.
+_PADDING = re.compile(r"(?<![\0\d.])\0+(?=[\"',;|\s])")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _ACCENTED_STRETCH = re.compile(rb"[\x80-\xff][^\r\n]{0,200}")
 
@@ -48,6 +50,8 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ..
     known = encoding or _unicode_form(data)
     text, warnings = (_decode_as(data, known), ()) if known else _decode_unmarked(data)
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
+    if "\0" in text and not _BINARY.search(text):
+        text = _PADDING.sub("", text)
     if "\0" in text:
         raise InputError(
             "This is not a text file, or it is damaged. The formats read are CSV, Excel, ODS, "
@@ -124,7 +128,7 @@ def _code_page(sample: bytes, words: list[bytes]) -> str:
             return best.encoding
     # charset-normalizer needs running text to tell Latin pages apart; a store list has a few names.
     scores = {page: _spelling_score(words, page) for page in _LATIN_PAGES}
-    scores["cp1252"] += 0.1
+    scores["cp1252"] += 0.06
     return max(scores, key=lambda page: scores[page])
 
 

@@ -21,7 +21,7 @@ Source = str | os.PathLike[str] | bytes
 
 _ZIP, _GZIP, _OLD_EXCEL, _SQLITE = b"PK\3\4", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"SQLite format 3\0"
 _PACKED = {".csv", ".tsv", ".txt", ".geojson", ".json", ".kml", ".gpkg", ".xlsx", ".xls", ".ods"}
-_JSON = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[{\]]|\[\s*\[)')
+_JSON = re.compile(r'(//.*\n)?[\s\x1e]*(\{\s*["}]|\[\s*[{\]]|\[\s*\[)')
 _XML = re.compile(r"\s*<(\?xml|!|(\w+:)?kml\b|html\b|table\b|OGRVRT|Document\b|gpx\b)", re.I)
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", re.I)
 
@@ -95,6 +95,9 @@ def _open(data: bytes, encoding: str | None, outer: Archive | None = None) -> li
 
 
 def _of_text(text: str) -> list[Table]:
+    if text.startswith("```"):
+        # Copied from a chat or a README, with its fence. The lines keep their numbers.
+        text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text)
     if not text or text.isspace():
         return []
     if _JSON.match(text):
