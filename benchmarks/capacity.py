@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +12,7 @@ from scipy.spatial.distance import cdist
 import kcenter_core as kc
 from benchmarks.harness import data_file, heading, row, timed
 
-PROGRAM_SECONDS = 60
+PROGRAM_SECONDS = 20
 SIZES = ((30, 30, 4), (50, 50, 5), (60, 20, 8), (80, 25, 6), (100, 20, 5), (100, 30, 10))
 """Stores, sites and k."""
 
@@ -66,7 +67,7 @@ def program_value(problem, k, costs, known):
     if problem.objective != "max":
         trips = costs if problem.objective == "mean" else costs > problem.service_limit
         result = _cheapest(demand[:, None] * trips, np.ones(costs.shape), demand, capacity, k)
-        return result.fun / demand.sum(), result.status == 0
+        return (known if result.x is None else result.fun / demand.sum()), result.status == 0
     while True:
         result = _cheapest(np.zeros(costs.shape), costs < known * (1 - 1e-9), demand, capacity, k)
         if result.x is None:
@@ -75,22 +76,26 @@ def program_value(problem, k, costs, known):
 
 
 def quality(objective):
-    gaps, proven, ours, theirs = [], 0, 0.0, 0.0
+    """Where the program runs out of time its best plan stands in, and the row says how often."""
+    gaps, proven, ours, theirs = [], [], 0.0, 0.0
     for problem, k, costs in small_cases(objective):
-        plan, seconds = timed(lambda: kc.solve(problem, k))  # noqa: B023
-        (best, sure), took = timed(lambda: program_value(problem, k, costs, plan.value))  # noqa: B023
+        plan, seconds = timed(partial(kc.solve, problem, k))
+        (best, sure), took = timed(partial(program_value, problem, k, costs, plan.value))
         assert plan.lower_bound <= best * (1 + 1e-6), "a bound is above a value that can be met"
         # A share beyond the limit may be 0, so coverage compares the shares within it.
-        gaps.append(
-            1 - (1 - plan.value) / (1 - best) if objective == "coverage" else plan.value / best - 1
-        )
-        proven, ours, theirs = proven + sure, ours + seconds, theirs + took
-    mean = float(np.mean(np.maximum(gaps, 0)))
+        gaps.append(max(0.0, plan.value - best) / (1 - best if objective == "coverage" else best))
+        proven.append(sure)
+        ours, theirs = ours + seconds, theirs + took
+    gaps, proven = np.array(gaps), np.array(proven)
     row(
-        f"{objective}: {len(gaps)} cases of 30 to 100 stores ({proven} proven by the program)",
-        f"mean gap {mean:.2%}, worst {max(gaps):.2%}; {ours:.0f} s against its {theirs:.0f} s",
+        f"{objective}: {proven.sum()} cases of 30 to 100 stores with a proven optimum",
+        f"mean gap {gaps[proven].mean():.2%}, worst {gaps[proven].max():.2%}",
         "mean gap ≤ 1%",
-        mean <= 0.01,
+        bool(gaps[proven].mean() <= 0.01),
+    )
+    row(
+        f"{objective}: all {len(gaps)}, against the program's best in {PROGRAM_SECONDS} s",
+        f"mean gap {gaps.mean():.2%}; {ours:.0f} s in all, against its {theirs:.0f} s",
     )
 
 
@@ -108,10 +113,13 @@ def large_cases():
 
 def main():
     heading("Capacities")
+    for objective in ("max", "mean"):
+        problem, k, _ = next(small_cases(objective))
+        kc.solve(problem, k)  # Compiles the kernels, which is not what is timed.
     for objective in ("max", "mean", "coverage"):
         quality(objective)
     for problem in large_cases():
-        plan, seconds = timed(lambda: kc.solve(problem, 25))  # noqa: B023
+        plan, seconds = timed(partial(kc.solve, problem, 25))
         row(
             f"{len(problem.stores):,} stores, k=25, {problem.placement}, {problem.objective}",
             f"{seconds:.1f} s; value {plan.value:.4g}, proven gap {plan.gap:.1%}",

@@ -14,7 +14,7 @@ from kcenter_core.control import Control, Progress
 from kcenter_core.distance.travel import TabulatedTravel
 from kcenter_core.errors import InfeasibleError, InputError, name_some
 from kcenter_core.measure import existing_warehouses, on_sites
-from kcenter_core.plan import Plan
+from kcenter_core.plan import Plan, lenient
 from kcenter_core.problem import Problem
 from kcenter_core.problem_checks import amount
 from kcenter_core.solvers.capacity.refusals import NotFoundError, check_capacity
@@ -167,7 +167,7 @@ class _Trials:
             if self._meets(plan.distances):
                 self.best, self.missed = plan, min(self.missed, k - 1)
                 return True
-            allowed = self.limit if self.share == 1 else 1 - self.share
+            allowed = lenient(self.limit) if self.share == 1 else 1 - self.share
             impossible = (plan.lower_bound or 0.0) > allowed * (1 + _PROOF_MARGIN) + _SHARE_ROUNDING
         self.missed = max(self.missed, k)
         if impossible:
@@ -206,8 +206,8 @@ class _Trials:
 
     def _meets(self, trips: Floats) -> bool:
         if self.share == 1:
-            return bool(trips.max() <= self.limit)
-        within = np.average(trips <= self.limit, weights=self.problem.stores.demand)
+            return bool(trips.max() <= lenient(self.limit))
+        within = np.average(trips <= lenient(self.limit), weights=self.problem.stores.demand)
         return bool(within >= self.share - _SHARE_ROUNDING)
 
     def check_reach(self, trips: Floats, *, certain: bool) -> None:
@@ -236,7 +236,7 @@ class _Trials:
         served = np.cumsum(stores.demand[order])
         enough = np.searchsorted(served, (self.share - _SHARE_ROUNDING) * served[-1])
         smallest = float(trips[order[-1 if self.share == 1 else enough]])
-        beyond = order[trips[order] > self.limit][::-1]
+        beyond = order[trips[order] > lenient(self.limit)][::-1]
         # Rounded up, so that the limit works as it is written.
         written = Context(6, ROUND_CEILING).create_decimal(repr(smallest)).normalize()
         error = OutOfReachError(

@@ -21,6 +21,8 @@ from kcenter_core.problem import Problem
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
 from kcenter_core.solving import search
 
+__all__ = ["add", "move", "pin", "remove", "reoptimise", "unpin"]
+
 EDITED = "edited"
 """Stands for the algorithm in a plan that was changed by hand."""
 

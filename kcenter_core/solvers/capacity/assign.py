@@ -5,6 +5,7 @@ import numpy as np
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError, name_some
+from kcenter_core.plan import lenient
 from kcenter_core.problem import Problem
 from kcenter_core.solvers.capacity.refusals import check_fit
 from kcenter_core.solvers.capacity.search import capacitated
@@ -34,7 +35,7 @@ def assign_within_capacity(
 
 def _all_fixed(problem: Problem, costs: Floats, capacities: Floats) -> Instance:
     demand, priority = problem.stores.demand.copy(), problem.stores.priority.copy()
-    limit = np.inf if problem.service_limit is None else problem.service_limit
+    limit = np.inf if problem.service_limit is None else lenient(problem.service_limit)
     longest = max(float(costs[np.isfinite(costs)].max()), problem.service_limit or 0.0) or 1.0
     far = 1e4 * longest * float(priority.max() / priority.min())
     space = Space(

@@ -9,7 +9,13 @@ import numpy as np
 
 from kcenter_core.control import Control
 from kcenter_core.solvers.capacity.layout import Fitter, Layout
-from kcenter_core.solvers.capacity.tariff import Tariff, by_coverage, by_distance, by_radius
+from kcenter_core.solvers.capacity.tariff import (
+    ALL_WITHIN,
+    Tariff,
+    by_coverage,
+    by_distance,
+    by_radius,
+)
 from kcenter_core.solvers.capacity.wander import (
     LONG_ROUNDS,
     QUICK_ROUNDS,
@@ -78,13 +84,16 @@ class Improver:
         began = self.fitter.work
         for stage, aim in enumerate(_AIMS):
             until = began + work * (stage + 1) / len(_AIMS)
+            whole = not self.fitter.fine_grained
             while self.fitter.work < until and not self.finished:
-                self._stage(aim, until, began, work)
+                before = self.score[0]
+                self._stage(aim, until, began, work, whole=whole)
+                # If split stores met the aim and whole ones gained nothing, the split misleads.
+                whole = whole or self.score[0] > before * (1 - 1e-4)
 
-    def _stage(self, aim: float, until: float, began: int, work: float) -> None:
+    def _stage(self, aim: float, until: float, began: int, work: float, *, whole: bool) -> None:
         """Ends early when a shorter longest trip calls for a new tariff."""
         fitter, tariff, current = self.fitter, self.tariff(aim), self.best.copy()
-        whole = not fitter.fine_grained
         if whole:
             self._repack(current, tariff, QUICK_ROUNDS)
         else:
@@ -92,7 +101,7 @@ class Improver:
         leader, rank = current, partial(standing, tariff=tariff) if whole else attrgetter("price")
         warmth = _WARMTH[self.objective] / len(current.room)
         while fitter.work < until and not self.finished:
-            if self.objective == MAX and rank(current) < 1 and current.fits == whole:
+            if self.objective == MAX and rank(current) <= ALL_WITHIN:
                 break
             left = (until - fitter.work) / (work / len(_AIMS))
             bar = rank(current) * (1 + warmth * left * fitter.rng.exponential())
@@ -129,7 +138,7 @@ class Improver:
 
         def splits(at: int) -> bool:
             fitter.split(trial, by_radius(instance, radii[at] * (1 + 1e-12)))
-            return trial.price < 1
+            return trial.price <= ALL_WITHIN
 
         if self.control.expired or not len(radii) or not splits(len(radii) - 1):
             return
@@ -139,7 +148,7 @@ class Improver:
             at = min(low + leap, (low + high) // 2)
             if splits(at):
                 fitter.pack(trial, by_radius(instance, radii[at] * (1 + 1e-12)), rounds)
-            if trial.fits and trial.price < 1:
+            if trial.fits and trial.price <= ALL_WITHIN:
                 self.consider(trial)
                 high = min(at, int(np.searchsorted(radii, self.score[0])))
             else:

@@ -16,7 +16,7 @@ from kcenter_core.solvers.capacity.recentre import (
     neighbouring_sites,
 )
 from kcenter_core.solvers.capacity.refusals import ROUNDING
-from kcenter_core.solvers.capacity.tariff import Tariff, fill_prices
+from kcenter_core.solvers.capacity.tariff import ALL_WITHIN, Tariff, fill_prices
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.space import MAX, MEAN, score_costs
 
@@ -135,9 +135,9 @@ class Fitter:
             return
         if not layout.fits:
             enough = max(enough, layout.price * (1 + 1e-9))
-        if tariff.kind == MAX:
-            enough = max(enough, 0.99)
-        effort = Effort(rounds, enough - opening, rounds * max(_PACKING_WORK, 5 * prices.size))
+        enough, notable = (max(enough, ALL_WITHIN), 0.5) if tariff.kind == MAX else (enough, 0.0)
+        most_work = max(rounds * _PACKING_WORK, 25 * prices.size)
+        effort = Effort(rounds, enough - opening, most_work, notable)
         assignment, total, work = whole_assignment(
             prices, tariff.blocked, self.demand, layout.room, layout.tolls, layout.assignment,
             effort, self.rng,

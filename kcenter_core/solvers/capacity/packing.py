@@ -40,6 +40,8 @@ class Effort(NamedTuple):
     enough: float
     """Stop at a price this low."""
     most_work: int
+    notable: float
+    """The first fines are in proportion to the price, or to this if it is more."""
 
 
 def whole_assignment(
@@ -67,13 +69,13 @@ def whole_assignment(
         np.zeros(k, dtype=np.int64),
     )
     best = start.copy()
-    _set_up(packing, prices, blocked)
+    _set_up(packing, prices, blocked, effort.notable)
     total, work = _oscillate(packing, prices, blocked, effort, rng.random((effort.rounds, k)), best)
     return best, total, work + 2 * n * k
 
 
 @kernel
-def _set_up(packing: _Packing, prices: Floats, blocked: float) -> None:
+def _set_up(packing: _Packing, prices: Floats, blocked: float, notable: float) -> None:
     n, k = prices.shape
     regret, typical, demand = packing.regret, 0.0, 0.0
     for i in range(n):
@@ -94,6 +96,7 @@ def _set_up(packing: _Packing, prices: Floats, blocked: float) -> None:
         packing.counts[a] += 1
         packing.over[a] += packing.demand[i]
         typical, demand = typical + least, demand + packing.demand[i]
+    typical = max(typical, notable)
     for a in range(k):
         packing.fines[a] = 0.1 * (typical if typical > 0 else 1.0) / max(demand, 1e-300)
 

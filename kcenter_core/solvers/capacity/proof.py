@@ -30,9 +30,15 @@ def raise_bound(search: Improver, effort: float, *, prove: bool) -> tuple[str, .
     if search.finished:
         return ()
     if instance.free and count:
-        return ("With free placement the bound ignores capacities, so the true gap may be less.",)
+        note = "With free placement the bound ignores capacities, so the true gap may be less."
+        return (f"{note} A proof needs candidate sites or roads." if prove else note,)
+    too_large = (
+        f"With capacities, a proof is tried for up to {PROOF_TRIPS:,} pairs of a store and a "
+        f"site. There are {trips:,}, so this is the best plan found, with its bound."
+    )
     if trips > BOUND_TRIPS / (_RADIUS_TRIALS if search.objective == MAX else 1):
-        return ("At this size the bound ignores capacities, so the true gap may be less.",)
+        note = "At this size the bound ignores capacities, so the true gap may be less."
+        return (too_large, note) if prove else (note,)
     choice = Choice.of(fitter, count)
     steps = int(min(400, min(effort, 4.0) * _BOUND_WORK / trips))
     if search.objective == MAX:
@@ -43,10 +49,7 @@ def raise_bound(search: Improver, effort: float, *, prove: bool) -> tuple[str, .
         by_program = _radius_by_program if search.objective == MAX else _sum_by_program
         by_program(search, choice, None if prove else _QUICK_NODES)
     elif prove and not search.finished:
-        return (
-            f"With capacities, a proof is tried for up to {PROOF_TRIPS:,} pairs of a store and a "
-            f"site. There are {trips:,}, so this is the best plan found, with its bound.",
-        )
+        return (too_large,)
     return ()
 
 

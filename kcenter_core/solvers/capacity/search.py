@@ -16,7 +16,7 @@ from kcenter_core.solvers.space import MEAN
 
 MOST_TRIPS = 30_000_000
 """Stores × warehouses. The search holds about ten tables of this size."""
-_MOST_WORK = 4e9
+_MOST_WORK = 3e9
 
 
 def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> Solution:
@@ -62,7 +62,7 @@ def _work(instance: Instance, k: int) -> float:
     """Grows with the number of moves there are to try, and with what each one takes."""
     choices = 100 if instance.free else min(instance.site_count, 100)
     per_move = 3e5 + 100 * instance.store_count * (k + len(instance.fixed))
-    return min(_MOST_WORK, 3 * (k + 2) * choices * per_move)
+    return min(_MOST_WORK, 2 * min(k + 2, 14) * choices * per_move)
 
 
 def _check_size(stores: int, warehouses: int) -> None:

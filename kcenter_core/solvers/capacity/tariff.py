@@ -9,6 +9,8 @@ from kcenter_core.compiled import kernel
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.space import COVERAGE, MAX, MEAN
 
+ALL_WITHIN = 0.01
+"""Under MAX, the most that a plan costs with every store within reach."""
 _STEEPEST = 100.0
 """Trips count as no more than this many times their reach."""
 
@@ -17,7 +19,7 @@ class Tariff(NamedTuple):
     """What a trip costs, given the store's `reach`.
 
     MEAN prices distance, and forbids trips beyond reach. COVERAGE prices the demand beyond reach.
-    MAX charges 1 or more for each store beyond reach, and under 1 for all the others together.
+    MAX charges 1 or more for each store beyond reach, and next to nothing for the others.
     """
 
     kind: int
@@ -46,7 +48,9 @@ def by_coverage(instance: Instance, slope: float) -> Tariff:
 def by_radius(instance: Instance, radius: float) -> Tariff:
     space, count = instance.space, instance.store_count
     reach = np.maximum(radius / space.priority, 1e-300)
-    return Tariff(MAX, space.weight, reach, 0.5 / count, space.far, 1e3 * _STEEPEST**2 * count)
+    return Tariff(
+        MAX, space.weight, reach, ALL_WITHIN / count, space.far, 1e3 * _STEEPEST**2 * count
+    )
 
 
 @kernel
