@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from kcenter_ui import state
 from kcenter_ui.frame import framed
 
 PAGES = [
@@ -13,6 +14,7 @@ PAGES = [
     st.Page("pages/scenarios.py", title="Scenarios", icon=":material/folder_open:"),
 ]
 
-page = st.navigation(PAGES, position="top")
-with framed(page.title):
+with framed():
+    page = st.navigation(PAGES, position="top")
+    state.turn_to(page.title)
     page.run()

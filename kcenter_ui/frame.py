@@ -7,7 +7,6 @@ from contextvars import ContextVar
 
 import streamlit as st
 
-from kcenter_ui import state
 from kcenter_ui.bundled import ROOT
 from kcenter_ui.launcher import warm_in_background
 from kcenter_ui.notices import shown_errors
@@ -25,11 +24,10 @@ _inside = ContextVar("inside the frame", default=False)
 
 
 @contextmanager
-def framed(page: str) -> Iterator[None]:
+def framed() -> Iterator[None]:
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=320)
     st.html(_STYLE)
     warm_in_background()
-    state.turn_to(page)
     entered = _inside.set(True)
     try:
         with shown_errors():

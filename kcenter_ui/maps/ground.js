@@ -76,6 +76,10 @@ window.kcenter = (() => {
     map.getContainer().addEventListener("pointerdown", () => map.scrollWheelZoom.enable());
     map.getContainer().addEventListener("pointerleave", () => map.scrollWheelZoom.disable());
 
+    // Leaflet takes the focus on a press. That would scroll the page and make the click miss.
+    const box = map.getContainer();
+    box.focus = () => HTMLElement.prototype.focus.call(box, { preventScroll: true });
+
     const followTheme = () => {
       const theme = isDark() ? THEMES.dark : THEMES.light;
       if (theme === self.theme) return;
