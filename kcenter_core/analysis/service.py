@@ -13,8 +13,8 @@ from kcenter_core.arrays import Floats, Ints, frozen
 from kcenter_core.control import Control, Progress
 from kcenter_core.distance.travel import TabulatedTravel
 from kcenter_core.errors import InfeasibleError, InputError, name_some
-from kcenter_core.measure import existing_warehouses, on_sites
-from kcenter_core.plan import Plan, lenient
+from kcenter_core.measure import existing_sites, existing_warehouses, on_sites
+from kcenter_core.plan import Plan, capacities_at, lenient
 from kcenter_core.problem import Problem
 from kcenter_core.problem_checks import amount
 from kcenter_core.solvers.capacity.refusals import NotFoundError, check_capacity
@@ -68,7 +68,7 @@ def fewest_warehouses(
     control = (control or Control()).part(time_limit=amount("time_limit", time_limit))
     trials = _Trials(question, float(limit), float(share), algorithm, seed, control)
     check_capacity(question, trials.most)
-    trials.check_reach(_shortest_trips(question, control), certain=not question.has_capacity)
+    trials.check_reach(*_shortest_trips(question, control))
 
     k = trials.fewest_possible
     while not trials.attempt(k):
@@ -122,15 +122,25 @@ def _question(problem: Problem, limit: float, share: float) -> Problem:
     return variant(problem, stores=stores, objective=objective, service_limit=limit)
 
 
-def _shortest_trips(problem: Problem, control: Control) -> Floats:
-    """Each store's trip if there were a warehouse on every allowed site."""
-    travel = problem.travel_model
+def _shortest_trips(problem: Problem, control: Control) -> tuple[Floats, bool]:
+    """Each store's trip with a warehouse on every allowed site, and whether those loads fit."""
+    travel, demand = problem.travel_model, problem.stores.demand
     if problem.placement == "free":
-        return np.zeros(len(problem.stores))
+        return np.zeros(len(demand)), not problem.has_capacity
+    origins = np.arange(len(travel.coordinates))
     if isinstance(travel, TabulatedTravel):
-        return np.asarray(travel.table(control.part(0.0, 0.0)).min(axis=0), dtype=np.float64)
-    everywhere = on_sites(problem, np.arange(len(travel.coordinates)))
-    return travel.trips(everywhere, travel.nearest(everywhere)).costs
+        table = travel.table(control.part(0.0, 0.0))
+        trips = table.min(axis=0)
+        nearest = (table == trips).argmax(axis=0)
+    else:
+        nearest = travel.nearest(on_sites(problem, origins))
+        trips = travel.trips(on_sites(problem, origins), nearest).costs
+    # Origins list the existing warehouses last, and a plan lists them first.
+    in_plan = np.roll(origins, problem.existing_count)
+    loads = np.bincount(nearest, demand, len(origins))[in_plan]
+    fit = loads <= capacities_at(problem, in_plan)
+    taken = existing_sites(problem)
+    return trips, bool(fit.all() and not (problem.has_capacity and np.isin(nearest, taken).any()))
 
 
 class _Trials:
@@ -210,12 +220,12 @@ class _Trials:
         within = np.average(trips <= lenient(self.limit), weights=self.problem.stores.demand)
         return bool(within >= self.share - _SHARE_ROUNDING)
 
-    def check_reach(self, trips: Floats, *, certain: bool) -> None:
-        """Refuse if these shortest trips miss the target. Capacities may lengthen them further."""
+    def check_reach(self, trips: Floats, fit: bool) -> None:
+        """Refuse if these shortest trips miss the target. If they do not `fit`, some are longer."""
         if np.isinf(trips).any() or self._meets(trips):
             # The solver has its own words for stores that nothing can reach.
             return
-        if not certain:
+        if not fit:
             self.attempt(self.most)
             raise self.give_up()
         raise self._out_of_reach(trips, "No allowed site is", "The smallest limit that works is")

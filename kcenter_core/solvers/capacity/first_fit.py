@@ -24,12 +24,11 @@ def first_fit(fitter: Fitter, start: Solution, control: Control, *, prove: bool)
     assert instance.capacity is not None and instance.fixed_capacity is not None
     capacities = roomiest(instance.fixed_capacity, instance.capacity, count)
     check_fit(instance.demand, capacities)
-    if roomiest(fitter.fixed_room, fitter.site_room, count).sum() < fitter.total_demand:
-        raise no_fit(instance.demand, capacities, proven=True)
 
     layout = fitter.layout(np.arange(count) if start.sites is None else start.sites, start.spots)
     while not fitter.holds_demand(layout) or layout.room.max() < fitter.demand.max():
-        _enlarge_smallest(fitter, layout)
+        if not _enlarge_smallest(fitter, layout):
+            raise no_fit(instance.demand, capacities, proven=True)
     if _packs(fitter, layout):
         return layout
     control.check()

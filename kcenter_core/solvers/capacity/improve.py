@@ -8,6 +8,7 @@ from operator import attrgetter
 import numpy as np
 
 from kcenter_core.control import Control
+from kcenter_core.plan import FREE_TOLERANCE, ROUNDING_TOLERANCE
 from kcenter_core.solvers.capacity.layout import Fitter, Layout
 from kcenter_core.solvers.capacity.tariff import (
     ALL_WITHIN,
@@ -40,11 +41,13 @@ class Improver:
         self.fitter, self.control, self.bound = fitter, control, bound
         self.best, self.score = first.copy(), fitter.score(first)
         self.objective = fitter.instance.space.objective
+        free = fitter.instance.free
+        self._tolerance = (FREE_TOLERANCE if free else ROUNDING_TOLERANCE) * 0.99
         self._slope = 1e-4 / (float(first.trips.max()) or 1.0)
 
     @property
     def finished(self) -> bool:
-        return self.control.expired or self.score[0] <= self.bound * (1 + 1e-9)
+        return self.control.expired or self.bound >= self.score[0] * (1 - self._tolerance)
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
