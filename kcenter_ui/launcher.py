@@ -3,11 +3,14 @@
 import logging
 import socket
 import threading
+import time
 import tomllib
 from functools import cache
 
 from kcenter_core.errors import InputError
 from kcenter_ui.bundled import ROOT
+
+_FIRST_SCREEN_SECONDS = 5.0
 
 
 def launch(port: int | None = None, open_browser: bool = True) -> None:
@@ -50,8 +53,14 @@ def warm_in_background() -> None:
 
 def _warm() -> None:
     try:
+        from kcenter_core import Problem, solve
         from kcenter_core.warm import warm_kernels
+        from kcenter_ui.samples import GERMANY
 
+        # numba compiles one kernel at a time and holds the interpreter meanwhile. So the first
+        # screen's own kernels come first, and the others wait until that screen is drawn.
+        solve(Problem(GERMANY.stores()), GERMANY.k)
+        time.sleep(_FIRST_SCREEN_SECONDS)
         warm_kernels()
     except Exception:
         # The first search then compiles them, and reports its own error on the page.

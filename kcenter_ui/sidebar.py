@@ -40,7 +40,10 @@ def question(
                 inputs.price_inputs()
         _expert(algorithm)
     with notices.shown_errors():
-        return state.current_problem(None if objective else "max")
+        try:
+            return state.current_problem(None if objective else "max")
+        except state.Unfinished as missing:
+            notices.note(str(missing))
     return None
 
 

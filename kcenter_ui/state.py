@@ -42,6 +42,10 @@ _DEFAULTS: dict[str, Any] = {
 }
 
 
+class Unfinished(InputError):
+    """The planner is part of the way through a setting, which is no mistake."""
+
+
 @dataclass
 class Session:
     """What one visitor is working on. Settings live with their widgets: see `value`."""
@@ -167,11 +171,11 @@ def current_problem(objective: str | None = None) -> Problem:
     placement, objective = value("placement"), objective or value("objective")
     listed = placement == "candidates" and value("own_candidates")
     if listed and current.candidates is None:
-        raise InputError("Upload your candidate sites, or let the stores be the sites.")
+        raise Unfinished("Upload your candidate sites, or let the stores be the sites.")
     if value("keep_existing") and current.existing is None:
-        raise InputError("Upload your existing warehouses, or switch them off.")
+        raise Unfinished("Upload your existing warehouses, or switch them off.")
     if current.travel is None:
-        raise InputError("Finish choosing how trips are measured, in the settings on the left.")
+        raise Unfinished("Finish choosing how trips are measured, in the settings on the left.")
     problem = Problem(
         current.stores if prioritised else _without_priorities(current),
         placement,

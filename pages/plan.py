@@ -53,6 +53,8 @@ else:
     with status:
         if stale and busy:
             st.caption("Until the search ends, the figures and the map are of the last plan.")
+        elif problem is None:
+            st.caption("The figures and the map are of the last plan, made with other settings.")
         elif stale:
             notices.warning(
                 "The settings have changed since this plan was made. "

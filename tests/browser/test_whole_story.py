@@ -90,5 +90,6 @@ def test_upload_existing_choose_k_move_save_reopen_export(visit, tmp_path):
     report = download(page, "Report", tmp_path)
     page.refused.clear()
     page.goto(report.as_uri())
-    expect(page.get_by_text(moved[0]).first).to_be_visible()
+    for shown in moved:
+        expect(page.get_by_role("cell", name=shown.removesuffix(" km")).first).to_be_visible()
     assert page.refused == []

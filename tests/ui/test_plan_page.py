@@ -129,6 +129,19 @@ def test_own_candidates_are_the_only_sites(app):
     assert np.array_equal(plan.coordinates, sites.coordinates[plan.sites])
 
 
+def test_candidates_with_their_own_costs_are_chosen_by_cost(app):
+    app.selectbox("placement").set_value("candidates").run()
+    assert "Upload your candidate sites" in words(
+        app.toggle("own_candidates").set_value(True).run()
+    )
+    sites = b"name,lat,lon,cost\nDear,49.5,10,900000000\nCheap,49.6,10.1,1000\n"
+    app.file_uploader("candidates_file").set_value(("sites.csv", sites, "text/csv")).run()
+    app.button("candidates_suggested_cost").click().run()
+    app.number_input("k").set_value(1)
+    assert app.selectbox("objective").value == "cost"
+    assert session(press(app, "Place warehouses")).plan.names == ("Cheap",)
+
+
 def test_capacity_is_kept_or_refused_with_both_numbers(app):
     app.number_input("capacity_shown").set_value(13)
     refusal = press(app, "Place warehouses").error[0].value
