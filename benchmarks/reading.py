@@ -63,7 +63,12 @@ def main() -> None:
                 seconds, memory = in_fresh_process(measure_pandas, path)
                 row("The same with pandas.read_csv, unchecked", f"{seconds:.2f} s, {memory:.2f} GB")
         growth = per_row[SIZES[-1]] / per_row[SIZES[0]]
-        row("Time per row, largest file over smallest", f"{growth:.2f}", "at most 1.3", growth <= 1.3)
+        row(
+            "Time per row, largest file over smallest",
+            f"{growth:.2f}",
+            "at most 1.3",
+            growth <= 1.3,
+        )
         write(path, MILLION, untidy=True)
         report(path, MILLION, "with a title, cp1252, decimal commas, blanks and strays")
 

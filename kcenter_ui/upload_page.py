@@ -29,12 +29,11 @@ def show() -> None:
             again = text.plain(f"Go back to {file.filename}")
             st.button(again, on_click=state.set_stores, args=(file.places,))
     with right:
-        _in_use(stores)
-        if file.error is None and is_open:
+        has_findings = file.error is None and is_open
+        _in_use(stores, has_findings)
+        preview_map(stores, "stores_map", height=400)
+        if has_findings:
             upload.findings(file)
-        preview_map(stores, "stores_map", height=460)
-        if stores.credit:
-            st.caption(text.plain(stores.credit))
     if is_open and file.table is not None:
         with st.expander("The first rows, as read", expanded=file.error is not None):
             first = file.table.take(slice(_PREVIEW_ROWS))
@@ -82,14 +81,19 @@ def _understood(file: Upload) -> None:
                     control(file, option)
 
 
-def _in_use(stores: Locations) -> None:
+def _in_use(stores: Locations, has_findings: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.metric("Stores", f"{len(stores):,}")
         has_demand = bool((stores.demand != 1).any())
         st.metric(
             "Total demand", text.amount(float(stores.demand.sum())) if has_demand else "1 each"
         )
+        if (reading := stores.reading) and len(reading.skipped) + len(reading.flagged):
+            st.metric("Skipped rows", f"{len(reading.skipped):,}")
+            st.metric("Flagged rows", f"{len(reading.flagged):,}")
         if st.button("Place warehouses", type="primary", icon=":material/arrow_forward:"):
             st.switch_page("pages/plan.py")
     if stores.source:
-        st.caption(text.plain(f"In use: {stores.source}"))
+        warned = has_findings and stores.reading is not None and stores.reading.warnings
+        below = " :orange[**See the warnings under the map.**]" if warned else ""
+        st.caption(text.plain(f"In use: {stores.source}.") + below)

@@ -54,6 +54,7 @@ def skipped_rows(upload: Upload, reading: Reading) -> None:
     if len(reading.skipped):
         reasons = reading.skipped["reason"].value_counts()
         why = "; ".join(f"{count:,} × {reason}" for reason, count in reasons.items())
+        why = why if len(reasons) > 1 else str(reasons.index[0])
         notices.warning(f"{counted(len(reading.skipped), 'row')} skipped: {why}.")
         with st.expander("Skipped rows"):
             st.dataframe(_for_display(reading.skipped), hide_index=True)

@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from kcenter_core.arrays import Bools
 from kcenter_core.errors import InputError
 from kcenter_core.io import headers, limits
 from kcenter_core.io.coordinates.angles import looks_precise
 from kcenter_core.io.coordinates.pairs import is_geometry, parse_pair
 from kcenter_core.io.coordinates.values import EPSG_MENTION
 from kcenter_core.io.formats.delimited import read_delimited
+from kcenter_core.io.long_rows import line_up
 from kcenter_core.io.numbers import is_blank
 from kcenter_core.io.reading import NeedsChoice, name_rows
-from kcenter_core.io.table import Table, distinct_headers
+from kcenter_core.io.table import Table, distinct_headers, has_text
 
 _SEARCHED_ROWS = 100
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d")
@@ -26,7 +26,7 @@ def with_header(table: Table, header_row: int | None) -> Table:
     if table.named:
         return table
     table = _split_single_column(table)
-    filled = _has_text(table.cells)
+    filled = has_text(table.cells)
     table = table if filled.all() else table.take(filled)
     top = table.cells.iloc[:_SEARCHED_ROWS].to_numpy().tolist()
     if header_row is None:
@@ -47,13 +47,9 @@ def with_header(table: Table, header_row: int | None) -> Table:
     if at is not None:
         body = _without_repeats(body, table.cells.iloc[at].tolist())
     if table.widths is not None and len(body.rows):
-        body, names = _line_up(body, names, None if at is None else int(table.widths[at]))
+        body, names = line_up(body, names, None if at is None else int(table.widths[at]))
     limits.check_shape(len(body.rows), spare=0)
     return _labelled(body, names)
-
-
-def _has_text(cells: pd.DataFrame) -> Bools:
-    return np.asarray((cells != "").to_numpy(bool).any(axis=1))
 
 
 def _count(row: list[str]) -> int:
@@ -179,62 +175,13 @@ def _without_repeats(body: Table, names: list[str]) -> Table:
     if not repeats.any():
         return body
     note = f"Left out as a repeated header: {name_rows(body.rows[repeats].tolist())}."
-    return replace(body.take(~repeats), notes=(*body.notes, note))
-
-
-def _line_up(body: Table, names: list[str], header_width: int | None) -> tuple[Table, list[str]]:
-    """Deal with lines that have more cells than the header, since their values may have shifted."""
-    assert body.widths is not None
-    widths = body.widths
-    usual = int(np.bincount(widths).argmax())
-    width = usual if header_width is None else header_width
-    extra = _has_text(body.cells.iloc[:, width:])
-    if not extra.any():
-        return replace(body, spilled=body.widths > width) if usual <= width else body, names
-    if body.delimiter == ",":
-        body, extra = _rejoin_decimals(body, names, width, extra)
-    if extra.mean() <= 0.5 or len(extra) == 1:
-        return replace(body, spilled=extra), names
-    if usual == width + 1 and body.cells[0].str.fullmatch(r"\d+").all() and body.cells[0].is_unique:
-        counted = body.cells[0].head(3).tolist()
-        if counted in (["0", "1", "2"][: len(counted)], ["1", "2", "3"][: len(counted)]):
-            turned = ["", *names[:-1]]  # R writes row numbers without a header cell above them.
-            if (
-                not headers.name_column(names[:1])
-                or not body.cells[1].str.fullmatch(_NUMBER.pattern).any()
-            ):
-                return replace(body, spilled=widths > usual), turned
-    raise InputError(
-        f"Most rows, such as row {body.rows[extra][0]}, have more cells than the header, so their "
-        "values may be under the wrong column. Give every column a header, and put quotes around "
-        "values that contain the separator."
+    titled = repeats[1:] & ((body.cells != "").to_numpy(bool).sum(axis=1) == 1)[:-1]
+    warnings = tuple(
+        f"Row {row} looks like the title of a second list. Its places were read with the rest."
+        for row in body.rows[:-1][titled][:1]
     )
-
-
-def _rejoin_decimals(
-    body: Table, names: list[str], width: int, extra: Bools
-) -> tuple[Table, Bools]:
-    """Mend 52,52,13,40 under the headers lat,lon: decimal commas that nobody quoted."""
-    at = [i for i, name in enumerate(names) if (axis := headers.axis(name)) and axis.kind != "grid"]
-    if len(at) != 2 or body.cells.shape[1] < width + 2:
-        return body, extra
-    cells = body.cells
-    split = np.asarray(body.widths == width + 2)
-    for whole in (at[0], at[1] + 1):
-        split &= cells[whole].str.fullmatch(r"[-+]?\d{1,3}").to_numpy(bool)
-        split &= cells[whole + 1].str.fullmatch(r"\d+").to_numpy(bool)
-    if not split.any():
-        return body, extra
-    mended = [cells[column] for column in cells.columns]
-    for whole in at:
-        mended[whole : whole + 2] = [mended[whole] + "," + mended[whole + 1]]
-    joined = {
-        i: cells[i].mask(split, mended[i] if i < width else "") for i in range(cells.shape[1])
-    }
-    warning = "Commas inside the coordinates were read as decimal commas, not as separators."
-    return replace(
-        body, cells=pd.DataFrame(joined), warnings=(*body.warnings, warning)
-    ), extra & ~split
+    rest = body.take(~repeats)
+    return replace(rest, notes=(*body.notes, note), warnings=body.warnings + warnings)
 
 
 def _labelled(body: Table, names: list[str]) -> Table:

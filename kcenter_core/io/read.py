@@ -87,7 +87,9 @@ def read_locations(
     return places_in(choose_sheet(open_sheets(source, label, encoding), choices), choices, label)
 
 
-def _settled(rows: RowChoice | None) -> RowChoice:
+def _settled(rows: RowChoice | int | None) -> RowChoice:
+    if isinstance(rows, int):
+        return (rows,)
     return () if rows is None else rows if isinstance(rows, str) else tuple(rows)
 
 

@@ -92,6 +92,11 @@ def _trimmed(cells: "pd.Series[str]") -> "pd.Series[str]":
     return plain.str.strip(_PADDING)
 
 
+def has_text(cells: pd.DataFrame) -> Bools:
+    """For each row, whether any cell is filled."""
+    return np.asarray((cells != "").to_numpy(bool).any(axis=1))
+
+
 def distinct_headers(headers: Iterable[str]) -> list[str]:
     """Blank headers become "Column 3" and repeated ones "name (2)"."""
     seen: dict[str, None] = {}

@@ -15,7 +15,7 @@ from kcenter_core.io.numbers import is_blank
 from kcenter_core.io.table import Table
 
 # How sure a find is, best first.
-NAMED, ONE_COLUMN, LOOSE, PROJECTED, GUESSED, UNREADABLE = range(6)
+NAMED, ONE_COLUMN, LOOSE, PROJECTED, ROUGH, GUESSED, UNREADABLE = range(7)
 MINUTES, SECONDS = {"min", "mins", "minute", "minutes", "m"}, {"sec", "secs", "second", "seconds"}
 _SIDES = {"ns", "ew", "dir", "direction", "hem", "hemisphere", "ref"}
 _FILLER = re.compile(
@@ -131,22 +131,25 @@ def _judge_pair(table: Table, x: str, y: str, kind: headers.Kind) -> Find | None
     if holds_large_numbers(table, x) or holds_large_numbers(table, y):
         numeric = all(_share([bool(re.search(r"\d", c)) for c in each]) > 0.5 for each in cells)
         return Find(PROJECTED, x, y) if numeric else None
-    angles = min(_share([abs(parse_angle(c).degrees) <= 360 for c in each]) for each in cells)
+    # `_values` leaves out zeros, and places along the equator have nothing else.
+    on_an_axis = any(cells) and all((table.sample(each) != "").any() for each in (x, y))
+    filled = [each for each in cells if each] if on_an_axis else cells
+    angles = min(_share([abs(parse_angle(c).degrees) <= 360 for c in each]) for each in filled)
     if kind == "degrees":
         return Find(NAMED if angles > 0.2 else UNREADABLE, x, y)
     if angles <= 0.5:
         return None
     # "Länge" and "Breite" are also a building's length and width, which have few decimals.
-    is_xy = "x" in headers.words(x)
-    decimals = 1 if is_xy else 3
-    precise = max(_share([looks_precise(c, decimals) for c in each]) for each in cells)
-    if precise > 0.5 or (_has_decimals(cells) and _near_towns(table, x, y)):
-        return Find(LOOSE if precise > 0.5 or kind == "loose" else GUESSED, x, y)
+    if is_precise(table, x, 3) or is_precise(table, y, 3):
+        return Find(LOOSE, x, y)
+    fractions = is_precise(table, x, 1) and is_precise(table, y, 1)
+    if kind == "loose" and fractions and _near_towns(table, x, y):
+        return Find(ROUGH, x, y)
     return Find(GUESSED, x, y) if kind == "loose" else None
 
 
-def _has_decimals(cells: list[list[str]]) -> bool:
-    return all(_share([looks_precise(cell, 2) for cell in each]) > 0.5 for each in cells)
+def is_precise(table: Table, column: str, decimals: int) -> bool:
+    return _share([looks_precise(cell, decimals) for cell in _values(table, column)]) > 0.5
 
 
 def _judge_single(table: Table, column: str) -> Find | None:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pyproj import CRS, Transformer
 
 WGS84 = "EPSG:4326"
+_WORLDWIDE = "EPSG:3857"
 _CODE = re.compile(
     r"(?:(?:urn:|https?://)[\w:./-]*?)?(?:(EPSG|ESRI)(?:[:/][\d.]*[:/]|\.xml#|[: ]*))?(\d{4,6})",
     re.I,
@@ -66,13 +67,13 @@ def likely_systems(points: Floats) -> list[str]:
     """Common coordinate systems that put these numbers among towns in their own area."""
     given = points[is_given(points)]
     sample = given[:: len(given) // 300 + 1]
-    fits = []
+    fits = {}
     for code in (f"EPSG:{number}" for number in _COMMON if len(sample)):
         degrees = to_wgs84(sample, code)
         # A country often uses one zone throughout, well past that zone's edge.
         if min(share_near_towns(degrees), within_area(degrees, code, 2.5).mean()) > 0.9:
-            fits.append(code)
-    return fits
+            fits[code] = code != _WORLDWIDE and within_area(degrees, code, 0.3).mean() > 0.9
+    return sorted(fits, key=lambda code: not fits[code])
 
 
 @cache

@@ -23,7 +23,7 @@ EPSG_MENTION = re.compile(r"(?:epsg|epgs|srid)[\W_]*(\d{4,6})", re.I)
 _CRS_HEADERS = {"crs", "srs", "epsg", "srid"}
 _ZONE_HEADERS = {"zone", "huso", "fuso", "zona"}
 _COUNTED_WEST_OR_SOUTH = re.compile(
-    r"[(\[°]\s*(deg\w*\.?\s*)?([WS])(est|outh)?\b|[ _](west|south)$", re.I
+    r"[(\[°]\s*(deg\w*\.?\s*)?([WS])(est|outh)?\s*[)\]]?$|[ _](west|south)$", re.I
 )
 
 
@@ -75,7 +75,7 @@ def _from_two_columns(table: Table, find: Find, by_name: bool) -> Positions:
         return found
     if table.headerless and _is_other_way_round(found.points):
         found = Positions(found.points[:, ::-1], y, x, warnings=found.warnings)
-    if table.headerless or "x" in headers.words(x):
+    if table.headerless or find.rank != columns.LOOSE or "x" in headers.words(x):
         return found.warned(
             f"{quoted(str(found.lat))} was taken as the latitude and {quoted(str(found.lon))} as "
             "the longitude, judging by their values. Check that the places are where you expect."

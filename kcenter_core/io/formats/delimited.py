@@ -101,7 +101,12 @@ def _split_regular(text: str, delimiter: str, lines: int) -> tuple[pd.DataFrame,
     short: dict[int, str] = {}
 
     def set_aside(row: arrow_csv.InvalidRow) -> str:
-        if row.actual_columns > width or row.text.count('"') % 2 or "\n" in row.text or len(short) > _MARGIN_ROWS:
+        if (
+            row.actual_columns > width
+            or row.text.count('"') % 2
+            or "\n" in row.text
+            or len(short) > _MARGIN_ROWS
+        ):
             return "error"
         short[row.number - 1] = row.text
         return "skip"
@@ -111,7 +116,10 @@ def _split_regular(text: str, delimiter: str, lines: int) -> tuple[pd.DataFrame,
             pa.BufferReader(text.encode()),
             arrow_csv.ReadOptions(column_names=names, use_threads=False),
             arrow_csv.ParseOptions(
-                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
+                delimiter=delimiter,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
             ),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )

@@ -37,6 +37,7 @@ def read_shapefile(name: str, parts: Mapping[str, bytes], encoding: str | None) 
         raise damaged
     texts = [*fields, *(cell for column in columns for cell in column if isinstance(cell, str))]
     joined = "\n".join(text.replace("\n", " ") for text in texts).encode("latin-1", "replace")
+    # The dashes keep the first and last cells from being taken for marks or padding of a file.
     decoded, guessed = decode(b"-" * 4096 + joined + b"-", encoding or _declared_encoding(parts))
     spelled = dict(zip(texts, decoded[4096:-1].split("\n"), strict=False))
     records = [

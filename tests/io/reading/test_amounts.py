@@ -37,7 +37,9 @@ def test_a_comma_that_could_be_either_is_asked_about():
 
 
 def test_a_point_is_asked_about_where_the_file_has_decimal_commas():
-    assert refusal(with_amounts("1.234", position="52,5\t13,4"), demand="qty").options == ("decimal",)
+    assert refusal(with_amounts("1.234", position="52,5\t13,4"), demand="qty").options == (
+        "decimal",
+    )
     assert refusal("lat;lon;qty\n52.5;13.4;1.234", demand="qty").options == ("decimal",)
     places = read(with_amounts("1.234"), demand="qty")
     assert places.demand.tolist() == [1.234] and "three decimals" in warned(places)

@@ -32,16 +32,44 @@ def projected(header, cells=lambda x, y: f"{x:.2f};{y:.2f}"):
 
 @pytest.mark.parametrize(
     "header",
-    """LATITUDE,LONGITUDE|Lat.,Long.|lat,lng|Breitengrad,Längengrad|Breite,Laenge|Latitud,Longitud|
-    Latitudine,Longitudine|breedtegraad,lengtegraad|Szerokość geograficzna,Długość geograficzna|
-    Широта,Долгота|Enlem,Boylam|纬度,经度|store_lat,store_lon|storeLatitude,storeLongitude|
-    GEOLAT,GEOLON|INTPTLAT,INTPTLONG|Latitude (WGS84),Longitude (WGS84)|lat_dd,long_dd|Y,X|
-    POINT_Y,POINT_X|ycoord,xcoord|Ylatitude,Xlongitude|COORDENADA-Y,COORDENADA-X|@lat,@lon|
-    Latitude (deg),Long|geo.lat,geo.lon|Lattitude,Longtitude|Nord,Ost|gpsLat,gpsLng|LAT84,LON84|
-    Zeměpisná šířka,Zeměpisná délka|Geogr. Breite,Geogr. Länge|Latitude (Y),Longitude (X)""".split("|"),
+    [
+        "LATITUDE,LONGITUDE",
+        "Lat.,Long.",
+        "lat,lng",
+        "Breitengrad,Längengrad",
+        "Breite,Laenge",
+        "Latitud,Longitud",
+        "Latitudine,Longitudine",
+        "breedtegraad,lengtegraad",
+        "Szerokość geograficzna,Długość geograficzna",
+        "Широта,Долгота",
+        "Enlem,Boylam",
+        "纬度,经度",
+        "store_lat,store_lon",
+        "storeLatitude,storeLongitude",
+        "GEOLAT,GEOLON",
+        "INTPTLAT,INTPTLONG",
+        "Latitude (WGS84),Longitude (WGS84)",
+        "lat_dd,long_dd",
+        "Y,X",
+        "POINT_Y,POINT_X",
+        "ycoord,xcoord",
+        "Ylatitude,Xlongitude",
+        "COORDENADA-Y,COORDENADA-X",
+        "@lat,@lon",
+        "Latitude (deg),Long",
+        "geo.lat,geo.lon",
+        "Lattitude,Longtitude",
+        "Nord,Ost",
+        "gpsLat,gpsLng",
+        "LAT84,LON84",
+        "Zeměpisná šířka,Zeměpisná délka",
+        "Geogr. Breite,Geogr. Länge",
+        "Latitude (Y),Longitude (X)",
+    ],
 )
 def test_headers_are_recognised(header):
-    assert_cities(read(f"name,{header.strip()}\n{BODY}"))
+    assert_cities(read(f"name,{header}\n{BODY}"))
 
 
 @pytest.mark.parametrize(
@@ -71,7 +99,8 @@ def test_angles_are_read(lat, lon, expected):
 
 
 @pytest.mark.parametrize(
-    "lat", ["52°75'N", "13.4 E", "2024-03-04", "52.520.008", "-52.5 N", "ca. 52", "52.5 13.4", "inf"]
+    "lat",
+    ["52°75'N", "13.4 E", "2024-03-04", "52.520.008", "-52.5 N", "ca. 52", "52.5 13.4", "inf"],
 )
 def test_a_cell_that_is_no_latitude_costs_its_row(lat):
     assert skipped(read(f"{CLEAN}A,{lat},13.4\n")) == {5: "coordinates that cannot be read"}
@@ -112,6 +141,10 @@ def test_one_column_of_degrees_minutes_and_seconds():
     np.testing.assert_allclose(places.coordinates, [[151.21, -33.87], [-77.05, -12.05]])
 
 
+def test_places_on_the_equator():
+    assert read("lat,lon\n0,32.5\n0,37.1").coordinates.tolist() == [[32.5, 0], [37.1, 0]]
+
+
 def test_a_list_of_bare_pairs():
     assert read("52.52, 13.405\n50.9375, 6.9603\n").coordinates.tolist() == POINTS[:2]
 
@@ -125,6 +158,7 @@ def test_an_angle_spread_over_columns_is_put_together():
 def test_a_header_may_give_the_hemisphere():
     places = read("name,Latitude (°N),Longitude (°W)\nDenver,39.74,104.99\n")
     assert places.coordinates.tolist() == [[-104.99, 39.74]]
+    assert_cities(read("name,Latitude (S is negative),Longitude (W/E)\n" + BODY))
 
 
 def test_degrees_are_preferred_to_a_grid():

@@ -82,7 +82,9 @@ def test_gis_files_honour_their_system(tmp_path, suffix, crs):
     assert places.columns["postcode"][0] == "01067"
 
 
-@pytest.mark.parametrize(("crs", "encoding"), [(4326, "utf-8"), (25832, "cp1252"), (31467, "cp850")])
+@pytest.mark.parametrize(
+    ("crs", "encoding"), [(4326, "utf-8"), (25832, "cp1252"), (31467, "cp850")]
+)
 def test_shapefiles(tmp_path, crs, encoding):
     parts = shapefile_parts(tmp_path, crs, encoding=encoding)
     packed = {f"Export/{name.upper()}": part for name, part in parts.items()}

@@ -23,10 +23,16 @@ def test_count_extent_and_strays(truth):
         options = {"crs": truth["crs"]}
     places = read_locations(path, **options)
     extent = [*places.coordinates.min(axis=0), *places.coordinates.max(axis=0)]
-    assert (places.reading.rows, len(places)) == (int(truth["total_rows"]), int(truth["usable_rows"]))
+    assert (places.reading.rows, len(places)) == (
+        int(truth["total_rows"]),
+        int(truth["usable_rows"]),
+    )
     assert extent == pytest.approx(list(map(float, truth["bbox_wgs84"].split(","))), abs=5e-5)
     west, south, east, north = map(float, truth["bbox_without_outliers"].split(","))
-    low, high = places.coordinates < [west - 1, south - 1], places.coordinates > [east + 1, north + 1]
+    low, high = (
+        places.coordinates < [west - 1, south - 1],
+        places.coordinates > [east + 1, north + 1],
+    )
     strays = set(places.rows[(low | high).any(axis=1)])
     flagged = places.reading.flagged.set_index("row")
     assert strays <= set(flagged.index)

@@ -86,7 +86,9 @@ def test_a_lost_sign_near_greenwich_is_flagged_when_it_lands_at_sea():
     assert flags(places)[2] == "likely lost minus sign"
 
 
-@pytest.mark.parametrize(("country", "slip"), [("DE", np.fliplr), ("ES", np.fliplr), ("US", np.abs)])
+@pytest.mark.parametrize(
+    ("country", "slip"), [("DE", np.fliplr), ("ES", np.fliplr), ("US", np.abs)]
+)
 def test_a_slip_in_every_row_is_flagged(country, slip):
     text = csv_of(slip(towns(country)))
     assert len(flags(read(text))) == 150

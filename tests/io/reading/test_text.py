@@ -1,6 +1,16 @@
 import pytest
 
-from tests.io.reading.files import BODY, CLEAN, HEADER, assert_cities, read, refusal, skipped, warned
+from tests.io.reading.files import (
+    BODY,
+    CLEAN,
+    HEADER,
+    ROWS,
+    assert_cities,
+    read,
+    refusal,
+    skipped,
+    warned,
+)
 
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 DIALECTS = {
@@ -22,7 +32,7 @@ DIALECTS = {
     "no header": BODY,
     "no header, semicolons": GERMAN.partition("\n")[2],
     "no header, under a title": "Our stores\n" + BODY,
-    "no header, longitude first": "Berlin,13.405,52.52\nKöln,6.9603,50.9375\nMünchen,11.5756,48.1372",
+    "no header, longitude first": "".join(f"{n},{lon},{lat}\n" for n, lat, lon in ROWS),
     "repeated header": CLEAN.replace("Köln", "NAME,LAT,LON\nKöln"),
     "blank rows": "\n\n" + CLEAN.replace("Köln", "\n,,\n  \nKöln") + ",,\n\n",
     "totals": CLEAN + "Total,,\n",
@@ -35,6 +45,7 @@ DIALECTS = {
     "unquoted decimal commas": CLEAN.replace(".", ","),
     "whole lines quoted": "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
     "row numbers from R": HEADER + "".join(f"{i},{x}\n" for i, x in enumerate(BODY.split(), 1)),
+    "remarks without a header": HEADER + BODY.replace("\n", ",new\n"),
     "padded with NUL": CLEAN.replace("Berlin", "Berlin\0\0"),
     "in a fence": f"```csv\n{CLEAN}```\n",
 }
@@ -128,6 +139,14 @@ def test_rows_that_are_all_too_long_are_refused():
 
 def test_a_second_table_in_another_order_is_refused():
     assert "Row 5 starts a second table" in str(refusal(CLEAN + "name,lon,lat\nBonn,7.1,50.7\n"))
+
+
+def test_a_second_list_under_its_own_title_is_pointed_out():
+    assert "Row 6 looks like the title" in warned(read(CLEAN + "\nWarehouses\n" + CLEAN))
+
+
+def test_a_no_break_space_is_a_space():
+    assert read(HEADER + "\xa0Köln\xa0Süd,50.9,6.9").names[0] == "Köln Süd"
 
 
 def test_a_filling_station_called_total_stays():
