@@ -1,6 +1,6 @@
-"""Reproduces the paper's comparisons: `python -m benchmarks.paper [ratios restriction saturation]`.
+"""Reproduces the paper's comparisons: `python -m benchmarks.paper [part ...]`.
 
-Prints the tables of docs/paper.md. They depend on counts of work only, not on the machine.
+Prints the tables of docs/paper.md. Only the run times depend on the machine.
 """
 
 import sys
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import heading, row
-from benchmarks.paper_scenarios import Scenario, scenarios
+from benchmarks.paper_scenarios import Scenario, more_uniform, scenarios
 from kcenter_core.analysis.compare import USUAL_ALGORITHMS, compare
 from kcenter_core.analysis.cost_curve import saturation_point
 from kcenter_core.analysis.restriction import restriction_cost
@@ -36,6 +36,7 @@ TABLE_III = {
 }
 """The paper's longest distances at `KS`."""
 ALLOWANCE = 0.03
+MORE_UNIFORM = 60
 
 
 def papers_ratios(algorithm: str, placement: str) -> np.ndarray:
@@ -75,13 +76,21 @@ def ratios(cases: list[Scenario]) -> None:
     for kind in KINDS:
         line(kind.capitalize(), *(f"{ratio:.2f}" for ratio in by_kind[kind]))
 
-    heading("Dragoon on uniform points, and run times at 1,200 stores with k = 80")
-    for k, ours, theirs in zip(KS, by_kind["uniform"], papers, strict=True):
-        most = theirs + ALLOWANCE
-        row(f"Ratio to 2-Approx, k = {k}", f"{ours:.3f}", f"at most {most:.2f}", ours <= most)
+    heading("Run times with k = 80 and up to 1,200 stores")
     slowest = found.query("k == 80").groupby("algorithm", sort=False)["seconds"].max()
     for name, seconds in slowest.items():
         row(f"{name}, slowest run", f"{seconds:.1f} s", "seconds", seconds < 10)
+
+
+def uniform(cases: list[Scenario]) -> None:
+    """One scenario's ratio varies by as much as the allowance, so this takes many more."""
+    many = [case for case in cases if case.kind == "uniform"] + more_uniform(MORE_UNIFORM)
+    found = pd.concat(ratios_of(case, ["dragoon"], "candidates") for case in many)
+    heading(f"Dragoon on candidates over 2-Approx, on {len(many)} uniform scenarios")
+    limits = papers_ratios("dragoon", "candidates") + ALLOWANCE
+    for (k, each), most in zip(found.groupby("k")["ratio"], limits, strict=True):
+        measured = f"{each.mean():.3f} ± {each.sem():.3f}"
+        row(f"k = {k}", measured, f"at most {most:.2f}", each.mean() <= most)
 
 
 def restriction(cases: list[Scenario]) -> None:
@@ -132,7 +141,7 @@ def line(*cells: str) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
-PARTS = {"ratios": ratios, "restriction": restriction, "saturation": saturation}
+PARTS = {part.__name__: part for part in (ratios, uniform, restriction, saturation)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):

@@ -17,10 +17,19 @@ class Scenario(NamedTuple):
     on_stores: kc.Problem
 
 
+def uniform(size: int, rng: np.random.Generator) -> Scenario:
+    return Scenario("uniform", kc.Problem.from_points(rng.random((size, 2)) * 100, "candidates"))
+
+
+def more_uniform(count: int) -> list[Scenario]:
+    rng = np.random.default_rng(2021)
+    return [uniform(SIZES[at % len(SIZES)], rng) for at in range(count)]
+
+
 def scenarios() -> Iterator[Scenario]:
     rng = np.random.default_rng(2020)
     for size in SIZES:
-        yield Scenario("uniform", kc.Problem.from_points(rng.random((size, 2)) * 100, "candidates"))
+        yield uniform(size, rng)
     for size in SIZES:
         centres, widths = rng.random((12, 2)) * 100, rng.uniform(2, 8, (12, 1))
         home = rng.integers(12, size=size)
