@@ -70,6 +70,8 @@ def _column(upload: Upload, role: str) -> None:
     from_geometry = upload.table.points is not None
     position = "From the geometry" if from_geometry else "Choose a column"
     empty = position if role in ("lat", "lon") else "Row numbers" if role == "name" else "None"
+    if upload.error is not None and role in ("lat", "lon", "name") and role not in upload.asked:
+        empty = "Automatic"
     _pick(upload, role, COLUMN_LABELS[role], upload.table.headers, empty, help=_HELP.get(role))
 
 

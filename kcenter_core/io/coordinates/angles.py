@@ -13,6 +13,7 @@ from kcenter_core.io.numbers import plain_numbers
 # O is Ost in German and Dutch, but Oeste, Ouest or Ovest elsewhere. L is Leste.
 _COMPASS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W", "L": "E"}
 _SIDE = "NORTH|SOUTH|EAST|WEST|[NSEWOL]"
+_LONGEST = 60
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
 _DECIMAL = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][-+][0-9]{1,2})?")
 # Accounting formats and ERP exports write -1.5 as (1.5) or 1.5-.
@@ -51,11 +52,13 @@ def tidy(text: str) -> str:
 
 
 def parse_angle(text: str) -> Angle:
+    if len(text) > _LONGEST:
+        return NO_ANGLE  # The patterns below take quadratic time on a long run of digits.
     if _DECIMAL.fullmatch(text):
         return Angle(float(text.replace(",", ".")))
     if ledger := _LEDGER_MINUS.fullmatch(text):
         return Angle(-float((ledger[1] or ledger[2]).replace(",", ".")))
-    match = len(text) < 60 and _ANGLE.fullmatch(tidy(text).strip(",; ").replace(",", "."))
+    match = _ANGLE.fullmatch(tidy(text).strip(",; ").replace(",", "."))
     if not match or (match["before"] and match["after"]):
         return NO_ANGLE
     side = match["before"] or match["after"] or ""
