@@ -24,7 +24,7 @@ def launch(port: int | None = None, open_browser: bool = True) -> None:
     settings = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
     flags = {
         f"{section}.{name}": setting
-        for section in ("server", "browser", "client")
+        for section in ("server", "browser", "client", "runner")
         for name, setting in settings[section].items()
     }
     flags["server.headless"] = not open_browser
