@@ -32,6 +32,11 @@ def test_algorithms_side_by_side_over_a_range_of_k(visit, tmp_path):
 
     expect(page.get_by_text("2-Approx has no free form").last).to_be_visible()
     expect(page.get_by_test_id("stVegaLiteChart")).to_be_visible()
+    # The list of plans closes if the page moves under it, so the maps must be there first.
+    for drawn in maps_of(page):
+        expect(drawn).to_have_attribute("data-warehouses", "3")
+    page.get_by_text("Right map").evaluate("label => label.scrollIntoView({block: 'center'})")
+    settle(page)
     choose(page, "Right map", "2-Approx, k = 4")
     for drawn, k in zip(maps_of(page), ("3", "4"), strict=True):
         expect(drawn).to_have_attribute("data-warehouses", k)
