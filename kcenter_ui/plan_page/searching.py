@@ -8,7 +8,7 @@ import numpy as np
 from kcenter_core.analysis import what_if
 from kcenter_core.control import Control, Progress
 from kcenter_core.measure import picked
-from kcenter_core.plan import Plan
+from kcenter_core.plan import ROUNDING_TOLERANCE, Plan
 from kcenter_core.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_core.solving import search
@@ -61,12 +61,23 @@ def search_longer(plan: Plan) -> None:
     """Each press works four times as hard as the last, from the plan so far."""
     effort = _LONGER * state.session().results.get("effort", 1.0)
     settings = plan.algorithm, plan.seed + 1, state.value("time_limit")
-    begin(
-        plan.problem,
-        lambda control: what_if.reoptimise(plan, *settings, control=control, effort=effort),
-        "Searching longer",
-        effort,
-    )
+
+    def go_on(control: Control) -> Plan:
+        def forward(step: Progress) -> None:
+            value = plan.value if step.value is None else min(step.value, plan.value)
+            bound = max(step.lower_bound or 0.0, plan.lower_bound or 0.0)
+            control.report(step.fraction, step.message, value, bound)
+
+        found = what_if.reoptimise(
+            plan, *settings, control=control.redirect(forward), effort=effort
+        )
+        if found.value < plan.value * (1 - ROUNDING_TOLERANCE):
+            return found
+        # The warehouses stay where they are for a mere tie. Only the proof has gained.
+        bound = None if found.lower_bound is None else min(found.lower_bound, plan.value)
+        return replace(plan, lower_bound=bound)
+
+    begin(plan.problem, go_on, "Searching longer", effort)
 
 
 def reoptimise(plan: Plan) -> None:

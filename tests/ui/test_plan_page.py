@@ -204,10 +204,11 @@ def test_pins_hold_when_only_k_changes(app):
 
 def test_search_longer_weakens_neither_the_plan_nor_its_proof(app):
     solved = session(app).plan
+    assert solved.optimal
     session(app).plan = replace(solved, lower_bound=solved.lower_bound * 0.9)
     assert "No placement can beat this by more than" in words(settled(app))
     longer = session(press(app, "Search longer")).plan
-    assert longer.value <= solved.value
+    assert np.array_equal(longer.coordinates, solved.coordinates)
     assert longer.lower_bound > solved.lower_bound * 0.9
 
 
