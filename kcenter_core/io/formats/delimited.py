@@ -9,6 +9,8 @@ from itertools import islice, zip_longest
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pyarrow import compute
+from pyarrow import csv as arrow_csv
 
 from kcenter_core.arrays import Ints
 from kcenter_core.errors import InputError
@@ -27,7 +29,8 @@ _CHUNK_ROWS, _MARGIN_ROWS, _SAMPLE_CHARACTERS = 2_000, 100, 200_000
 def read_delimited(text: str) -> Table:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.rstrip("\n") + "\n"
+    if not text.endswith("\n"):
+        text += "\n"
     declared = _DECLARED.match(text)
     if declared and declared[1] != '"':
         text, delimiter, first_row = text[declared.end() :], declared[1], 2
@@ -87,10 +90,8 @@ def _whole_numbers(record: list[str]) -> int:
 
 
 def _split_regular(text: str, delimiter: str, lines: int) -> tuple[pd.DataFrame, Ints] | None:
-    """The quick way, for one record a line and equally many cells in all but a few short ones."""
-    from pyarrow import csv as arrow_csv
-
-    if not lines or delimiter == " " or not delimiter.isascii() or f'{delimiter} "' in text:
+    """The quick way, for sound quoting and equally many cells in all but a few rows."""
+    if not lines or delimiter == " " or not delimiter.isascii():
         return None
     top = text[:_SAMPLE_CHARACTERS].split("\n")[:_MARGIN_ROWS]
     width = max(1, *(len(_split_line(line, delimiter)) for line in top))
@@ -98,17 +99,12 @@ def _split_regular(text: str, delimiter: str, lines: int) -> tuple[pd.DataFrame,
     if lines * width > limits.MAX_CELLS:
         return None
     names = [str(at) for at in range(width)]
-    short: dict[int, str] = {}
+    odd: dict[int, str] = {}
 
     def set_aside(row: arrow_csv.InvalidRow) -> str:
-        if (
-            row.actual_columns > width
-            or row.text.count('"') % 2
-            or "\n" in row.text
-            or len(short) > _MARGIN_ROWS
-        ):
+        if row.text.count('"') % 2 or "\n" in row.text or len(odd) > _MARGIN_ROWS:
             return "error"
-        short[row.number - 1] = row.text
+        odd[row.number - 1] = row.text
         return "skip"
 
     try:
@@ -125,17 +121,40 @@ def _split_regular(text: str, delimiter: str, lines: int) -> tuple[pd.DataFrame,
         )
     except pa.ArrowInvalid:
         return None
-    if table.num_rows + len(short) != lines:
+    # Arrow does not see a quote that follows a space.
+    spaced = (compute.any(compute.starts_with(column, ' "')).as_py() for column in table.columns)
+    if any(spaced) or (table.num_rows + len(odd) != lines and _may_hide_rows(table, delimiter)):
         return None
-    limits.check_shape(lines, width)
-    widths, pieces, start = np.full(lines, width), [], 0
-    for before, (at, line) in enumerate(short.items()):
-        cells = _split_line(line, delimiter)
-        widths[at] = len(cells)
-        filled = [[cell] for cell in (cells + [""] * width)[:width]]
+    return _with_odd_rows(table, {at: _split_line(line, delimiter) for at, line in odd.items()})
+
+
+def _may_hide_rows(table: pa.Table, delimiter: str) -> bool:
+    """Whether a cell of several lines has enough delimiters to be a row swallowed by a quote."""
+    for column in table.columns:
+        cells = column.filter(compute.match_substring(column, "\n"))
+        if (
+            compute.max(compute.count_substring(cells, delimiter)).as_py() or 0
+        ) >= table.num_columns - 1:
+            return True
+    return False
+
+
+def _with_odd_rows(table: pa.Table, odd: dict[int, list[str]]) -> tuple[pd.DataFrame, Ints]:
+    """Put the rows of another width back in their places."""
+    widths = np.full(table.num_rows + len(odd), table.num_columns)
+    widths[list(odd)] = [len(cells) for cells in odd.values()]
+    width = max(table.num_columns, int(widths.max()))
+    limits.check_shape(len(widths), width)
+    for at in range(table.num_columns, width):
+        table = table.append_column(
+            str(at), pa.repeat(pa.scalar("", pa.large_string()), len(table))
+        )
+    pieces, start = [], 0
+    for before, (at, cells) in enumerate(odd.items()):
+        filled = [[cell] for cell in cells + [""] * (width - len(cells))]
         pieces += [table[start : at - before], pa.table(filled, schema=table.schema)]
         start = at - before
-    return text_frame(pa.concat_tables([*pieces, table[start:]]).columns, lines), widths
+    return text_frame(pa.concat_tables([*pieces, table[start:]]).columns, len(widths)), widths
 
 
 def _split_ragged(text: str, delimiter: str) -> tuple[pd.DataFrame, Ints]:

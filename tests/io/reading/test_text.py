@@ -127,6 +127,13 @@ def test_a_row_shifted_by_an_unquoted_comma_is_skipped():
     assert "more cells than the header" in skipped(read(text))[3]
 
 
+def test_odd_rows_deep_in_a_file_keep_their_places():
+    plain = "A,52.5,13.4\n" * 150
+    places = read(f'{HEADER}{plain}B,7,50.9,6.9\n{plain}C\n "D, Ltd",52.4,13.3\n{plain}')
+    assert list(skipped(places)) == [152, 303]
+    assert (places.names[300], places.rows[300], len(places)) == ("D, Ltd", 304, 451)
+
+
 def test_an_unquoted_thousands_comma_never_becomes_a_small_demand():
     text = "name,lat,lon,demand\nA,52.5,13.4,900\nB,52.4,13.3,1,200\nC,52.6,13.5,800\n"
     assert len(read(text)) == 3
