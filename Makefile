@@ -3,10 +3,10 @@ BIN := .venv/bin
 
 .PHONY: run test lint wheel-check benchmarks
 
-run: .venv/installed
+run: .venv/installed .venv/kernels
 	$(BIN)/kcenter app
 
-test: .venv/installed-dev
+test: .venv/installed-dev .venv/kernels
 	$(BIN)/python scripts/find_browser.py
 	$(BIN)/python -m pytest
 
@@ -18,7 +18,7 @@ lint: .venv/installed-dev
 wheel-check: .venv/installed-dev
 	$(BIN)/python scripts/check_wheel.py
 
-benchmarks: .venv/installed-dev
+benchmarks: .venv/installed-dev .venv/kernels
 	$(BIN)/python -m benchmarks
 
 .venv/installed: requirements.txt pyproject.toml
@@ -31,4 +31,10 @@ benchmarks: .venv/installed-dev
 
 .venv/installed-dev: .venv/installed requirements-dev.txt
 	$(BIN)/python -m pip install --quiet --requirement requirements-dev.txt
+	touch $@
+
+# numba's cache misses a change to a kernel in another file, so an update clears all of it.
+KERNELS := $(shell grep -rl --include='*.py' kcenter_core.compiled kcenter_core)
+.venv/kernels: $(KERNELS) | .venv/installed
+	find kcenter_core -name '*.nb[ci]' -delete
 	touch $@

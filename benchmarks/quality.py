@@ -68,7 +68,9 @@ def pcb3038() -> None:
 def planar() -> None:
     plans, gaps, seconds = zip(*map(solved, cases("planar-center")), strict=True)
     middle, proven = statistics.median(seconds), sum(plan.optimal for plan in plans)
-    measured = f"mean gap {np.mean(gaps):.3%}, {proven} of {len(gaps)} proven, median {middle:.2f} s"
+    measured = (
+        f"mean gap {np.mean(gaps):.3%}, {proven} of {len(gaps)} proven, median {middle:.2f} s"
+    )
     row("TSPLIB, free placement", measured, "≤ 0.3%, < 3 s", np.mean(gaps) <= 3e-3 and middle < 3)
 
 
@@ -115,7 +117,9 @@ def spopt() -> None:
 
 
 def roads() -> None:
-    table = pd.read_csv(data_file("sf/SF_network_distance_candidateStore_16_censusTract_205_new.csv"))
+    table = pd.read_csv(
+        data_file("sf/SF_network_distance_candidateStore_16_censusTract_205_new.csv")
+    )
     stated = json.loads(data_file("sf/expected.json").read_text())["stated_by_spopt"]
     costs = table.pivot_table("distance", "DestinationName", "name")
     demand = table.groupby("DestinationName")["demand"].first()[costs.index]

@@ -6,10 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+whole = cast(Callable[[Any], int], np.int64)
+"""In a kernel, a plain integer. A literal or an unsigned one would compile the callee again."""
 
 _SHARED = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -44,3 +48,10 @@ def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> lis
         return [function(item) for item in work]
     with ThreadPoolExecutor(min(len(work), max(2, core_count()))) as pool:
         return list(pool.map(function, work))
+
+
+def side_by_side(first: Callable[[], Item], second: Callable[[], Result]) -> tuple[Item, Result]:
+    """Both results, from two threads."""
+    with ThreadPoolExecutor(1) as pool:
+        later = pool.submit(second)
+        return first(), later.result()

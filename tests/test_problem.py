@@ -125,6 +125,6 @@ def test_the_fingerprint_sees_one_changed_store_among_many():
 
 
 def test_the_library_loads_nothing_of_the_dashboard():
-    code = "import sys, kcenter_core; print(sorted({'streamlit', 'folium', 'altair'} & {*sys.modules}))"
+    code = "import sys, kcenter_core; print([*{'streamlit', 'folium', 'altair'} & {*sys.modules}])"
     shown = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
     assert shown.stdout.strip() == "[]"

@@ -16,7 +16,7 @@ from kcenter_core.distance.geometry import to_points
 from kcenter_core.distance.travel import Warehouses
 from kcenter_core.errors import InputError
 from kcenter_core.measure import at_coordinates, joined, measure, on_sites, picked
-from kcenter_core.plan import Plan
+from kcenter_core.plan import ROUNDING_TOLERANCE, Plan
 from kcenter_core.problem import Problem
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
 from kcenter_core.solving import search
@@ -85,7 +85,11 @@ def reoptimise(
         problem, plan.k, algorithm, seed, time_limit,
         control=control, effort=effort, start=plan, pinned=held,
     )  # fmt: skip
-    best = plan if found.value > plan.value else _numbered_as_before(found, pins)
+    gains = found.value < plan.value * (1 - ROUNDING_TOLERANCE)
+    # A tie is worth moving for only if it shortens trips, or may be on cheaper sites.
+    breaks_tie = problem.has_site_costs or found.figures.mean < plan.figures.mean
+    better = gains or (found.value <= plan.value and breaks_tie)
+    best = _numbered_as_before(found, pins) if better else plan
     # Both bounds are for the same k and pins, so searching again never weakens a proof.
     bounds = [bound for bound in (found.lower_bound, plan.lower_bound) if bound is not None]
     return replace(

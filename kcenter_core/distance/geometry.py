@@ -21,7 +21,7 @@ def to_points(coordinates: Floats, *, on_globe: bool = True) -> Floats:
     lon = np.radians(np.where(pairs[:, 0] == -180.0, 180.0, pairs[:, 0]))
     lat = np.radians(pairs[:, 1])
     ring = np.where(np.abs(pairs[:, 1]) == 90.0, 0.0, np.cos(lat))
-    return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)]) + 0.0
+    return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)])
 
 
 def to_coordinates(points: Floats, *, on_globe: bool = True) -> Floats:
@@ -29,7 +29,8 @@ def to_coordinates(points: Floats, *, on_globe: bool = True) -> Floats:
     if not on_globe:
         return points[:, :2].copy()
     x, y, z = points.T
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    lon, lat = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+    return np.column_stack([np.degrees(lon), np.degrees(lat)])
 
 
 def great_circle_km(start: Floats, end: Floats) -> Floats:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
-from kcenter_core.compiled import inner, kernel
-from kcenter_core.solvers.space import MAX, MEAN, TABLE, Space, fill_some_costs, length, squared_chord
+from kcenter_core.compiled import inner, kernel, whole
+from kcenter_core.solvers.space import MAX, MEAN, TABLE, Space, fill_some_costs, length
 from kcenter_core.solvers.surface import point, put, squared_gap, stepped
 
 GRID_REACH = 2
@@ -35,21 +35,39 @@ class Scratch(NamedTuple):
     trial_sites: Ints
 
 
+@inner
+def _offer(layout: Layout, store: int, slot: int, cost: float) -> None:
+    if cost < layout.first_cost[store]:
+        layout.second[store] = layout.first[store]
+        layout.second_cost[store] = layout.first_cost[store]
+        layout.first[store], layout.first_cost[store] = slot, cost
+    elif cost < layout.second_cost[store]:
+        layout.second[store], layout.second_cost[store] = slot, cost
+
+
 @kernel
-def reassign(space: Space, layout: Layout, stores: Ints, costs: Floats) -> None:
+def reassign(space: Space, layout: Layout, stores: Ints) -> None:
     """Find the two nearest centres of the given stores from scratch."""
     for i in stores:
         layout.first[i], layout.first_cost[i] = -1, space.base[i]
         layout.second[i], layout.second_cost[i] = -1, space.far
-    for slot in range(len(layout.spots)):
-        fill_some_costs(space, layout.spots[slot], stores, costs)
-        for at in range(len(stores)):
-            i, cost = stores[at], costs[at]
-            if cost < layout.first_cost[i]:
-                layout.second[i], layout.second_cost[i] = layout.first[i], layout.first_cost[i]
-                layout.first[i], layout.first_cost[i] = slot, cost
-            elif cost < layout.second_cost[i]:
-                layout.second[i], layout.second_cost[i] = slot, cost
+    if space.kind == TABLE:
+        for slot in range(len(layout.spots)):
+            for i in stores:
+                _offer(layout, i, slot, space.table[int(layout.spots[slot, 0]), i])
+        return
+    for i in stores:
+        store, first, second = point(space.stores, i), whole(-1), whole(-1)
+        least = next_least = np.inf
+        for slot in range(len(layout.spots)):
+            apart = squared_gap(store, point(layout.spots, slot))
+            if apart < least:
+                first, least, second, next_least = slot, apart, first, least
+            elif apart < next_least:
+                second, next_least = slot, apart
+        for slot, apart in ((first, least), (second, next_least)):
+            if slot >= 0:
+                _offer(layout, i, slot, space.scale * length(space.kind, apart))
 
 
 @inner
@@ -124,25 +142,30 @@ def _judge(
 
 
 @inner
+def _too_far(space: Space, scratch: Scratch, trial: int, at: int, longest: float) -> bool:
+    """Whether this trial would leave one gathered store with a trip clearly above `longest`."""
+    store, spot = scratch.stores[at], point(scratch.trials, trial)
+    if space.kind == TABLE:
+        cost = space.table[int(spot[0]), store]
+    else:
+        cost = space.scale * length(space.kind, squared_gap(spot, point(space.stores, store)))
+    return bool(space.priority[store] * min(cost, scratch.rest[at]) > longest * (1 + 1e-9))
+
+
+@inner
 def _best_trial(
     space: Space, layout: Layout, slot: int, trials: int, scratch: Scratch
 ) -> tuple[int, int]:
     """The trial that improves the whole scenario most, or -1; and the work done."""
     count, longest = _gather(space, layout, slot, trials, scratch)
     value, tie, worst = _judge(space, layout.spots[slot], scratch, count, longest)
-    best, work = -1, len(space.weight)
+    best, work = -1, 2 * len(space.weight)
     for trial in range(trials if count else 0):
-        if space.objective == MAX and space.kind != TABLE:
-            # The store that sank the last trial usually sinks this one too.
-            i = scratch.stores[worst]
-            allowed = value / space.priority[i] * (1.0 + 1e-9)
-            apart = squared_gap(point(scratch.trials, trial), point(space.stores, i))
-            if scratch.rest[worst] > allowed and apart > squared_chord(
-                space.kind, allowed / space.scale
-            ):
-                continue
+        # The store that sank the last trial usually sinks this one too.
+        if space.objective == MAX and _too_far(space, scratch, trial, worst, value):
+            continue
         new_value, new_tie, worst = _judge(space, scratch.trials[trial], scratch, count, longest)
-        work += count
+        work += count * (2 if space.kind == TABLE else 6)
         if new_value < value * (1 - ROUNDING) or (
             new_value <= value and new_tie < tie * (1 - ROUNDING)
         ):
@@ -151,7 +174,8 @@ def _best_trial(
 
 
 @inner
-def _move(space: Space, layout: Layout, slot: int, trial: int, scratch: Scratch) -> None:
+def _move(space: Space, layout: Layout, slot: int, trial: int, scratch: Scratch) -> int:
+    """Returns the work done."""
     spot = point(scratch.trials, trial)
     put(layout.spots, slot, spot)
     layout.sites[slot] = scratch.trial_sites[trial]
@@ -161,7 +185,8 @@ def _move(space: Space, layout: Layout, slot: int, trial: int, scratch: Scratch)
         if space.kind == TABLE or near or layout.first[i] == slot or layout.second[i] == slot:
             scratch.stores[count] = i
             count += 1
-    reassign(space, layout, scratch.stores[:count], scratch.costs)
+    reassign(space, layout, scratch.stores[:count])
+    return 2 * len(space.weight) + count * (30 + 2 * len(layout.spots))
 
 
 @kernel
@@ -187,18 +212,22 @@ def move_centres(
         best, spent = _best_trial(space, layout, slot, trials, scratch)
         work += spent
         if best >= 0:
-            _move(space, layout, slot, best, scratch)
+            work += _move(space, layout, slot, best, scratch)
             moves += 1
     return moves, work
 
 
-def new_layout(space: Space, spots: Floats, sites: Ints | None, room: int) -> tuple[Layout, Scratch]:
+def new_layout(
+    space: Space, spots: Floats, sites: Ints | None, room: int
+) -> tuple[Layout, Scratch]:
     """A layout with every store assigned, and scratch space for `room` trial sites."""
     n, room = len(space.weight), max(room, (2 * GRID_REACH + 1) ** 2)
     slots = np.full(len(spots), -1) if sites is None else sites.copy()
     layout = Layout(
         spots.copy(), slots, np.empty(n, np.int64), np.empty(n), np.empty(n, np.int64), np.empty(n)
     )
-    scratch = Scratch(np.arange(n), np.empty(n), np.empty(n), np.empty((room, 3)), np.full(room, -1))
-    reassign(space, layout, scratch.stores, scratch.costs)
+    scratch = Scratch(
+        np.arange(n), np.empty(n), np.empty(n), np.empty((room, 3)), np.full(room, -1)
+    )
+    reassign(space, layout, scratch.stores)
     return layout, scratch

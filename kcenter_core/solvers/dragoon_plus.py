@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kcenter_core.control import Control, Progress
+from kcenter_core.control import Progress
 from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.center.search import shortest_longest_trip
 from kcenter_core.solvers.contract import Run, Solution
@@ -19,28 +19,27 @@ from kcenter_core.solvers.median.rounds import lowest_sum
 from kcenter_core.solvers.median.ties import cheapest_equal
 from kcenter_core.solvers.space import COVERAGE, MAX, MEAN
 
-_USUAL_ROUNDS = {True: 150, False: 4}
-"""Of Dragoon, for free placement and for listed sites."""
+_DRAGOON_WORK = 2.5e9
+"""Plain Dragoon runs first only if it is likely to end within this."""
 
 
 def dragoon_plus(instance: Instance, k: int, run: Run) -> Solution:
     return best_placement(instance, k, run, prove=False)
 
 
-def work_budget(instance: Instance, k: int) -> float:
+def work_budget(instance: Instance) -> float:
     """The count at which the default search stops. A unit is about a nanosecond on one core."""
     n = instance.store_count
-    usual = min(6e9, 1.1e9 * max(1.0, n / 1200) ** 2) + 4e4 * n
-    return usual * (math.sqrt(max(1.0, k / 100)) if n > 2000 else 1.0)
+    return float(min(5e9, 1e9 * max(1.0, n / 1200) ** 1.8) + 3e4 * n)
 
 
 def best_placement(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
     if instance.capacity is not None:
         return _within_capacity(instance, k, run, prove=prove)
-    control, budget, objective = run.control, work_budget(instance, k), instance.space.objective
-    start, finished = _refined_if_affordable(
-        instance, dragoon_start(instance, k), control.part(0.0, 0.05), 3e8 + budget / 5
-    )
+    control, budget, objective = run.control, work_budget(instance), instance.space.objective
+    start, finished = dragoon_start(instance, k), False
+    if work_per_round(instance, k) * (400 if instance.free else 8) <= _DRAGOON_WORK:
+        start, finished = refined(instance, start, control.part(0.0, 0.05), _DRAGOON_WORK)
     comparable = objective == MAX or (objective == MEAN and instance.opening is None)
     dragoon_value = instance.score(start.spots)[0] if finished and comparable else None
 
@@ -54,23 +53,15 @@ def best_placement(instance: Instance, k: int, run: Run, *, prove: bool) -> Solu
         best = lowest_sum(plain, starts, run, budget, prove=prove)
 
     solution = _distinct(instance, best, k)
-    if instance.opening is None:
+    if instance.opening is not None:
+        if objective != MEAN:
+            solution = cheapest_equal(instance, solution, run.seed, budget / 8)
+    elif work_per_round(instance, k) * (10 if instance.free else 1) <= 3e7 + budget / 8:
         # Among plans of equal value, Dragoon's moves find one with shorter trips on average.
-        solution = _refined_if_affordable(instance, solution, control.redirect(None), budget / 25)[0]
-    elif objective != MEAN:
-        solution = cheapest_equal(instance, solution, run.seed, budget / 8)
+        solution = refined(instance, solution, control.redirect(None), 3e7 + budget / 10)[0]
     return replace(
         solution, lower_bound=best.lower_bound, dragoon_value=dragoon_value, notes=best.notes
     )
-
-
-def _refined_if_affordable(
-    instance: Instance, start: Solution, control: Control, most_work: float
-) -> tuple[Solution, bool]:
-    per_round = work_per_round(instance, len(start.spots))
-    if per_round * math.sqrt(_USUAL_ROUNDS[instance.free]) > most_work:
-        return start, False
-    return refined(instance, start, control, most_work)
 
 
 def _distinct(instance: Instance, solution: Solution, k: int) -> Solution:
@@ -91,5 +82,7 @@ def _within_capacity(instance: Instance, k: int, run: Run, *, prove: bool) -> So
         control = run.control.redirect(without_value, time_limit=0.3 * run.control.seconds_left)
         loose = replace(run, control=control, effort=run.effort / 3)
         start = best_placement(replace(instance, capacity=None), k, loose, prove=False)
-    rest = replace(run, control=run.control.part(0.2, 1.0), start=replace(start, dragoon_value=None))
+    rest = replace(
+        run, control=run.control.part(0.2, 1.0), start=replace(start, dragoon_value=None)
+    )
     return capacitated(instance, k, rest, prove=prove)

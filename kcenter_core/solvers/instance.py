@@ -58,7 +58,8 @@ class Instance:
         """The stores that a plan could leave with no way to any warehouse."""
         if not self.tabulated:
             return np.zeros(self.store_count, dtype=np.bool_)
-        return np.isinf(self.space.table.max(axis=0)) & (self.space.base >= self.space.far)
+        gaps: Bools = np.isinf(self.space.table.max(axis=0))
+        return gaps & (self.space.base >= self.space.far)
 
     @cached_property
     def home_stores(self) -> Ints:

@@ -42,7 +42,7 @@ def run_program(
     gap: float = 0.0,
 ) -> Outcome:
     """Solve until proof, `node_limit`, the relative `gap`, or the end of `control`."""
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     settings: dict[str, Any] = {"output_flag": False, "threads": 1}
     settings |= {"mip_rel_gap": gap, "mip_abs_gap": 0.0}
     if math.isfinite(control.seconds_left):

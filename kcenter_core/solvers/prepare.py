@@ -136,7 +136,8 @@ def _opening(problem: Problem, origins: Ints) -> Floats | None:
         return None
     yearly = (problem.costs or CostModel()).per_warehouse(sites.cost[origins], False)
     # With no transport price, the tie-breaker is site cost first and distance only after that.
-    return (yearly - yearly.min()) / (cost_per_mean(problem) or 1e-6 * (yearly.max() or 1.0))
+    per_mean = cost_per_mean(problem) or 1e-6 * float(yearly.max() or 1.0)
+    return (yearly - float(yearly.min())) / per_mean
 
 
 def _space(

@@ -14,6 +14,7 @@ from kcenter_core.compiled import kernel
 
 SPHERE, PLANE, TABLE = 0, 1, 2
 MAX, MEAN, COVERAGE = 0, 1, 2
+_BATCH = 256
 
 
 class Space(NamedTuple):
@@ -108,16 +109,26 @@ def fill_nearest(space: Space, spots: Floats, slots: Ints, costs: Floats) -> Non
                 if row[i] < costs[i]:
                     slots[i], costs[i] = slot, row[i]
         return
-    for i in range(len(costs)):
-        x, y, z = space.stores[i, 0], space.stores[i, 1], space.stores[i, 2]
-        best, least = -1, np.inf
+    # A batch of stores laid out by axis lets the processor compare several at once.
+    batch = np.empty((5, _BATCH))
+    xs, ys, zs, least, best = batch[0], batch[1], batch[2], batch[3], batch[4]
+    for low in range(0, len(costs), _BATCH):
+        count = min(_BATCH, len(costs) - low)
+        for at in range(count):
+            xs[at], ys[at] = space.stores[low + at, 0], space.stores[low + at, 1]
+            zs[at], least[at], best[at] = space.stores[low + at, 2], np.inf, -1.0
         for slot in range(len(spots)):
-            apart = (spots[slot, 0] - x) ** 2 + (spots[slot, 1] - y) ** 2
-            apart += (spots[slot, 2] - z) ** 2
-            if apart < least:
-                best, least = slot, apart
-        cost = space.scale * length(space.kind, least) if best >= 0 else np.inf
-        slots[i], costs[i] = (best, cost) if cost < space.base[i] else (-1, space.base[i])
+            x, y, z = spots[slot, 0], spots[slot, 1], spots[slot, 2]
+            for at in range(count):
+                apart = (xs[at] - x) ** 2 + (ys[at] - y) ** 2 + (zs[at] - z) ** 2
+                best[at] = slot if apart < least[at] else best[at]
+                least[at] = min(apart, least[at])
+        for at in range(count):
+            i = low + at
+            cost = space.scale * length(space.kind, least[at]) if best[at] >= 0 else np.inf
+            slots[i], costs[i] = (
+                (int(best[at]), cost) if cost < space.base[i] else (-1, space.base[i])
+            )
 
 
 @kernel

@@ -56,7 +56,7 @@ def plan_drawing(plan: Plan, miles: bool = False) -> Drawing:
         return text.length(amount, plan.unit, miles) + (" (estimate)" if plan.estimated else "")
 
     factor, unit = text.shown_unit(plan.unit, miles)
-    drawing = _stores(stores, coordinates, shown) | {
+    drawing: dict[str, Any] = _stores(stores, coordinates, shown) | {
         "servedBy": served_by.tolist(),
         "trips": np.round(plan.distances[shown] * factor, 6).tolist(),
         "unit": unit + (" (estimate)" if plan.estimated else ""),

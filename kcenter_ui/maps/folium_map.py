@@ -49,7 +49,7 @@ def tile_server() -> dict[str, str] | None:
 
 def base_map() -> folium.Map:
     """The same for every plan, so that a page never has to load its map afresh."""
-    base = folium.Map(tiles=None, zoom_snap=0.25, min_zoom=0.5, max_zoom=19)
+    base = folium.Map(tiles=None, zoom_snap=0.25, min_zoom=0, max_zoom=19)
     scripts, styles = _assets()
     # Set on the instance: Folium's own lists point at CDNs and are shared by all maps.
     base.default_js, base.default_css = list(scripts), list(styles)

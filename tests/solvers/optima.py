@@ -26,7 +26,10 @@ def best_on_sites(costs, k, objective, demand, priority, existing=(), limit=None
 def haversine_km(a, b):
     """From each of `a` (rows) to each of `b` (columns), given as longitude and latitude."""
     (lon1, lat1), (lon2, lat2) = np.radians(a).T[:, :, None], np.radians(b).T[:, None, :]
-    h = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    h = (
+        np.sin((lat2 - lat1) / 2) ** 2
+        + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    )
     return 2 * 6371.0088 * np.arcsin(np.sqrt(np.clip(h, 0, 1)))
 
 
@@ -66,7 +69,9 @@ def group_sums(distances_to, points, demand):
             return demand[list(group)] @ distances_to(points[list(group)], at[None])[:, 0]
 
         start = np.average(points[list(group)], axis=0)
-        found = minimize(total, start, method="Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-10})
+        found = minimize(
+            total, start, method="Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-10}
+        )
         return min(found.fun, *(total(points[store]) for store in group))
 
     return least

@@ -117,7 +117,13 @@ def free_case(seed, objective):
     existing = rng.random((1, 2)) * 5 if rng.random() < 0.3 else None
     demand, priority = weights(rng, len(points), objective)
     problem = kc.Problem.from_points(
-        points, "free", objective, demand=demand, priority=priority, existing=existing, service_limit=1.1
+        points,
+        "free",
+        objective,
+        demand=demand,
+        priority=priority,
+        existing=existing,
+        service_limit=1.1,
     )
     base = None if existing is None else cdist(points, existing)[:, 0]
     return problem, points, k, base, demand, priority
@@ -162,7 +168,9 @@ def test_free_coverage(seed):
 @given(seeds, st.sampled_from(["max", "mean"]), st.integers(1, 2))
 def test_free_bound_over_the_whole_globe_is_below_every_plan_on_a_fine_grid(seed, objective, k):
     rng = np.random.default_rng(seed)
-    stores = np.column_stack([rng.uniform(-180, 180, 8), np.degrees(np.arcsin(rng.uniform(-1, 1, 8)))])
+    stores = np.column_stack(
+        [rng.uniform(-180, 180, 8), np.degrees(np.arcsin(rng.uniform(-1, 1, 8)))]
+    )
     demand, priority = weights(rng, 8, objective)
     grid = np.stack(np.meshgrid(np.arange(-180, 180), np.arange(-90, 91)), axis=-1).reshape(-1, 2)
     costs = haversine_km(stores, np.vstack([grid, stores]))
@@ -194,7 +202,9 @@ def test_lowest_yearly_cost_weighs_site_costs_against_transport(seed, algorithm)
     )
     yearly = np.where(np.isnan(own), 3e4, own) + 2e4
     optimum = min(
-        3e4 + yearly[new].sum() + 2 * demand @ haversine_km(stores, [*kept, *sites[new]]).min(axis=1)
+        3e4
+        + yearly[new].sum()
+        + 2 * demand @ haversine_km(stores, [*kept, *sites[new]]).min(axis=1)
         for new in map(list, combinations(range(9), 3))
     )
     plan = kc.solve(problem, 4, algorithm)

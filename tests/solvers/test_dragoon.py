@@ -44,7 +44,9 @@ class Paper:
                 trial = centres.copy()
                 trial[slot] = place
                 value, tie = self.judge(trial)
-                if value < best[0] * (1 - 1e-12) or (value <= best[0] and tie < best[1] * (1 - 1e-12)):
+                if value < best[0] * (1 - 1e-12) or (
+                    value <= best[0] and tie < best[1] * (1 - 1e-12)
+                ):
                     best, centres[slot], moved = (value, tie), place, True
         return moved
 
@@ -77,7 +79,9 @@ def scenario(seed, most):
 @given(seeds, objectives)
 def test_candidate_placement_picks_the_same_sites_as_the_plain_version(seed, objective):
     stores, demand, k = scenario(seed, 60)
-    plan = kc.solve(kc.Problem.from_points(stores, "candidates", objective, demand=demand), k, "dragoon")
+    plan = kc.solve(
+        kc.Problem.from_points(stores, "candidates", objective, demand=demand), k, "dragoon"
+    )
     assert plan.coordinates.tolist() == Paper(stores, demand, objective).on_stores(k).tolist()
 
 
@@ -93,7 +97,9 @@ def test_free_placement_ends_where_the_plain_version_does(seed, objective):
 @given(seeds, objectives, st.sampled_from(["free", "candidates"]))
 def test_never_worse_than_its_start(seed, objective, placement):
     stores, demand, k = scenario(seed, 200)
-    plan = kc.solve(kc.Problem.from_points(stores, placement, objective, demand=demand), k, "dragoon")
+    plan = kc.solve(
+        kc.Problem.from_points(stores, placement, objective, demand=demand), k, "dragoon"
+    )
     paper = Paper(stores, demand, objective)
     assert plan.value <= paper.judge(paper.start(k))[0] * (1 + 1e-12)
 

@@ -84,7 +84,9 @@ def test_whatever_one_point_reaches_some_cell_reaches(seed, layout):
     if layout == "grid":
         centres, trials = centres.round(), (2 * trials).round() / 2
     if layout == "near twins":
-        centres[15:] = centres[:15] + rng.normal(size=(15, 3)) * (1, 1, 0) * 0.1 ** rng.integers(5, 17)
+        centres[15:] = centres[:15] + rng.normal(size=(15, 3)) * (1, 1, 0) * 0.1 ** rng.integers(
+            5, 17
+        )
     trips = cdist(trials, centres)
     if layout == "globe":
         centres, trials = (rng.normal(size=(count, 3)) for count in (30, 4000))

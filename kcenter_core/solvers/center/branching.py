@@ -16,7 +16,6 @@ from kcenter_core.solvers.center.relaxation import MARGIN, relax, sum_over
 Steps = Generator[float, None, list[int] | None]
 """Yields the work of each step, and returns the column ids of a cover, or None if there is none."""
 _DEEPEST = 250
-NODE_ROUNDS = 3
 
 
 class TooDeepError(Exception):
@@ -53,7 +52,7 @@ class Branching:
                 taken += cover.column_ids[forced].tolist()
                 node = _taking(node, forced.tolist(), np.ones(len(node.shares), dtype=np.bool_))
                 continue
-            rounds = NODE_ROUNDS if depth else 20
+            rounds = 3 if depth else 20
             relaxed = relax(cover, left, node.prices, node.shares, rounds=rounds)
             yield relaxed.work
             spare = left + MARGIN - relaxed.prices.sum()

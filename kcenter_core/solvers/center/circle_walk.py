@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Bools, Floats, Ints
-from kcenter_core.compiled import inner
+from kcenter_core.compiled import inner, whole
 from kcenter_core.solvers.space import SPHERE
 from kcenter_core.solvers.surface import Vector, compass
 
@@ -77,18 +77,18 @@ def find_crossings(discs: Discs, own: int, count: int, walk: Walk) -> int:
     centre, mine = (discs.x[own], discs.y[own], discs.z[own]), discs.reach[own]
     (ex, ey, _), (nx, ny, nz) = compass(discs.kind, centre)
     curve = 0.25 if discs.kind == SPHERE else 0.0
-    events = 0
+    events = whole(0)
     for at in range(count):
         other = walk.near[at]
         x, y, z = discs.x[other] - centre[0], discs.y[other] - centre[1], discs.z[other] - centre[2]
         east, north, apart = x * ex + y * ey, x * nx + y * ny + z * nz, x * x + y * y + z * z
-        # The law of cosines for half the arc inside, in chords so that small circles lose no digits.
+        # The law of cosines for half the arc inside, in chords: small circles lose no digits.
         cosine = (mine + apart - discs.reach[other]) / 2 - curve * mine * apart
-        whole = mine * (1 - curve * mine) * (east * east + north * north)
+        hypotenuse = mine * (1 - curve * mine) * (east * east + north * north)
         generous = cosine - discs.reach[other] * GENEROSITY / 2
-        walk.inside[at] = generous <= 0.0 and generous * generous >= whole
-        if cosine * cosine < whole and not walk.inside[at]:
-            sine = math.sqrt(whole - cosine * cosine)
+        walk.inside[at] = generous <= 0.0 and generous * generous >= hypotenuse
+        if cosine * cosine < hypotenuse and not walk.inside[at]:
+            sine = math.sqrt(hypotenuse - cosine * cosine)
             enter = _bearing(east * cosine + north * sine, north * cosine - east * sine)
             leave = _bearing(east * cosine - north * sine, north * cosine + east * sine)
             walk.bearings[events], walk.bearings[events + 1] = enter, leave

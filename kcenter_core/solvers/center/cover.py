@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kcenter_core.arrays import Ints
-from kcenter_core.compiled import kernel
+from kcenter_core.compiled import kernel, whole
 
 Indices = NDArray[np.uint32]
 """Unsigned, which spares the kernels a check for negative indices."""
+_MOST_PAIRS_FOR_ROWS = 300_000
+"""Past this, looking for rows that are covered for free costs more than it saves."""
 
 
 class Sets(NamedTuple):
@@ -61,8 +63,7 @@ def largest_sets(sets: Sets, item_count: int) -> Ints:
     holders = np.zeros((item_count, min(64, len(order) // 64 + 1)), dtype=np.uint64)
     done = 0
     while True:
-        words = np.empty(holders.shape[1], np.int64)
-        done += _keep_largest(sets, order[done:], int(keep.sum()), holders, words, keep)
+        done += _keep_largest(sets, order[done:], int(keep.sum()), holders, keep)
         if done == len(order):
             return np.flatnonzero(keep)
         holders = np.hstack([holders, np.zeros_like(holders)])
@@ -81,7 +82,7 @@ def reduced(columns: Sets, column_ids: Ints, row_ids: Ints) -> Cover | None:
         rows = transposed(columns, count)
         if not sizes(rows).all():
             return None
-        if last_pass:
+        if last_pass or len(rows.items) > _MOST_PAIRS_FOR_ROWS:
             break
         implied = np.zeros(count, dtype=np.bool_)
         _mark_implied(columns, rows, _bitmap(rows, len(wanted)), implied)
@@ -137,7 +138,6 @@ def _keep_largest(
     order: Ints,
     kept: int,
     holders: NDArray[np.uint64],
-    words: Ints,
     keep: NDArray[np.bool_],
 ) -> int:
     """Go through sets from large to small. Returns how many were done before `holders` filled.
@@ -151,18 +151,14 @@ def _keep_largest(
             return done
         low, high = int(start[order[done]]), int(start[order[done] + 1])
         a, b, c = items[low], items[(low + high) // 2], items[high - 1]
-        count = 0
+        within, low_row, middle_row, high_row = False, holders[a], holders[b], holders[c]
         for word in range((kept + 63) // 64):
-            words[count] = word
-            count += (holders[a, word] & holders[b, word] & holders[c, word]) != 0
-        within = False
-        for found in range(count):
-            common = holders[a, words[found]] & holders[c, words[found]]
-            for at in range(low + 1, high - 1):
-                common &= holders[items[at], words[found]]
-                if common == 0:
-                    break
-            if common != 0:
+            common = low_row[word] & middle_row[word] & high_row[word]
+            at = low
+            while common and at < high:
+                common &= holders[items[at], word]
+                at += 1
+            if common:
                 within = True
                 break
         if not within:
@@ -205,7 +201,7 @@ def find_holders(sets: Sets, columns: Sets, rows: Sets, inside: Ints, holders: I
             row = sets.items[at]
             inside[row] = slot
             if rows.start[row + 1] - rows.start[row] < last - first:
-                first, last = np.int64(rows.start[row]), np.int64(rows.start[row + 1])
+                first, last = whole(rows.start[row]), whole(rows.start[row + 1])
         most = 0
         for entry in range(first, last if high > low else 0):
             column, held = rows.items[entry], 0

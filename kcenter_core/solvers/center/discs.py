@@ -7,7 +7,7 @@ walk round a circle meets each as an arc that begins by entering a disc and ends
 import numpy as np
 
 from kcenter_core.arrays import Floats
-from kcenter_core.compiled import inner, kernel
+from kcenter_core.compiled import inner, kernel, whole
 from kcenter_core.solvers.center.circle_walk import (
     GENEROSITY,
     Discs,
@@ -78,7 +78,7 @@ def _walk_circles(
         for rank in range(max(events, 1)):
             if events and not _is_cell(walk, events, rank, own):
                 continue
-            end = np.int64(cells.start[found])
+            end = whole(cells.start[found])
             if found + 2 > len(cells.start) or end + count >= len(cells.items):
                 return own, before
             x, y, z = offset_on_arc(discs, own, walk, events, rank)

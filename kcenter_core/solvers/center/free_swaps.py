@@ -6,7 +6,7 @@ One walk round that circle prices every place on it, so no list of places is eve
 import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
-from kcenter_core.compiled import inner, kernel
+from kcenter_core.compiled import inner, kernel, whole
 from kcenter_core.solvers.center.circle_walk import (
     Discs,
     Walk,
@@ -61,10 +61,8 @@ class FreeSwaps:
 
 
 @inner
-def _settle(
-    discs: Discs, tally: Tally, slot: int, spot: Vector, near: Ints, held: Indices
-) -> None:
-    """Count in the stores of `near` that the slot covers from `spot`; `held` is 1 + their number, then they."""
+def _settle(discs: Discs, tally: Tally, slot: int, spot: Vector, near: Ints, held: Indices) -> None:
+    """Count in the stores of `near` that the slot covers. `held[0]` marks the end of their list."""
     end = 1
     for row in near:
         apart = (discs.x[row] - spot[0]) ** 2 + (discs.y[row] - spot[1]) ** 2
@@ -83,7 +81,8 @@ def _best_arc(
     slots[0], rivals = cheapest_slot(tally), 1
     for at in range(count):
         other = key[walk.near[at]]
-        if saved[other] == 0 and other < k and other != tally.counters[RESTING] and other != slots[0]:
+        may_move = other < k and other != tally.counters[RESTING]
+        if may_move and saved[other] == 0 and other != slots[0]:
             slots[rivals] = other
             rivals += 1
         saved[other] = 1
@@ -131,7 +130,7 @@ def _move(
     while counters[UNCOVERED] > 0 and work < budget:
         before = counters[UNCOVERED]
         own = tally.uncovered[below(dice, before)]
-        around, count = find_near(discs, own, widest, walk.near), 0
+        around, count = find_near(discs, own, widest, walk.near), whole(0)
         # Stores that two warehouses cover are safe whatever moves: put them last and skip them.
         for at in range(around):
             row = walk.near[at]

@@ -1,19 +1,21 @@
 """Raises the lower bound as far as the linear relaxation can, on stores chosen for the purpose."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from kcenter_core.arrays import Bools, Floats
+from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.solvers.center.cover import Cover, sizes
 from kcenter_core.solvers.center.question import Question, Questions
 from kcenter_core.solvers.center.relaxation import MARGIN, Relaxed, relax
 
-ROUNDS = 8
+_ROUNDS = 8
 _PRECISION = 1e-3
-_MOST_INSPECTED = 20_000
+_MOST_INSPECTED = 30_000
 _IDLE_ROUNDS = 3
-ADD = 4
-SAFETY = 0.003
-STALLS = 6
+_ADDED_PER_WAREHOUSE = 4
+_SAFETY = 0.003
+"""Aim where the relaxation should pass k by this share, as its prices will fall a little short."""
+_MOST_STALLS = 6
 
 
 class Lifter:
@@ -31,15 +33,17 @@ class Lifter:
         self._open: tuple[Floats, Floats] | None = None
         """The last fractional cover's spots and shares."""
         self._aim = 0.0
-        self._stalls = 0
-        self.log = []
+        self._stalls = self._rounds = 0
 
     @property
     def finished(self) -> bool:
-        return self._stalls >= STALLS
+        return self._stalls >= _MOST_STALLS
 
-    def lift(self, bound: float, ceiling: float) -> tuple[float, float]:
-        """One round at a radius of at most `ceiling`. Returns the new bound and the work done."""
+    def lift(self, bound: float, ceiling: float, hints: Bools) -> tuple[float, float]:
+        """One round at a radius of at most `ceiling`. Returns the new bound and the work done.
+
+        `hints` are stores that have mattered to the search.
+        """
         radius = min(ceiling, max(self._aim or 0.75 * ceiling, bound * (1 + _PRECISION)))
         question = self._questions.ask(self.chosen, radius)
         cover, raised = question.cover, bound
@@ -52,16 +56,15 @@ class Lifter:
         self.prices[cover.row_ids] = relaxed.guess
         if relaxed.prices.sum() > self._k + MARGIN:
             raised = max(bound, self._questions.bound_from(question))
-        added, work = self._trade_stores(question, relaxed)
+        added, work = self._trade_stores(question, relaxed, hints)
         # The number of warehouses needed falls with about the square of the radius.
-        self._aim = radius * max(relaxed.estimate / self._k / (1 + SAFETY), 0.3) ** 0.55
+        self._aim = radius * max(relaxed.estimate / self._k / (1 + _SAFETY), 0.3) ** 0.55
         if raised == bound:
             self._aim = min(self._aim, (bound + radius) / 2)
         if radius <= bound * (1 + 2 * _PRECISION):
             self._stalls += (1 if added else 3) * (2 if raised == bound else 1)
         else:
             self._stalls = 0 if raised > bound else self._stalls + (not added)
-        self.log.append((round(radius,3), round(raised,3), round(relaxed.estimate,3), round(float(relaxed.prices.sum()),3), len(question.stores), len(cover.row_ids), len(cover.column_ids), added, int(question.work/1e6), int(relaxed.work/1e6), int(work/1e6)))
         return raised, question.work + relaxed.work + work
 
     def _relaxed(self, cover: Cover, radius: float) -> Relaxed:
@@ -70,15 +73,19 @@ class Lifter:
             spots, earlier = self._open
             np.add.at(shares, self._questions.columns_like(spots, cover, radius), earlier)
         guess = self.prices[cover.row_ids]
-        return relax(cover, self._k, guess, shares, rounds=ROUNDS + self._stalls)
+        return relax(cover, self._k, guess, shares, rounds=_ROUNDS + self._stalls)
 
-    def _trade_stores(self, question: Question, relaxed: Relaxed) -> tuple[int, float]:
+    def _trade_stores(
+        self, question: Question, relaxed: Relaxed, hints: Bools
+    ) -> tuple[int, float]:
+        """Returns the number of stores added, and the work done."""
         assert question.cover is not None
-        instance, space = self._questions.instance, self._questions.instance.space
         used = np.flatnonzero(relaxed.shares > 1e-3)
-        spots = question.spots[question.cover.column_ids[used]]
-        self._open = spots, relaxed.shares[used]
-        coverage = self._coverage(spots, relaxed.shares[used], question.radius)
+        spots, shares = question.spots[question.cover.column_ids[used]], relaxed.shares[used]
+        self._open = spots, shares
+        stores = self._inspected(hints)
+        coverage = np.full(len(hints), np.inf)
+        coverage[stores] = self._coverage(stores, spots, shares, question.radius)
 
         idle = (self.prices[question.stores] == 0) & (coverage[question.stores] > 1.02)
         self._idle[question.stores] = np.where(idle, self._idle[question.stores] + 1, 0)
@@ -86,24 +93,38 @@ class Lifter:
         self.chosen[dropped], self._idle[dropped] = False, 0
 
         missed = np.flatnonzero((coverage < 0.95) & ~self.chosen)
-        missed = missed[np.argsort(coverage[missed], kind="stable")]
-        missed = missed[:: len(missed) // _MOST_INSPECTED + 1]
-        work = len(spots) * (0.5 * instance.store_count + 6.0 * len(missed)) + 30.0 * len(coverage)
+        work = len(stores) * (0.5 * len(spots) + 100.0) + 600.0 * len(missed)
         if len(missed) and len(spots):
-            # Of the stores nearest to each open place, the least covered, and of those the farthest.
-            costs = instance.block(spots, missed)
-            group, trip = costs.argmin(axis=0), costs.min(axis=0) * space.priority[missed]
+            # Of the stores nearest to each open place, the least covered and farthest.
+            group, trip = self._nearest(spots, missed)
             order = np.argsort(coverage[missed] - 0.3 * trip / question.radius, kind="stable")
             first = np.sort(np.unique(group[order], return_index=True)[1])
-            missed = missed[order[first[: ADD * self._k + 8]]]
+            missed = missed[order[first[: _ADDED_PER_WAREHOUSE * self._k + 8]]]
         self.chosen[missed] = True
         return len(missed), work
 
-    def _coverage(self, spots: Floats, shares: Floats, radius: float) -> Floats:
+    def _inspected(self, hints: Bools) -> Ints:
+        """All stores or, of very many, the chosen, the hinted and a new sample each round."""
+        order, looked_at = self._questions.order, self.chosen | hints
+        stride = len(order) // _MOST_INSPECTED + 1
+        self._rounds += 1
+        looked_at[order[self._rounds % stride :: stride]] = True
+        return order[looked_at[order]]
+
+    def _coverage(self, stores: Ints, spots: Floats, shares: Floats, radius: float) -> Floats:
         """How much of a warehouse reaches each store in the fractional cover."""
-        space, order = self._questions.instance.space, self._questions.order
-        reached = self._questions.finder.from_spots(spots, order, radius / space.priority[order])
-        coverage = np.empty(len(order))
-        coverage[order] = np.bincount(reached.items, np.repeat(shares, sizes(reached)), len(order))
-        coverage[space.priority * space.base <= radius] = np.inf
-        return coverage
+        space = self._questions.instance.space
+        allowed = radius / space.priority[stores]
+        reached = self._questions.finder.from_spots(spots, stores, allowed)
+        coverage = np.bincount(reached.items, np.repeat(shares, sizes(reached)), len(stores))
+        return np.where(space.base[stores] <= allowed, np.inf, coverage)
+
+    def _nearest(self, spots: Floats, stores: Ints) -> tuple[Ints, Floats]:
+        """Each store's nearest spot, and about its weighted trip from there."""
+        instance = self._questions.instance
+        space = instance.space
+        if instance.tabulated:
+            costs = instance.block(spots, stores)
+            return costs.argmin(axis=0), costs.min(axis=0) * space.priority[stores]
+        chords, nearest = KDTree(spots).query(space.stores[stores])
+        return nearest, chords * space.scale * space.priority[stores]

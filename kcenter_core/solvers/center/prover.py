@@ -1,6 +1,6 @@
 """The second worker: it raises the lower bound, and searches too while no proof is in reach."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -8,8 +8,7 @@ from kcenter_core.arrays import Bools
 from kcenter_core.solvers.center.branching import Branching, TooDeepError
 from kcenter_core.solvers.center.lifter import Lifter
 from kcenter_core.solvers.center.question import Questions
-from kcenter_core.solvers.center.seeker import Found, Seeker, polish
-from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.center.seeker import Seeker
 
 _SEEKING_STEP = 1e7
 _NODES_WORTH_TRYING = 12
@@ -26,7 +25,6 @@ class Prover:
         self._lifter = Lifter(questions, k, seeker.chosen)
         self._node_cost = 0.0
         self._steps = self._plan()
-        self.log = []
 
     def advance(self, until: float) -> None:
         """Work until the count reaches `until`, or the best radius is proven."""
@@ -36,9 +34,10 @@ class Prover:
     def _plan(self) -> Iterator[float]:
         seeker, lifter = self.seeker, self._lifter
         while not lifter.finished:
-            seeker.bound, self._node_cost = lifter.lift(seeker.bound, seeker.last_target)
+            seeker.bound, self._node_cost = lifter.lift(
+                seeker.bound, seeker.last_target, seeker.chosen
+            )
             yield self._node_cost
-        self.log.append(('lifted', round(self.work/1e6), seeker.bound))
         reach = 1.0
         while True:
             began, before = self.work, seeker.best.radius
@@ -46,7 +45,6 @@ class Prover:
             if self._node_cost * _NODES_WORTH_TRYING < self._budget - self.work:
                 radius = seeker.last_target - (1 - reach) * (seeker.last_target - seeker.bound)
                 settled = yield from self._branch(radius, lifter.chosen | seeker.chosen)
-                self.log.append((settled, round(reach,2), round(began/1e6), round(self.work/1e6), round(radius,2)))
             reach = min(1.0, 2 * reach) if settled else reach / 2.5
             resume = self.work + (0.0 if settled else 1.5 * (self.work - began) + _SEEKING_STEP)
             while self.work < resume:
@@ -56,7 +54,7 @@ class Prover:
             if seeker.best.radius < before and not settled:
                 reach = min(1.0, 1.5 * reach)
 
-    def _branch(self, radius: float, chosen: Bools):
+    def _branch(self, radius: float, chosen: Bools) -> Generator[float, None, bool]:
         """Try to settle one radius. Returns whether that was done, or became pointless."""
         seeker, began = self.seeker, self.work
         question = self._questions.ask(chosen, radius)

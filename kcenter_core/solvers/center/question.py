@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Bools, Floats, Ints
-from kcenter_core.solvers.center.cover import Cover, find_holders, reduced
 from kcenter_core.solvers.center.circle_walk import GENEROSITY
+from kcenter_core.solvers.center.cover import Cover, find_holders, reduced
 from kcenter_core.solvers.center.reach_sets import ReachFinder, spatial_order
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
@@ -52,7 +52,7 @@ class Questions:
         waiting = self.waiting(chosen, radius)
         reach = self.finder.everywhere(waiting, radius / space.priority[waiting])
         cover = reduced(reach.sets, np.arange(len(reach.spots)), waiting)
-        work = reach.work + _OVERHEAD + (0 if cover is None else 20.0 * len(cover.rows.items))
+        work = reach.work + _OVERHEAD + (0 if cover is None else 14.0 * len(cover.rows.items))
         return Question(radius, stores, cover, reach.spots, reach.sites, work)
 
     def columns_like(self, spots: Floats, cover: Cover, radius: float) -> Ints:

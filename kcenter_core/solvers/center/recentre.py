@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
-from kcenter_core.compiled import inner, kernel
+from kcenter_core.compiled import inner, kernel, whole
 from kcenter_core.solvers.center.cover import Indices, Sets, transposed
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
@@ -17,7 +17,7 @@ _MOST_WITNESSES = 24
 
 
 class Recentred(NamedTuple):
-    """`witnesses[slot]` are the few stores that keep that cluster's radius from falling; -1 pads."""
+    """`witnesses[slot]` holds the few stores that pin that cluster's radius, padded with -1."""
 
     solution: Solution
     radii: Floats
@@ -52,16 +52,16 @@ def _trip(space: Space, spot: Vector, store: int) -> float:
 @inner
 def _worst(space: Space, spot: Vector, stores: Indices) -> tuple[int, float]:
     """The store with the longest weighted trip, and that trip."""
-    worst, longest, per_cost = np.int64(stores[0]), 0.0, 0.0
+    worst, longest, worst_apart = whole(stores[0]), 0.0, 0.0
     for store in stores:
-        if space.kind != TABLE and space.priority[store] <= space.priority[worst]:
-            if squared_gap(spot, point(space.stores, store)) <= per_cost:
-                continue
-        trip = _trip(space, spot, np.int64(store))
+        apart = squared_gap(spot, point(space.stores, store))
+        nearer = space.kind != TABLE and apart <= worst_apart
+        if nearer and space.priority[store] <= space.priority[worst]:
+            continue
+        trip = _trip(space, spot, whole(store))
         if trip > longest:
-            worst, longest = np.int64(store), trip
-            per_cost = squared_gap(spot, point(space.stores, store))
-    return int(worst), longest
+            worst, longest, worst_apart = whole(store), trip, apart
+    return worst, longest
 
 
 @kernel
@@ -108,7 +108,9 @@ def _centre_on_sites(
 def _between(space: Space, a: int, b: int) -> Vector:
     """The point on the way from a to b where their weighted trips are equal."""
     start = point(space.stores, a)
-    way, east, north = heading(space.kind, start, compass(space.kind, start), point(space.stores, b))
+    way, east, north = heading(
+        space.kind, start, compass(space.kind, start), point(space.stores, b)
+    )
     way *= space.priority[b] / (space.priority[a] + space.priority[b])
     return stepped(space.kind, start, way * east, way * north)
 

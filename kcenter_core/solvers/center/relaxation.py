@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kcenter_core.arrays import Floats
+from kcenter_core.arrays import Bools, Floats
 from kcenter_core.compiled import kernel
-from kcenter_core.solvers.center.cover import Cover, Sets, selected, sizes, transposed
+from kcenter_core.solvers.center.cover import Cover, Sets, selected, sizes
 
 MARGIN = 1e-7
 """Prices must pass k by this much, which is far beyond the rounding in their sum."""
-BALANCE = 12.0
+_BALANCE = 12.0
+"""Long steps for the shares and short ones for the prices keep the prices nearly valid."""
 _STEPS = 40
 
 
@@ -53,12 +54,15 @@ def relax(
         columns = selected(cover.columns, which, every_row, row_count)
         degrees = np.bincount(columns.items, minlength=row_count).astype(np.float64)
         some = x[which]
-        _iterate(columns, some, y, BALANCE / sizes(columns), 1 / BALANCE / degrees, np.zeros((3, max(row_count, len(which)))))
+        room = np.zeros((3, max(row_count, len(which))))
+        _iterate(columns, some, y, _BALANCE / sizes(columns), 1 / _BALANCE / degrees, room)
         x[which] = some
         sum_over(cover.columns, y, loads)
-        work += _STEPS * (1.2 * len(columns.items) + 6 * len(which)) + 2.0 * len(cover.rows.items) + 6e4
+        work += _STEPS * (1.2 * len(columns.items) + 6 * len(which))
+        work += 2.0 * len(cover.rows.items) + 6e4
         estimate = float(y.sum() + x @ (1 - loads))
-        settled = done >= 3 and estimate + 2 * abs(x.sum() - y.sum()) + 0.002 * k < k and loads.max() < 1.03
+        doubt = 2 * abs(x.sum() - y.sum()) + 0.002 * k
+        settled = done >= 3 and estimate + doubt < k and loads.max() < 1.03
         if (y.sum() > k and done > 0) or settled or done == rounds - 1:
             prices, held = y.copy(), loads.copy()
             _make_valid(cover.columns, cover.rows, prices, held)
@@ -80,8 +84,8 @@ def sum_over(sets: Sets, values: Floats, sums: Floats) -> None:
 
 
 @kernel
-def _add_dearest(rows: Sets, loads: Floats, active) -> None:
-    """For each row, take in its most loaded column, and the next one if that is overloaded."""
+def _add_dearest(rows: Sets, loads: Floats, active: Bools) -> None:
+    """Take in each row's most loaded idle column, if overloaded or the row has no other."""
     start, items = rows
     for row in range(len(start) - 1):
         best, most, served = items[start[row]], -1.0, False

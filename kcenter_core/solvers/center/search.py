@@ -5,6 +5,7 @@ machine or on how many cores it has.
 """
 
 from dataclasses import replace
+from operator import methodcaller
 
 import numpy as np
 
@@ -18,7 +19,6 @@ from kcenter_core.solvers.instance import Instance
 
 _FIRST_MEETING = 2e6
 _LONGEST_APART = 6e7
-LOG = []
 
 
 def shortest_longest_trip(
@@ -33,7 +33,6 @@ def shortest_longest_trip(
     prover = Prover(questions, seekers[1], k, budget)
     workers: list[Seeker | Prover] = [seekers[0], prover]
     clock = 0.0
-    LOG[:] = workers
     while True:
         best = min((seeker.best for seeker in seekers), key=_radius)
         bound = max(bound, *(seeker.bound for seeker in seekers))
@@ -41,12 +40,14 @@ def shortest_longest_trip(
         for seeker in seekers:
             seeker.learn(best, bound, chosen)
         done = clock / budget if np.isfinite(budget) else bound / (best.radius or 1.0)
-        run.control.report(done, "Searching for a better plan", best.radius, min(bound, best.radius))
+        run.control.report(
+            done, "Searching for a better plan", best.radius, min(bound, best.radius)
+        )
         if seekers[0].proven or clock >= budget or run.control.expired:
             best = min((seeker.best for seeker in seekers), key=_radius)
             return replace(best.solution, lower_bound=min(bound, best.radius))
         clock += min(_FIRST_MEETING + 0.2 * clock, _LONGEST_APART)
-        in_threads(lambda worker, until=clock: worker.advance(until), workers)
+        in_threads(methodcaller("advance", clock), workers)
 
 
 def _radius(found: Found) -> float:

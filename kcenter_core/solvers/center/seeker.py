@@ -14,13 +14,11 @@ from kcenter_core.solvers.chance import new_dice
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 
-FIRST_STEP = 0.04
-SMALLEST_STEP = 4e-4
-PATIENCE = 3.0
-KEEP = 0.5
-SHARE = 0.1
-SHRINK = 2.0
-GROW = 1.5
+_LONGEST_STEP = 0.04
+_SHORTEST_STEP = 4e-4
+"""As shares of the best radius. Below the shortest, the aim is any improvement at all."""
+_WEIGHT_KEPT = 0.7
+"""From one attempt to the next: stores that were hard to cover are likely to be so again."""
 _MOST_POLISHES = 4
 
 
@@ -45,8 +43,10 @@ def polish(
         centred = recentred(instance, solution, slots)
         solution = centred.solution
         slots, costs = instance.nearest(solution.spots)
-        work += instance.store_count * (k + 60.0) + 1e5 + 4e3 * k
-        work += 0 if instance.free else instance.site_count * k * (12.0 if instance.tabulated else 1.5)
+        work += instance.store_count * (0.3 * k + 70.0) + 1e5 + 4e3 * k
+        work += (
+            0 if instance.free else instance.site_count * k * (12.0 if instance.tabulated else 1.5)
+        )
         earlier, radius = radius, float((priority * costs).max())
         if radius > earlier * 0.999:
             break
@@ -64,7 +64,7 @@ def _worst_of_each(slots: Ints, trips: Floats, k: int, target: float) -> Ints:
     longest = np.zeros(k + 1)
     np.maximum.at(longest, slots[beyond], trips[beyond])
     worst = beyond[trips[beyond] == longest[slots[beyond]]]
-    return worst[np.unique(slots[worst], return_index=True)[1]]
+    return np.take(worst, np.unique(slots[worst], return_index=True)[1])
 
 
 class Seeker:
@@ -79,10 +79,9 @@ class Seeker:
         self._dice = new_dice(*seeds)
         self._weight = np.ones(len(chosen), dtype=np.int64)
         self._current = best.solution
-        self._step = FIRST_STEP
+        self._step = _LONGEST_STEP
         self._attempt: SiteSwaps | FreeSwaps | None = None
         self._patience = 0.0
-        self.log = []
 
     def learn(self, best: Found, bound: float, chosen: Bools) -> None:
         """Take over what the other worker has found."""
@@ -113,7 +112,7 @@ class Seeker:
         return self.best.radius * (1 - self._questions.least_step)
 
     def _target(self) -> float:
-        if self._step < SMALLEST_STEP:
+        if self._step < _SHORTEST_STEP:
             return self.last_target
         halfway = (self.best.radius + self.bound) / 2
         return min(self.last_target, max(self.best.radius * (1 - self._step), halfway))
@@ -135,10 +134,10 @@ class Seeker:
                 columns = questions.columns_like(spots, cover, radius)
                 self._attempt = SiteSwaps(question, cover, columns, self._faded(cover.row_ids))
         self.work += cost
-        self._patience = PATIENCE * (cost + 1e5 * len(spots)) + SHARE * self.work
+        self._patience = 3 * (cost + 1e5 * len(spots)) + 0.1 * self.work
 
     def _faded(self, stores: Ints) -> Ints:
-        return np.maximum(1, (self._weight[stores] * KEEP).astype(np.int64))
+        return np.maximum(1, (self._weight[stores] * _WEIGHT_KEPT).astype(np.int64))
 
     def _search(self, attempt: SiteSwaps | FreeSwaps, until: float) -> None:
         final = attempt.radius >= self.last_target
@@ -149,14 +148,13 @@ class Seeker:
         covered = attempt.tally.counters[UNCOVERED] == 0
         if not covered and (final or self._patience > 0):
             return
-        self.log.append((bool(covered), round(self.work/1e6), round(attempt.radius,2), round(self.best.radius,2), len(attempt.stores), int(attempt.tally.counters[1])))
         self._weight[attempt.stores] = attempt.tally.weight
         self._attempt = None
         if not covered:
-            self._step = (1 - attempt.radius / self.best.radius) / SHRINK
+            self._step = (1 - attempt.radius / self.best.radius) / 2
         self.consider(attempt.solution(), attempt.radius)
         if covered and self.best.radius <= attempt.radius * (1 + 1e-6):
-            self._step = min(FIRST_STEP, max(self._step, SMALLEST_STEP / 2) * GROW)
+            self._step = min(_LONGEST_STEP, max(self._step, _SHORTEST_STEP / 2) * 1.5)
 
     def consider(self, solution: Solution, target: float) -> None:
         """Check a solution on all stores, keep it if it is the best, and go on from it."""

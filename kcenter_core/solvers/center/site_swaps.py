@@ -8,7 +8,7 @@ import numpy as np
 
 from kcenter_core.arrays import Ints
 from kcenter_core.compiled import inner, kernel
-from kcenter_core.solvers.center.cover import Cover, Sets
+from kcenter_core.solvers.center.cover import Cover, Indices, Sets
 from kcenter_core.solvers.center.question import Question
 from kcenter_core.solvers.center.tally import (
     RESTING,
@@ -23,7 +23,7 @@ from kcenter_core.solvers.center.tally import (
 from kcenter_core.solvers.chance import below
 from kcenter_core.solvers.contract import Solution
 
-MOST_TRIED = 50
+_MOST_TRIED = 50
 _HUGE = 1 << 60
 
 
@@ -40,7 +40,7 @@ class SiteSwaps:
     def run(self, dice: Ints, budget: float) -> float:
         """Swap until no row is uncovered or `budget` is spent, and return the work done."""
         columns, rows = self._cover.columns, self._cover.rows
-        return _swap(columns, rows, self.tally, self._open, self._moved, dice, budget, MOST_TRIED)
+        return _swap(columns, rows, self.tally, self._open, self._moved, dice, budget)
 
     def solution(self) -> Solution:
         return self._question.solution(self._cover.column_ids[self._open])
@@ -48,7 +48,7 @@ class SiteSwaps:
 
 @inner
 def _best_swap(
-    columns: Sets, options: Ints, tally: Tally, moved: Ints, dice: Ints, tried: int
+    columns: Sets, options: Indices, tally: Tally, moved: Ints, dice: Ints
 ) -> tuple[int, int, float]:
     """The best of the columns to open, the slot to give it, and the work done.
 
@@ -59,8 +59,8 @@ def _best_swap(
     key, weight, loss, saved = tally.key, tally.weight, tally.loss, tally.saved
     cheapest, count = cheapest_slot(tally), len(options)
     best, best_slot, best_gain, best_age, work = options[0], cheapest, -_HUGE, _HUGE, 2.0 * k + 300
-    for option in range(min(count, tried)):
-        column = options[option if count <= tried else below(dice, count)]
+    for option in range(min(count, _MOST_TRIED)):
+        column = options[option if count <= _MOST_TRIED else below(dice, count)]
         if moved[column] == step:
             continue
         low, high = start[column], start[column + 1]
@@ -72,9 +72,10 @@ def _best_swap(
         by_slot = k < high - low
         for at in range(k if by_slot else high - low):
             other = at if by_slot else key[items[low + at]]
-            if loss[other] - saved[other] <= cost and other < k and other != resting:
-                if tally.moved[other] < tally.moved[slot] or loss[other] - saved[other] < cost:
-                    slot, cost = other, loss[other] - saved[other]
+            lost = loss[other] - saved[other]
+            if lost <= cost and other < k and other != resting:
+                older = tally.moved[other] < tally.moved[slot]
+                slot, cost = other if older or lost < cost else slot, lost
             saved[other] = 0
         age = moved[column] + tally.moved[slot]
         if gain - cost > best_gain or (gain - cost == best_gain and age < best_age):
@@ -85,7 +86,7 @@ def _best_swap(
 
 @kernel
 def _swap(
-    columns: Sets, rows: Sets, tally: Tally, opened: Ints, moved: Ints, dice: Ints, budget: float, tried: int
+    columns: Sets, rows: Sets, tally: Tally, opened: Ints, moved: Ints, dice: Ints, budget: float
 ) -> float:
     start, items = columns
     counters, work = tally.counters, 0.0
@@ -97,7 +98,7 @@ def _swap(
         before = counters[UNCOVERED]
         row = tally.uncovered[below(dice, before)]
         options = rows.items[rows.start[row] : rows.start[row + 1]]
-        column, slot, spent = _best_swap(columns, options, tally, moved, dice, tried)
+        column, slot, spent = _best_swap(columns, options, tally, moved, dice)
         for covering in (False, True):
             opened[slot] = column if covering else opened[slot]
             moved[opened[slot]] = counters[STEP] + 1

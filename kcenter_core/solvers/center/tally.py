@@ -23,7 +23,7 @@ class Tally(NamedTuple):
     """
 
     weight: Ints
-    count: Ints
+    covers: Ints
     slot_sum: Ints
     key: Indices
     loss: Ints
@@ -44,7 +44,7 @@ def new_tally(k: int, weight: Ints) -> Tally:
     loss[k] = weight.sum()
     return Tally(
         weight=weight.copy(),
-        count=np.zeros(rows, np.int64),
+        covers=np.zeros(rows, np.int64),
         slot_sum=np.zeros(rows, np.int64),
         key=np.full(rows, k, np.uint32),
         loss=loss,
@@ -61,13 +61,13 @@ def toggle(tally: Tally, rows: Indices, slot: int, covering: bool) -> None:
     """The slot begins or ceases to cover these rows."""
     k, waiting, change = len(tally.moved), tally.counters[UNCOVERED], 1 if covering else -1
     for row in rows:
-        if tally.count[row] == 0:
+        if tally.covers[row] == 0:
             waiting -= 1
             last = tally.uncovered[waiting]
             tally.uncovered[tally.place[row]], tally.place[last] = last, tally.place[row]
-        tally.count[row] += change
+        tally.covers[row] += change
         tally.slot_sum[row] += change * slot
-        count = tally.count[row]
+        count = tally.covers[row]
         if count == 0:
             tally.uncovered[waiting], tally.place[row] = row, waiting
             waiting += 1

@@ -39,22 +39,25 @@ def coarsened(instance: Instance, count: int) -> tuple[Instance, Ints]:
     points = instance.on_surface(centres)
     space = space._replace(
         stores=points,
-        weight=np.bincount(group, space.weight),
+        weight=np.bincount(group, space.weight).astype(np.float64),
         priority=np.ones(len(points)),
         base=np.full(len(points), space.far),
     )
     small = replace(instance, space=space, store_points=points)
     space = space._replace(base=small.nearest(instance.fixed)[1])
-    return replace(small, space=space, sites=points if instance.free else instance.sites), group
+    if instance.free:
+        small = replace(small, sites=points, site_points=points)
+    return replace(small, space=space), group
 
 
-def spread_of_sites(instance: Instance, count: int) -> Ints:
-    """Up to `count` sites, from all over."""
-    m, points = instance.site_count, instance.site_points if instance.tabulated else instance.sites
+def spread_of_sites(instance: Instance, count: int, at_least: int) -> Ints:
+    """Up to about `count` sites, from all over."""
+    m, points = instance.site_count, instance.site_points
     if m <= count:
         return np.arange(m)
     if points is None:
         return np.linspace(0, m - 1, count).astype(np.int64)
     group, centres = grouped(points, np.ones(m), count)
     order = np.argsort(np.linalg.norm(points - centres[group], axis=1), kind="stable")
-    return order[np.unique(group[order], return_index=True)[1]]
+    spread = order[np.unique(group[order], return_index=True)[1]]
+    return spread if len(spread) >= at_least else np.union1d(spread, np.arange(at_least))

@@ -29,7 +29,9 @@ def cells_as_sites(
     if len(stores) == 0 or len(stores) * (len(stores) + (near * (near + 100)).mean()) > most_work:
         return None
     reach = finder.everywhere(stores, allowed)
-    spots = np.vstack([*(start.spots for start in starts), reach.spots[largest_sets(reach.sets, len(stores))]])
+    spots = np.vstack(
+        [*(start.spots for start in starts), reach.spots[largest_sets(reach.sets, len(stores))]]
+    )
     listed = replace(
         instance,
         space=space._replace(limit=space.limit * (1 + 2 * GENEROSITY)),

@@ -15,8 +15,8 @@ from kcenter_core.solvers.center.cover import Sets
 from kcenter_core.solvers.median.pairs import Pairs, cheaper_than, gains
 
 _STEPS_PER_FILTER = 30
-MEMORY = 0.1
-PATIENCE = 8
+_PATIENCE = 8
+"""Steps with no better bound before the pace slows."""
 
 
 class Priced(NamedTuple):
@@ -50,7 +50,7 @@ def raise_prices(
     prices, bound, work = np.minimum(prices, pairs.ceiling), -np.inf, 0.0
     shares, shortfall, direction = np.zeros(m), np.empty(n), np.zeros(n)
     steps = failures = 0
-    trial, memory = prices, MEMORY
+    trial, memory = prices, 0.1
     while work < budget and pace > 2e-4 and target - bound > 1e-10 * target and not control.expired:
         if steps % _STEPS_PER_FILTER == 0:
             # Prices stay below a cap for a while, so that most pairs can be set aside.
@@ -58,7 +58,9 @@ def raise_prices(
             near = cheaper_than(pairs, np.arange(m), cap)
             work += 1.5 * len(pairs.terms)
         if steps:
-            blocked = ((prices >= near.ceiling) & (direction > 0)) | ((prices <= 0) & (direction < 0))
+            blocked = ((prices >= near.ceiling) & (direction > 0)) | (
+                (prices <= 0) & (direction < 0)
+            )
             push = np.where(blocked, 0.0, scale * direction)
             size = float((push * direction).sum()) + 1e-3 * float(scale.mean())
             trial = np.clip(prices + pace * (target - bound) / size * push, 0.0, near.ceiling)
@@ -73,7 +75,7 @@ def raise_prices(
         if value > bound:
             pace = min(2.0, pace * 1.15) if (scale * shortfall * direction).sum() > 0 else pace
             prices, bound, failures = trial, value, 0
-        elif (failures := failures + 1) >= PATIENCE:
+        elif (failures := failures + 1) >= _PATIENCE:
             pace, failures, memory = pace * 0.67, 0, max(0.02, memory * 0.9)
         steps += 1
         work += 0.8 * len(near.terms) + 15.0 * m + 15.0 * n + 5e4

@@ -8,6 +8,7 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import kernel
 from kcenter_core.solvers.center.cover import Sets
 from kcenter_core.solvers.center.reach_sets import ReachFinder
+from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.space import COVERAGE, Space, fill_some_costs
 
@@ -28,22 +29,50 @@ def terms_at(space: Space, costs: Floats) -> Floats:
     return np.where(costs >= space.far, space.far, terms)
 
 
-def pairs_within(finder: ReachFinder, spots: Floats, opening: Floats, radius: Floats) -> Pairs:
+def radius_for(space: Space, terms: Floats) -> Floats:
+    """The cost up to which each store's term stays below `terms`."""
+    if space.objective == COVERAGE:
+        return np.where(terms <= space.weight, space.limit, np.inf)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(terms > 0, terms / space.weight, 0.0)
+
+
+def total_of(instance: Instance, solution: Solution) -> float:
+    """The objective: the stores' terms and the openings."""
+    terms = terms_at(instance.space, instance.nearest(solution.spots)[1])
+    return float(terms.sum() + opening_of(instance, solution).sum())
+
+
+def opening_of(instance: Instance, places: Solution) -> Floats:
+    if instance.opening is None or places.sites is None:
+        return np.zeros(len(places.spots))
+    return instance.opening[places.sites]
+
+
+def pairs_within(finder: ReachFinder, places: Solution, radius: Floats) -> Pairs:
     """The pairs within each store's radius. The ceilings never overstate a pair left out."""
-    space = finder.instance.space
+    space, spots = finder.instance.space, places.spots
     radius = np.minimum(radius, np.minimum(space.base, space.far / 2))
     sets = finder.from_spots(spots, np.arange(len(radius)), radius * (1 + 1e-12))
     terms = np.empty(len(sets.items))
     _fill_terms(space, spots, sets, np.empty(len(radius), np.int64), terms)
     beyond = np.where(radius >= space.far / 2, space.far, np.nextafter(radius, np.inf))
-    return Pairs(sets, terms, terms_at(space, np.minimum(beyond, space.base)), opening)
+    return Pairs(
+        sets,
+        terms,
+        terms_at(space, np.minimum(beyond, space.base)),
+        opening_of(finder.instance, places),
+    )
 
 
 def cheaper_than(pairs: Pairs, places: Ints, ceiling: Floats) -> Pairs:
     """The given places, with only the pairs below a new ceiling."""
     start = pairs.sets.start
     room = int((start[1:][places] - start[places]).sum()) + 1
-    sets, terms = Sets(np.zeros(len(places) + 1, np.uint32), np.empty(room, np.uint32)), np.empty(room)
+    sets, terms = (
+        Sets(np.zeros(len(places) + 1, np.uint32), np.empty(room, np.uint32)),
+        np.empty(room),
+    )
     _filter(pairs.sets, pairs.terms, places, ceiling, sets, terms)
     end = sets.start[-1]
     return Pairs(Sets(sets.start, sets.items[:end]), terms[:end], ceiling, pairs.opening[places])

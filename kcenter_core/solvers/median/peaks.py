@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kcenter_core.arrays import Floats, Ints
+from kcenter_core.arrays import Floats
 from kcenter_core.compiled import in_threads, inner, kernel
+from kcenter_core.solvers.center.cover import Indices
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.space import COVERAGE, SPHERE
 from kcenter_core.solvers.surface import Vector, compass, heading, point, put, stepped
@@ -63,14 +64,18 @@ def find_peaks(
         limits = (level, tolerance, budget / 2)
         return *_explore(field, tuple(middle), *limits, stack, lists, found), found[found[:, 3] > 0]
 
-    ceilings, works, founds = zip(*in_threads(explore, [(-1, -1), (1, -1), (-1, 1), (1, 1)]), strict=True)
+    ceilings, works, founds = zip(
+        *in_threads(explore, [(-1, -1), (1, -1), (-1, 1), (1, 1)]), strict=True
+    )
     found = np.vstack(founds)
-    return Peaks(max(ceilings) * (1 + 1e-12), found[:, :3].copy(), found[:, 3].copy(), sum(works) / 2)
+    return Peaks(
+        max(ceilings) * (1 + 1e-12), found[:, :3].copy(), found[:, 3].copy(), sum(works) / 2
+    )
 
 
 @inner
 def _square(
-    field: Field, spot: Vector, reach: float, stores: Ints, kept: Ints
+    field: Field, spot: Vector, reach: float, stores: Indices, kept: Indices
 ) -> tuple[float, float, int, int]:
     """The gain at `spot` and a bound within `reach` of it; the stores kept, and the nearest.
 
@@ -111,7 +116,7 @@ def _explore(
     tolerance: float,
     budget: float,
     stack: Floats,
-    lists: Ints,
+    lists: Indices,
     found: Floats,
 ) -> tuple[float, float]:
     """Stack rows are east, north, half a side, depth, and the length of that depth's list."""
@@ -121,10 +126,12 @@ def _explore(
         east, north, half = stack[top, 0], stack[top, 1], stack[top, 2]
         depth, listed = int(stack[top, 3]), int(stack[top, 4])
         spot, reach = stepped(field.kind, middle, east, north), half * 1.41421357
-        gain, most, count, nearest = _square(field, spot, reach, lists[depth, :listed], lists[depth + 1])
-        work += 150 + 8 * listed
+        gain, most, count, nearest = _square(
+            field, spot, reach, lists[depth, :listed], lists[depth + 1]
+        )
+        work += 150 + 12 * listed
         if work > allowance:
-            tolerance, allowance = max(2 * tolerance, 1e-4 * level), allowance + budget / 8
+            tolerance, allowance = max(2 * tolerance, 1e-4 * level), allowance * 1.3
         if gain > level and gain > found[nearest, 3]:
             put(found, nearest, spot)
             found[nearest, 3] = gain

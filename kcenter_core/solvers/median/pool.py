@@ -8,13 +8,10 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.solvers.center.reach_sets import ReachFinder
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.median.pairs import Pairs, gains, pairs_within, terms_at, two_nearest
-from kcenter_core.solvers.median.program import radius_for
+from kcenter_core.solvers.median.pairs import Pairs, terms_at, two_nearest
 from kcenter_core.solvers.space import COVERAGE
 
 _ALL_PAIRS_UP_TO = 50_000
-_PAIRS_AT_ONCE = 2e7
-REACH = 1.2
 
 
 class Horizon(NamedTuple):
@@ -39,9 +36,12 @@ def horizon_of(instance: Instance, spots: Floats) -> Horizon:
         radius, scale, prices = np.full(len(first), space.limit), space.weight, space.weight / 2
     else:
         first = np.where(reached, first, usual)
-        radius, scale = np.maximum(REACH * second, 1.6 * first), space.weight * second
+        radius, scale = np.maximum(1.2 * second, 1.6 * first), space.weight * second
         prices = space.weight * (first + 0.3 * (second - first))
-    if instance.store_count * instance.site_count <= _ALL_PAIRS_UP_TO and space.objective != COVERAGE:
+    if (
+        instance.store_count * instance.site_count <= _ALL_PAIRS_UP_TO
+        and space.objective != COVERAGE
+    ):
         radius = np.full(len(first), np.inf)
     if space.objective == COVERAGE:
         radius[exposed] = np.inf
@@ -75,21 +75,9 @@ def pairs_per_site(finder: ReachFinder, radius: Floats) -> float:
     sample = sites[:: len(sites) // 100 + 1]
     stores = np.arange(len(radius))
     reach = np.minimum(radius, finder.instance.space.base)
-    return 1.0 + len(finder.from_spots(np.ascontiguousarray(sample), stores, reach).items) / len(sample)
-
-
-def gains_of_all_sites(finder: ReachFinder, opening: Floats, prices: Floats) -> tuple[Floats, float]:
-    """And the work done. Sites go in batches, so that memory does not grow with their number."""
-    instance = finder.instance
-    radius = radius_for(instance.space, prices)
-    batch = max(1, int(_PAIRS_AT_ONCE / 4 / pairs_per_site(finder, radius)))
-    gained, work = np.empty(instance.site_count), 0.0
-    for low in range(0, instance.site_count, batch):
-        sites = finder.order[low : low + batch]
-        pairs = pairs_within(finder, instance.sites[sites], opening[sites], radius)
-        gained[sites] = gains(pairs, prices)
-        work += pairs_work(instance, pairs)
-    return gained, work
+    return 1.0 + len(finder.from_spots(np.ascontiguousarray(sample), stores, reach).items) / len(
+        sample
+    )
 
 
 def pairs_work(instance: Instance, pairs: Pairs) -> float:

@@ -7,26 +7,24 @@ from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.solvers.center.cover import sizes
 from kcenter_core.solvers.center.reach_sets import ReachFinder
+from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.median.lagrange import bound_of
-from kcenter_core.solvers.median.pairs import Pairs, cheaper_than, pairs_within, terms_at
+from kcenter_core.solvers.median.pairs import (
+    Pairs,
+    cheaper_than,
+    pairs_within,
+    radius_for,
+    terms_at,
+)
 from kcenter_core.solvers.mip import Program, run_program
-from kcenter_core.solvers.space import COVERAGE, Space
+from kcenter_core.solvers.space import COVERAGE
 
 _TYPICAL_OBJECTIVE = 1e6
 """Terms are scaled to about this in all, which puts the solver's tolerances far below ours."""
 
 
-def radius_for(space: Space, terms: Floats) -> Floats:
-    """The cost up to which each store's term stays below `terms`."""
-    if space.objective == COVERAGE:
-        return np.where(terms <= space.weight, space.limit, np.inf)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(terms > 0, terms / space.weight, 0.0)
-
-
 def solve_program(
     finder: ReachFinder,
-    opening: Floats,
     best: Ints,
     value: float,
     prices: Floats,
@@ -56,7 +54,7 @@ def solve_program(
     listed = len(finder.from_spots(spots[sample], np.arange(len(radius)), radius).items)
     if listed * sample.step > 6 * most_rows + 2e5:
         return None
-    pairs = pairs_within(finder, spots, opening[sites], radius)
+    pairs = pairs_within(finder, Solution(spots, sites), radius)
     pairs = cheaper_than(pairs, np.arange(len(sites)), ceiling)
     if len(pairs.terms) > (6 if space.objective == COVERAGE else 1) * most_rows:
         return None

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Bools, Floats, Ints
-from kcenter_core.compiled import inner, kernel
+from kcenter_core.compiled import inner, kernel, whole
 from kcenter_core.solvers.center.cover import Indices, Sets
 from kcenter_core.solvers.chance import below
 from kcenter_core.solvers.median.pairs import Pairs
@@ -34,11 +34,11 @@ class State(NamedTuple):
     counters: Ints
 
 
-def swap_search(pairs: Pairs, start: Ints, dice: Ints, budget: float) -> tuple[Ints, float]:
-    """A local optimum from the distinct places `start`, kicked until `budget` is spent; and the work."""
+def swap_search(pairs: Pairs, start: Ints, dice: Ints, budget: float) -> Ints:
+    """A local optimum from the distinct places `start`, kicked until `budget` is spent."""
     n, m, k = len(pairs.ceiling), len(pairs.opening), len(start)
     if k == m:
-        return start, 0.0
+        return start
     by_store = Sets(np.zeros(n + 2, np.uint32), np.empty(len(pairs.terms), np.uint32))
     by_store.start[2:] = np.cumsum(np.bincount(pairs.sets.items, minlength=n))
     store_terms = np.empty(len(pairs.terms))
@@ -60,7 +60,7 @@ def swap_search(pairs: Pairs, start: Ints, dice: Ints, budget: float) -> tuple[I
     )
     history = np.empty((_MOST_SWAPS_PER_KICK, 2), np.int64)
     _search(pairs, by_store, store_terms, state, history, dice, budget)
-    return state.open, float(state.counters[_WORK])
+    return state.open
 
 
 @kernel
@@ -103,7 +103,7 @@ def _reassign(
         near = max(second_term, before) if first_term != before else first_term
         for at in range(low, high):
             if terms[at] <= near:
-                _enqueue(state, np.int64(by_store.items[at]))
+                _enqueue(state, whole(by_store.items[at]))
     state.first[store], state.first_term[store] = first, first_term
     state.second[store], state.second_term[store] = second, second_term
     state.loss[first] += second_term - first_term
@@ -124,7 +124,7 @@ def _swap(
     for side in range(2):
         changed = place if side else old
         for at in range(start[changed], start[changed + 1]):
-            store = np.int64(items[at])
+            store = whole(items[at])
             held = state.first[store] == slot or state.second[store] == slot
             if (not held and pairs.terms[at] < state.second_term[store]) if side else held:
                 change += _reassign(pairs, by_store, terms, state, store, wake)
@@ -152,7 +152,9 @@ def _best_slot(pairs: Pairs, state: State, place: int) -> tuple[int, float]:
     for at in range(low, high):
         store, term = items[at], pairs.terms[at]
         gain += max(0.0, state.first_term[store] - term)
-        saved[first[store]] += max(0.0, state.second_term[store] - max(term, state.first_term[store]))
+        saved[first[store]] += max(
+            0.0, state.second_term[store] - max(term, state.first_term[store])
+        )
     best, locked, by_slot = state.counters[_CHEAPEST], state.counters[_LOCKED], k < high - low
     least = loss[best] - saved[best]
     for at in range(k if by_slot else high - low):
@@ -166,7 +168,13 @@ def _best_slot(pairs: Pairs, state: State, place: int) -> tuple[int, float]:
 
 @inner
 def _descend(
-    pairs: Pairs, by_store: Sets, terms: Floats, state: State, history: Ints, done: int, least: float
+    pairs: Pairs,
+    by_store: Sets,
+    terms: Floats,
+    state: State,
+    history: Ints,
+    done: int,
+    least: float,
 ) -> tuple[int, float]:
     """Make every swap that saves more than `least`, noting each in `history` while it has room."""
     counters, change = state.counters, 0.0
@@ -190,7 +198,7 @@ def _kick(pairs: Pairs, state: State, dice: Ints) -> tuple[int, int]:
     k, place = len(state.open), below(dice, len(state.slot_of))
     while state.slot_of[place] >= 0:
         place = below(dice, len(state.slot_of))
-    if below(dice, np.int64(3)):
+    if below(dice, whole(3)):
         return _best_slot(pairs, state, place)[0], place
     slot = below(dice, k)
     for _ in range(min(k // 4, 8)):
@@ -218,11 +226,11 @@ def _search(
         least += 1e-12 * state.first_term[store] + 1e-15 * pairs.ceiling[store]
     swept, kicks = False, 0
     while not swept or (counters[_WORK] < budget and k > 1 and kicks < 40 * m * k):
-        done, change = np.int64(0), 0.0
+        done, change = whole(0), 0.0
         if swept:
             slot, place = _kick(pairs, state, dice)
             history[0, 0], history[0, 1], counters[_LOCKED] = slot, state.open[slot], slot
-            done, change = 1, _swap(pairs, by_store, terms, state, slot, place, swept)
+            done, change = done + 1, _swap(pairs, by_store, terms, state, slot, place, done == 0)
             kicks += 1
         else:
             _find_cheapest(state)

@@ -28,11 +28,11 @@ def cheapest_equal(instance: Instance, solution: Solution, seed: int, budget: fl
     # With too many pairs, only the cheapest of the other sites are considered.
     cheap = np.argsort(instance.opening, kind="stable")
     sites = np.union1d(cheap[: int(_MOST_PAIRS / pairs_per_site(finder, allowed))], solution.sites)
-    pairs = pairs_within(finder, instance.sites[sites], instance.opening[sites], allowed)
+    pairs = pairs_within(finder, Solution.on(instance, sites), allowed)
     forbidden = space.far + 2 * len(costs) * float(instance.opening.max())
     kept = (space.base <= allowed * (1 + 1e-12)) & (space.base < space.far)
     pairs = pairs._replace(ceiling=np.where(kept, space.weight * space.base, forbidden))
     start = np.searchsorted(sites, solution.sites)
-    found = Solution.on(instance, sites[swap_search(pairs, start, new_dice(seed), budget)[0]])
+    found = Solution.on(instance, sites[swap_search(pairs, start, new_dice(seed), budget)])
     as_good = instance.score(found.spots)[0] <= instance.score(solution.spots)[0] * (1 + 1e-11)
     return found if as_good else solution
