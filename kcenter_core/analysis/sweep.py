@@ -27,7 +27,7 @@ from kcenter_core.solving import check_request, search
 
 __all__ = ["Sweep", "sweep"]
 
-SWEEP_EFFORT = 0.25
+SWEEP_EFFORT = 0.2
 """The share of a single solve's work that each k gets, for algorithms that start warm."""
 _CHAINS = 8
 _SHORTEST_CHAIN = 4

@@ -18,6 +18,8 @@ TOLERANCE_METRES = 1.0
 """The finest grid on the globe."""
 TOLERANCE_SHARE = 1e-6
 """The finest grid on a plane, as a share of the stores' extent."""
+MOST_ROUNDS_ON_A_GRID = 60
+"""A centre freed late would creep for kilometres on a fine grid, so the halving starts over."""
 MOST_WORK_PER_ROUND = 2e10
 _WORK_BETWEEN_CHECKS = 2e7
 
@@ -62,7 +64,8 @@ def refined(
         step = coarsest = float(layout.first_cost.max()) / space.scale / 2
         finest = _finest_step(instance)
     batch = max(1, int(k * _WORK_BETWEEN_CHECKS / work_per_round(instance, k)))
-    work = rounds = 0
+    work = rounds = rounds_on_grid = 0
+    done = 0.0
     while layout.first_cost.any():
         order, moves = _worst_first(space, layout), 0
         for at in range(0, k, batch):
@@ -73,12 +76,15 @@ def refined(
             moves, work = moves + moved, work + spent
         rounds += 1
         if moves == 0:
-            step /= 2
+            step, rounds_on_grid = step / 2, 0
             if step <= finest:
                 break
-        done = 1 - 0.8**rounds
+        elif (rounds_on_grid := rounds_on_grid + 1) == MOST_ROUNDS_ON_A_GRID:
+            step, rounds_on_grid = coarsest, 0
         if coarsest > finest > 0:
-            done = math.log(coarsest / step) / math.log(coarsest / finest)
+            done = max(done, math.log(coarsest / step) / math.log(coarsest / finest))
+        else:
+            done = 1 - 0.8**rounds
         control.report(done, "Moving warehouses", score_costs(space, layout.first_cost)[0])
     return Solution(layout.spots, None if instance.free else layout.sites), True
 

@@ -30,7 +30,7 @@ def dragoon_plus(instance: Instance, k: int, run: Run) -> Solution:
 def work_budget(instance: Instance) -> float:
     """The count at which the default search stops. A unit is about a nanosecond on one core."""
     n = instance.store_count
-    return float(min(5e9, 1e9 * max(1.0, n / 1200) ** 1.8) + 3e4 * n)
+    return float(min(4.6e9, 1e9 * max(1.0, n / 1200) ** 1.8) + 3e4 * n)
 
 
 def best_placement(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:

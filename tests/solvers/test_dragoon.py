@@ -62,11 +62,13 @@ class Paper:
 
     def freely(self, k):
         centres = self.start(k)
-        step = cdist(self.stores, centres).min(axis=1).max() / 2
+        step = coarsest = cdist(self.stores, centres).min(axis=1).max() / 2
         grid = np.array([(x, y) for x in range(-2, 3) for y in range(-2, 3) if x or y])
         while step > 1e-6 * np.ptp(self.stores, axis=0).max():
-            if not self.round(centres, lambda slot, step=step: centres[slot] + grid * step):
-                step /= 2
+            rounds = (
+                self.round(centres, lambda at, by=step: centres[at] + grid * by) for _ in range(60)
+            )
+            step = coarsest if all(rounds) else step / 2
         return centres
 
 

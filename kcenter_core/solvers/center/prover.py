@@ -10,7 +10,7 @@ from kcenter_core.solvers.center.lifter import Lifter
 from kcenter_core.solvers.center.question import Questions
 from kcenter_core.solvers.center.seeker import Seeker
 
-_SEEKING_STEP = 1e7
+_SEEKING_STEP = 4e6
 _NODES_WORTH_TRYING = 12
 
 
@@ -20,16 +20,21 @@ class Prover:
     def __init__(self, questions: Questions, seeker: Seeker, k: int, budget: float) -> None:
         self.seeker = seeker
         """Holds this worker's best plan, bound and chosen stores."""
-        self.work = 0.0
+        self.work = self.last_step = 0.0
         self._questions, self._k, self._budget = questions, k, budget
         self._lifter = Lifter(questions, k, seeker.chosen)
         self._node_cost = 0.0
         self._steps = self._plan()
 
-    def advance(self, until: float) -> None:
-        """Work until the count reaches `until`, or the best radius is proven."""
-        while self.work < until and not self.seeker.proven:
-            self.work += next(self._steps)
+    def advance(self, work: float) -> float:
+        """Do about that much work, unless the best radius is proven first. Returns how much."""
+        began = self.work
+        while not self.seeker.proven:
+            self.last_step = next(self._steps)
+            self.work += self.last_step
+            if self.work - began + self.last_step / 2 >= work:
+                break
+        return self.work - began
 
     def _plan(self) -> Iterator[float]:
         seeker, lifter = self.seeker, self._lifter
@@ -48,9 +53,7 @@ class Prover:
             reach = min(1.0, 2 * reach) if settled else reach / 2.5
             resume = self.work + (0.0 if settled else 1.5 * (self.work - began) + _SEEKING_STEP)
             while self.work < resume:
-                spent = seeker.work
-                seeker.advance(spent + _SEEKING_STEP)
-                yield seeker.work - spent
+                yield seeker.advance(_SEEKING_STEP)
             if seeker.best.radius < before and not settled:
                 reach = min(1.0, 1.5 * reach)
 

@@ -49,7 +49,7 @@ class ReachFinder:
         if self.instance.free:
             discs = new_discs(space.kind, space.stores[stores], allowed / space.scale)
             sets, spots = disc_cells(discs)
-            return Reach(sets, spots, None, 1.0 * len(stores) ** 2 + 16.0 * len(sets.items))
+            return Reach(sets, spots, None, 1.0 * len(stores) ** 2 + 24.0 * len(sets.items))
         sets = self.from_spots(self._sites, stores, allowed)
         pairs = len(self._sites) * len(stores) * (2.0 if space.kind == TABLE else 0.05)
         work = pairs + 6.0 * len(sets.items) + 80.0 * len(self._sites)

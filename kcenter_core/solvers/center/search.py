@@ -43,11 +43,12 @@ def shortest_longest_trip(
         run.control.report(
             done, "Searching for a better plan", best.radius, min(bound, best.radius)
         )
-        if seekers[0].proven or clock >= budget or run.control.expired:
+        if seekers[0].proven or clock + prover.last_step / 2 >= budget or run.control.expired:
             best = min((seeker.best for seeker in seekers), key=_radius)
             return replace(best.solution, lower_bound=min(bound, best.radius))
-        clock += min(_FIRST_MEETING + 0.2 * clock, _LONGEST_APART)
-        in_threads(methodcaller("advance", clock), workers)
+        # A step of the proof cannot be split, so the other worker is given as much to do meanwhile.
+        share = max(min(_FIRST_MEETING + 0.2 * clock, _LONGEST_APART), 1.1 * prover.last_step)
+        clock += max(in_threads(methodcaller("advance", share), workers))
 
 
 def _radius(found: Found) -> float:

@@ -94,13 +94,15 @@ class Seeker:
         if self._attempt is not None and self._attempt.radius < self.bound:
             self._attempt = None
 
-    def advance(self, until: float) -> None:
-        """Work until the count reaches `until`, or the best radius is proven."""
+    def advance(self, work: float) -> float:
+        """Do about that much work, unless the best radius is proven first. Returns how much."""
+        began, until = self.work, self.work + work
         while self.work < until and not self.proven:
             if self._attempt is None:
                 self._begin(self._target())
             else:
                 self._search(self._attempt, until)
+        return self.work - began
 
     @property
     def proven(self) -> bool:
