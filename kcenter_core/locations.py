@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from kcenter_core.arrays import Floats, Ints, digest, frozen
+from kcenter_core.arrays import Bools, Floats, Ints, digest, frozen
 from kcenter_core.errors import InputError
 
 if TYPE_CHECKING:
     from kcenter_core.io.reading import Reading
+
+LARGEST = 1e30
+"""Far beyond any real figure, yet small enough that products of several do not overflow."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,9 +66,9 @@ class Locations:
         table = pd.DataFrame(index=range(count)) if columns is None else columns
         if labels.shape != (count,) or numbers.shape != (count,) or len(table) != count:
             raise InputError(f"Names, rows and columns need one entry for each of {count} places.")
-        broken = np.flatnonzero(~np.isfinite(points).all(axis=1))
+        broken = np.flatnonzero(~(np.abs(points) < LARGEST).all(axis=1))
         if len(broken):
-            raise InputError(f"Row {numbers[broken[0]]}: the coordinates are not finite numbers.")
+            raise InputError(f"Row {numbers[broken[0]]}: the coordinates are not usable numbers.")
         return cls(
             points,
             labels,
@@ -85,6 +88,13 @@ class Locations:
 
     def __repr__(self) -> str:
         return f"<Locations: {len(self):,} places{' from ' + self.source if self.source else ''}>"
+
+    @property
+    def named(self) -> Bools:
+        """Which places have a name of their own, rather than their row number."""
+        return np.array(
+            [name != f"Row {row}" for name, row in zip(self.names, self.rows, strict=True)]
+        )
 
     def take(self, which: NDArray[Any]) -> "Locations":
         """The places picked by an index array or a mask."""
@@ -124,7 +134,7 @@ def _amounts(
     amounts = _numbers(values, what)
     if amounts.shape != rows.shape:
         raise InputError(f"The {what} needs one number for each of {len(rows):,} places.")
-    valid = np.isfinite(amounts) & (amounts >= 0 if zero_allowed else amounts > 0)
+    valid = (amounts < LARGEST) & (amounts >= 0 if zero_allowed else amounts > 0)
     if np.isnan(default):
         valid |= np.isnan(amounts)
     if not valid.all():

@@ -42,8 +42,9 @@ def new_warehouses(plan: Plan) -> Warehouses:
 
 def existing_sites(problem: Problem) -> Ints:
     """The site that each existing warehouse stands on, or -1 where it is not on the list."""
-    if problem.matrix is not None:
-        return np.array(problem.existing_columns, dtype=np.int64)
+    if problem.matrix is not None or problem.table is not None or problem.has_capacity:
+        # Here a second warehouse on the same spot adds room, or has trips of its own.
+        return problem.existing_twins
     travel = problem.travel_model
     offered = travel.coordinates[: travel.site_count]
     matches = [(offered == at).all(axis=1) for at in existing_warehouses(problem).coordinates]

@@ -174,5 +174,8 @@ def _site_values(problem: Problem, origins: Ints, column: str) -> Floats:
     if problem.existing is not None:
         values[:kept] = getattr(problem.existing, column)
     if problem.listed_sites is not None:
-        values[kept:] = getattr(problem.listed_sites, column)[origins[kept:]]
+        listed, twins = getattr(problem.listed_sites, column), problem.existing_twins
+        values[kept:] = listed[origins[kept:]]
+        unstated = np.flatnonzero(np.isnan(values[:kept]) & (twins >= 0))
+        values[unstated] = listed[twins[unstated]]
     return values

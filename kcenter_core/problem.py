@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kcenter_core import problem_checks
-from kcenter_core.arrays import Floats, digest
+from kcenter_core.arrays import Floats, Ints, digest
 from kcenter_core.costs import CostModel
 from kcenter_core.distance.choose import travel_for
 from kcenter_core.distance.travel import Travel
@@ -156,6 +156,19 @@ class Problem:
     @property
     def has_site_costs(self) -> bool:
         return self.listed_sites is not None and not np.isnan(self.listed_sites.cost).all()
+
+    @cached_property
+    def existing_twins(self) -> Ints:
+        """The listed site that each existing warehouse is, by place and given name, or -1."""
+        twins, sites, existing = np.full(self.existing_count, -1), self.listed_sites, self.existing
+        if self.matrix is not None:
+            return np.array(self.existing_columns, dtype=np.int64)
+        if sites is not None and existing is not None:
+            for at in np.flatnonzero(existing.named):
+                same = (sites.coordinates == existing.coordinates[at]).all(axis=1)
+                same[same] = sites.names[same] == existing.names[at]
+                twins[at] = same.argmax() if same.any() else -1
+        return twins
 
     @cached_property
     def travel_model(self) -> Travel:

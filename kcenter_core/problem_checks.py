@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from kcenter_core.arrays import Floats, frozen
 from kcenter_core.costs import CostModel
 from kcenter_core.errors import InputError
-from kcenter_core.locations import Locations
+from kcenter_core.locations import LARGEST, Locations
 
 if TYPE_CHECKING:
     from kcenter_core.problem import Problem
@@ -45,8 +45,9 @@ def cost_matrix(costs: ArrayLike) -> Floats:
         raise InputError(f"The cost matrix must be a table of numbers: {error}.") from error
     if matrix.ndim != 2 or matrix.size == 0:
         raise InputError(f"The cost matrix needs rows and columns, not shape {matrix.shape}.")
-    if not (matrix >= 0).all():
-        row, column = np.argwhere(~(matrix >= 0))[0]
+    usable = (matrix >= 0) & ((matrix < LARGEST) | np.isinf(matrix))
+    if not usable.all():
+        row, column = np.argwhere(~usable)[0]
         raise InputError(
             f"The cost at row {row}, column {column} is {matrix[row, column]:g}. "
             "Use a number of 0 or more, or infinity where there is no way."

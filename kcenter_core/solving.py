@@ -227,6 +227,12 @@ def _caveats(problem: Problem, method: Algorithm) -> list[str]:
             f"{method.label} does not steer by the {problem.objective} objective. "
             "Its plan is only measured by it."
         )
+    stores = problem.stores
+    if problem.listed_sites is None and not np.isnan([stores.capacity, stores.cost]).all():
+        notes.append(
+            "The stores' own capacities and yearly costs count only where the stores are the "
+            f"candidate sites, so they play no part in {problem.placement} placement."
+        )
     if problem.has_site_costs and problem.objective != "cost":
         breaks_ties = problem.objective != "mean" and "cost" in method.objectives
         role = "only break ties" if breaks_ties else "played no part"

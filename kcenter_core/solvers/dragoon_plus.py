@@ -41,7 +41,8 @@ def best_placement(instance: Instance, k: int, run: Run, *, prove: bool) -> Solu
     if work_per_round(instance, k) * (400 if instance.free else 8) <= _DRAGOON_WORK:
         start, finished = refined(instance, start, control.part(0.0, 0.05), _DRAGOON_WORK)
     comparable = objective == MAX or (objective == MEAN and instance.opening is None)
-    dragoon_value = instance.score(start.spots)[0] if finished and comparable else None
+    comparable = comparable and finished and not instance.cut_off(start.spots)
+    dragoon_value = instance.score(start.spots)[0] if comparable else None
 
     starts = [start] if run.start is None else [run.start, start]
     run = replace(run, control=control.part(0.05, 0.97))
@@ -58,7 +59,8 @@ def best_placement(instance: Instance, k: int, run: Run, *, prove: bool) -> Solu
             solution = cheapest_equal(instance, solution, run.seed, budget / 8)
     elif work_per_round(instance, k) * (10 if instance.free else 1) <= 3e7 + budget / 8:
         # Among plans of equal value, Dragoon's moves find one with shorter trips on average.
-        solution = refined(instance, solution, control.redirect(None), 3e7 + budget / 10)[0]
+        shorter = refined(instance, solution, control.redirect(None), 3e7 + budget / 10)[0]
+        solution = solution if instance.cut_off(shorter.spots) else shorter
     return replace(
         solution, lower_bound=best.lower_bound, dragoon_value=dragoon_value, notes=best.notes
     )

@@ -95,6 +95,10 @@ class Instance:
         """The objective and its tie-breaker, without opening costs; lower is better."""
         return score_costs(self.space, self.nearest(spots)[1])
 
+    def cut_off(self, spots: Floats) -> int:
+        """The number of stores that no warehouse can reach."""
+        return int((self.nearest(spots)[1] >= self.space.far).sum()) if self.tabulated else 0
+
     def on_surface(self, points: Floats) -> Floats:
         """Averages or sums of points, brought back onto the sphere if that is where they live."""
         if not self.on_globe:

@@ -46,7 +46,8 @@ def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
     np.maximum.at(priority, group, problem.stores.priority)
 
     fixed_spots = to_spots(problem, fixed)
-    space = _space(problem, points[first], demand, priority, control)
+    opening = _opening(problem, origins)
+    space = _space(problem, points[first], demand, priority, opening, control)
     base = np.empty(len(first))
     fill_nearest(space, fixed_spots, np.empty(len(first), dtype=np.int64), base)
     has_geography = problem.matrix is None
@@ -63,7 +64,7 @@ def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
         on_globe=problem.on_globe,
         fixed=fixed_spots,
         demand=demand,
-        opening=_opening(problem, origins),
+        opening=opening,
         capacity=capacity[len(fixed_spots) :] if problem.has_capacity else None,
         fixed_capacity=capacity[: len(fixed_spots)] if problem.has_capacity else None,
     )
@@ -141,7 +142,12 @@ def _opening(problem: Problem, origins: Ints) -> Floats | None:
 
 
 def _space(
-    problem: Problem, points: Floats, demand: Floats, priority: Floats, control: Control
+    problem: Problem,
+    points: Floats,
+    demand: Floats,
+    priority: Floats,
+    opening: Floats | None,
+    control: Control,
 ) -> Space:
     travel = problem.travel_model
     table = np.empty((0, 0))
@@ -159,6 +165,9 @@ def _space(
     limit = math.inf if problem.service_limit is None else lenient(problem.service_limit)
     reach = max(longest, 0.0 if math.isinf(limit) else limit) or 1.0
     far = reach * _FAR_FACTOR * float(priority.max() / priority.min())
+    if opening is not None and problem.objective == "cost":
+        # Leaving a store stranded must never be cheaper than opening the dearest sites.
+        far += 2 * float(np.sort(opening)[-len(demand) :].sum())
     weight = demand / demand.sum() if demand.any() else np.full(len(demand), 1 / len(demand))
     base = np.full(len(points), far)
     objective = _OBJECTIVE_CODES[problem.objective]

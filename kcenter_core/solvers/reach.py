@@ -1,5 +1,7 @@
 """Islands and other places that only some sites can reach at all."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from kcenter_core.arrays import Bools, Ints
@@ -44,8 +46,7 @@ def reaching_all(instance: Instance, solution: Solution, needed: Ints) -> Soluti
         return solution
     sites = solution.sites.copy()
     for site in needed:
-        cut_off = instance.nearest(instance.sites[sites])[1] >= instance.space.far
-        if not cut_off.any():
+        if not instance.cut_off(instance.sites[sites]):
             break
         if site not in sites:
             spare = np.flatnonzero(~np.isin(sites, needed))
@@ -54,12 +55,14 @@ def reaching_all(instance: Instance, solution: Solution, needed: Ints) -> Soluti
     if (sites == solution.sites).all():
         return solution
     note = "The algorithm left stores cut off, so warehouses were moved to reach them."
-    return Solution(instance.sites[sites], sites, solution.lower_bound, notes=(note,))
+    return replace(
+        solution, spots=instance.sites[sites], sites=sites, notes=(*solution.notes, note)
+    )
 
 
 def _badness(instance: Instance, sites: Ints) -> tuple[int, tuple[float, float]]:
     spots = instance.sites[sites]
-    return int((instance.nearest(spots)[1] >= instance.space.far).sum()), instance.score(spots)
+    return instance.cut_off(spots), instance.score(spots)
 
 
 def _reach_patterns(instance: Instance, stores: Ints) -> tuple[Ints, Bools]:

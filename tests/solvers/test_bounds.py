@@ -44,7 +44,7 @@ def assert_brackets(plan, optimum, tolerance=1e-9):
     assert plan.value == pytest.approx(optimum, rel=tolerance, abs=1e-12)
 
 
-@settings(max_examples=400)
+@settings(max_examples=500)
 @given(seeds, objectives, provers)
 def test_asymmetric_matrix_with_ties_gaps_and_existing_sites(seed, objective, algorithm):
     rng = np.random.default_rng(seed)

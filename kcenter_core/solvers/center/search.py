@@ -32,7 +32,7 @@ def shortest_longest_trip(
     seekers = [Seeker(questions, best, chosen, (run.seed, number)) for number in range(2)]
     prover = Prover(questions, seekers[1], k, budget)
     workers: list[Seeker | Prover] = [seekers[0], prover]
-    clock = 0.0
+    clock, finest = 0.0, _finest_radius(instance)
     while True:
         best = min((seeker.best for seeker in seekers), key=_radius)
         bound = max(bound, *(seeker.bound for seeker in seekers))
@@ -43,12 +43,21 @@ def shortest_longest_trip(
         run.control.report(
             done, "Searching for a better plan", best.radius, min(bound, best.radius)
         )
+        if best.radius < finest:
+            budget = min(budget, _LONGEST_APART)
         if seekers[0].proven or clock + prover.last_step / 2 >= budget or run.control.expired:
             best = min((seeker.best for seeker in seekers), key=_radius)
             return replace(best.solution, lower_bound=min(bound, best.radius))
         # A step of the proof cannot be split, so the other worker is given as much to do meanwhile.
         share = max(min(_FIRST_MEETING + 0.2 * clock, _LONGEST_APART), 1.1 * prover.last_step)
         clock += max(in_threads(methodcaller("advance", share), workers))
+
+
+def _finest_radius(instance: Instance) -> float:
+    """Below this, rounding in the coordinates may put a proof out of reach for ever."""
+    space = instance.space
+    extent = 0.0 if instance.tabulated else float(np.abs(space.stores).max())
+    return 1e-9 * extent * space.scale * float(space.priority.max())
 
 
 def _radius(found: Found) -> float:

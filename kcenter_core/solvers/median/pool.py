@@ -48,7 +48,7 @@ def horizon_of(instance: Instance, spots: Floats) -> Horizon:
     radius[exposed & ((space.weight == 0) | ~reached)] = np.inf
     deterrent = terms_at(space, np.minimum(2 * radius + 1e-3 * usual, space.base))
     deterrent[exposed] = space.far
-    return Horizon(radius, deterrent, scale + 0.02 * scale.mean(), prices)
+    return Horizon(radius, deterrent, scale + (0.02 * scale.mean() or 1e-6 * space.far), prices)
 
 
 def merged(*groups: Solution) -> tuple[Solution, Ints]:
