@@ -228,6 +228,9 @@ class _Trials:
         if not fit:
             self.attempt(self.most)
             raise self.give_up()
+        if self.problem.travel_model.slack > 0:
+            tried = "To save memory only some junctions were tried, and none of those is"
+            raise self._out_of_reach(trips, tried, "The smallest limit found to work is")
         raise self._out_of_reach(trips, "No allowed site is", "The smallest limit that works is")
 
     def give_up(self) -> InfeasibleError:
