@@ -36,7 +36,7 @@ def survey(
     if not instance.free:
         radius = radius_for(instance.space, prices)
         per_site = pairs_per_site(finder, radius)
-        if instance.tabulated or 5 * per_site * instance.site_count <= max(budget, 1e8):
+        if instance.tabulated or 5 * per_site * instance.site_count <= max(budget, 3e8):
             return _survey_sites(finder, prices, k, radius, int(_PAIRS_AT_ONCE / per_site) + 1)
     # On the surface a store with no demand gains nothing, so it may not be charged either.
     prices = np.where(instance.space.weight > 0, prices, 0.0)

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Floats
-from kcenter_core.compiled import in_threads, inner, kernel
+from kcenter_core.compiled import in_threads, inner, kernel, whole
 from kcenter_core.solvers.center.cover import Indices
 from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.space import COVERAGE, SPHERE
-from kcenter_core.solvers.surface import Vector, compass, heading, point, put, stepped
+from kcenter_core.solvers.space import COVERAGE, SPHERE, squared_chord
+from kcenter_core.solvers.surface import Vector, compass, heading, point, put, squared_gap, stepped
 
 _DEEPEST = 30
 
@@ -59,8 +59,8 @@ def find_peaks(
     def explore(corner: tuple[int, int]) -> tuple[float, float, Floats]:
         lists, found = np.empty((_DEEPEST + 2, len(active)), np.uint32), np.zeros((len(active), 4))
         lists[0] = np.arange(len(active))
-        stack = np.empty((3 * _DEEPEST + 4, 5))
-        stack[0] = (corner[0] * half, corner[1] * half, half, 0, len(active))
+        stack = np.empty((3 * _DEEPEST + 4, 6))
+        stack[0] = (corner[0] * half, corner[1] * half, half, 0, len(active), 0.0)
         limits = (level, tolerance, budget / 2)
         return *_explore(field, tuple(middle), *limits, stack, lists, found), found[found[:, 3] > 0]
 
@@ -74,14 +74,37 @@ def find_peaks(
 
 
 @inner
+def _flat_square(
+    field: Field, spot: Vector, reach: float, stores: Indices, kept: Indices
+) -> tuple[float, float, float, int, int]:
+    """`_square` for coverage: stores that the whole square covers need not be kept."""
+    radius = field.radius[0]
+    inmost = squared_chord(field.kind, radius - reach) if radius > reach else -1.0
+    edge, outmost = squared_chord(field.kind, radius), squared_chord(field.kind, radius + reach)
+    gain = most = sure = 0.0
+    count = whole(0)
+    for store in stores:
+        apart, price = squared_gap(spot, point(field.stores, store)), field.slope[store]
+        sure += price * (apart <= inmost)
+        gain += price * (apart <= edge)
+        most += price * (apart <= outmost)
+        kept[count] = store
+        count += (apart > inmost) & (apart <= outmost)
+    return gain, most, sure, count, whole(kept[0]) if count else 0
+
+
+@inner
 def _square(
     field: Field, spot: Vector, reach: float, stores: Indices, kept: Indices
-) -> tuple[float, float, int, int]:
-    """The gain at `spot` and a bound within `reach` of it; the stores kept, and the nearest.
+) -> tuple[float, float, float, int, int]:
+    """The gain at `spot`, a bound within `reach` of it, and the part of both that smaller squares
+    need not count again; then the number of stores kept for them, and a store to file it under.
 
     Distance is convex, so a store well inside its radius is bounded by its tangent, and the
     tangents mostly cancel. On the sphere that holds up to a quarter turn.
     """
+    if field.flat:
+        return _flat_square(field, spot, reach, stores, kept)
     axes = compass(field.kind, spot)
     gain = extra = east_pull = north_pull = 0.0
     count, nearest, least = 0, 0, math.inf
@@ -94,10 +117,6 @@ def _square(
         count += 1
         if way < least:
             nearest, least = store, way
-        if field.flat:
-            gain += slope * (inside >= 0)
-            extra += slope * (inside < 0)
-            continue
         gain += slope * max(0.0, inside)
         if field.kind == SPHERE and way + reach > math.pi / 2:
             extra += slope * (reach + min(0.0, inside))
@@ -105,7 +124,7 @@ def _square(
             extra += slope * max(0.0, reach - abs(inside))
             east_pull += slope * east * (inside > 0)
             north_pull += slope * north * (inside > 0)
-    return gain, gain + extra + reach * math.hypot(east_pull, north_pull), count, nearest
+    return gain, gain + extra + reach * math.hypot(east_pull, north_pull), 0.0, count, nearest
 
 
 @kernel
@@ -119,17 +138,18 @@ def _explore(
     lists: Indices,
     found: Floats,
 ) -> tuple[float, float]:
-    """Stack rows are east, north, half a side, depth, and the length of that depth's list."""
+    """Stack rows are east, north, half a side, depth, its list's length, and sure gain."""
     top, ceiling, work, allowance = 1, 0.0, 0.0, budget / 4
     while top:
         top -= 1
         east, north, half = stack[top, 0], stack[top, 1], stack[top, 2]
         depth, listed = int(stack[top, 3]), int(stack[top, 4])
         spot, reach = stepped(field.kind, middle, east, north), half * 1.41421357
-        gain, most, count, nearest = _square(
+        gain, most, sure, count, nearest = _square(
             field, spot, reach, lists[depth, :listed], lists[depth + 1]
         )
-        work += 150 + 12 * listed
+        gain, most, sure = gain + stack[top, 5], most + stack[top, 5], sure + stack[top, 5]
+        work += 150 + (2 if field.flat else 12) * listed
         if work > allowance:
             tolerance, allowance = max(2 * tolerance, 1e-4 * level), allowance * 1.3
         if gain > level and gain > found[nearest, 3]:
@@ -143,5 +163,6 @@ def _explore(
             stack[top, 0] = east + (half / 2 if corner & 1 else -half / 2)
             stack[top, 1] = north + (half / 2 if corner & 2 else -half / 2)
             stack[top, 2], stack[top, 3], stack[top, 4] = half / 2, depth + 1, count
+            stack[top, 5] = sure
             top += 1
     return ceiling, work
