@@ -63,5 +63,6 @@ def _warm() -> None:
         time.sleep(_FIRST_SCREEN_SECONDS)
         warm_kernels()
     except Exception:
-        # The first search then compiles them, and reports its own error on the page.
-        logging.getLogger("kcenter").exception("Could not compile ahead of the first search")
+        # The first search then compiles them, and reports its own error on the page. Mostly
+        # the cause is only that the process is ending, and takes no more threads.
+        logging.getLogger("kcenter").debug("Could not compile ahead of a search", exc_info=True)
