@@ -1,6 +1,7 @@
 """Long work in a background thread, with a progress bar and a stop button."""
 
 import threading
+import time
 import weakref
 from collections.abc import Callable
 from typing import Any
@@ -9,10 +10,14 @@ import streamlit as st
 
 from kcenter_core.control import Control, Progress
 from kcenter_ui import notices
+from kcenter_ui.compiling import is_compiling
 from kcenter_ui.text import plain
 
 _PATIENCE = 0.3
 """Seconds that a page waits, so that quick work shows its result with no progress bar."""
+_CLOCK_FROM = 3.0
+"""Seconds after which a clock shows that the work goes on, even while its bar stands still."""
+_COMPILING = "Preparing the solver for its first use, which can take a minute"
 
 
 class Job:
@@ -20,6 +25,7 @@ class Job:
 
     def __init__(self, work: Callable[[Control], Any], label: str) -> None:
         self.label = label
+        self.began = time.monotonic()
         self.progress = Progress(0.0, "")
         self.control = Control(self._note)
         self.result: Any = None
@@ -104,9 +110,15 @@ def _progress(name: str, describe: Callable[[Progress], str] | None) -> None:
     if job is None or job.done.is_set():
         st.rerun()
     step, stopping = job.progress, job.control.stopped
-    details = "Stopping" if stopping else (describe and describe(step)) or step.message
+    details = (describe and describe(step)) or step.message
+    if is_compiling():
+        details = "Stopping once the solver is prepared" if stopping else _COMPILING
+    elif stopping:
+        details = "Stopping"
+    seconds = time.monotonic() - job.began
+    label = f"{job.label} ({seconds:.0f} s)" if seconds >= _CLOCK_FROM else job.label
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.progress(step.fraction, plain(f"{job.label}. {details}" if details else job.label))
+        st.progress(step.fraction, plain(f"{label}. {details}" if details else label))
         st.button(
             "Stop",
             key=f"stop_{name}",

@@ -48,8 +48,6 @@ with controls:
 if plan is not None and busy and not state.is_for_these_stores(plan):
     plan = None
 if plan is None:
-    if busy and session.plan is None:
-        status.caption("The first search after installing is slower, as it compiles the solver.")
     preview_map(session.stores, "plan_preview", height=500)
 else:
     with status:

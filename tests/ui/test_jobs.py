@@ -1,10 +1,24 @@
 import gc
+import math
+import re
 import threading
 
+import numba
+import pytest
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import overload
 from streamlit.testing.v1 import AppTest
 
 from kcenter_core.errors import InputError
+from kcenter_ui import compiling
 from kcenter_ui.jobs import Job, Jobs
+
+
+@pytest.fixture(autouse=True)
+def no_other_compiling():
+    """The warm-up of an earlier test may still be at work. It waits for this lock."""
+    with global_compiler_lock:
+        yield
 
 
 def page():
@@ -43,14 +57,40 @@ def until_stopped(control, reported=None):
     return "best so far"
 
 
-def test_running_work_shows_its_figures_and_stop_gives_its_best_once():
+def test_running_work_shows_its_figures_and_stop_gives_its_best_once(monkeypatch):
     reported = threading.Event()
     app = started(lambda control: until_stopped(control, reported))
     assert reported.wait(60)
+    monkeypatch.setattr("kcenter_ui.jobs._CLOCK_FROM", math.inf)
     assert app.run().get("progress")[0].proto.text == "Working. Best 7.0"
     finished(app.button("stop_job").click().run())
     assert [shown.value for shown in app.text] == ["best so far"]
     assert not app.run().text
+
+
+def test_a_long_wait_shows_a_clock_and_names_compiling_as_its_cause(monkeypatch):
+    app = started(until_stopped)
+    app.session_state["jobs"].named["job"].began -= 100
+    monkeypatch.setattr("kcenter_ui.jobs.is_compiling", lambda: True)
+    shown = app.run().get("progress")[0].proto.text
+    assert re.match(r"Working \(\d{3} s\). Preparing the solver", shown)
+    finished(app.button("stop_job").click().run())
+
+
+def test_compiling_is_noticed_only_while_it_lasts():
+    seen = []
+
+    def step():
+        pass
+
+    @overload(step)
+    def compile_step():
+        seen.append(compiling.is_compiling())
+        return lambda: 1
+
+    assert numba.njit(lambda: step())() == 1
+    assert seen and all(seen)
+    assert not compiling.is_compiling()
 
 
 def test_an_expected_error_is_shown_as_text():
