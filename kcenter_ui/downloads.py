@@ -7,12 +7,11 @@ import streamlit as st
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.costs import CostModel
 from kcenter_core.io.export.briefing import Briefing, example_price_caveats
-from kcenter_core.io.export.geojson import plan_geojson
 from kcenter_core.io.export.spreadsheet_csv import to_csv
-from kcenter_core.io.export.tables import assignment_table, warehouse_table
+from kcenter_core.io.export.tables import assignment_table
 from kcenter_core.io.export.workbook import plan_workbook
 from kcenter_core.plan import Plan
-from kcenter_ui import state
+from kcenter_ui import data_files, inputs
 from kcenter_ui.report import plan_report
 
 _TYPES = {
@@ -22,12 +21,6 @@ _TYPES = {
     "html": "text/html",
     "json": "application/json",
 }
-
-
-def unentered_prices() -> tuple[str, ...]:
-    """Those for which `state.costs` gives an example."""
-    names = ("setup_cost", "operating_cost", "transport_cost")
-    return tuple(name for name in names if state.value(name) is None)
 
 
 def download_button(label: str, filename: str, build: Callable[[], bytes], *, key: str) -> None:
@@ -51,15 +44,14 @@ def plan_downloads(
     miles: bool = False,
     key: str = "plan",
 ) -> None:
-    """Prices that are only examples are left out of the data files, and named as such elsewhere."""
+    """Prices that are only examples are named as such wherever a file has them."""
     priced = Briefing(plan, sweep, costs).prices is not None
-    caveats = example_price_caveats(unentered_prices()) if priced else ()
-    real = None if caveats else costs
+    caveats = example_price_caveats(inputs.unentered_prices(plan)) if priced else ()
     files: dict[str, tuple[str, Callable[[], bytes]]] = {
-        "GeoJSON": ("plan.geojson", lambda: plan_geojson(plan, real)),
+        "GeoJSON": ("plan.geojson", lambda: data_files.geojson(plan, costs, caveats)),
         "Warehouses CSV": (
             "warehouses.csv",
-            lambda: to_csv(warehouse_table(plan, real, miles=miles)),
+            lambda: data_files.warehouses_csv(plan, costs, caveats, miles=miles),
         ),
         "Assignments CSV": ("assignments.csv", lambda: to_csv(assignment_table(plan, miles=miles))),
         "Excel": (

@@ -2,8 +2,11 @@
 
 import streamlit as st
 
+from kcenter_core.plan import Plan
 from kcenter_ui import state, text
 from kcenter_ui.example_prices import example_prices
+
+_PRICES = {"setup_cost": "set-up", "operating_cost": "operating", "transport_cost": "transport"}
 
 
 def scaled_input(
@@ -62,7 +65,7 @@ def limit_input(label: str, help: str | None = None) -> float | None:
 def price_inputs() -> None:
     """The four prices of the cost model."""
     prices = example_prices(state.session().stores)
-    factor, unit = text.shown_unit("km", state.miles())
+    factor, _ = text.shown_unit("km", state.miles())
     scaled_input(
         "Set-up cost",
         "setup_cost",
@@ -77,7 +80,7 @@ def price_inputs() -> None:
         help="For each warehouse. A site's own yearly cost, from its file, replaces this.",
     )
     scaled_input(
-        f"Transport per unit and {unit}",
+        f"Transport per unit per {'mile' if state.miles() else 'km'}",
         "transport_cost",
         factor=1 / factor,
         default=prices.transport_cost,
@@ -86,9 +89,21 @@ def price_inputs() -> None:
     )
 
 
-def example_prices_note() -> None:
+def unentered_prices(plan: Plan | None = None) -> tuple[str, ...]:
+    """Those for which an example stands in now, or did when `plan` was chosen by cost."""
+
+    def is_example(name: str) -> bool:
+        entered = state.value(name)
+        if entered is None or plan is None or plan.problem.costs is None:
+            return entered is None
+        used = getattr(plan.problem.costs, name)
+        return bool(entered != used == getattr(example_prices(plan.problem.stores), name))
+
+    return tuple(filter(is_example, _PRICES))
+
+
+def example_prices_note(plan: Plan | None = None) -> None:
     """Name the prices that the planner has not entered, wherever a cost is shown."""
-    names = {"setup_cost": "set-up", "operating_cost": "operating", "transport_cost": "transport"}
-    examples = [name for key, name in names.items() if state.value(key) is None]
+    examples = [_PRICES[name] for name in unentered_prices(plan)]
     if examples:
         st.markdown(f":orange-badge[Example prices] :gray[Not yet entered: {', '.join(examples)}.]")

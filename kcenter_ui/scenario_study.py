@@ -10,7 +10,8 @@ from kcenter_core.io.export.summary import input_warnings
 from kcenter_core.io.study import Study, open_study, study_bytes
 from kcenter_core.problem import Problem
 from kcenter_ui import jobs, notices, state, text
-from kcenter_ui.downloads import download_button, unentered_prices
+from kcenter_ui.downloads import download_button
+from kcenter_ui.inputs import unentered_prices
 
 _OPENED, _REPLACED, _UPLOADS = "opened study", "replaced study", "study uploads"
 

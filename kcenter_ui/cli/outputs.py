@@ -14,6 +14,7 @@ from kcenter_core.io.export.files import check_writable, write_file
 from kcenter_core.io.export.workbook import plan_workbook
 from kcenter_core.io.study import Study, is_study, save_study
 from kcenter_core.plan import Plan
+from kcenter_ui import data_files
 
 STUDY, REPORT = ".json", ".html"
 
@@ -54,11 +55,15 @@ def write(path: Path, plan: Plan | None, study: Study) -> None:
     assert plan is not None
     caveats = example_price_caveats(study.example_prices)
     document = {".xlsx": plan_workbook, REPORT: _report}.get(path.suffix.lower())
-    if document is None:
-        export(plan, path, costs=None if caveats else study.costs)
-    else:
+    if document is not None:
         made = document(plan, study.sweep, study.costs, miles=study.miles, caveats=caveats)
         write_file(path, made)
+    elif caveats and path.name.lower().endswith(".geojson"):
+        write_file(path, data_files.geojson(plan, study.costs, caveats))
+    elif caveats and path.name.lower().endswith("warehouses.csv"):
+        write_file(path, data_files.warehouses_csv(plan, study.costs, caveats))
+    else:
+        export(plan, path, costs=study.costs)
 
 
 def _report(*results: Any, **options: Any) -> bytes:

@@ -20,13 +20,13 @@ def show(plan: Plan, what_if: bool) -> None:
             figures.headline(plan, last if comparable else plan, "in this step")
         else:
             figures.headline(plan, before, "from today")
+        if plan.problem.costs is not None:
+            inputs.example_prices_note(plan)
         shown, tool = _map_controls(plan, before, what_if)
     plan_map(shown, editing.MAP_KEY, height=500, tool=tool)
     with st.container(gap="xsmall"):
         for note in plan.notes:
             notices.note(note)
-        if plan.problem.costs is not None:
-            inputs.example_prices_note()
     if before is not None:
         st.subheader("Today and the proposal", anchor=False)
         with notices.shown_errors():

@@ -67,6 +67,14 @@ def test_example_prices_from_the_dashboard_are_named_until_replaced(kcenter):
     assert "only examples" not in kcenter.text("solve study.json --setup-cost 9")
 
 
+def test_data_files_name_the_example_prices_that_chose_a_plan(kcenter):
+    kcenter.text("solve study.json --objective cost -o study.json")
+    save_study(replace(open_study("study.json"), example_prices=("setup_cost",)), "study.json")
+    kcenter.text("solve study.json -o plan.geojson -o warehouses.csv")
+    for name in ("plan.geojson", "warehouses.csv"):
+        assert "only examples (set-up)" in Path(name).read_text(encoding="utf-8")
+
+
 def test_a_damaged_study_is_refused_and_not_overwritten(kcenter):
     half = Path("study.json").read_bytes()[:900]
     Path("study.json").write_bytes(half)
