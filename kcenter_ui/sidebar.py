@@ -39,6 +39,7 @@ def question(
             with st.expander("Prices", expanded=objective and state.value("objective") == "cost"):
                 inputs.price_inputs()
         _expert(algorithm)
+    _suspicious_stores()
     with notices.shown_errors():
         try:
             return state.current_problem(None if objective else "max")
@@ -55,6 +56,18 @@ def _stores() -> None:
         label=text.plain(text.count(len(stores), "store") + source),
         icon=":material/storefront:",
     )
+
+
+def _suspicious_stores() -> None:
+    """A plan can be proven best and still be useless, if it serves a mistyped place."""
+    reading = state.session().stores.reading
+    if reading is not None and len(reading.flagged):
+        st.page_link(
+            "pages/stores.py",
+            label=f":orange[**{text.count(len(reading.flagged), 'store')} may be in the wrong "
+            "place,** and one can decide the whole plan. Check on the Stores page.]",
+            icon=":material/warning:",
+        )
 
 
 def _placement() -> None:
@@ -137,6 +150,15 @@ def _network() -> None:
             help=f"In units of demand, of which there are {total}. A site's own capacity, from "
             "its file, replaces this.",
         )
+    # These shape every plan, so they stay in sight when their fields are folded away.
+    existing, capacity = state.session().existing, state.value("capacity")
+    in_force = []
+    if state.value("keep_existing") and existing is not None:
+        in_force.append(text.count(len(existing), "existing warehouse"))
+    if capacity is not None:
+        in_force.append(f"a capacity of {text.amount(capacity)} each")
+    if in_force:
+        st.caption(f"In force: {' and '.join(in_force)}.")
 
 
 def _expert(algorithm: bool) -> None:

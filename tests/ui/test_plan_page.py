@@ -1,10 +1,14 @@
+import io
+import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from pyproj import Geod
 
 import kcenter_core as kc
+from kcenter_ui import downloads
 from kcenter_ui.samples import HELSINKI
 from tests.ui.app import figures, open_app, press, scattered, session, settled, words
 
@@ -165,6 +169,42 @@ def test_the_cost_goal_uses_the_prices_entered():
     trips = trips_km(session(app).stores, session(app).plan.coordinates)
     assert figures(app)["Yearly cost"] == f"{3 * (500 / 10 + 50) + 2 * trips.sum():,.0f}"
     assert "Example prices" not in words(app)
+
+
+def test_example_prices_are_named_in_the_data_files_until_a_plan_has_real_ones(monkeypatch):
+    files = {}
+    monkeypatch.setattr(
+        downloads, "download_button", lambda label, _, build, key: files.update({label: build})
+    )
+
+    def said():
+        table = pd.read_csv(io.BytesIO(files["Warehouses CSV"]()))
+        assert "yearly_cost" in table
+        notes = json.loads(files["GeoJSON"]())["summary"]["notes"]
+        assert set(table.get("price_note", ())) == {note for note in notes if "examples" in note}
+        return " ".join(notes)
+
+    prices = {"setup_cost": 500.0, "transport_cost": 2.0}
+    app = open_app(stores=scattered(), k=3, objective="cost", **prices)
+    assert "only examples (operating)" in said()
+    app.number_input("operating_cost_shown").set_value(50.0).run()
+    assert "only examples (operating)" in said()
+    assert "Example prices" in words(app)
+    press(app, "Place warehouses")
+    assert "examples" not in said()
+
+
+def test_suspicious_stores_are_counted_beside_the_plan(app):
+    assert not app.main.get("page_link")
+    rows = [f"{lat},{-lon}" for lon, lat in scattered().coordinates + np.array([90, -28])]
+    file = "\n".join(["lat,lon", *rows, "21.5,100.2"]).encode()
+    flagged = open_app(stores=kc.read_locations(file, filename="stores.csv"), k=3)
+    assert "1 store may be in the wrong place" in flagged.main.get("page_link")[0].proto.label
+
+
+def test_a_capacity_stays_in_sight_when_its_field_is_folded_away(app):
+    app.number_input("capacity_shown").set_value(14).run()
+    assert "In force: a capacity of 14 each." in [line.value for line in app.sidebar.caption]
 
 
 def test_what_if_moves_pins_reoptimises_and_undoes(app):
