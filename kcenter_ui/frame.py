@@ -12,12 +12,15 @@ from kcenter_ui.launcher import warm_in_background
 from kcenter_ui.notices import shown_errors
 
 # Streamlit's own margins would push the map off a laptop screen, and its own Stop button
-# would stand beside ours without stopping any search.
+# would stand beside ours without stopping any search. Its offer of programming tools would cover
+# the figures, and it cuts a link with a long file name short.
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; }
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] { padding-bottom: 2rem; }
 [data-testid="stStatusWidget"] button { display: none; }
+[data-testid="stSkillsNudge"] { display: none; }
+[data-testid="stPageLink"] a * { white-space: normal; overflow-wrap: anywhere; line-height: 1.4; }
 </style>"""
 
 _inside = ContextVar("inside the frame", default=False)

@@ -75,7 +75,7 @@ def _conclusion(sweep: Sweep) -> None:
         if len(sweep.near_cheapest) > 1:
             words.append(f"Within 1% of that (shaded): {_runs(sweep.near_cheapest)}.")
     if flat is None:
-        words.append("The gain from one more warehouse does not settle under 1% in this range.")
+        words.append("The gain per warehouse does not settle under 1%.")
     else:
         words.append(f"From {flat} on, one more warehouse gains under 1%.")
     st.markdown(" ".join(words))

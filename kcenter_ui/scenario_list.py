@@ -82,10 +82,10 @@ def hand_over() -> None:
 
 def compare() -> None:
     plans = _all_plans()
+    st.subheader("Side by side", anchor=False)
     if len(plans) < 2:
         st.caption("Keep a plan, then make another, and they are compared here.")
         return
-    st.subheader("Side by side", anchor=False)
     costs = _entered_costs()
     table = side_by_side(plans, costs, state.miles()).map(text.plain)
     st.table(table.rename(index=text.plain, columns=text.plain))

@@ -175,6 +175,10 @@ def current_problem(objective: str | None = None) -> Problem:
     if value("keep_existing") and current.existing is None:
         raise Unfinished("Upload your existing warehouses, or switch them off.")
     if current.travel is None:
+        if placement == "road" or value("trips_from") == "roads":
+            raise Unfinished("There are no roads yet. Download them or give a file, on the left.")
+        if value("trips_from") == "table":
+            raise Unfinished("Give your distance table and choose its unit, on the left.")
         raise Unfinished("Finish choosing how trips are measured, in the settings on the left.")
     problem = Problem(
         current.stores if prioritised else _without_priorities(current),

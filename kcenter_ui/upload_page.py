@@ -95,5 +95,5 @@ def _in_use(stores: Locations, has_findings: bool) -> None:
             st.switch_page("pages/plan.py")
     if stores.source:
         warned = has_findings and stores.reading is not None and stores.reading.warnings
-        below = " :orange[**See the warnings under the map.**]" if warned else ""
-        st.caption(text.plain(f"In use: {stores.source}.") + below)
+        below = " :orange-badge[See the warnings under the map]" if warned else ""
+        st.markdown(f":gray[In use: {text.plain(stores.source)}.]{below}")

@@ -97,7 +97,9 @@ def load_table(plan: Plan) -> None:
     if (table["status"] != "new").any():
         shown["Status"] = table["status"]
     shown["Stores"], shown["Demand"] = table["stores"], table["demand"]
-    formats: dict[str, Any] = {"Demand": st.column_config.NumberColumn(format="localized")}
+    formats: dict[str, Any] = dict.fromkeys(
+        ("Stores", "Demand"), st.column_config.NumberColumn(format="localized")
+    )
     shares = {"Share of demand": plan.loads / total} if total > 0 else {}
     if plan.problem.has_capacity:
         with np.errstate(invalid="ignore", divide="ignore"):
