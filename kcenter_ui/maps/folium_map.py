@@ -11,10 +11,9 @@ import folium
 from branca.element import MacroElement
 from folium.template import Template
 
-from kcenter_core.locations import Locations
 from kcenter_core.plan import Plan
 from kcenter_ui.bundled import DATA
-from kcenter_ui.maps.drawing import Drawing, places_drawing, plan_drawing
+from kcenter_ui.maps.drawing import Drawing, plan_drawing
 
 _OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
@@ -67,10 +66,6 @@ def layer(drawing: Drawing) -> folium.FeatureGroup:
 def plan_html(plan: Plan, miles: bool = False) -> str:
     """A whole HTML document that fills its window or frame, and asks the network for nothing."""
     return _document(plan_drawing(plan, miles))
-
-
-def places_html(places: Locations) -> str:
-    return _document(places_drawing(places))
 
 
 def _document(drawing: Drawing) -> str:
