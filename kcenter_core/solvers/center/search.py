@@ -46,7 +46,6 @@ def shortest_longest_trip(
         if best.radius < finest:
             budget = min(budget, _LONGEST_APART)
         if seekers[0].proven or clock + prover.last_step / 2 >= budget or run.control.expired:
-            best = min((seeker.best for seeker in seekers), key=_radius)
             return replace(best.solution, lower_bound=min(bound, best.radius))
         # A step of the proof cannot be split, so the other worker is given as much to do meanwhile.
         share = max(min(_FIRST_MEETING + 0.2 * clock, _LONGEST_APART), 1.1 * prover.last_step)

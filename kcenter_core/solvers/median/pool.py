@@ -33,18 +33,14 @@ def horizon_of(instance: Instance, spots: Floats) -> Horizon:
     usual = float(first.max(initial=0.0, where=reached))
     second = np.where(second < space.far, second, 2 * usual)
     if space.objective == COVERAGE:
-        radius, scale, prices = np.full(len(first), space.limit), space.weight, space.weight / 2
+        radius = np.where(exposed, np.inf, space.limit)
+        scale, prices = space.weight, space.weight / 2
     else:
         first = np.where(reached, first, usual)
         radius, scale = np.maximum(1.2 * second, 1.6 * first), space.weight * second
         prices = space.weight * (first + 0.3 * (second - first))
-    if (
-        instance.store_count * instance.site_count <= _ALL_PAIRS_UP_TO
-        and space.objective != COVERAGE
-    ):
-        radius = np.full(len(first), np.inf)
-    if space.objective == COVERAGE:
-        radius[exposed] = np.inf
+        if instance.store_count * instance.site_count <= _ALL_PAIRS_UP_TO:
+            radius[:] = np.inf
     radius[exposed & ((space.weight == 0) | ~reached)] = np.inf
     deterrent = terms_at(space, np.minimum(2 * radius + 1e-3 * usual, space.base))
     deterrent[exposed] = space.far
@@ -75,9 +71,8 @@ def pairs_per_site(finder: ReachFinder, radius: Floats) -> float:
     sample = sites[:: len(sites) // 100 + 1]
     stores = np.arange(len(radius))
     reach = np.minimum(radius, finder.instance.space.base)
-    return 1.0 + len(finder.from_spots(np.ascontiguousarray(sample), stores, reach).items) / len(
-        sample
-    )
+    reached = finder.from_spots(np.ascontiguousarray(sample), stores, reach)
+    return 1.0 + len(reached.items) / len(sample)
 
 
 def pairs_work(instance: Instance, pairs: Pairs) -> float:

@@ -51,7 +51,7 @@ def lowest_sum(
         starts, bound = [found], found.lower_bound or 0.0
     search = SumSearch(instance, starts, run)
     search.bound = bound
-    _go_on(search, instance, run, budget)
+    _spend(search, instance, run, budget)
     notes = _until_proof(search, run, budget / _ROUNDS) if prove else ()
     _goes_on(search, run, 1.0)
     return replace(search.best, lower_bound=min(search.bound, search.value), notes=notes)
@@ -64,9 +64,10 @@ def _through_stand_ins(
         run.control.report(0.7 * step.fraction, step.message)
 
     small, stand_in = coarsened(instance, count)
-    early = run.control.redirect(without_figures, time_limit=0.6 * run.control.seconds_left)
-    search = SumSearch(small, starts, replace(run, control=early))
-    _go_on(search, small, replace(run, control=early), min(0.6 * budget, _MOST_FOR_STAND_INS))
+    control = run.control.redirect(without_figures, time_limit=0.6 * run.control.seconds_left)
+    early = replace(run, control=control)
+    search = SumSearch(small, starts, early)
+    _spend(search, small, early, min(0.6 * budget, _MOST_FOR_STAND_INS))
     best, bound = fitted(instance, [search.best, *starts], 0.1 * budget, run.control), 0.0
     value = total_of(instance, best)
     run.control.report(0.8, "Proving how good the plan is", value)
@@ -75,7 +76,7 @@ def _through_stand_ins(
     return replace(best, lower_bound=min(max(0.0, bound), value))
 
 
-def _go_on(search: SumSearch, instance: Instance, run: Run, budget: float) -> None:
+def _spend(search: SumSearch, instance: Instance, run: Run, budget: float) -> None:
     """Rounds that start small, so that an easy problem is proven early."""
     pairs = instance.store_count * instance.site_count / len(search.best.spots)
     size, tried_at = min(budget / _ROUNDS, 3e6 + 200 * pairs), math.inf
