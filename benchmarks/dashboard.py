@@ -12,8 +12,8 @@ from playwright.sync_api import Page, expect, sync_playwright
 
 import kcenter_core as kc
 from benchmarks.harness import data_file, heading, row, timed
-from kcenter_core.io.read import read_locations
-from kcenter_core.measure import at_coordinates, measure
+from kcenter_core.reading.read import read_locations
+from kcenter_core.solving.measure import at_coordinates, measure
 from kcenter_ui.maps.folium_map import plan_html
 from kcenter_ui.samples import GERMANY
 from tests.browser import dashboard

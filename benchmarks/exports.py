@@ -9,10 +9,10 @@ from python_calamine import CalamineWorkbook
 
 from benchmarks.harness import heading, in_fresh_process, peak_gb, row, timed
 from kcenter_core import Locations, Problem
-from kcenter_core.io.export.by_extension import export
-from kcenter_core.io.export.files import write_file
-from kcenter_core.io.study import Study, open_study, save_study
-from kcenter_core.measure import at_coordinates, measure
+from kcenter_core.export.by_extension import export
+from kcenter_core.files import write_file
+from kcenter_core.solving.measure import at_coordinates, measure
+from kcenter_core.study import Study, open_study, save_study
 from kcenter_ui.report import plan_report
 
 STORES, WAREHOUSES = 1_000_000, 100

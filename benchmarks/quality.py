@@ -19,7 +19,7 @@ from spopt.locate import PCenter
 import kcenter_core as kc
 from benchmarks.harness import ROOT, data_file, heading, row, timed
 from benchmarks.instances import Case, cases
-from kcenter_core.distance.geometry import great_circle_km
+from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.warm import warm_kernels
 
 

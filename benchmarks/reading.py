@@ -34,7 +34,7 @@ def write(path: Path, count: int, *, untidy: bool) -> None:
 
 
 def measure(path: Path) -> tuple[int, float, float]:
-    from kcenter_core.io.read import read_locations
+    from kcenter_core.reading.read import read_locations
 
     places, seconds = timed(lambda: read_locations(path, demand="demand"))
     return places.reading.rows, seconds, peak_gb()

@@ -10,9 +10,9 @@ import pandas as pd
 import kcenter_core as kc
 from benchmarks.harness import data_file, heading, in_fresh_process, peak_gb, row, timed
 from kcenter_core.control import Control
-from kcenter_core.roads import rules
-from kcenter_core.roads.network import STREET
-from kcenter_core.roads.read import read_roads
+from kcenter_core.travel.roads import rules
+from kcenter_core.travel.roads.network import STREET
+from kcenter_core.travel.roads.read import read_roads
 
 REGION = "roads/rhein-neckar.osm.pbf"
 STORES = 2_000

@@ -9,17 +9,17 @@ from kcenter_core.analysis.changes import changes, today
 from kcenter_core.analysis.compare import compare
 from kcenter_core.analysis.service import fewest_warehouses, service_curve
 from kcenter_core.analysis.sweep import sweep
-from kcenter_core.costs import CostModel
 from kcenter_core.errors import KCenterError
-from kcenter_core.io.distance_table import read_distance_table
-from kcenter_core.io.export.by_extension import export
-from kcenter_core.io.read import read_locations
-from kcenter_core.io.study import Study, open_study, save_study
-from kcenter_core.locations import Locations
-from kcenter_core.plan import Plan
-from kcenter_core.problem import Problem
-from kcenter_core.roads.read import read_roads
-from kcenter_core.solving import solve
+from kcenter_core.export.by_extension import export
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.reading.distance_table import read_distance_table
+from kcenter_core.reading.read import read_locations
+from kcenter_core.solving.search import solve
+from kcenter_core.study import Study, open_study, save_study
+from kcenter_core.travel.roads.read import read_roads
 
 __all__ = [
     "CostModel",

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kcenter_core.problem import Problem
-from kcenter_core.solving import search
+from kcenter_core.model.problem import Problem
+from kcenter_core.solving.search import search
 
 
 def warm_kernels() -> None:

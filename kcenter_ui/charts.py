@@ -7,7 +7,7 @@ import pandas as pd
 
 from kcenter_core.analysis.service import service_curve
 from kcenter_core.analysis.sweep import Sweep
-from kcenter_core.plan import Plan
+from kcenter_core.model.plan import Plan
 from kcenter_ui import text
 from kcenter_ui.maps.colours import PALETTE
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from kcenter_core.analysis.compare import USUAL_ALGORITHMS, USUAL_SEEDS, compare
 from kcenter_core.analysis.restriction import restriction_cost
-from kcenter_core.problem import Problem
+from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS, DEFAULT_ALGORITHM
 from kcenter_ui import compare_results, jobs, notices, state
 

@@ -5,8 +5,8 @@ import streamlit as st
 
 from kcenter_core.analysis.compare import Comparison
 from kcenter_core.analysis.restriction import RestrictionCost
-from kcenter_core.io.export.spreadsheet_csv import to_csv
-from kcenter_core.plan import Plan
+from kcenter_core.export.spreadsheet_csv import to_csv
+from kcenter_core.model.plan import Plan
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui import compare_tables as tables
 from kcenter_ui import state, text

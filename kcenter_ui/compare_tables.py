@@ -4,8 +4,8 @@ import pandas as pd
 
 from kcenter_core.analysis.compare import Comparison
 from kcenter_core.analysis.restriction import RestrictionCost
-from kcenter_core.io.export.wording import PLACEMENTS, shown_unit, trip_unit
-from kcenter_core.problem import Problem
+from kcenter_core.export.wording import PLACEMENTS, shown_unit, trip_unit
+from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS
 
 BEHIND, BALANCE, SECONDS = "Behind best (%)", "Load balance", "Run time (s)"

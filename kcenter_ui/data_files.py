@@ -5,11 +5,11 @@ Such prices are left out. A plan that was chosen by them keeps them, and the fil
 
 from dataclasses import replace
 
-from kcenter_core.costs import CostModel
-from kcenter_core.io.export.geojson import plan_geojson
-from kcenter_core.io.export.spreadsheet_csv import to_csv
-from kcenter_core.io.export.tables import warehouse_table
-from kcenter_core.plan import Plan
+from kcenter_core.export.geojson import plan_geojson
+from kcenter_core.export.spreadsheet_csv import to_csv
+from kcenter_core.export.tables import warehouse_table
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.plan import Plan
 
 
 def geojson(plan: Plan, costs: CostModel | None, caveats: tuple[str, ...]) -> bytes:

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import streamlit as st
 
 from kcenter_core.analysis.cost_curve import Sweep
-from kcenter_core.costs import CostModel
-from kcenter_core.io.export.briefing import Briefing, example_price_caveats
-from kcenter_core.io.export.spreadsheet_csv import to_csv
-from kcenter_core.io.export.tables import assignment_table
-from kcenter_core.io.export.workbook import plan_workbook
-from kcenter_core.plan import Plan
+from kcenter_core.export.briefing import Briefing, example_price_caveats
+from kcenter_core.export.spreadsheet_csv import to_csv
+from kcenter_core.export.tables import assignment_table
+from kcenter_core.export.workbook import plan_workbook
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.plan import Plan
 from kcenter_ui import data_files, inputs
 from kcenter_ui.report import plan_report
 

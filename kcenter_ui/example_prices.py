@@ -4,9 +4,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from kcenter_core.costs import CostModel
-from kcenter_core.distance.geometry import great_circle_km, to_coordinates, to_points
-from kcenter_core.locations import Locations
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.geometry import great_circle_km, to_coordinates, to_points
+from kcenter_core.model.locations import Locations
 
 _SETUP, _YEARS, _OPERATING = 2_000_000.0, 10.0, 500_000.0
 _BALANCED_AT = 9

@@ -8,7 +8,7 @@ import streamlit as st
 
 from kcenter_core.analysis.sweep import Sweep
 from kcenter_core.analysis.sweep import sweep as solve_each
-from kcenter_core.problem import Problem
+from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui import charts, inputs, jobs, notices, state, text
 from kcenter_ui.plan_page.figures import trip_column

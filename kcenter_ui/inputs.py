@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from kcenter_core.plan import Plan
+from kcenter_core.model.plan import Plan
 from kcenter_ui import state, text
 from kcenter_ui.example_prices import example_prices
 

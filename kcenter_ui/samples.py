@@ -5,7 +5,7 @@ from functools import cache
 
 import pandas as pd
 
-from kcenter_core.locations import Locations
+from kcenter_core.model.locations import Locations
 from kcenter_ui.bundled import DATA
 
 

@@ -5,12 +5,12 @@ from itertools import count
 import streamlit as st
 
 from kcenter_core.analysis.changes import changes
-from kcenter_core.costs import CostModel
 from kcenter_core.errors import InputError
-from kcenter_core.io.export.briefing import changes_in_words
-from kcenter_core.io.export.side_by_side import side_by_side
-from kcenter_core.io.export.tables import changed_stores
-from kcenter_core.plan import Plan
+from kcenter_core.export.briefing import changes_in_words
+from kcenter_core.export.side_by_side import side_by_side
+from kcenter_core.export.tables import changed_stores
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.plan import Plan
 from kcenter_ui import inputs, notices, state, text
 from kcenter_ui.downloads import plan_downloads
 from kcenter_ui.maps.on_page import plan_map

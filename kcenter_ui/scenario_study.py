@@ -4,11 +4,11 @@ from dataclasses import fields
 
 import streamlit as st
 
-from kcenter_core.costs import CostModel
 from kcenter_core.errors import KCenterError
-from kcenter_core.io.export.summary import input_warnings
-from kcenter_core.io.study import Study, open_study, study_bytes
-from kcenter_core.problem import Problem
+from kcenter_core.export.summary import input_warnings
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.problem import Problem
+from kcenter_core.study import Study, open_study, study_bytes
 from kcenter_ui import jobs, notices, state, text
 from kcenter_ui.downloads import download_button
 from kcenter_ui.inputs import unentered_prices

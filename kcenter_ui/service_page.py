@@ -7,8 +7,8 @@ import streamlit as st
 
 from kcenter_core.analysis.service import Fewest, OutOfReachError, fewest_warehouses
 from kcenter_core.control import Control
-from kcenter_core.plan import Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
 from kcenter_ui import charts, jobs, notices, state, text
 from kcenter_ui.maps.on_page import plan_map
 from kcenter_ui.plan_page.figures import headline

@@ -3,8 +3,8 @@
 import numpy as np
 import streamlit as st
 
-from kcenter_core.locations import Locations
-from kcenter_core.problem import Problem
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui import inputs, notices, state, text
 from kcenter_ui.maps.folium_map import tile_server

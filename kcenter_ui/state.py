@@ -8,11 +8,11 @@ import streamlit as st
 
 from kcenter_core.analysis.variants import variant
 from kcenter_core.arrays import frozen
-from kcenter_core.costs import CostModel
 from kcenter_core.errors import InputError
-from kcenter_core.locations import Locations
-from kcenter_core.plan import Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS, DEFAULT_ALGORITHM
 from kcenter_ui import jobs
 from kcenter_ui.example_prices import example_prices

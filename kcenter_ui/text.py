@@ -2,7 +2,7 @@
 
 import re
 
-from kcenter_core.io.export.wording import (
+from kcenter_core.export.wording import (
     OBJECTIVES,
     PLACEMENTS,
     amount,

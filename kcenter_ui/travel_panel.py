@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from kcenter_core.locations import Locations
-from kcenter_core.problem import Problem
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.problem import Problem
 from kcenter_ui import inputs, state, text
 from kcenter_ui.travel_panel_roads import adopt_roads, roads_input
 from kcenter_ui.travel_panel_table import adopt_table, table_input

@@ -8,12 +8,12 @@ import streamlit as st
 from kcenter_core.arrays import digest
 from kcenter_core.control import Control
 from kcenter_core.errors import KCenterError
-from kcenter_core.locations import Locations
-from kcenter_core.roads.area import Area
-from kcenter_core.roads.download import download_roads
-from kcenter_core.roads.network import RoadNetwork
-from kcenter_core.roads.read import file_area, read_road_file
-from kcenter_core.roads.request import Request, request_for
+from kcenter_core.model.locations import Locations
+from kcenter_core.travel.roads.area import Area
+from kcenter_core.travel.roads.download import download_roads
+from kcenter_core.travel.roads.network import RoadNetwork
+from kcenter_core.travel.roads.read import file_area, read_road_file
+from kcenter_core.travel.roads.request import Request, request_for
 from kcenter_ui import jobs, notices, state, text
 from kcenter_ui.bundled import DATA
 from kcenter_ui.maps.on_page import preview_map

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from kcenter_core.distance.named_table import DistanceTable
 from kcenter_core.errors import KCenterError
-from kcenter_core.io.distance_table import UNITS, read_distance_table, table_headers
-from kcenter_core.io.reading import NeedsChoice
+from kcenter_core.reading.choices import NeedsChoice
+from kcenter_core.reading.distance_table import UNITS, read_distance_table, table_headers
+from kcenter_core.travel.named_table import DistanceTable
 from kcenter_ui import notices, state, text
 from kcenter_ui.travel_panel_file import Upload, file_input
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from kcenter_core.io import headers, limits
-from kcenter_core.io.export.spreadsheet_csv import to_csv
-from kcenter_core.io.place_lists import template
-from kcenter_core.io.reading import NeedsChoice, counted, quoted
-from kcenter_core.locations import Locations
+from kcenter_core.export.spreadsheet_csv import to_csv
+from kcenter_core.model.locations import Locations
+from kcenter_core.reading import headers, limits
+from kcenter_core.reading.choices import NeedsChoice, counted, quoted
+from kcenter_core.reading.place_lists import template
 from kcenter_ui import notices, state, text
 from kcenter_ui.maps.on_page import preview_map
 from kcenter_ui.upload_corrections import COLUMN_LABELS, OTHER_OPTIONS, control

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from kcenter_core.io.coordinates.projection import all_systems
-from kcenter_core.io.formats.encoding import ENCODINGS
+from kcenter_core.reading.coordinates.projection import all_systems
+from kcenter_core.reading.formats.encoding import ENCODINGS
 from kcenter_ui.upload_file import Upload
 
 COLUMN_LABELS = {

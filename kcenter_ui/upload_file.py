@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from kcenter_core.io.formats.source import open_sheets
-from kcenter_core.io.read import places_in
-from kcenter_core.io.reading import Choices, NeedsChoice
-from kcenter_core.io.sheets import choose_sheet
-from kcenter_core.io.table import Table
-from kcenter_core.locations import Locations
+from kcenter_core.model.locations import Locations
+from kcenter_core.reading.choices import Choices, NeedsChoice
+from kcenter_core.reading.formats.source import open_sheets
+from kcenter_core.reading.read import places_in
+from kcenter_core.reading.sheets import choose_sheet
+from kcenter_core.reading.table import Table
 
 _CHANGE_THE_TABLE = {"sheet", "header_row", "encoding"}
 _MOVE_THE_PLACES = {"lat", "lon", "crs", "swap"}

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from kcenter_core.locations import Locations
+from kcenter_core.model.locations import Locations
 from kcenter_ui import state, text, upload
 from kcenter_ui.maps.on_page import preview_map
 from kcenter_ui.samples import SAMPLES

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from kcenter_core.io.export.spreadsheet_csv import to_csv
-from kcenter_core.io.place_lists import rows_to_check
-from kcenter_core.io.reading import Reading, counted
+from kcenter_core.export.spreadsheet_csv import to_csv
+from kcenter_core.reading.choices import Reading, counted
+from kcenter_core.reading.place_lists import rows_to_check
 from kcenter_ui import notices, text
 from kcenter_ui.upload_file import Upload
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kcenter_core import CostModel, Locations, Problem
-from kcenter_core.measure import at_coordinates, measure, on_sites
+from kcenter_core.solving.measure import at_coordinates, measure, on_sites
 
 PRICES = CostModel(setup_cost=500, write_off_years=5, operating_cost=50, transport_cost=4)
 AWKWARD_NAMES = ["=1+1", "<img src=x onerror=alert(1)>", "${x}", 'Zoë "Ltd", 東京\nWest', "{{7*7}}"]

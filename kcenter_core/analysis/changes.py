@@ -10,12 +10,12 @@ import pandas as pd
 from kcenter_core.analysis.variants import variant
 from kcenter_core.arrays import Ints, frozen
 from kcenter_core.control import Control
-from kcenter_core.costs import CostModel
 from kcenter_core.errors import InfeasibleError, InputError
-from kcenter_core.locations import Locations
-from kcenter_core.measure import at_coordinates, measure
-from kcenter_core.plan import Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.solving.measure import at_coordinates, measure
 
 TODAY = "today"
 """Stands for the algorithm in the plan of the existing warehouses alone."""

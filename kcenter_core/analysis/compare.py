@@ -9,9 +9,9 @@ from kcenter_core.analysis.compare_table import Comparison
 from kcenter_core.analysis.sweep import checked_ks
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, UnsupportedError
-from kcenter_core.plan import Plan
-from kcenter_core.problem import Problem
-from kcenter_core.problem_checks import amount
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.problem_checks import amount
 from kcenter_core.solvers.registry import ALGORITHMS, algorithm_named
 
 __all__ = ["Comparison", "compare"]

@@ -11,12 +11,12 @@ import numpy as np
 
 from kcenter_core.analysis.executors import run_all
 from kcenter_core.control import Control, Progress
-from kcenter_core.distance.travel import TabulatedTravel
 from kcenter_core.errors import InputError
-from kcenter_core.plan import Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.travel import TabulatedTravel
 from kcenter_core.solvers.registry import algorithm_named
-from kcenter_core.solving import check_request, search
+from kcenter_core.solving.search import check_request, search
 
 Outcome = Plan | InputError | None
 """A plan, the reason why there is none, or None if a stop came first."""

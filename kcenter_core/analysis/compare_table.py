@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from kcenter_core.errors import InputError
-from kcenter_core.plan import Figures, Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.plan import Figures, Plan
+from kcenter_core.model.problem import Problem
 
 _FIGURES = ("value", "best", "worst", "std", "behind_percent", *Figures._fields, "balance")
 COLUMNS = ("algorithm", "k", "runs", *_FIGURES, "seconds", "lower_bound", "note")

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from kcenter_core.costs import CostModel, YearlyCost
 from kcenter_core.errors import InfeasibleError, InputError
-from kcenter_core.plan import Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.costs import CostModel, YearlyCost
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.capacity.refusals import check_capacity
 
 NEAR_CHEAPEST = 0.01

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from kcenter_core.arrays import Ints
-from kcenter_core.distance.travel import Warehouses
-from kcenter_core.measure import joined, measure, new_warehouses
-from kcenter_core.plan import Plan, capacities_at
+from kcenter_core.model.plan import Plan, capacities_at
+from kcenter_core.model.travel import Warehouses
 from kcenter_core.solvers.contract import Solution
-from kcenter_core.solvers.farthest import farthest_first
 from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.prepare import to_solution, to_warehouses
+from kcenter_core.solvers.shared.farthest import farthest_first
+from kcenter_core.solving.measure import joined, measure, new_warehouses
+from kcenter_core.solving.prepare import to_solution, to_warehouses
 
 
 def grown(plan: Plan, k: int, instance: Instance) -> Plan:

@@ -14,11 +14,11 @@ from kcenter_core.analysis.compare_table import percent_above
 from kcenter_core.analysis.restriction_problems import Placements, placements_of
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, StoppedError
-from kcenter_core.locations import Locations
-from kcenter_core.plan import FREE_TOLERANCE, ROUNDING_TOLERANCE, Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import FREE_TOLERANCE, ROUNDING_TOLERANCE, Plan
+from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solving import most_warehouses
+from kcenter_core.solving.search import most_warehouses
 
 Key = tuple[str, int]
 """A placement and a k."""

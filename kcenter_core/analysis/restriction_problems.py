@@ -6,10 +6,10 @@ import numpy as np
 
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
-from kcenter_core.locations import Locations
-from kcenter_core.measure import measure, new_warehouses, on_sites
-from kcenter_core.plan import Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.solving.measure import measure, new_warehouses, on_sites
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,16 +11,16 @@ import pandas as pd
 from kcenter_core.analysis.variants import variant
 from kcenter_core.arrays import Floats, Ints, frozen
 from kcenter_core.control import Control, Progress
-from kcenter_core.distance.travel import TabulatedTravel
 from kcenter_core.errors import InfeasibleError, InputError, name_some
-from kcenter_core.measure import existing_sites, existing_warehouses, on_sites
-from kcenter_core.plan import Plan, capacities_at, lenient
-from kcenter_core.problem import Problem
-from kcenter_core.problem_checks import amount
+from kcenter_core.model.plan import Plan, capacities_at, lenient
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.problem_checks import amount
+from kcenter_core.model.travel import TabulatedTravel
 from kcenter_core.solvers.capacity.refusals import NotFoundError, check_capacity
-from kcenter_core.solvers.prepare import prepare
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solving import check_request, search
+from kcenter_core.solving.measure import existing_sites, existing_warehouses, on_sites
+from kcenter_core.solving.prepare import prepare
+from kcenter_core.solving.search import check_request, search
 
 _SHARE_ROUNDING = 1e-12
 _PROOF_MARGIN = 1e-9

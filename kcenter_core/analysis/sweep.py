@@ -15,15 +15,15 @@ from kcenter_core.analysis.executors import run_all
 from kcenter_core.analysis.growth import grown
 from kcenter_core.analysis.variants import variant
 from kcenter_core.control import Control, Progress
-from kcenter_core.costs import CostModel
 from kcenter_core.errors import InfeasibleError, InputError, StoppedError
-from kcenter_core.measure import existing_warehouses
-from kcenter_core.plan import Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.prepare import prepare
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solving import check_request, search
+from kcenter_core.solving.measure import existing_warehouses
+from kcenter_core.solving.prepare import prepare
+from kcenter_core.solving.search import check_request, search
 
 __all__ = ["Sweep", "sweep"]
 

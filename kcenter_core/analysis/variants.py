@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from kcenter_core.problem import Problem
+from kcenter_core.model.problem import Problem
 
 
 def variant(problem: Problem, **settings: Any) -> Problem:

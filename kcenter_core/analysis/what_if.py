@@ -12,14 +12,14 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
-from kcenter_core.distance.geometry import to_points
-from kcenter_core.distance.travel import Warehouses
 from kcenter_core.errors import InputError
-from kcenter_core.measure import at_coordinates, joined, measure, on_sites, picked
-from kcenter_core.plan import ROUNDING_TOLERANCE, Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.geometry import to_points
+from kcenter_core.model.plan import ROUNDING_TOLERANCE, Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.travel import Warehouses
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
-from kcenter_core.solving import search
+from kcenter_core.solving.measure import at_coordinates, joined, measure, on_sites, picked
+from kcenter_core.solving.search import search
 
 __all__ = ["add", "move", "pin", "remove", "reoptimise", "unpin"]
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
-from kcenter_core.distance.geometry import EARTH_RADIUS_KM
 from kcenter_core.errors import UnsupportedError
+from kcenter_core.model.geometry import EARTH_RADIUS_KM
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.dragoon_moves import Layout, move_centres, new_layout
-from kcenter_core.solvers.farthest import farthest_first
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.shared.farthest import farthest_first
 from kcenter_core.solvers.space import MAX, Space, score_costs
 
 TOLERANCE_METRES = 1.0

@@ -6,8 +6,8 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import inner, kernel, whole
+from kcenter_core.solvers.shared.surface import point, put, squared_gap, stepped
 from kcenter_core.solvers.space import MAX, MEAN, TABLE, Space, fill_some_costs, length
-from kcenter_core.solvers.surface import point, put, squared_gap, stepped
 
 GRID_REACH = 2
 """A free centre tries the grid points up to this many steps east, west, north and south."""

@@ -13,10 +13,10 @@ from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.center.search import shortest_longest_trip
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.dragoon import dragoon_start, refined, work_per_round
-from kcenter_core.solvers.farthest import extended
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median.rounds import lowest_sum
 from kcenter_core.solvers.median.ties import cheapest_equal
+from kcenter_core.solvers.shared.farthest import extended
 from kcenter_core.solvers.space import COVERAGE, MAX, MEAN
 
 _DRAGOON_WORK = 2.5e9

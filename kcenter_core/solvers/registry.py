@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from kcenter_core.errors import InputError
-from kcenter_core.problem_checks import OBJECTIVES
-from kcenter_core.solvers.baselines import BASELINES
+from kcenter_core.model.problem_checks import OBJECTIVES
+from kcenter_core.solvers.baselines.entries import BASELINES
+from kcenter_core.solvers.baselines.two_approx import two_approx
 from kcenter_core.solvers.contract import Algorithm
 from kcenter_core.solvers.dragoon import dragoon
 from kcenter_core.solvers.dragoon_plus import dragoon_plus
 from kcenter_core.solvers.exact import exact
-from kcenter_core.solvers.two_approx import two_approx
 
 DEFAULT_ALGORITHM = "dragoon-plus"
 

@@ -12,8 +12,8 @@ from kcenter_core.analysis.compare import USUAL_SEEDS, Comparison
 from kcenter_core.analysis.compare import compare as compare_algorithms
 from kcenter_core.analysis.restriction import RestrictionCost, restriction_cost
 from kcenter_core.errors import InputError
-from kcenter_core.io.export.files import check_writable, write_file
-from kcenter_core.io.export.spreadsheet_csv import to_csv
+from kcenter_core.export.spreadsheet_csv import to_csv
+from kcenter_core.files import check_writable, write_file
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
 from kcenter_ui import compare_tables as tables
 from kcenter_ui.cli import options, terminal

@@ -8,7 +8,7 @@ import numpy as np
 from kcenter_core.analysis import what_if
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
-from kcenter_core.plan import Plan
+from kcenter_core.model.plan import Plan
 from kcenter_ui.cli.options import SearchOptions, flag
 
 SAVED = "With a saved study"

@@ -8,8 +8,8 @@ import typer
 
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
-from kcenter_core.io.study import Study, is_study, open_study
-from kcenter_core.problem import Problem
+from kcenter_core.model.problem import Problem
+from kcenter_core.study import Study, is_study, open_study
 from kcenter_ui.cli.groups import flags_given, given
 from kcenter_ui.cli.options import CostOptions, ProblemOptions, ReadOptions
 

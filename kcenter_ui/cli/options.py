@@ -7,11 +7,11 @@ from typing import Annotated, Any
 import typer
 
 from kcenter_core.control import Control
-from kcenter_core.costs import CostModel
 from kcenter_core.errors import InputError
-from kcenter_core.io.read import read_locations
-from kcenter_core.locations import Locations
-from kcenter_core.problem import Problem
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.problem import Problem
+from kcenter_core.reading.read import read_locations
 from kcenter_core.solvers.registry import ALGORITHMS, DEFAULT_ALGORITHM
 from kcenter_ui.cli import sources, terminal
 from kcenter_ui.cli.groups import given

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 import typer
 
 from kcenter_core.errors import InputError
-from kcenter_core.io.export.briefing import example_price_caveats
-from kcenter_core.io.export.by_extension import EXTENSIONS, export
-from kcenter_core.io.export.files import check_writable, write_file
-from kcenter_core.io.export.workbook import plan_workbook
-from kcenter_core.io.study import Study, is_study, save_study
-from kcenter_core.plan import Plan
+from kcenter_core.export.briefing import example_price_caveats
+from kcenter_core.export.by_extension import EXTENSIONS, export
+from kcenter_core.export.workbook import plan_workbook
+from kcenter_core.files import check_writable, write_file
+from kcenter_core.model.plan import Plan
+from kcenter_core.study import Study, is_study, save_study
 from kcenter_ui import data_files
 
 STUDY, REPORT = ".json", ".html"

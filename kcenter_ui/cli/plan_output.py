@@ -9,13 +9,13 @@ import pandas as pd
 from kcenter_core.analysis.changes import Changes, changes
 from kcenter_core.analysis.service import Fewest, service_curve
 from kcenter_core.errors import InputError
-from kcenter_core.io.export import wording
-from kcenter_core.io.export.briefing import Briefing, changes_in_words, example_price_caveats
-from kcenter_core.io.export.side_by_side import side_by_side
-from kcenter_core.io.export.summary import input_warnings, plan_figures, plan_summary
-from kcenter_core.io.export.tables import warehouse_figures
-from kcenter_core.io.study import Study
-from kcenter_core.plan import Plan
+from kcenter_core.export import wording
+from kcenter_core.export.briefing import Briefing, changes_in_words, example_price_caveats
+from kcenter_core.export.side_by_side import side_by_side
+from kcenter_core.export.summary import input_warnings, plan_figures, plan_summary
+from kcenter_core.export.tables import warehouse_figures
+from kcenter_core.model.plan import Plan
+from kcenter_core.study import Study
 from kcenter_ui.cli import terminal
 
 _CURVE_STEPS = (0.5, 0.8, 0.9, 0.95, 0.99, 1.0)

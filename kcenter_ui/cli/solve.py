@@ -8,10 +8,10 @@ import typer
 from kcenter_core.analysis.service import Fewest, fewest_warehouses
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, name_some
-from kcenter_core.io.study import Study
-from kcenter_core.plan import Plan
-from kcenter_core.problem import Problem
-from kcenter_core.solving import search
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.solving.search import search
+from kcenter_core.study import Study
 from kcenter_ui.cli import outputs, terminal
 from kcenter_ui.cli.edits import SAVED, EditOptions
 from kcenter_ui.cli.groups import flags_given

@@ -8,15 +8,15 @@ import numpy as np
 
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
-from kcenter_core.io.read import read_locations
-from kcenter_core.io.reading import NeedsChoice
-from kcenter_core.locations import Locations
-from kcenter_core.problem import Problem
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.problem import Problem
+from kcenter_core.reading.choices import NeedsChoice
+from kcenter_core.reading.read import read_locations
 from kcenter_ui.cli import terminal
 
 if TYPE_CHECKING:
-    from kcenter_core.distance.named_table import DistanceTable
-    from kcenter_core.roads.network import RoadNetwork
+    from kcenter_core.travel.named_table import DistanceTable
+    from kcenter_core.travel.roads.network import RoadNetwork
 
 
 def read_sites(path: Path, columns: Mapping[str, str]) -> Locations:
@@ -63,9 +63,9 @@ def check_site_columns(problem: Problem, columns: Mapping[str, str]) -> None:
 
 def roads(path: Path | None, places: list[Locations | None], control: Control) -> "RoadNetwork":
     """From the file, or downloaded if there is none."""
-    from kcenter_core.roads.download import download_roads
-    from kcenter_core.roads.read import read_road_file
-    from kcenter_core.roads.request import request_for
+    from kcenter_core.travel.roads.download import download_roads
+    from kcenter_core.travel.roads.read import read_road_file
+    from kcenter_core.travel.roads.request import request_for
 
     if path is not None:
         return read_road_file(path, near=places, control=control)
@@ -79,7 +79,7 @@ def roads(path: Path | None, places: list[Locations | None], control: Control) -
 def table(
     path: Path, unit: str | None, columns: str | None, decimal: str | None
 ) -> "DistanceTable":
-    from kcenter_core.io.distance_table import UNITS, read_distance_table
+    from kcenter_core.reading.distance_table import UNITS, read_distance_table
 
     if unit is None:
         raise InputError(f"Say what {path.name} is in, with --table-unit: {', '.join(UNITS)}.")

@@ -9,13 +9,13 @@ import typer
 from kcenter_core.analysis import sweep as analysis
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.errors import InputError
-from kcenter_core.io.export import wording
-from kcenter_core.io.export.briefing import example_price_caveats, sweep_findings
-from kcenter_core.io.export.files import write_file
-from kcenter_core.io.export.spreadsheet_csv import to_csv
-from kcenter_core.io.export.summary import input_warnings
-from kcenter_core.io.export.tables import sweep_table
-from kcenter_core.io.study import Study
+from kcenter_core.export import wording
+from kcenter_core.export.briefing import example_price_caveats, sweep_findings
+from kcenter_core.export.spreadsheet_csv import to_csv
+from kcenter_core.export.summary import input_warnings
+from kcenter_core.export.tables import sweep_table
+from kcenter_core.files import write_file
+from kcenter_core.study import Study
 from kcenter_ui.cli import outputs, terminal
 from kcenter_ui.cli.groups import flags_given
 from kcenter_ui.cli.opening import StoresOrStudy, changed, saved_study

@@ -17,7 +17,7 @@ from rich import progress as bars
 from rich.console import Console
 
 from kcenter_core.control import Control, Progress
-from kcenter_core.io.export.wording import amount, number
+from kcenter_core.export.wording import amount, number
 
 # A name from a file could otherwise move the cursor or recolour the terminal.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")

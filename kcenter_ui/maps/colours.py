@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from kcenter_core.arrays import Floats, Ints
-from kcenter_core.distance.geometry import to_points
+from kcenter_core.model.geometry import to_points
 
 # Okabe and Ito's colours for colour-blind readers. Their black and yellow vanish on a dark or a
 # light map, so Paul Tol's purple and olive stand in.

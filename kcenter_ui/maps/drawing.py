@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from kcenter_core.arrays import Floats, Ints, digest
-from kcenter_core.locations import Locations
-from kcenter_core.plan import Plan, lenient
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import Plan, lenient
 from kcenter_ui import text
 from kcenter_ui.maps.colours import PALETTE, territory_colours
 from kcenter_ui.maps.thinning import (

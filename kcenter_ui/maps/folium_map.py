@@ -11,7 +11,7 @@ import folium
 from branca.element import MacroElement
 from folium.template import Template
 
-from kcenter_core.plan import Plan
+from kcenter_core.model.plan import Plan
 from kcenter_ui.bundled import DATA
 from kcenter_ui.maps.drawing import Drawing, plan_drawing
 

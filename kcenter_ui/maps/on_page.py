@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 import streamlit as st
 from streamlit_folium import st_folium
 
-from kcenter_core.locations import Locations
-from kcenter_core.plan import Plan
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import Plan
 from kcenter_ui import state
 from kcenter_ui.maps.drawing import Area, Drawing, places_drawing, plan_drawing
 from kcenter_ui.maps.folium_map import base_map, layer, tile_server

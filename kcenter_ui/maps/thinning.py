@@ -7,7 +7,7 @@ import numpy as np
 from kcenter_core.arrays import Floats, Ints
 
 if TYPE_CHECKING:
-    from kcenter_core.roads.network import RoadNetwork
+    from kcenter_core.travel.roads.network import RoadNetwork
 
 MOST_STORES = 30_000
 _MOST_STREET_POINTS = 60_000

@@ -4,7 +4,7 @@ import streamlit as st
 
 from kcenter_core.analysis import what_if
 from kcenter_core.control import Control
-from kcenter_core.plan import Plan
+from kcenter_core.model.plan import Plan
 from kcenter_ui import state
 from kcenter_ui.maps.on_page import Click, take_click
 from kcenter_ui.plan_page import searching

@@ -8,9 +8,9 @@ import pandas as pd
 import streamlit as st
 
 from kcenter_core.analysis.what_if import EDITED
-from kcenter_core.costs import CostModel
-from kcenter_core.io.export.tables import warehouse_figures
-from kcenter_core.plan import Plan
+from kcenter_core.export.tables import warehouse_figures
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.plan import Plan
 from kcenter_ui import state, text
 
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from kcenter_core.plan import Plan
+from kcenter_core.model.plan import Plan
 from kcenter_ui import inputs, notices, state
 from kcenter_ui.downloads import plan_downloads
 from kcenter_ui.maps.on_page import plan_map

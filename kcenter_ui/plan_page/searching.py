@@ -7,11 +7,11 @@ import numpy as np
 
 from kcenter_core.analysis import what_if
 from kcenter_core.control import Control, Progress
-from kcenter_core.measure import picked
-from kcenter_core.plan import ROUNDING_TOLERANCE, Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.plan import ROUNDING_TOLERANCE, Plan
+from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS
-from kcenter_core.solving import search
+from kcenter_core.solving.measure import picked
+from kcenter_core.solving.search import search
 from kcenter_ui import jobs, state, text
 
 _JOB = "plan"

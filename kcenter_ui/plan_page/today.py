@@ -6,8 +6,8 @@ import streamlit as st
 from kcenter_core.analysis.changes import changes, today
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError
-from kcenter_core.plan import Plan
-from kcenter_core.problem import Problem
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
 from kcenter_ui import inputs, jobs, notices, state, text
 from kcenter_ui.plan_page.figures import change_words, figures_for, trip_column
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.analysis.service import service_curve
-from kcenter_core.costs import CostModel
-from kcenter_core.io.export import wording
-from kcenter_core.io.export.briefing import Briefing, Figure
-from kcenter_core.io.export.summary import data_credits
-from kcenter_core.io.export.tables import warehouse_figures
-from kcenter_core.plan import Plan
+from kcenter_core.export import wording
+from kcenter_core.export.briefing import Briefing, Figure
+from kcenter_core.export.summary import data_credits
+from kcenter_core.export.tables import warehouse_figures
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.plan import Plan
 from kcenter_ui.maps.folium_map import plan_html
 from kcenter_ui.report import svg as layout
 from kcenter_ui.report.svg import LineChart, Mark, line_chart

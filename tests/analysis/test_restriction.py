@@ -6,11 +6,11 @@ import pytest
 import kcenter_core as kc
 from kcenter_core.analysis.restriction import restriction_cost
 from kcenter_core.control import Control
-from kcenter_core.distance.geometry import great_circle_km
 from kcenter_core.errors import InputError
-from kcenter_core.io.distance_table import read_distance_table
-from kcenter_core.io.read import read_locations
-from kcenter_core.roads.read import read_roads
+from kcenter_core.model.geometry import great_circle_km
+from kcenter_core.reading.distance_table import read_distance_table
+from kcenter_core.reading.read import read_locations
+from kcenter_core.travel.roads.read import read_roads
 from tests.shared_data import shared
 
 PAIRS = [[0, 0], [2, 0], [100, 0], [102, 0]]

@@ -3,7 +3,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from kcenter_core.io.study import open_study
+from kcenter_core.study import open_study
 from tests.browser.dashboard import download, drawn_map, enter, go_to, press, settle
 
 AWKWARD = "<img src=x onerror=alert(1)> **lean** ${x}"

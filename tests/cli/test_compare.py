@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import kcenter_core as kc
-from kcenter_core.io.read import read_locations
+from kcenter_core.reading.read import read_locations
 from kcenter_ui.cli import main
 from tests.shared_data import shared
 

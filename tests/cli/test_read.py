@@ -4,9 +4,9 @@ import json
 import pandas as pd
 import pytest
 
-from kcenter_core.io.read import read_locations
+from kcenter_core.reading.read import read_locations
 from kcenter_ui.cli import main
-from tests.io.reading.files import CLEAN, POINTS
+from tests.reading.files import CLEAN, POINTS
 
 UNTIDY = (
     "Filiale;Breite;Länge;Menge;PLZ\n=1+1;52,52;13,405;1.200,5;01067\nB;;;;\nC;50,9;6,9;7;50667\n"

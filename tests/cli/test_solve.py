@@ -10,9 +10,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from kcenter_core.roads import download
-from kcenter_core.roads.read import read_roads
 from kcenter_core.solvers.registry import ALGORITHMS
+from kcenter_core.travel.roads import download
+from kcenter_core.travel.roads.read import read_roads
 from tests import small_company as company
 from tests.cli.command import PRICES, Command
 from tests.shared_data import shared

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from kcenter_core import solving
-from kcenter_core.io.study import open_study, save_study
+from kcenter_core.solving import search as solving
+from kcenter_core.study import open_study, save_study
 from tests.cli.command import PRICES, Command
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from kcenter_core.roads.area import Area
+from kcenter_core.travel.roads.area import Area
 
 FIJI = np.array([[179.9, -16.8], [-179.9, -16.7]])
 

@@ -5,7 +5,7 @@ from pytest import approx
 
 import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError, InputError
-from kcenter_core.roads.area import KM_PER_DEGREE
+from kcenter_core.travel.roads.area import KM_PER_DEGREE
 from tests.roads.towns import degrees, drive, drives, grid, places, town, way
 
 FERRY = {"route": "ferry", "motorcar": "yes"}

@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 
 import kcenter_core as kc
-from kcenter_core.distance.named_table import DistanceTable
 from kcenter_core.errors import InputError
-from kcenter_core.io.distance_table import read_distance_table
+from kcenter_core.reading.distance_table import read_distance_table
+from kcenter_core.travel.named_table import DistanceTable
 from tests.shared_data import shared
 
 

@@ -10,8 +10,8 @@ from pytest import approx
 import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, StoppedError
-from kcenter_core.roads.network import RoadNetwork
-from kcenter_core.roads.read import read_road_file, read_roads
+from kcenter_core.travel.roads.network import RoadNetwork
+from kcenter_core.travel.roads.read import read_road_file, read_roads
 from tests.roads.towns import drive, drives, grid, osm_xml, places, town, way
 from tests.shared_data import shared
 

@@ -9,11 +9,11 @@ from scipy.optimize import LinearConstraint, milp
 
 import kcenter_core as kc
 from kcenter_core.control import Control
-from kcenter_core.distance.geometry import great_circle_km
 from kcenter_core.errors import InputError, StoppedError
-from kcenter_core.measure import on_sites
-from kcenter_core.roads import layout, rules, travel
-from kcenter_core.roads.read import read_roads
+from kcenter_core.model.geometry import great_circle_km
+from kcenter_core.solving.measure import on_sites
+from kcenter_core.travel.roads import layout, rules, travel
+from kcenter_core.travel.roads.read import read_roads
 from tests.roads.towns import degrees, drive, drives, grid, places, shared_stores, town, way
 from tests.shared_data import shared
 

@@ -2,7 +2,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import kcenter_core as kc
-from kcenter_core.io.distance_table import read_distance_table
+from kcenter_core.reading.distance_table import read_distance_table
 from tests.roads.towns import grid, osm_xml, places, town
 from tests.ui.app import settled
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 import kcenter_core as kc
 from kcenter_core.control import Control
-from kcenter_core.roads.area import KM_PER_DEGREE
-from kcenter_core.roads.read import read_road_file
+from kcenter_core.travel.roads.area import KM_PER_DEGREE
+from kcenter_core.travel.roads.read import read_road_file
 from tests.shared_data import shared
 
 

@@ -9,18 +9,18 @@ from scipy.spatial.distance import cdist
 
 import kcenter_core as kc
 from kcenter_core.control import Control
-from kcenter_core.distance.geometry import to_coordinates
 from kcenter_core.errors import UnsupportedError
-from kcenter_core.measure import existing_warehouses
-from kcenter_core.solvers import annealing, genetic, grasp, kmeans, monte_carlo, swarm
-from kcenter_core.solvers.baselines import BASELINES
-from kcenter_core.solvers.kmeans_plus_plus import spread_stores
-from kcenter_core.solvers.lloyd import anywhere
-from kcenter_core.solvers.macqueen import random_stores
-from kcenter_core.solvers.prepare import prepare
-from kcenter_core.solvers.restarts import random_sites
-from kcenter_core.solvers.terrain import Terrain
-from kcenter_core.solving import search
+from kcenter_core.model.geometry import to_coordinates
+from kcenter_core.solvers.baselines import annealing, genetic, grasp, kmeans, monte_carlo, swarm
+from kcenter_core.solvers.baselines.entries import BASELINES
+from kcenter_core.solvers.baselines.kmeans_plus_plus import spread_stores
+from kcenter_core.solvers.baselines.lloyd import anywhere
+from kcenter_core.solvers.baselines.macqueen import random_stores
+from kcenter_core.solvers.baselines.restarts import random_sites
+from kcenter_core.solvers.baselines.terrain import Terrain
+from kcenter_core.solving.measure import existing_warehouses
+from kcenter_core.solving.prepare import prepare
+from kcenter_core.solving.search import search
 
 POINTS = np.random.default_rng(3).random((70, 2)) * 100
 ON_STORES = kc.Problem.from_points(POINTS, "candidates")

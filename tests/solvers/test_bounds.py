@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError
-from kcenter_core.solving import search
+from kcenter_core.solving.search import search
 from tests.solvers.optima import (
     best_on_sites,
     best_partition,

@@ -11,10 +11,10 @@ from scipy.spatial.distance import cdist
 import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.errors import UnsupportedError
-from kcenter_core.io.read import read_locations
-from kcenter_core.roads.read import read_roads
+from kcenter_core.reading.read import read_locations
 from kcenter_core.solvers.registry import ALGORITHMS
-from kcenter_core.solving import search
+from kcenter_core.solving.search import search
+from kcenter_core.travel.roads.read import read_roads
 from tests.shared_data import shared
 
 pytestmark = pytest.mark.parametrize("name", ALGORITHMS)

@@ -13,7 +13,7 @@ import kcenter_core as kc
 from benchmarks.instances import cases
 from kcenter_core.control import Control
 from kcenter_core.solvers.center import search as center_search
-from kcenter_core.solving import search
+from kcenter_core.solving.search import search
 from tests.shared_data import shared
 
 POINTS = np.random.default_rng(5).random((700, 2))

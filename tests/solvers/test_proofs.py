@@ -11,8 +11,7 @@ from scipy.spatial.distance import cdist
 
 import kcenter_core as kc
 from kcenter_core.control import Control
-from kcenter_core.distance.geometry import to_coordinates
-from kcenter_core.measure import existing_warehouses
+from kcenter_core.model.geometry import to_coordinates
 from kcenter_core.solvers.center.branching import Branching
 from kcenter_core.solvers.center.circle_walk import new_discs
 from kcenter_core.solvers.center.cover import Sets, members, reduced
@@ -20,8 +19,9 @@ from kcenter_core.solvers.center.discs import disc_cells
 from kcenter_core.solvers.center.relaxation import relax
 from kcenter_core.solvers.center.search import simple_bound
 from kcenter_core.solvers.median.peaks import find_peaks
-from kcenter_core.solvers.prepare import prepare
 from kcenter_core.solvers.space import PLANE, SPHERE
+from kcenter_core.solving.measure import existing_warehouses
+from kcenter_core.solving.prepare import prepare
 from tests.solvers.optima import best_on_sites, haversine_km
 
 seeds = st.integers(0, 2**31)

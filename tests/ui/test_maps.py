@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import kcenter_core as kc
-from kcenter_core.measure import at_coordinates, measure
+from kcenter_core.solving.measure import at_coordinates, measure
 from kcenter_ui.bundled import DATA
 from kcenter_ui.maps.colours import territory_colours
 from kcenter_ui.maps.drawing import places_drawing, plan_drawing

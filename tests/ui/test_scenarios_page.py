@@ -4,12 +4,12 @@ import pytest
 
 from kcenter_core import Problem
 from kcenter_core.analysis.sweep import Sweep
-from kcenter_core.io.read import read_locations
-from kcenter_core.io.study import Study, open_study, study_bytes
+from kcenter_core.reading.read import read_locations
+from kcenter_core.study import Study, open_study, study_bytes
 from tests import small_company as company
 from tests.ui.app import open_app, session, settled
 
-KEPT = (Path(__file__).parents[1] / "io" / "study" / "version-1.json").read_bytes()
+KEPT = (Path(__file__).parents[1] / "study" / "version-1.json").read_bytes()
 
 
 @pytest.fixture

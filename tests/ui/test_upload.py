@@ -3,12 +3,12 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from kcenter_core.io.export.spreadsheet_csv import to_csv
-from kcenter_core.io.place_lists import template
-from kcenter_core.io.reading import AMOUNTS, Choices
+from kcenter_core.export.spreadsheet_csv import to_csv
+from kcenter_core.reading.choices import AMOUNTS, Choices
+from kcenter_core.reading.place_lists import template
 from kcenter_ui.samples import GERMANY
 from kcenter_ui.upload_corrections import COLUMN_LABELS, OTHER_OPTIONS
-from tests.io.reading.files import CLEAN, ROWS, assert_cities, csv_of, read, workbook
+from tests.reading.files import CLEAN, ROWS, assert_cities, csv_of, read, workbook
 from tests.ui.app import open_app, press, scattered, session, settled, words
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError, name_some
-from kcenter_core.plan import lenient
-from kcenter_core.problem import Problem
+from kcenter_core.model.plan import lenient
+from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.capacity.refusals import check_fit
 from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import Run

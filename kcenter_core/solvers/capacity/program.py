@@ -9,7 +9,7 @@ from scipy import sparse
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.solvers.capacity.layout import Fitter, Layout
-from kcenter_core.solvers.mip import Program, run_program
+from kcenter_core.solvers.shared.mip import Program, run_program
 
 
 class Answer(NamedTuple):

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from kcenter_core.arrays import Floats
 from kcenter_core.errors import InfeasibleError, name_some
-from kcenter_core.plan import capacities_at
-from kcenter_core.problem import Problem
+from kcenter_core.model.plan import capacities_at
+from kcenter_core.model.problem import Problem
 
 ROUNDING = 1e-10
 """A load may pass its capacity by this share, so that 0.1 + 0.2 fits in 0.3."""

@@ -10,8 +10,8 @@ from kcenter_core.solvers.capacity.proof import raise_bound
 from kcenter_core.solvers.capacity.tariff import by_distance
 from kcenter_core.solvers.capacity.wander import LONG_ROUNDS, QUICK_ROUNDS, settle
 from kcenter_core.solvers.contract import Run, Solution
-from kcenter_core.solvers.farthest import farthest_first
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.shared.farthest import farthest_first
 from kcenter_core.solvers.space import MEAN
 
 MOST_TRIPS = 30_000_000

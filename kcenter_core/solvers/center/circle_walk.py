@@ -10,8 +10,8 @@ import numpy as np
 
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.compiled import inner, whole
+from kcenter_core.solvers.shared.surface import Vector, compass
 from kcenter_core.solvers.space import SPHERE
-from kcenter_core.solvers.surface import Vector, compass
 
 GENEROSITY = 2e-7
 """A proof counts a store as reached this share beyond its radius, so rounding loses no place."""

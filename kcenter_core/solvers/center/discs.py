@@ -20,7 +20,7 @@ from kcenter_core.solvers.center.circle_walk import (
     offset_on_arc,
 )
 from kcenter_core.solvers.center.cover import Sets
-from kcenter_core.solvers.surface import put
+from kcenter_core.solvers.shared.surface import put
 
 _TIE = 1e-6
 

@@ -28,10 +28,10 @@ from kcenter_core.solvers.center.tally import (
     new_tally,
     toggle,
 )
-from kcenter_core.solvers.chance import below
 from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.shared.chance import below
+from kcenter_core.solvers.shared.surface import Vector, point, put
 from kcenter_core.solvers.space import Space
-from kcenter_core.solvers.surface import Vector, point, put
 
 _LEEWAY = 1 + 1e-6
 """On squared chords, so that a warehouse put on a circle covers its store despite rounding."""

@@ -12,8 +12,8 @@ from kcenter_core.solvers.center.circle_walk import new_discs
 from kcenter_core.solvers.center.cover import Sets
 from kcenter_core.solvers.center.discs import disc_cells
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.shared.surface import point, squared_gap
 from kcenter_core.solvers.space import SPHERE, TABLE, Space
-from kcenter_core.solvers.surface import point, squared_gap
 
 _BATCH = 32
 

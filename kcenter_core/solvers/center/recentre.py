@@ -10,8 +10,16 @@ from kcenter_core.compiled import inner, kernel, whole
 from kcenter_core.solvers.center.cover import Indices, Sets, transposed
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.shared.surface import (
+    Vector,
+    compass,
+    heading,
+    point,
+    put,
+    squared_gap,
+    stepped,
+)
 from kcenter_core.solvers.space import TABLE, Space, length, squared_chord
-from kcenter_core.solvers.surface import Vector, compass, heading, point, put, squared_gap, stepped
 
 _MOST_WITNESSES = 24
 

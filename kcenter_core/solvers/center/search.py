@@ -14,8 +14,8 @@ from kcenter_core.solvers.center.prover import Prover
 from kcenter_core.solvers.center.question import Questions
 from kcenter_core.solvers.center.seeker import Found, Seeker, polish
 from kcenter_core.solvers.contract import Run, Solution
-from kcenter_core.solvers.farthest import farthest_first
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.shared.farthest import farthest_first
 
 _FIRST_MEETING = 2e6
 _LONGEST_APART = 6e7

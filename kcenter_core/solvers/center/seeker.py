@@ -10,9 +10,9 @@ from kcenter_core.solvers.center.question import Questions
 from kcenter_core.solvers.center.recentre import recentred
 from kcenter_core.solvers.center.site_swaps import SiteSwaps
 from kcenter_core.solvers.center.tally import UNCOVERED
-from kcenter_core.solvers.chance import new_dice
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.shared.chance import new_dice
 
 _LONGEST_STEP = 0.04
 _SHORTEST_STEP = 4e-4

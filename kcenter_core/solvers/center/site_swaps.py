@@ -20,8 +20,8 @@ from kcenter_core.solvers.center.tally import (
     new_tally,
     toggle,
 )
-from kcenter_core.solvers.chance import below
 from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.shared.chance import below
 
 _MOST_TRIED = 50
 _HUGE = 1 << 60

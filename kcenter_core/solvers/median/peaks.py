@@ -13,8 +13,16 @@ from kcenter_core.arrays import Floats
 from kcenter_core.compiled import in_threads, inner, kernel, whole
 from kcenter_core.solvers.center.cover import Indices
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.shared.surface import (
+    Vector,
+    compass,
+    heading,
+    point,
+    put,
+    squared_gap,
+    stepped,
+)
 from kcenter_core.solvers.space import COVERAGE, SPHERE, squared_chord
-from kcenter_core.solvers.surface import Vector, compass, heading, point, put, squared_gap, stepped
 
 _DEEPEST = 30
 

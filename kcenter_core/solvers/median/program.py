@@ -16,7 +16,7 @@ from kcenter_core.solvers.median.pairs import (
     radius_for,
     terms_at,
 )
-from kcenter_core.solvers.mip import Program, run_program
+from kcenter_core.solvers.shared.mip import Program, run_program
 from kcenter_core.solvers.space import COVERAGE
 
 _TYPICAL_OBJECTIVE = 1e6

@@ -10,7 +10,6 @@ from scipy.spatial import KDTree
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import in_threads, side_by_side
 from kcenter_core.solvers.center.reach_sets import ReachFinder
-from kcenter_core.solvers.chance import new_dice
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median import pool as pools
@@ -21,6 +20,7 @@ from kcenter_core.solvers.median.pairs import Pairs, cheaper_than, gains, pairs_
 from kcenter_core.solvers.median.program import solve_program
 from kcenter_core.solvers.median.swaps import swap_search
 from kcenter_core.solvers.median.weiszfeld import settled
+from kcenter_core.solvers.shared.chance import new_dice
 from kcenter_core.solvers.space import MEAN
 
 _CORE_PER_WAREHOUSE = 5

@@ -11,8 +11,8 @@ import numpy as np
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.compiled import inner, kernel, whole
 from kcenter_core.solvers.center.cover import Indices, Sets
-from kcenter_core.solvers.chance import below
 from kcenter_core.solvers.median.pairs import Pairs
+from kcenter_core.solvers.shared.chance import below
 
 _MOST_SWAPS_PER_KICK = 200
 _HEAD, _WAITING, _WORK, _CHEAPEST, _LOCKED = range(5)

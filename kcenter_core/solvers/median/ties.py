@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from kcenter_core.solvers.center.reach_sets import ReachFinder
-from kcenter_core.solvers.chance import new_dice
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median.pairs import pairs_within
 from kcenter_core.solvers.median.pool import pairs_per_site
 from kcenter_core.solvers.median.swaps import swap_search
+from kcenter_core.solvers.shared.chance import new_dice
 from kcenter_core.solvers.space import MAX, MEAN
 
 _MOST_PAIRS = 2e7

@@ -8,8 +8,8 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import kernel
 from kcenter_core.control import Control
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.shared.surface import compass, heading, point, put, stepped
 from kcenter_core.solvers.space import Space
-from kcenter_core.solvers.surface import compass, heading, point, put, stepped
 
 _STEPS = 4
 _OVERSHOOT = 1.8

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import kcenter_core as kc
 from kcenter_core.control import Control
-from kcenter_core.measure import existing_warehouses, measure
 from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import Run
-from kcenter_core.solvers.prepare import prepare, to_warehouses
+from kcenter_core.solving.measure import existing_warehouses, measure
+from kcenter_core.solving.prepare import prepare, to_warehouses
 
 
 class Case(NamedTuple):

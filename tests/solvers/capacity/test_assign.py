@@ -6,8 +6,8 @@ from scipy.optimize import linear_sum_assignment, linprog
 
 import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError
-from kcenter_core.measure import measure, on_sites
 from kcenter_core.solvers.capacity.flow import split_assignment
+from kcenter_core.solving.measure import measure, on_sites
 from tests.solvers.capacity.cases import best_assignment, cases
 
 

@@ -9,13 +9,13 @@ import kcenter_core as kc
 from benchmarks.capacity import program_value, small_cases
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError, InputError
-from kcenter_core.measure import measure, new_warehouses
 from kcenter_core.solvers.capacity import proof, search
 from kcenter_core.solvers.capacity.first_fit import first_fit
 from kcenter_core.solvers.capacity.improve import Improver
 from kcenter_core.solvers.capacity.layout import Fitter
 from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.contract import Solution
+from kcenter_core.solving.measure import measure, new_warehouses
 from tests.solvers.capacity.cases import (
     Case,
     best_assignment,

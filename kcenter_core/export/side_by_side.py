@@ -1,0 +1,35 @@
+"""Named plans in one table, to choose between them."""
+
+from collections.abc import Mapping
+from itertools import chain
+
+import pandas as pd
+
+from kcenter_core.export import wording
+from kcenter_core.export.briefing import key_figures, settings_in_words
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.plan import Plan
+
+_KINDS = ("count", "length", "share", "money")
+
+
+def side_by_side(
+    plans: Mapping[str, Plan], costs: CostModel | None = None, miles: bool = False
+) -> pd.DataFrame:
+    """A column of text for each plan: its figures, its proof, and any settings that differ.
+
+    Figures in different units get rows of their own, so that km never stand beside minutes.
+    """
+    settings = {name: settings_in_words(plan, miles) for name, plan in plans.items()}
+    differing = [
+        label
+        for label in dict.fromkeys(label for said in settings.values() for label in said)
+        if len({said.get(label) for said in settings.values()}) > 1
+    ]
+    columns = [key_figures(plan, costs, miles) for plan in plans.values()]
+    in_order = sorted(chain(*columns), key=lambda figure: _KINDS.index(figure.kind))
+    cells = [{figure.label: str(figure) for figure in column} for column in columns]
+    rows = {each.label: [column.get(each.label, "") for column in cells] for each in in_order}
+    rows |= {label: [said.get(label, "none") for said in settings.values()] for label in differing}
+    rows["Proof"] = [wording.bound_words(plan) for plan in plans.values()]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=list(plans))

@@ -1,0 +1,87 @@
+"""A plan's settings and figures for programs: the GeoJSON `summary` and `--json`."""
+
+from dataclasses import asdict
+from typing import Any
+
+from kcenter_core.model.costs import CostModel, YearlyCost
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+
+
+def plan_summary(plan: Plan, costs: CostModel | None = None) -> dict[str, Any]:
+    """Plain JSON values only. Every key is always there, with null where it does not apply."""
+    problem = plan.problem
+    costs = costs or problem.costs
+    return {
+        **plan_figures(plan, costs),
+        "stores": len(problem.stores),
+        "demand": float(problem.stores.demand.sum()),
+        "existing": problem.existing_count,
+        "pinned": [at + 1 for at in plan.pinned],
+        "placement": problem.placement,
+        "objective": problem.objective,
+        "algorithm": plan.algorithm,
+        "seed": plan.seed,
+        "travel": problem.travel,
+        "travel_label": plan.travel_label,
+        "estimated": plan.estimated,
+        "detour": problem.detour,
+        "speed": problem.speed,
+        "service_limit": problem.service_limit,
+        "capacity": problem.capacity,
+        "costs": None if costs is None else asdict(costs),
+        "notes": list(plan.notes),
+        "warnings": input_warnings(problem),
+        "credits": data_credits(problem),
+    }
+
+
+def plan_figures(plan: Plan, costs: CostModel | None = None) -> dict[str, Any]:
+    limit = plan.problem.service_limit
+    yearly = yearly_cost_if_known(plan, costs)
+    return {
+        "k": plan.k,
+        "value": plan.value,
+        "lower_bound": plan.lower_bound,
+        "optimal": bool(plan.optimal),
+        "gap": plan.gap,
+        "dragoon_value": plan.dragoon_value,
+        "unit": plan.unit,
+        **plan.figures._asdict(),
+        "share_within_limit": None if limit is None else plan.share_within(limit),
+        "yearly_cost": None if yearly is None else {**yearly._asdict(), "total": yearly.total},
+    }
+
+
+def yearly_cost_if_known(plan: Plan, costs: CostModel | None) -> YearlyCost | None:
+    """None with no prices, or when transport is priced per km and trips have only minutes."""
+    if costs is None or (plan.km is None and plan.unit == "min" and costs.transport_cost > 0):
+        return None
+    return plan.yearly_cost(costs)
+
+
+def input_files(problem: Problem) -> dict[str, Locations]:
+    given = {
+        "Stores": problem.stores,
+        "Candidate sites": problem.candidates,
+        "Existing warehouses": problem.existing,
+    }
+    return {role: places for role, places in given.items() if places is not None}
+
+
+def input_warnings(problem: Problem) -> list[str]:
+    """What the reader skipped or doubted, in each of the problem's files."""
+    return [
+        f"{places.source or role}: {warning}"
+        for role, places in input_files(problem).items()
+        if places.reading is not None
+        for warning in places.reading.warnings
+    ]
+
+
+def data_credits(problem: Problem) -> list[str]:
+    credits = [places.credit for places in input_files(problem).values()]
+    if problem.roads is not None:
+        credits.append(problem.roads.credit)
+    return [credit for credit in dict.fromkeys(credits) if credit]

@@ -1,0 +1,1 @@
+"""What is asked and what is answered: places, problems, objectives, prices and plans."""

@@ -1,0 +1,181 @@
+"""An answer: where the warehouses stand, whom they serve, and how good that is."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from kcenter_core.arrays import Bools, Floats, Ints, digest
+from kcenter_core.errors import InputError
+from kcenter_core.model.costs import CostModel, YearlyCost
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.travel import Warehouses
+
+FREE_TOLERANCE = 1e-4
+"""A freely placed plan counts as optimal when its bound is within this share of its value."""
+ROUNDING_TOLERANCE = 1e-9
+"""The same for other placements, where only floating-point rounding separates the two."""
+
+
+def lenient(limit: float) -> float:
+    """A service limit as it is applied: a trip right on it counts as within, however it rounds."""
+    return limit * (1 + ROUNDING_TOLERANCE)
+
+
+class Figures(NamedTuple):
+    """Trip lengths in the plan's unit. Only `mean` is weighted by demand."""
+
+    longest: float
+    p95: float
+    median: float
+    mean: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Plan:
+    """A measured placement. Only `measure` makes one from sites, so no solver scores itself.
+
+    Existing warehouses come first. `origins` gives each warehouse's row in the travel model, and
+    `assignment` each store's warehouse, both from 0. `distances` is in `unit`; `km` and `minutes`
+    describe the same trips where they are known.
+    """
+
+    problem: Problem
+    coordinates: Floats
+    origins: Ints
+    sites: Ints | None
+    assignment: Ints
+    distances: Floats
+    km: Floats | None
+    minutes: Floats | None
+    value: float
+    unit: str
+    travel_label: str
+    estimated: bool
+    algorithm: str
+    seed: int = 0
+    lower_bound: float | None = None
+    dragoon_value: float | None = None
+    """What plain Dragoon reached, where the search started from it."""
+    pinned: tuple[int, ...] = ()
+    """New warehouses that were held in place. The bound is for plans that keep them."""
+    notes: tuple[str, ...] = ()
+    seconds: float = 0.0
+
+    @property
+    def k(self) -> int:
+        return len(self.origins)
+
+    @property
+    def gap(self) -> float | None:
+        """The largest share of `value` that any placement could still save."""
+        if self.lower_bound is None:
+            return None
+        return 1.0 - self.lower_bound / self.value if self.value > 0 else 0.0
+
+    @property
+    def optimal(self) -> bool:
+        tolerance = FREE_TOLERANCE if self.problem.placement == "free" else ROUNDING_TOLERANCE
+        return self.gap is not None and self.gap <= tolerance
+
+    @property
+    def warehouses(self) -> Warehouses:
+        return Warehouses(self.origins, self.coordinates)
+
+    @property
+    def is_existing(self) -> Bools:
+        return np.arange(self.k) < self.problem.existing_count
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """A site's own name where it has one, else "Warehouse 3", counting from 1."""
+        existing, listed = self.problem.existing, self.problem.listed_sites
+        names = [] if existing is None else [str(name) for name in existing.names]
+        for at in range(len(names), self.k):
+            own = None if listed is None else str(listed.names[self.origins[at]])
+            names.append(own or f"Warehouse {at + 1}")
+        return tuple(names)
+
+    @cached_property
+    def figures(self) -> Figures:
+        demand = self.problem.stores.demand
+        p95, median = np.percentile(self.distances, [95, 50])
+        mean = np.average(self.distances, weights=demand if demand.sum() > 0 else None)
+        return Figures(float(self.distances.max()), float(p95), float(median), float(mean))
+
+    @property
+    def store_counts(self) -> Ints:
+        return np.bincount(self.assignment, minlength=self.k).astype(np.int64)
+
+    @property
+    def loads(self) -> Floats:
+        """The demand that each warehouse serves."""
+        demand = self.problem.stores.demand
+        return np.bincount(self.assignment, demand, minlength=self.k).astype(np.float64)
+
+    @property
+    def capacities(self) -> Floats:
+        """Each warehouse's capacity, infinite where it has none."""
+        return capacities_at(self.problem, self.origins)
+
+    @cached_property
+    def routes(self) -> list[Floats] | None:
+        """Each store's path along the roads, or None where trips do not follow known roads."""
+        if self.problem.roads is None:
+            return None
+        return self.problem.travel_model.routes(self.warehouses, self.assignment)
+
+    def share_within(self, limit: float) -> float:
+        """The share of demand whose trip is at most `limit`."""
+        demand = self.problem.stores.demand
+        within = self.distances <= lenient(limit)
+        return float(np.average(within, weights=demand if demand.any() else None))
+
+    def warehouse_costs(self, costs: CostModel) -> Floats:
+        """Each warehouse's yearly cost, without transport."""
+        return yearly_costs_at(self.problem, self.origins, costs)
+
+    def yearly_cost(self, costs: CostModel) -> YearlyCost:
+        if self.km is None and self.unit == "min" and costs.transport_cost > 0:
+            raise InputError(
+                "Transport is priced per km, but your table gives only minutes. "
+                "Use a table of distances for the cost chart."
+            )
+        lengths = self.distances if self.km is None else self.km
+        transport = costs.transport_cost * float((self.problem.stores.demand * lengths).sum())
+        return YearlyCost(float(self.warehouse_costs(costs).sum()), transport)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of the problem, the warehouses and the assignment."""
+        return digest(self.problem.fingerprint, self.origins, self.coordinates, self.assignment)
+
+    def __repr__(self) -> str:
+        bound = "" if self.lower_bound is None else f", lower bound {self.lower_bound:.6g}"
+        return f"<Plan: k={self.k}, {self.problem.objective} {self.value:.6g}{bound}>"
+
+
+def capacities_at(problem: Problem, origins: Ints) -> Floats:
+    """The capacity of the existing warehouses, then of new ones on the remaining `origins`."""
+    own = _site_values(problem, origins, "capacity")
+    return np.where(np.isnan(own), problem.capacity or np.inf, own)
+
+
+def yearly_costs_at(problem: Problem, origins: Ints, costs: CostModel) -> Floats:
+    """The yearly cost of the existing warehouses, then of new ones on the remaining `origins`."""
+    existing = np.arange(len(origins)) < problem.existing_count
+    return costs.per_warehouse(_site_values(problem, origins, "cost"), existing)
+
+
+def _site_values(problem: Problem, origins: Ints, column: str) -> Floats:
+    values = np.full(len(origins), np.nan)
+    kept = problem.existing_count
+    if problem.existing is not None:
+        values[:kept] = getattr(problem.existing, column)
+    if problem.listed_sites is not None:
+        listed, twins = getattr(problem.listed_sites, column), problem.existing_twins
+        values[kept:] = listed[origins[kept:]]
+        unstated = np.flatnonzero(np.isnan(values[:kept]) & (twins >= 0))
+        values[unstated] = listed[twins[unstated]]
+    return values

@@ -1,0 +1,167 @@
+"""The rules that a problem's settings must keep. Nothing given is silently ignored."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kcenter_core.arrays import Floats, frozen
+from kcenter_core.errors import InputError
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.locations import LARGEST, Locations
+
+if TYPE_CHECKING:
+    from kcenter_core.model.problem import Problem
+
+PLACEMENTS = ("free", "road", "candidates")
+OBJECTIVES = ("max", "mean", "coverage", "cost")
+TRAVELS = ("straight", "distance", "time")
+
+
+def amount(name: str, value: object) -> float | None:
+    """An optional setting as a finite number above 0. A service limit may be 0."""
+    if value is None:
+        return None
+    number = float(value) if isinstance(value, Real) else math.nan
+    if not (0 < number < math.inf or (number == 0 and name == "service_limit")):
+        raise InputError(f"The {name.replace('_', ' ')} must be a number above 0, not {value!r}.")
+    return number
+
+
+def split_capacity(capacity: ArrayLike | None) -> tuple[float | None, ArrayLike | None]:
+    """One capacity for all, or one per site."""
+    if capacity is None or np.ndim(capacity) > 0:
+        return None, capacity
+    return amount("capacity", np.asarray(capacity).item()), None
+
+
+def cost_matrix(costs: ArrayLike) -> Floats:
+    try:
+        matrix = frozen(costs)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The cost matrix must be a table of numbers: {error}.") from error
+    if matrix.ndim != 2 or matrix.size == 0:
+        raise InputError(f"The cost matrix needs rows and columns, not shape {matrix.shape}.")
+    usable = (matrix >= 0) & ((matrix < LARGEST) | np.isinf(matrix))
+    if not usable.all():
+        row, column = np.argwhere(~usable)[0]
+        raise InputError(
+            f"The cost at row {row}, column {column} is {matrix[row, column]:g}. "
+            "Use a number of 0 or more, or infinity where there is no way."
+        )
+    return matrix
+
+
+def column_numbers(existing: Sequence[int] | None, columns: int) -> tuple[int, ...]:
+    given = [] if existing is None else list(existing)
+    valid = all(isinstance(at, Integral) and 0 <= int(at) < columns for at in given)
+    if not valid or len(set(given)) < len(given):
+        raise InputError(f"Existing warehouses must be distinct columns from 0 to {columns - 1}.")
+    return tuple(int(at) for at in given)
+
+
+def check_kinds(problem: "Problem") -> None:
+    """Each setting is the right kind of thing."""
+    for name, allowed in (("placement", PLACEMENTS), ("objective", OBJECTIVES)):
+        _check_choice(name, getattr(problem, name), allowed)
+    if problem.travel is not None:
+        _check_choice("travel", problem.travel, TRAVELS)
+    for name in ("stores", "candidates", "existing"):
+        places = getattr(problem, name)
+        if places is None and name != "stores":
+            continue
+        if not isinstance(places, Locations):
+            raise InputError(f"Give {name} as the result of read_locations().")
+        if problem.on_globe:
+            _check_degrees(name, places)
+    for name, reader in (("roads", "read_roads"), ("table", "read_distance_table")):
+        given = getattr(problem, name)
+        if given is not None and not hasattr(given, "fingerprint"):
+            raise InputError(f"Give {name} as the result of {reader}().")
+    if problem.costs is not None and not isinstance(problem.costs, CostModel):
+        raise InputError("Give costs as a CostModel.")
+
+
+def check_settings(problem: "Problem") -> None:
+    """The settings make sense together."""
+    if problem.candidates is not None and problem.placement != "candidates":
+        raise InputError(
+            f"Candidate sites were given, but the placement is {problem.placement}. "
+            "Choose candidates placement, or leave them out."
+        )
+    if problem.placement == "road" and problem.roads is None:
+        raise InputError("Road placement needs roads. Give a road file or download the area.")
+    _check_travel(problem)
+    _check_objective(problem)
+
+
+def _check_choice(name: str, given: object, allowed: tuple[str, ...]) -> None:
+    if given not in allowed:
+        raise InputError(f"Unknown {name} {given!r}. Choose one of: {', '.join(allowed)}.")
+
+
+def _check_degrees(name: str, places: Locations) -> None:
+    outside = (np.abs(places.coordinates) > (180.0, 90.0)).any(axis=1)
+    if outside.any():
+        at = int(outside.argmax())
+        lon, lat = places.coordinates[at]
+        raise InputError(
+            f"Row {places.rows[at]} of the {name}: longitude {lon:g}, latitude {lat:g} is not on "
+            "the globe. Are the two swapped?"
+        )
+
+
+def _check_travel(problem: "Problem") -> None:
+    sources = {"roads": problem.roads, "a table": problem.table, "a detour factor": problem.detour}
+    given = [name for name, source in sources.items() if source is not None]
+    if len(given) > 1:
+        raise InputError(f"Trips can come from one source only, not {' and '.join(given)}.")
+    if problem.speed is not None and problem.detour is None:
+        raise InputError("An average speed is for estimates, and needs a detour factor too.")
+    if problem.travel == "straight":
+        if given and problem.placement != "road":
+            raise InputError(
+                f"Straight-line travel does not use {given[0]}. Choose travel by distance or time."
+            )
+        return
+    if not given:
+        raise InputError(
+            f"Travel by {problem.travel} needs roads, your own distance table, or a detour factor "
+            "and an average speed for an estimate."
+        )
+    if problem.detour is not None:
+        if problem.detour < 1:
+            raise InputError(f"The detour factor must be 1 or more, not {problem.detour:g}.")
+        if problem.travel == "time" and problem.speed is None:
+            raise InputError("An estimate of drive time needs an average speed.")
+    elif problem.placement == "free":
+        raise InputError(
+            f"Free placement cannot take its trips from {given[0]}. Choose "
+            f"{'road or ' if problem.roads is not None else ''}candidates placement, or estimate "
+            "with a detour factor."
+        )
+    if problem.table is not None and (problem.table.unit == "min") != (problem.travel == "time"):
+        raise InputError(f"The table is in {problem.table.unit}, so it gives no {problem.travel}.")
+
+
+def _check_objective(problem: "Problem") -> None:
+    if problem.objective == "coverage" and problem.service_limit is None:
+        raise InputError("The coverage objective needs a service limit.")
+    if problem.objective != "max":
+        if problem.has_priorities:
+            raise InputError(
+                f"Priorities apply to the max objective only, not to {problem.objective}. "
+                "Leave the priority column out, or weight the stores by demand."
+            )
+        if problem.stores.demand.sum() == 0:
+            raise InputError(
+                f"Every demand is 0, and the {problem.objective} objective needs some."
+            )
+    if problem.objective == "cost":
+        if problem.costs is None or problem.costs.transport_cost == 0:
+            raise InputError("The cost objective needs costs, with a transport cost above 0.")
+        if problem.travel == "time":
+            raise InputError("The cost objective prices km, so it cannot use travel by time.")

@@ -1,0 +1,1 @@
+"""Files in: formats, tables and coordinates."""

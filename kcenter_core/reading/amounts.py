@@ -1,0 +1,56 @@
+"""Demand, priority, capacity and yearly cost, from the columns that the planner names."""
+
+import numpy as np
+
+from kcenter_core.arrays import Floats
+from kcenter_core.errors import InputError
+from kcenter_core.reading.choices import counted, name_rows, quoted
+from kcenter_core.reading.numbers import is_blank, parse_numbers
+from kcenter_core.reading.table import Table
+
+# What a blank stands for. A store without demand still has to be reached, so it stays.
+_BLANKS = {
+    "demand": (0.0, "a demand of 0"),
+    "priority": (1.0, "a priority of 1"),
+    "capacity": (np.nan, "stating no capacity of their own"),
+    "cost": (np.nan, "stating no cost of their own"),
+}
+
+
+def usual_decimal_mark(table: Table, coordinates: str | None) -> str | None:
+    """The mark that the rest of the file uses, or None where its signs disagree."""
+    sample = table.sample(coordinates) if coordinates else None
+    if sample is not None and len(sample) and not sample.str.contains(".", regex=False).any():
+        return "," if sample.str.contains(r"\d,\d").any() else None
+    # Semicolons and numbers stored as text both come from spreadsheets with decimal commas.
+    return None if table.delimiter == ";" or table.format == "workbook" else "."
+
+
+def read_amounts(
+    table: Table, column: str, role: str, decimal: str | None, usual: str | None
+) -> tuple[Floats, tuple[str, ...]]:
+    cells = table.cells[column]
+    amounts, warnings = parse_numbers(cells, decimal, usual, table.typed_in(column))
+    blank = is_blank(cells)
+    if blank.all():
+        raise InputError(f"The {role} column {quoted(column)} is blank. Choose another column.")
+    faults = {
+        "is not a number. Correct it or leave it blank": ~blank & ~np.isfinite(amounts),
+        "is negative. Use 0 or more": amounts < 0,
+        "cannot be used. Use a number above 0": (amounts == 0) & (role == "priority"),
+    }
+    for fault, rows in faults.items():
+        if rows.any():
+            at, others = int(rows.argmax()), int(rows.sum()) - 1
+            more = f" The same goes for {counted(others, 'more row')}." if others else ""
+            raise InputError(
+                f"Row {table.rows[at]}: {role} {quoted(cells.iloc[at])} in column {quoted(column)} "
+                f"{fault}.{more}"
+            )
+    if blank.any():
+        amounts[blank], meaning = _BLANKS[role]
+        warnings += (
+            f"Column {quoted(column)} is blank in {name_rows(table.rows[blank].tolist())}. "
+            f"Such places are kept, and count as {meaning}.",
+        )
+    return amounts, warnings

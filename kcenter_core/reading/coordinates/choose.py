@@ -1,0 +1,111 @@
+"""Settle on one source of coordinates, or say exactly what the planner has to decide."""
+
+import numpy as np
+
+from kcenter_core.errors import InputError
+from kcenter_core.places.town_grid import on_globe
+from kcenter_core.reading import headers
+from kcenter_core.reading.choices import Choices, NeedsChoice, quote_some, quoted
+from kcenter_core.reading.coordinates import columns, projection
+from kcenter_core.reading.coordinates.columns import Find
+from kcenter_core.reading.coordinates.values import Positions, positions_in
+from kcenter_core.reading.table import Table
+
+# About 200 m: the same place, rounded or written another way.
+_SAME_PLACE_DEGREES = 0.002
+
+
+def has_geometry(table: Table) -> bool:
+    return table.points is not None and bool(np.isfinite(table.points).any())
+
+
+def choose_positions(table: Table, choices: Choices) -> Positions:
+    if choices.lat is not None or choices.lon is not None:
+        return positions_in(table, _as_named(table, choices), choices, by_name=True)
+    if table.points is not None and has_geometry(table):
+        own = Positions(table.points, crs=table.crs)
+        unlabelled = not (table.crs or choices.crs) and on_globe(table.points).mean() < 0.5
+        if not unlabelled or not any(
+            f.rank == columns.NAMED for f in columns.find_coordinates(table)
+        ):
+            return own
+    finds = columns.find_coordinates(table)
+    if choices.crs and not projection.in_degrees(choices.crs):
+        finds = [find for find in finds if find.rank == columns.PROJECTED] or finds
+    if not finds:
+        raise _none_found(table)
+    if finds[0].rank == columns.GUESSED and not choices.crs:
+        raise NeedsChoice(
+            f"{_described(finds[0])} could be coordinates, but the file does not say so. "
+            "Choose the latitude and longitude columns.",
+            ["lat", "lon"],
+        )
+    best = [find for find in finds if find.rank == finds[0].rank]
+    return _among_equals(table, best, choices)
+
+
+def _as_named(table: Table, choices: Choices) -> Find:
+    lat = None if choices.lat is None else table.column(choices.lat, "lat")
+    lon = None if choices.lon is None else table.column(choices.lon, "lon")
+    if lat and lon:
+        return Find(columns.NAMED, lon, lat)
+    for find in columns.find_coordinates(table):
+        if find.lat == lat or find.lon == lon:
+            return find
+    raise NeedsChoice(
+        "Choose both the latitude and the longitude column. "
+        "Where one column holds both numbers, choose it twice.",
+        ["lat", "lon"],
+    )
+
+
+def _among_equals(table: Table, finds: list[Find], choices: Choices) -> Positions:
+    if len(finds) == 1:
+        return positions_in(table, finds[0], choices)
+    read = {find: positions_in(table, find, choices) for find in finds[:8]}
+    filled = {find: int(np.isfinite(each.points).all(axis=1).sum()) for find, each in read.items()}
+    fullest = max(read, key=lambda find: filled[find])
+    if all(_agree(read[fullest], other) for other in read.values()):
+        return read[fullest]
+    plain = [find for find in read if find.is_unqualified]
+    if len(plain) == 1:
+        other = next(find for find in read if find != plain[0])
+        return read[plain[0]].warned(
+            f"{_described(plain[0])} gave the places. {_described(other)} "
+            "would give other ones: choose that instead if it is what you mean."
+        )
+    raise NeedsChoice(
+        "The file has more than one set of coordinates: "
+        + "; ".join(_described(find).partition(" ")[2] for find in read)
+        + ". Choose the latitude and longitude columns.",
+        ["lat", "lon"],
+    )
+
+
+def _agree(one: Positions, other: Positions) -> bool:
+    """Wherever the other has a place, the first has the same one."""
+    given = np.isfinite(other.points).all(axis=1)
+    return bool((np.abs(one.points[given] - other.points[given]) <= _SAME_PLACE_DEGREES).all())
+
+
+def _described(find: Find) -> str:
+    if find.lat == find.lon:
+        return f"Column {quoted(find.lat)}"
+    return f"Columns {quoted(find.lat)} and {quoted(find.lon)}"
+
+
+def _none_found(table: Table) -> InputError:
+    addresses = [header for header in table.headers if headers.names_address(header)]
+    if addresses:
+        return InputError(
+            f"The file has addresses ({quote_some(addresses, 4)}) but no coordinates, and "
+            "coordinates are needed. Run the addresses through a geocoder, such as the US Census "
+            "batch geocoder, the geocoding tools in QGIS or your company's map service. Then add "
+            "its results as latitude and longitude columns."
+        )
+    return NeedsChoice(
+        f"No coordinates were found among the columns {quote_some(table.headers)}. Each place "
+        "needs a latitude and a longitude: add them (a geocoder finds them from addresses), "
+        "or choose the columns that hold them.",
+        ["lat", "lon"],
+    )

@@ -1,0 +1,147 @@
+"""Tell a file's format from its content, never its name, and hand it to that format's reader."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from kcenter_core.errors import InputError
+from kcenter_core.reading import limits
+from kcenter_core.reading.formats import shapefile
+from kcenter_core.reading.formats.archive import Archive, gunzip, too_much
+from kcenter_core.reading.formats.delimited import read_delimited
+from kcenter_core.reading.formats.encoding import decode
+from kcenter_core.reading.formats.geojson import read_json
+from kcenter_core.reading.formats.geopackage import read_geopackage
+from kcenter_core.reading.formats.kml import read_kml
+from kcenter_core.reading.formats.workbook import read_workbook
+from kcenter_core.reading.table import Table
+
+Source = str | os.PathLike[str] | bytes
+
+_ZIP, _GZIP, _OLD_EXCEL, _SQLITE = b"PK\3\4", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"SQLite format 3\0"
+_PACKED = {".csv", ".tsv", ".txt", ".geojson", ".json", ".kml", ".gpkg", ".xlsx", ".xls", ".ods"}
+_JSON = re.compile(r'(//.*\n)?[\s\x1e]*(\{\s*["}]|\[\s*[{\]]|\[\s*\[)')
+_XML = re.compile(r"\s*<(\?xml|!|(\w+:)?kml\b|html\b|table\b|OGRVRT|Document\b|gpx\b)", re.I)
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", re.I)
+
+
+def open_sheets(
+    source: Source, filename: str | None = None, encoding: str | None = None
+) -> list[Table]:
+    """Every sheet, layer or packed file in `source` that has any rows."""
+    data = source if isinstance(source, bytes) else _load(Path(source))
+    limits.check_size(len(data))
+    if data.startswith(shapefile.MAGIC) and not isinstance(source, bytes):
+        tables = [_loose_shapefile(Path(source), encoding)]
+    else:
+        tables = _open(gunzip(data) if data.startswith(_GZIP) else data, encoding)
+    tables = [table for table in tables if len(table.rows)]
+    if not tables:
+        raise empty_file(filename)
+    return tables
+
+
+def empty_file(filename: str | None = None) -> InputError:
+    return InputError(
+        f"{filename or 'The file'} is empty. "
+        "It needs one row for each place, with a latitude and a longitude."
+    )
+
+
+def _load(path: Path) -> bytes:
+    try:
+        limits.check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            return file.read(limits.MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from error
+
+
+def _loose_shapefile(path: Path, encoding: str | None) -> Table:
+    parts = {
+        suffix: _load(part)
+        for suffix in shapefile.PARTS
+        for part in (path.with_suffix(suffix.upper()), path.with_suffix(suffix))
+        if part.exists()
+    }
+    return shapefile.read_shapefile(path.stem, parts | {".shp": _load(path)}, encoding)
+
+
+def _open(data: bytes, encoding: str | None, outer: Archive | None = None) -> list[Table]:
+    if data.startswith(_ZIP):
+        archive = Archive(data)
+        if outer is not None:
+            outer.unpacked_bytes += archive.unpacked_bytes
+            if outer.unpacked_bytes > limits.MAX_UNPACKED_BYTES:
+                raise too_much()
+        if archive.is_workbook:
+            archive.verify()
+            return read_workbook(data)
+        if outer is not None:
+            raise InputError("The archive holds another archive. Unpack it first.")
+        return _members(archive, encoding)
+    if data.startswith(_OLD_EXCEL):
+        return read_workbook(data)
+    if data.startswith(_SQLITE):
+        return read_geopackage(data)
+    if data.startswith(shapefile.MAGIC):
+        raise InputError("A shapefile has several parts. Zip the .shp, .shx, .dbf and .prj files.")
+    if data.startswith(b"%PDF"):
+        raise InputError("This is a PDF. Copy its table into a spreadsheet, and read that.")
+    declared = _XML_ENCODING.match(data)
+    text, warnings = decode(data, encoding or (declared[1].decode() if declared else None))
+    return [replace(table, warnings=warnings + table.warnings) for table in _of_text(text)]
+
+
+def _of_text(text: str) -> list[Table]:
+    if text.startswith("```"):
+        # Copied from a chat or a README, with its fence. The lines keep their numbers.
+        text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text)
+    if not text or text.isspace():
+        return []
+    if _JSON.match(text):
+        return read_json(text)
+    if not _XML.match(text):
+        return [read_delimited(text)]
+    if re.search(r"<(\w+:)?(kml|Placemark)\b", text):
+        return [read_kml(text)]
+    raise InputError(
+        "This is a web page or an XML file other than KML. "
+        "Open it in a spreadsheet or GIS program, and save the places as CSV or GeoJSON."
+    )
+
+
+def _members(archive: Archive, encoding: str | None) -> list[Table]:
+    by_lower_name = {name.lower(): name for name in archive.names}
+    tables: list[Table] = []
+    faults: list[InputError] = []
+    for name in archive.names:
+        suffix = PurePosixPath(name).suffix.lower()
+        try:
+            if suffix == ".shp":
+                wanted = {part: name[:-4].lower() + part for part in shapefile.PARTS}
+                parts = {
+                    part: archive.read(by_lower_name[member])
+                    for part, member in wanted.items()
+                    if member in by_lower_name
+                }
+                tables.append(
+                    shapefile.read_shapefile(
+                        name[:-4], parts | {".shp": archive.read(name)}, encoding
+                    )
+                )
+            elif suffix in _PACKED:
+                for table in _open(archive.read(name), encoding, archive):
+                    tables.append(replace(table, name=f"{name}/{table.name}".rstrip("/")))
+        except InputError as error:
+            # Notes and metadata travel with data. Any other member may be the one that was meant.
+            if suffix not in (".txt", ".json"):
+                raise
+            faults.append(error)
+    if not tables:
+        raise next(iter(faults), None) or InputError(
+            "The archive holds no shapefile, CSV, workbook, GeoJSON, GeoPackage or KML file. "
+            "If it holds another archive, unpack it first."
+        )
+    return tables

@@ -1,0 +1,45 @@
+"""Tables that the reader hands back: a template, the places read, and the rows to look at."""
+
+import pandas as pd
+
+from kcenter_core.model.locations import Locations
+from kcenter_core.reading.choices import AMOUNTS, Reading
+
+_EXAMPLES = {
+    "name": ["Berlin", "Hamburg", "Munich"],
+    "latitude": [52.5200, 53.5511, 48.1372],
+    "longitude": [13.4050, 9.9937, 11.5756],
+    "demand": [1200, 800, 950],
+    "priority": [1, 1, 2],
+    "capacity": [5000, 3000, 4000],
+    "cost": [420000, 310000, 390000],
+}
+
+
+def template(amounts: tuple[str, ...]) -> pd.DataFrame:
+    return pd.DataFrame(_EXAMPLES)[["name", "latitude", "longitude", *amounts]]
+
+
+def clean_table(places: Locations) -> pd.DataFrame:
+    """The places in a form that needs no options, followed by the planner's other columns."""
+    used = places.reading.used if places.reading else {}
+    lon, lat = places.coordinates.T
+    ours = {"name": pd.array(places.names, dtype="str"), "latitude": lat, "longitude": lon}
+    ours |= {role: getattr(places, role) for role in AMOUNTS if role in used}
+    others = places.columns.drop(columns=list(set(used.values())))
+    taken = {str(header).casefold() for header in (*ours, *others.columns)}
+    for header in others.columns:
+        name = str(header)
+        while name.casefold() in ours or (name != header and name.casefold() in taken):
+            name = f"input_{name}"
+        ours[name] = others[header]
+    return pd.DataFrame(ours)
+
+
+def rows_to_check(reading: Reading) -> pd.DataFrame:
+    """Skipped and flagged rows in one list, in the file's order."""
+    skipped = reading.skipped.assign(status="skipped")
+    flagged = reading.flagged.rename(columns={"kind": "reason"}).assign(status="flagged")
+    both = pd.concat([skipped, flagged]).sort_values("row", kind="stable").reset_index(drop=True)
+    first = ["row", "name", "status", "reason"]
+    return both[[*first, *both.columns.drop(first)]]

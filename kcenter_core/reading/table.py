@@ -1,0 +1,136 @@
+"""A sheet, layer or text file as cells of text: what every format is turned into."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kcenter_core.arrays import Bools, Floats, Ints
+from kcenter_core.reading import limits
+from kcenter_core.reading.choices import NeedsChoice, quote_some, quoted
+
+SAMPLE_ROWS = 400
+_PADDING = " \t\r\n\0\u2009\u200b\u202f\u3000\ufeff"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Trimmed text in `cells`, with each row's number as a spreadsheet would show it in `rows`.
+
+    Until `named`, any header is still among the rows. `typed` marks the cells that the file
+    stored as numbers, whose decimal mark is beyond doubt. `widths` counts the cells on each line
+    of a text file, and `spilled` marks the rows that have more of them than the header.
+    `points` is the file's own geometry in its `crs`: NaN where absent, infinite where broken.
+    An `aside` table (a hidden sheet, say) is read only when it is asked for or nothing else fits.
+    """
+
+    cells: pd.DataFrame
+    rows: Ints
+    format: str
+    name: str = ""
+    named: bool = False
+    headerless: bool = False
+    aside: bool = False
+    delimiter: str = ""
+    typed: Bools | None = None
+    widths: Ints | None = None
+    spilled: Bools | None = None
+    points: Floats | None = None
+    crs: str | None = None
+    credit: str = ""
+    warnings: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = field(default=())
+
+    @property
+    def headers(self) -> list[str]:
+        return [str(header) for header in self.cells.columns]
+
+    def take(self, which: Bools | slice) -> "Table":
+        arrays: dict[str, Any] = {
+            name: array[which]
+            for name in ("rows", "typed", "widths", "spilled", "points")
+            if (array := getattr(self, name)) is not None
+        }
+        return replace(self, cells=self.cells.iloc[which].reset_index(drop=True), **arrays)
+
+    def sample(self, column: str) -> "pd.Series[str]":
+        """Filled cells from all over a column, since a file may begin with its worst rows."""
+        filled = np.flatnonzero((self.cells[column] != "").to_numpy())
+        return self.cells[column].iloc[filled[:: len(filled) // SAMPLE_ROWS + 1]]
+
+    def typed_in(self, column: str) -> Bools | None:
+        return None if self.typed is None else self.typed[:, self.headers.index(column)]
+
+    def column(self, wanted: str, option: str) -> str:
+        """The header that a planner means: as written, in another case, or by its position."""
+        if wanted in self.headers:
+            return wanted
+        spelled = " ".join(str(wanted).casefold().split())
+        close = [each for each in self.headers if each.casefold() in (spelled, f"column {spelled}")]
+        if len(close) == 1:
+            return close[0]
+        raise NeedsChoice(
+            f"There is no column {quoted(str(wanted))}. "
+            f"Choose one of: {quote_some(self.headers, 30)}.",
+            [option],
+        )
+
+
+def text_frame(columns: Iterable[Any], height: int) -> pd.DataFrame:
+    """Columns of strings as trimmed cells, numbered from 0."""
+    series = {at: _trimmed(pd.Series(column, dtype="str")) for at, column in enumerate(columns)}
+    return pd.DataFrame(series, index=pd.RangeIndex(height))
+
+
+def _trimmed(cells: "pd.Series[str]") -> "pd.Series[str]":
+    # A no-break space looks like any other, and must not stop a name from matching.
+    plain = cells if cells.str.isascii().all() else cells.str.replace("\xa0", " ")
+    return plain.str.strip(_PADDING)
+
+
+def has_text(cells: pd.DataFrame) -> Bools:
+    """For each row, whether any cell is filled."""
+    return np.asarray((cells != "").to_numpy(bool).any(axis=1))
+
+
+def distinct_headers(headers: Iterable[str]) -> list[str]:
+    """Blank headers become "Column 3" and repeated ones "name (2)"."""
+    seen: dict[str, None] = {}
+    for position, header in enumerate(headers, 1):
+        base = name = " ".join(header.split()) or f"Column {position}"
+        copy = 1
+        while name in seen:
+            copy += 1
+            name = f"{base} ({copy})"
+        seen[name] = None
+    return list(seen)
+
+
+def table_of_records(records: Sequence[Mapping[str, Any]], format: str, **rest: Any) -> Table:
+    """Features' properties as a table. Rows are numbered by feature, from 1."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    limits.check_shape(len(records), len(keys), spare=0)
+    typed = np.zeros((len(records), len(keys)), dtype=bool)
+    columns = []
+    for at, key in enumerate(keys):
+        values = [record.get(key) for record in records]
+        typed[:, at] = [type(value) in (int, float) for value in values]
+        columns.append(pd.array([_as_text(value) for value in values], dtype="str"))
+    cells = text_frame(columns, len(records))
+    cells.columns = pd.Index(distinct_headers(map(_as_text, keys)))
+    return Table(cells, np.arange(1, len(records) + 1), format, named=True, typed=typed, **rest)
+
+
+def _as_text(value: object) -> str:
+    if value is None or isinstance(value, bytes):
+        return ""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(value).removesuffix(".0")
+    nested = isinstance(value, dict | list | bool)
+    text = json.dumps(value, ensure_ascii=False) if nested else str(value)
+    # JSON can spell half of a surrogate pair, which no file can hold.
+    return text if text.isascii() else text.encode(errors="replace").decode()

@@ -1,0 +1,243 @@
+"""`solve`: from a problem and a number of warehouses to a measured plan."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from numbers import Integral
+
+import numpy as np
+
+from kcenter_core.arrays import Ints
+from kcenter_core.control import Control, Progress
+from kcenter_core.errors import InputError, UnsupportedError
+from kcenter_core.model.plan import Plan, yearly_costs_at
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.problem_checks import amount
+from kcenter_core.model.travel import Warehouses
+from kcenter_core.solvers.capacity.refusals import check_capacity
+from kcenter_core.solvers.contract import Algorithm, Run, Solution
+from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
+from kcenter_core.solvers.shared.farthest import extended
+from kcenter_core.solvers.shared.reach import reaching_all, sites_needed
+from kcenter_core.solving.measure import (
+    at_coordinates,
+    existing_warehouses,
+    joined,
+    measure,
+    new_warehouses,
+    picked,
+)
+from kcenter_core.solving.prepare import cost_per_mean, prepare, to_solution, to_warehouses
+
+_NOWHERE = at_coordinates(np.empty((0, 2)))
+
+
+def solve(
+    problem: Problem,
+    k: int,
+    algorithm: str = DEFAULT_ALGORITHM,
+    seed: int = 0,
+    time_limit: float | None = None,
+) -> Plan:
+    """Place k warehouses, existing ones included.
+
+    The same input gives the same plan, unless `time_limit` (seconds) cuts the search short.
+    """
+    return search(problem, k, algorithm, seed, time_limit)
+
+
+def search(
+    problem: Problem,
+    k: int,
+    algorithm: str = DEFAULT_ALGORITHM,
+    seed: int = 0,
+    time_limit: float | None = None,
+    *,
+    control: Control | None = None,
+    effort: float = 1.0,
+    start: Plan | None = None,
+    pinned: Warehouses = _NOWHERE,
+) -> Plan:
+    """`solve` with what the pages and analyses need besides.
+
+    `control` gets the progress and can stop the search, which then gives its best so far.
+    `effort` multiplies the work. `start` is a plan of any k to improve on, for the algorithms
+    that can. `pinned` are new warehouses held in place, and count in k.
+    """
+    began = time.perf_counter()
+    method = algorithm_named(algorithm)
+    check_request(problem, k, method, pinned_count=len(pinned.origins))
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed must be a whole number of 0 or more, not {seed!r}.")
+    control = (control or Control()).part(time_limit=amount("time_limit", time_limit))
+
+    fixed = joined(existing_warehouses(problem), pinned)
+    setup_share = 0.0 if problem.roads is None else 0.3
+    instance = prepare(problem, fixed, control.part(0.0, setup_share))
+    count = int(k) - len(fixed.origins)
+    _check_room(problem, instance, count)
+    check_capacity(problem, int(k))
+    needed = sites_needed(problem, instance, count, control)
+    in_plan_units = _converter(problem, instance, fixed, count)
+
+    def forward(step: Progress) -> None:
+        done = setup_share + step.fraction * (1 - setup_share)
+        control.report(done, step.message, in_plan_units(step.value), in_plan_units(step[3]))
+
+    run = Run(seed=int(seed), control=control.redirect(forward), effort=effort)
+    if start is not None and method.warm_start and count > 0:
+        earlier = to_solution(problem, instance, _unpinned(start, pinned))
+        run = replace(run, start=extended(instance, earlier, count))
+    solution = _run(method, instance, count, run, needed)
+
+    plan = measure(
+        problem,
+        joined(pinned, to_warehouses(problem, instance, solution)),
+        algorithm=method.name,
+        assignment=solution.assignment,
+        control=control,
+    )
+    bound = in_plan_units(_allowing_for_slack(problem, solution.lower_bound))
+    if count == 0 and not problem.has_capacity:
+        bound = plan.value
+    if bound is not None and start is not None and _asks_the_same(start, plan, pinned):
+        bound = max(bound, start.lower_bound or 0.0)
+    notes = [*plan.notes, *_caveats(problem, method), *solution.notes]
+    plan = replace(
+        plan,
+        seed=int(seed),
+        lower_bound=_checked_bound(bound, plan),
+        dragoon_value=in_plan_units(solution.dragoon_value),
+        pinned=tuple(range(problem.existing_count, len(fixed.origins))),
+    )
+    if control.expired and not plan.optimal:
+        notes.append("The search was cut short, so this is the best plan found until then.")
+    return replace(plan, notes=tuple(notes), seconds=time.perf_counter() - began)
+
+
+def check_request(problem: Problem, k: int, method: Algorithm, *, pinned_count: int = 0) -> None:
+    """Refuse, before any work, a k that makes no sense or a setting that `method` would ignore."""
+    if not isinstance(problem, Problem):
+        raise InputError("Give a Problem, such as Problem(read_locations(path)).")
+    if not isinstance(k, Integral) or isinstance(k, bool) or k < 1:
+        raise InputError(f"The number of warehouses k must be a whole number from 1, not {k}.")
+    kept = problem.existing_count + pinned_count
+    if k < kept:
+        raise InputError(
+            f"k is {k}, but it counts the {kept} existing or pinned warehouses too. "
+            f"Choose {kept} or more."
+        )
+    demands = {
+        f"the {problem.objective} objective": problem.objective not in method.objectives,
+        "existing or pinned warehouses": kept > 0 and not method.fixed,
+        "priorities": problem.has_priorities and not method.priorities,
+        "capacities": problem.has_capacity and not method.capacity,
+    }
+    refused = [what for what, unmet in demands.items() if unmet]
+    if refused:
+        raise UnsupportedError(
+            f"The {method.name} algorithm cannot honour {' or '.join(refused)}. "
+            f"Use {DEFAULT_ALGORITHM}."
+        )
+
+
+def most_warehouses(problem: Problem) -> int:
+    """The largest k that `solve` accepts. For road travel this computes the travel table."""
+    return (
+        problem.existing_count
+        + prepare(problem, existing_warehouses(problem), Control()).site_count
+    )
+
+
+def _check_room(problem: Problem, instance: Instance, count: int) -> None:
+    if count > instance.site_count:
+        fixed = len(instance.fixed)
+        most = instance.site_count + fixed
+        what = "store locations" if problem.placement == "free" else "sites"
+        raise InputError(
+            f"k is {count + fixed:,}, but there are only {most:,} distinct {what}"
+            f"{' with the existing warehouses' if fixed else ''}. Choose k from "
+            f"{max(1, fixed)} to {most:,}."
+        )
+
+
+def _run(method: Algorithm, instance: Instance, count: int, run: Run, needed: Ints) -> Solution:
+    if count == 0 and instance.capacity is None:
+        return Solution.on(instance, np.empty(0, dtype=np.int64))
+    solution = method.solve(instance if method.free else instance.on_stores(), count, run)
+    return reaching_all(instance, solution, needed)
+
+
+def _unpinned(start: Plan, pinned: Warehouses) -> Warehouses:
+    new = new_warehouses(start)
+    held = [(pinned.coordinates == at).all(axis=1).any() for at in new.coordinates]
+    return picked(new, np.flatnonzero(~np.array(held, dtype=np.bool_)))
+
+
+def _asks_the_same(start: Plan, plan: Plan, pinned: Warehouses) -> bool:
+    """Whether the bound of `start` holds for `plan`."""
+    if start.k != plan.k or start.problem.fingerprint != plan.problem.fingerprint:
+        return False
+    held = picked(start.warehouses, np.array(start.pinned, dtype=np.int64))
+    return all(map(np.array_equal, held, pinned))
+
+
+def _converter(
+    problem: Problem, instance: Instance, fixed: Warehouses, count: int
+) -> Callable[[float | None], float | None]:
+    """From a solver's figures to the plan's. They differ only for the "cost" objective."""
+    scale, offset = 1.0, 0.0
+    if problem.objective == "cost" and problem.costs is not None:
+        offered = np.full(1, -1) if instance.free else instance.origins
+        yearly = yearly_costs_at(problem, np.concatenate([fixed.origins, offered]), problem.costs)
+        kept, rest = np.split(yearly, [len(fixed.origins)])
+        scale = cost_per_mean(problem)
+        offset = float(kept.sum() + (count * rest.min() if count else 0.0))
+    return lambda figure: None if figure is None else figure * scale + offset
+
+
+def _allowing_for_slack(problem: Problem, bound: float | None) -> float | None:
+    """A bound for the sites searched, weakened to hold for the sites left out too."""
+    slack = problem.travel_model.slack
+    if bound is None or slack == 0:
+        return bound
+    if problem.objective == "coverage" or problem.has_capacity:
+        return 0.0
+    return max(0.0, bound - slack * float(problem.stores.priority.max()))
+
+
+def _checked_bound(bound: float | None, plan: Plan) -> float | None:
+    """A bound may pass the measured value by rounding only; more would be a false proof."""
+    if plan.value == 0 and bound is not None:
+        return 0.0
+    if bound is not None and bound > plan.value * (1 + 1e-6) + 1e-9:
+        raise AssertionError(f"The bound {bound!r} is above the measured value {plan.value!r}.")
+    if bound is None:
+        return None
+    return plan.value if bound >= plan.value * (1 - 1e-12) else max(0.0, float(bound))
+
+
+def _caveats(problem: Problem, method: Algorithm) -> list[str]:
+    notes = []
+    if problem.placement == "free" and not method.free:
+        notes.append(f"{method.label} has no free form, so its warehouses stand on stores.")
+    if method.steers_by is not None and problem.objective not in method.steers_by:
+        notes.append(
+            f"{method.label} does not steer by the {problem.objective} objective. "
+            "Its plan is only measured by it."
+        )
+    stores = problem.stores
+    if problem.listed_sites is None and not np.isnan([stores.capacity, stores.cost]).all():
+        notes.append(
+            "The stores' own capacities and yearly costs count only where the stores are the "
+            f"candidate sites, so they play no part in {problem.placement} placement."
+        )
+    if problem.has_site_costs and problem.objective != "cost":
+        breaks_ties = problem.objective != "mean" and "cost" in method.objectives
+        role = "only break ties" if breaks_ties else "played no part"
+        notes.append(
+            f"The sites' own costs {role} in choosing these sites. "
+            "The cost objective weighs them against transport."
+        )
+    return notes

@@ -1,0 +1,60 @@
+"""What a study holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.errors import InputError
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Study:
+    """A piece of siting work. Each plan brings its own stores and settings along.
+
+    `plan` is the one being worked on and `scenarios` are those kept by name. `problem` is the
+    question as last set, by default that of the first plan. `miles` is how trips are shown.
+    `example_prices` names the fields of `costs` that the dashboard filled in, not the planner.
+    """
+
+    plan: Plan | None = None
+    scenarios: Mapping[str, Plan] = field(default_factory=dict)
+    sweep: Sweep | None = None
+    costs: CostModel | None = None
+    problem: Problem | None = None
+    miles: bool = False
+    example_prices: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        kinds = {"plan": Plan, "sweep": Sweep, "costs": CostModel, "problem": Problem}
+        for name, kind in kinds.items():
+            if not isinstance(getattr(self, name), kind | None):
+                raise InputError(f"A study's {name} must be a {kind.__name__}.")
+        if not isinstance(self.scenarios, Mapping) or not all(
+            isinstance(name, str) and isinstance(plan, Plan)
+            for name, plan in self.scenarios.items()
+        ):
+            raise InputError("Give a study's scenarios as a dictionary from names to plans.")
+        object.__setattr__(self, "scenarios", dict(self.scenarios))
+        if self.problem is None:
+            results = [self.plan, *self.scenarios.values(), self.sweep]
+            first = next((result for result in results if result is not None), None)
+            if first is None:
+                raise InputError("A study needs a problem, a plan or a sweep.")
+            object.__setattr__(self, "problem", first.problem)
+
+    @property
+    def question(self) -> Problem:
+        """`problem`, which is never None once the study is made."""
+        assert self.problem is not None
+        return self.problem
+
+    @property
+    def leading_plan(self) -> Plan | None:
+        """The working plan, or else the last one kept, or else the sweep's cheapest."""
+        if self.plan is not None or self.scenarios:
+            return self.plan or list(self.scenarios.values())[-1]
+        cheapest = None if self.sweep is None else self.sweep.cheapest_k
+        return None if self.sweep is None or cheapest is None else self.sweep.plans[cheapest]

@@ -1,0 +1,221 @@
+"""Reads format version 1. Its keys are fixed; only what is built from them may change."""
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.analysis.variants import variant
+from kcenter_core.arrays import Floats, Ints, frozen
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.travel import Trips, Warehouses
+from kcenter_core.reading.choices import Reading
+from kcenter_core.solving.measure import existing_sites
+from kcenter_core.study.arrays import Unpacker
+from kcenter_core.study.contents import Study
+from kcenter_core.study.junctions import junctions_at
+
+Record = dict[str, Any]
+Thing = TypeVar("Thing")
+
+PRICES = ("setup_cost", "write_off_years", "operating_cost", "transport_cost")
+_TRIP_SETTINGS = ("placement", "travel", "detour", "speed", "on_globe")
+_FILES = ("stores", "candidates", "existing", "roads", "table")
+
+
+def trips_are_stored(problem: Problem) -> bool:
+    """A straight line is a fixed formula of its ends. Any other trip depends on the release."""
+    return problem.matrix is not None or (problem.travel != "straight" and problem.detour is None)
+
+
+def read(record: Record) -> Study:
+    unpack = Unpacker()
+    problems = _problems(record, unpack)
+    plans = [_plan(entry, _at(problems, entry["problem"]), unpack) for entry in record["plans"]]
+    sweep = None
+    if (swept := record["sweep"]) is not None:
+        by_k = {plan.k: plan for plan in (_at(plans, at) for at in swept["plans"])}
+        sweep = Sweep(by_k, _prices(swept["costs"]), _texts(swept["notes"]))
+    return Study(
+        problem=_at(problems, record["problem"]),
+        plan=_maybe_at(plans, record["plan"]),
+        scenarios={kept["name"]: _at(plans, kept["plan"]) for kept in record["scenarios"]},
+        sweep=sweep,
+        costs=_prices(record["costs"]),
+        example_prices=_texts(record["example_prices"]),
+        miles=bool(record["miles"]),
+    )
+
+
+def _problems(record: Record, unpack: Unpacker) -> list[Problem]:
+    places = [_places(entry, unpack) for entry in record["places"]]
+    roads = [_roads(entry, unpack) for entry in record["roads"]]
+    tables = [_table(entry, unpack) for entry in record["tables"]]
+    problems = []
+    alike: dict[Hashable, Problem] = {}
+    for entry in record["problems"]:
+        asked = {name: entry[name] for name in ("objective", "service_limit", "capacity")}
+        asked["costs"] = _prices(entry["costs"])
+        same_trips = tuple(entry[name] for name in _FILES + _TRIP_SETTINGS)
+        if entry["roads"] is not None and same_trips in alike:
+            problems.append(variant(alike[same_trips], **asked))
+            continue
+        problem = alike[same_trips] = Problem(
+            _at(places, entry["stores"]),
+            candidates=_maybe_at(places, entry["candidates"]),
+            existing=_maybe_at(places, entry["existing"]),
+            roads=_maybe_at(roads, entry["roads"]),
+            table=_maybe_at(tables, entry["table"]),
+            matrix=None if entry["matrix"] is None else frozen(unpack(entry["matrix"])),
+            existing_columns=tuple(entry["existing_columns"]),
+            **{name: entry[name] for name in _TRIP_SETTINGS},
+            **asked,
+        )
+        problems.append(problem)
+    return problems
+
+
+def _places(entry: Record, unpack: Unpacker) -> Locations:
+    coordinates = unpack(entry["coordinates"])
+    cells = {at: unpack(column["cells"]) for at, column in enumerate(entry["columns"])}
+    columns = pd.DataFrame(cells, index=range(len(coordinates))).infer_objects()
+    columns.columns = pd.Index(_texts([column["name"] for column in entry["columns"]]))
+    amounts: Record = {
+        name: None if entry[name] is None else unpack(entry[name])
+        for name in ("demand", "priority", "capacity", "cost")
+    }
+    source, credit = _texts([entry["source"], entry["credit"]])
+    warnings = _texts(entry["warnings"])
+    return Locations.of(
+        coordinates,
+        names=unpack(entry["names"]),
+        rows=unpack(entry["rows"]),
+        columns=columns,
+        source=source,
+        credit=credit,
+        reading=_remembered(warnings, len(coordinates)),
+        **amounts,
+    )
+
+
+def _remembered(warnings: tuple[str, ...], rows: int) -> Reading | None:
+    """Of how a file was read only the warnings are kept, as they qualify every figure."""
+    if not warnings:
+        return None
+    return Reading(
+        rows=rows,
+        format="saved study",
+        sheet="",
+        used={},
+        crs="EPSG:4326",
+        skipped=pd.DataFrame(columns=["row", "name", "reason", "found"]),
+        flagged=pd.DataFrame(columns=["row", "name", "kind"]),
+        warnings=warnings,
+        notes=(),
+    )
+
+
+def _roads(entry: Record, unpack: Unpacker) -> Any:
+    from kcenter_core.travel.roads.network import RoadNetwork
+
+    arrays = {name: unpack(array) for name, array in entry["arrays"].items()}
+    return RoadNetwork.from_arrays(arrays, entry["about"])
+
+
+def _table(entry: Record, unpack: Unpacker) -> Any:
+    from kcenter_core.travel.named_table import DistanceTable
+
+    arrays = {name: unpack(array) for name, array in entry["arrays"].items()}
+    return DistanceTable.from_arrays(arrays, entry["about"])
+
+
+def _plan(entry: Record, problem: Problem, unpack: Unpacker) -> Plan:
+    travel, kept, listed = problem.travel_model, problem.existing_count, entry["warehouses"]
+    coordinates = frozen([each["position"] or (np.nan, np.nan) for each in listed])
+    assignment = frozen(unpack(entry["assignment"]), np.int64)
+    _require(len(listed) >= kept and coordinates.shape == (len(listed), 2))
+    _require(problem.matrix is not None or np.isfinite(coordinates).all())
+    _require(assignment.shape == (len(problem.stores),))
+    _require(assignment.min() >= 0 and assignment.max() < len(listed))
+    trips = None
+    if trips_are_stored(problem):
+        trips = _stored_trips(entry["trips"], problem, unpack)
+
+    notes = _texts(entry["notes"])
+    new: Ints = np.full(len(listed) - kept, -1)
+    if problem.placement == "candidates":
+        sites = range(travel.site_count)
+        new = np.array([_at(sites, each["candidate"]) for each in listed[kept:]], dtype=np.int64)
+    elif problem.placement == "road":
+        new, remarks = junctions_at(problem, coordinates, assignment, trips)
+        notes += tuple(remark for remark in remarks if remark not in notes)
+    origins = frozen(np.concatenate([travel.site_count + np.arange(kept), new]), np.int64)
+    if trips is None:
+        trips = travel.trips(Warehouses(origins, coordinates), assignment)
+    chosen = frozen(np.concatenate([existing_sites(problem), new]), np.int64)
+
+    value, bound = _figure(entry["value"]), entry["lower_bound"]
+    _require(bound is None or _figure(bound) <= value)
+    return Plan(
+        problem=problem,
+        coordinates=coordinates,
+        origins=origins,
+        sites=None if problem.placement == "free" else chosen,
+        assignment=assignment,
+        distances=frozen(trips.costs),
+        km=None if trips.km is None else frozen(trips.km),
+        minutes=None if trips.minutes is None else frozen(trips.minutes),
+        value=value,
+        unit=travel.unit,
+        travel_label=travel.label,
+        estimated=travel.estimated,
+        algorithm=_texts([entry["algorithm"]])[0],
+        seed=int(entry["seed"]),
+        lower_bound=bound,
+        dragoon_value=None if entry["dragoon_value"] is None else _figure(entry["dragoon_value"]),
+        pinned=tuple(at for at in range(kept, len(listed)) if listed[at]["pinned"]),
+        notes=notes,
+        seconds=_figure(entry["seconds"]),
+    )
+
+
+def _stored_trips(entry: Record, problem: Problem, unpack: Unpacker) -> Trips:
+    by_unit: dict[str, Floats] = {unit: frozen(unpack(trips)) for unit, trips in entry.items()}
+    for trips in by_unit.values():
+        _require(trips.shape == (len(problem.stores),) and np.isfinite(trips).all())
+    costs = by_unit[problem.travel_model.unit or "cost"]
+    return Trips(costs, by_unit.get("km"), by_unit.get("min"))
+
+
+def _prices(entry: Record | None) -> CostModel | None:
+    return None if entry is None else CostModel(**{name: entry[name] for name in PRICES})
+
+
+def _at(things: Sequence[Thing], position: int) -> Thing:
+    _require(type(position) is int and position >= 0)
+    return things[position]
+
+
+def _maybe_at(things: Sequence[Thing], position: int | None) -> Thing | None:
+    return None if position is None else _at(things, position)
+
+
+def _texts(entries: list[str]) -> tuple[str, ...]:
+    _require(isinstance(entries, list) and all(isinstance(entry, str) for entry in entries))
+    return tuple(entries)
+
+
+def _figure(number: float) -> float:
+    _require(math.isfinite(number))
+    return float(number)
+
+
+def _require(condition: object) -> None:
+    if not condition:
+        raise ValueError("The study does not follow its format.")

@@ -1,0 +1,172 @@
+"""A study as the plain values of the newest format. Anything shared is stored once."""
+
+import math
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pandas.api import types
+
+from kcenter_core.export.own_columns import cells_of
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.study.arrays import packed
+from kcenter_core.study.contents import Study
+from kcenter_core.study.version_1 import PRICES, Record, trips_are_stored
+
+if TYPE_CHECKING:
+    from kcenter_core.travel.named_table import DistanceTable
+    from kcenter_core.travel.roads.network import RoadNetwork
+
+
+def study_record(study: Study) -> Record:
+    shelves = _Shelves()
+    sweep = None
+    if study.sweep is not None:
+        sweep = {
+            "plans": [shelves.plan(plan) for plan in study.sweep.plans.values()],
+            "costs": _prices(study.sweep.costs),
+            "notes": list(study.sweep.notes),
+        }
+    record = {
+        "miles": bool(study.miles),
+        "costs": _prices(study.costs),
+        "example_prices": list(study.example_prices),
+        "problem": shelves.problem(study.problem),
+        "plan": shelves.plan(study.plan),
+        "scenarios": [
+            {"name": name, "plan": shelves.plan(plan)} for name, plan in study.scenarios.items()
+        ],
+        "sweep": sweep,
+    }
+    return record | shelves.lists
+
+
+class _Shelves:
+    """The lists that the rest of the file points into by position."""
+
+    def __init__(self) -> None:
+        names = ("plans", "problems", "places", "roads", "tables")
+        self.lists: dict[str, list[Record]] = {name: [] for name in names}
+        self._positions: dict[Hashable, int] = {}
+
+    def plan(self, plan: Plan | None) -> int | None:
+        return self._put("plans", plan, self._plan)
+
+    def problem(self, problem: Problem | None) -> int | None:
+        return self._put("problems", problem, self._problem)
+
+    def _put(self, shelf: str, thing: Any, describe: Callable[[Any], Record]) -> int | None:
+        if thing is None:
+            return None
+        if id(thing) not in self._positions:
+            record, records = describe(thing), self.lists[shelf]
+            if record not in records:
+                records.append(record)
+            self._positions[id(thing)] = records.index(record)
+        return self._positions[id(thing)]
+
+    def _problem(self, problem: Problem) -> Record:
+        return {
+            "stores": self._put("places", problem.stores, _places),
+            "candidates": self._put("places", problem.candidates, _places),
+            "existing": self._put("places", problem.existing, _places),
+            "roads": self._put("roads", problem.roads, _travel_data),
+            "table": self._put("tables", problem.table, _travel_data),
+            "placement": problem.placement,
+            "objective": problem.objective,
+            "travel": problem.travel,
+            "detour": problem.detour,
+            "speed": problem.speed,
+            "service_limit": problem.service_limit,
+            "capacity": problem.capacity,
+            "costs": _prices(problem.costs),
+            "on_globe": problem.on_globe,
+            "matrix": None if problem.matrix is None else packed(problem.matrix),
+            "existing_columns": list(problem.existing_columns),
+        }
+
+    def _plan(self, plan: Plan) -> Record:
+        return {
+            "problem": self.problem(plan.problem),
+            "warehouses": [_warehouse(plan, at) for at in range(plan.k)],
+            "value": float(plan.value),
+            "lower_bound": _number(plan.lower_bound),
+            "dragoon_value": _number(plan.dragoon_value),
+            "algorithm": plan.algorithm,
+            "seed": int(plan.seed),
+            "seconds": float(plan.seconds),
+            "notes": list(plan.notes),
+            "assignment": packed(plan.assignment.astype(np.min_scalar_type(plan.k))),
+            "trips": _trips(plan) if trips_are_stored(plan.problem) else None,
+        }
+
+
+def _warehouse(plan: Plan, at: int) -> Record:
+    """A junction's number is not stored: another release may count junctions differently."""
+    listed = plan.problem.placement == "candidates" and at >= plan.problem.existing_count
+    return {
+        "position": None if plan.problem.matrix is not None else plan.coordinates[at].tolist(),
+        "candidate": int(plan.origins[at]) if listed else None,
+        "pinned": at in plan.pinned,
+    }
+
+
+def _trips(plan: Plan) -> Record:
+    known = {"km": plan.km, "min": plan.minutes, plan.unit or "cost": plan.distances}
+    return {unit: packed(trips) for unit, trips in known.items() if trips is not None}
+
+
+def _places(places: Locations) -> Record:
+    amounts = {"demand": 1.0, "priority": 1.0, "capacity": np.nan, "cost": np.nan}
+    return {
+        "source": places.source,
+        "credit": places.credit,
+        "warnings": [] if places.reading is None else list(places.reading.warnings),
+        "coordinates": packed(places.coordinates),
+        "names": packed(_cells(pd.Series(places.names, dtype=object))),
+        "rows": packed(places.rows),
+        **{name: _amounts(getattr(places, name), usual) for name, usual in amounts.items()},
+        "columns": [
+            {"name": str(name), "cells": packed(_cells(column))}
+            for name, column in places.columns.items()
+        ],
+    }
+
+
+def _amounts(amounts: NDArray[Any], usual: float) -> Record | None:
+    is_usual = np.isnan(amounts) if math.isnan(usual) else amounts == usual
+    return None if is_usual.all() else packed(amounts)
+
+
+def _cells(column: pd.Series) -> NDArray[np.object_]:
+    if isinstance(column.dtype, pd.StringDtype) or types.infer_dtype(column) == "string":
+        return cells_of(column)
+    return np.array([_cell(value) for value in column.tolist()], dtype=object)
+
+
+def _cell(value: Any) -> str | int | float | None:
+    if isinstance(value, np.number | np.bool_):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, str | int):
+        return value
+    return None if pd.isna(value) is True else str(value)
+
+
+def _travel_data(source: "RoadNetwork | DistanceTable") -> Record:
+    arrays = {name: packed(array) for name, array in source.to_arrays().items()}
+    return {"about": source.about(), "arrays": arrays}
+
+
+def _prices(costs: CostModel | None) -> Record | None:
+    return None if costs is None else {name: getattr(costs, name) for name in PRICES}
+
+
+def _number(value: float | None) -> float | None:
+    return None if value is None else float(value)

@@ -1,0 +1,1 @@
+"""Where trips come from: straight lines, estimates, tables and roads."""
