@@ -13,6 +13,7 @@ test: .venv/installed-dev .venv/kernels
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 wheel-check: .venv/installed-dev

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from kcenter_ui import state
-from kcenter_ui.frame import framed
+from kcenter_ui.session import state
+from kcenter_ui.widgets.frame import framed
 
 PAGES = [
     st.Page("pages/stores.py", title="Stores", icon=":material/storefront:"),

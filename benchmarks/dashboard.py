@@ -12,10 +12,11 @@ from playwright.sync_api import Page, expect, sync_playwright
 
 import kcenter_core as kc
 from benchmarks.harness import data_file, heading, row, timed
+from kcenter_core.model.travel import at_coordinates
 from kcenter_core.reading.read import read_locations
-from kcenter_core.solving.measure import at_coordinates, measure
+from kcenter_core.solving.allocate import plan_for
 from kcenter_ui.maps.folium_map import plan_html
-from kcenter_ui.samples import GERMANY
+from kcenter_ui.session.samples import GERMANY
 from tests.browser import dashboard
 
 
@@ -59,7 +60,7 @@ def million_map(page: Page, folder: str) -> float:
     """From a measured plan to its thinned map, as the report holds it."""
     random = np.random.default_rng(0)
     stores = kc.Locations.of(random.normal((10, 50), (5, 3), (1_000_000, 2)))
-    plan = measure(kc.Problem(stores), at_coordinates(stores.coordinates[:100]), algorithm="given")
+    plan = plan_for(kc.Problem(stores), at_coordinates(stores.coordinates[:100]), algorithm="given")
 
     def draw() -> None:
         file = Path(folder) / "map.html"

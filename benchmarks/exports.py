@@ -11,7 +11,8 @@ from benchmarks.harness import heading, in_fresh_process, peak_gb, row, timed
 from kcenter_core import Locations, Problem
 from kcenter_core.export.by_extension import export
 from kcenter_core.files import write_file
-from kcenter_core.solving.measure import at_coordinates, measure
+from kcenter_core.model.travel import at_coordinates
+from kcenter_core.solving.allocate import plan_for
 from kcenter_core.study import Study, open_study, save_study
 from kcenter_ui.report import plan_report
 
@@ -25,7 +26,7 @@ def large_plan(count):
     own = pd.DataFrame({"postcode": [f"{at % 99_999:05}" for at in range(count)]})
     names = [f"Store {at}" for at in range(count)]
     stores = Locations.of(points, names=names, demand=random.integers(1, 99, count), columns=own)
-    return measure(Problem(stores), at_coordinates(points[:WAREHOUSES]), algorithm="edited")
+    return plan_for(Problem(stores), at_coordinates(points[:WAREHOUSES]), algorithm="edited")
 
 
 def write(path, count):

@@ -13,6 +13,7 @@ from kcenter_core.control import Control
 from kcenter_core.travel.roads import rules
 from kcenter_core.travel.roads.network import STREET
 from kcenter_core.travel.roads.read import read_roads
+from kcenter_core.travel.sources import travel_of
 
 REGION = "roads/rhein-neckar.osm.pbf"
 STORES = 2_000
@@ -64,7 +65,7 @@ def side_by_side(stores: kc.Locations) -> tuple[float, float, int, int]:
     import networkx
 
     problem = kc.Problem(stores, "road", roads=read_roads(data_file(REGION)))
-    table, ours = timed(lambda: problem.travel_model.table(Control()))  # type: ignore[attr-defined]
+    table, ours = timed(lambda: travel_of(problem).table(Control()))  # type: ignore[attr-defined]
     backwards = osmnx_graph().reverse()
     nodes = np.random.default_rng(0).choice(list(backwards), PEER_SEARCHES).tolist()
 

@@ -29,3 +29,7 @@ def name_some(names: Iterable[object], total: int, most: int = 8) -> str:
     shown = [str(name) for name in islice(names, most)]
     rest = total - len(shown)
     return ", ".join(shown) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -3,7 +3,6 @@
 import re
 
 from kcenter_core.export.wording import (
-    OBJECTIVES,
     PLACEMENTS,
     amount,
     bound_words,
@@ -17,11 +16,9 @@ from kcenter_core.export.wording import (
     objective_value,
     share,
     shown_unit,
-    trip_unit,
 )
 
 __all__ = [
-    "OBJECTIVES",
     "PLACEMENTS",
     "amount",
     "bound_words",
@@ -36,7 +33,6 @@ __all__ = [
     "plain",
     "share",
     "shown_unit",
-    "trip_unit",
 ]
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&]|^[-+=]")

@@ -2,16 +2,18 @@
 
 import streamlit as st
 
-from kcenter_ui import compare_page, frame, sidebar, state
+from kcenter_ui.session import state
+from kcenter_ui.views.compare import questions
+from kcenter_ui.widgets import frame, sidebar
 
 frame.enter()
 
 QUESTIONS = {
-    "Algorithms side by side": compare_page.algorithms,
-    "What a restriction costs": compare_page.restriction,
+    "Algorithms side by side": questions.algorithms,
+    "What a restriction costs": questions.restriction,
 }
 
-problem = sidebar.question(algorithm=False)
+problem = sidebar.ask(algorithm=False)
 question = st.segmented_control(
     "What to compare",
     QUESTIONS,

@@ -2,11 +2,13 @@
 
 import streamlit as st
 
-from kcenter_ui import frame, how_many_page, inputs, jobs, notices, sidebar, state
+from kcenter_ui.session import jobs, state
+from kcenter_ui.views.how_many import curve
+from kcenter_ui.widgets import frame, inputs, notices, progress, sidebar
 
 frame.enter()
 session = state.session()
-problem = sidebar.question(prices=False)
+problem = sidebar.ask(prices=False)
 
 with st.container(horizontal=True, wrap=False):
     inputs.price_inputs()
@@ -27,11 +29,11 @@ with st.container(gap="xsmall"):
     if asked and fewest > most:
         notices.error(f"The range runs from {fewest} down to {most}. Put the smaller number first.")
     elif asked and problem is not None:
-        how_many_page.start(problem, range(fewest, most + 1))
-    session.sweep = jobs.watch("sweep") or session.sweep
+        curve.start(problem, range(fewest, most + 1))
+    session.sweep = progress.watch("sweep") or session.sweep
     if session.sweep is not None:
-        session.sweep = how_many_page.priced(session.sweep)
-        if how_many_page.is_stale(session.sweep, problem):
+        session.sweep = curve.priced(session.sweep)
+        if curve.is_stale(session.sweep, problem):
             notices.warning(
                 "The settings have changed since these charts were made. "
                 "Press Try each number to bring them up to date."
@@ -43,4 +45,4 @@ with st.container(gap="xsmall"):
         )
 
 if session.sweep is not None:
-    how_many_page.show(session.sweep)
+    curve.show(session.sweep)

@@ -2,20 +2,22 @@
 
 import streamlit as st
 
-from kcenter_ui import frame, notices, sidebar, state
+from kcenter_core.analysis.again import can_search_longer
 from kcenter_ui.maps.on_page import preview_map
-from kcenter_ui.plan_page import editing, figures, result, searching
+from kcenter_ui.session import state, work
+from kcenter_ui.views.plan import editing, result, searching
+from kcenter_ui.widgets import figures, frame, notices, sidebar
 
 frame.enter()
 session = state.session()
-problem = sidebar.question()
+problem = sidebar.ask()
 controls = st.container(horizontal=True, vertical_alignment="bottom")
 status = st.container(gap="xsmall")
 
 with status:
     editing.apply_click()
     if problem is not None and (session.wants_plan or st.session_state.get("place")):
-        searching.place(problem, state.value("k"))
+        searching.place(problem, state.settings().k)
     searching.collect()
 plan, busy = session.plan, searching.busy()
 stale = plan is not None and searching.is_stale(plan, problem)
@@ -30,7 +32,7 @@ with controls:
         help="Known as k. Existing warehouses count too.",
     )
     st.button("Place warehouses", key="place", type="primary", disabled=problem is None)
-    if plan is not None and not (stale or busy) and searching.can_search_longer(plan):
+    if plan is not None and not (stale or busy) and can_search_longer(plan):
         st.button(
             "Search longer",
             on_click=searching.search_longer,
@@ -45,7 +47,7 @@ with controls:
         help="Add, move, remove or pin warehouses by clicking on the map.",
     )
 
-if plan is not None and busy and not state.is_for_these_stores(plan):
+if plan is not None and busy and not work.is_for_these_stores(plan):
     plan = None
 if plan is None:
     preview_map(session.stores, "plan_preview", height=500)

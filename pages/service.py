@@ -2,11 +2,13 @@
 
 import streamlit as st
 
-from kcenter_ui import frame, inputs, service_page, sidebar, state
+from kcenter_ui.session import state, work
+from kcenter_ui.views.service import fewest
+from kcenter_ui.widgets import frame, inputs, sidebar
 
 frame.enter()
 session = state.session()
-problem = sidebar.question(objective=False, prices=False)
+problem = sidebar.ask(objective=False, prices=False)
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     with st.container(width=190):
@@ -24,14 +26,14 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     )
     target = None
     if problem is not None and limit is not None:
-        target = service_page.Target(problem, limit, percent / 100, state.value("algorithm"))
+        target = fewest.Target(problem, limit, percent / 100, state.settings().algorithm)
     if st.button("Find the fewest warehouses", type="primary", disabled=target is None) and target:
-        service_page.start(target)
+        fewest.start(target)
 
 with st.container(gap="xsmall"):
-    fewest = service_page.collect(target)
+    answer = fewest.collect(target)
 
-if fewest is not None:
-    service_page.show(fewest)
-elif session.plan is not None and state.is_for_these_stores(session.plan):
-    service_page.show_current(session.plan, limit)
+if answer is not None:
+    fewest.show(answer)
+elif session.plan is not None and work.is_for_these_stores(session.plan):
+    fewest.show_current(session.plan, limit)

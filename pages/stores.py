@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from kcenter_ui import frame, upload_page
+from kcenter_ui.views.stores import page
+from kcenter_ui.widgets import frame
 
 frame.enter()
 st.header("Stores")
-upload_page.show()
+page.show()

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from kcenter_core import CostModel, Locations, Problem
-from kcenter_core.solving.measure import at_coordinates, measure, on_sites
+from kcenter_core.model.travel import at_coordinates
+from kcenter_core.solving.allocate import plan_for
+from kcenter_core.travel.warehouses import on_sites
 
 PRICES = CostModel(setup_cost=500, write_off_years=5, operating_cost=50, transport_cost=4)
 AWKWARD_NAMES = ["=1+1", "<img src=x onerror=alert(1)>", "${x}", 'Zoë "Ltd", 東京\nWest', "{{7*7}}"]
@@ -38,7 +40,7 @@ def placed(problem, where):
     """The plan with new warehouses at coordinates, or on site numbers. No solver is involved."""
     where = np.array(where)
     new = at_coordinates(where) if where.ndim == 2 else on_sites(problem, where)
-    return measure(problem, new, algorithm="edited")
+    return plan_for(problem, new, algorithm="edited")
 
 
 def two_warehouses(**settings):

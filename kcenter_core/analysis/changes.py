@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from kcenter_core.analysis.variants import variant
 from kcenter_core.arrays import Ints, frozen
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError, InputError
@@ -15,7 +14,9 @@ from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
-from kcenter_core.solving.measure import at_coordinates, measure
+from kcenter_core.model.travel import NOWHERE
+from kcenter_core.solving.allocate import plan_for
+from kcenter_core.travel.sources import variant
 
 TODAY = "today"
 """Stands for the algorithm in the plan of the existing warehouses alone."""
@@ -29,9 +30,8 @@ def today(problem: Problem, *, control: Control | None = None) -> Plan:
     """
     if problem.existing is None:
         raise InputError("There is no network today. Give the existing warehouses first.")
-    none = at_coordinates(np.empty((0, 2)))
     try:
-        return measure(problem, none, algorithm=TODAY, control=control)
+        return plan_for(problem, NOWHERE, algorithm=TODAY, control=control)
     except InfeasibleError:
         if not problem.has_capacity:
             raise
@@ -40,7 +40,7 @@ def today(problem: Problem, *, control: Control | None = None) -> Plan:
         for name in ("stores", "candidates", "existing")
         if (places := getattr(problem, name)) is not None
     }
-    plan = measure(variant(problem, capacity=None, **unlimited), none, algorithm=TODAY)
+    plan = plan_for(variant(problem, capacity=None, **unlimited), NOWHERE, algorithm=TODAY)
     note = (
         "The stores could not be fitted into today's capacity, so today's figures send each to "
         "its nearest warehouse whatever the load."
@@ -121,7 +121,7 @@ def changes(before: Plan, after: Plan, costs: CostModel | None = None) -> Change
 
 def _places(plan: Plan) -> list[Hashable]:
     """A key for each warehouse. Several on one spot are told apart by their order."""
-    by_site = plan.problem.matrix is not None and plan.sites is not None
+    by_site = not plan.problem.has_positions and plan.sites is not None
     seen: Counter[Hashable] = Counter()
     keys: list[Hashable] = []
     for row in np.c_[plan.sites if by_site else plan.coordinates].tolist():

@@ -13,6 +13,7 @@ from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.problem_checks import amount
 from kcenter_core.solvers.registry import ALGORITHMS, algorithm_named
+from kcenter_core.travel.sources import source_of, travel_of
 
 __all__ = ["Comparison", "compare"]
 
@@ -49,7 +50,7 @@ def compare(
         for method in methods
         for repeat in range(seeds if method.random else 1)
     ]
-    setup_share = 0.0 if problem.roads is None else 0.1
+    setup_share = source_of(problem).setup_share(0.1)
     work_out_trips(problem, control.part(0.0, setup_share))
     outcomes = run_trials(trials, executor, control.part(setup_share, 1.0))
 
@@ -67,7 +68,7 @@ def compare(
         faults = [error for error in reasons.values() if not isinstance(error, UnsupportedError)]
         if faults:
             raise faults[-1]
-    notes = list(problem.travel_model.notes)
+    notes = list(travel_of(problem).notes)
     if undone := outcomes.count(None):
         notes.append(f"The work was stopped with {undone:,} of {len(trials):,} runs not done.")
     return Comparison(problem, plans, refusals, tuple(notes))

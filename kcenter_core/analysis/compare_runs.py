@@ -17,6 +17,7 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import TabulatedTravel
 from kcenter_core.solvers.registry import algorithm_named
 from kcenter_core.solving.search import check_request, search
+from kcenter_core.travel.sources import travel_of
 
 Outcome = Plan | InputError | None
 """A plan, the reason why there is none, or None if a stop came first."""
@@ -45,8 +46,8 @@ def run_trials(
 
 def work_out_trips(problem: Problem, control: Control) -> None:
     """Search the roads now, so that the first algorithm to run is not timed for it."""
-    if isinstance(problem.travel_model, TabulatedTravel):
-        problem.travel_model.table(control)
+    if isinstance(travel := travel_of(problem), TabulatedTravel):
+        travel.table(control)
 
 
 def _attempt(trial: Trial, control: Control) -> Outcome:
@@ -61,7 +62,7 @@ def _attempt(trial: Trial, control: Control) -> Outcome:
         forward(Progress(0.0, ""))
         work_out_trips(problem, control.redirect(None))
         with _warming:
-            _compile(algorithm, problem.placement == "free", problem.objective == "max")
+            _compile(algorithm, problem.placement == "free", not problem.goal.is_sum)
         plan = search(problem, k, algorithm, seed, time_limit, control=control.redirect(forward))
     except InputError as refusal:
         return refusal.with_traceback(None)

@@ -36,7 +36,7 @@ class Sweep:
             raise InputError("Give costs as a CostModel.")
         object.__setattr__(self, "plans", dict(sorted(self.plans.items())))
         notes = [note for note in self.notes if note != _OTHER_PRICES]
-        if self.problem.objective == "cost" and self.costs not in (None, self.problem.costs):
+        if self.problem.goal.is_money and self.costs not in (None, self.problem.costs):
             notes.append(_OTHER_PRICES)
         object.__setattr__(self, "notes", tuple(notes))
 
@@ -95,9 +95,9 @@ class Sweep:
         The gain is in the optimised distance, which is the mean under the cost objective. Under
         the coverage objective it is a share of all demand.
         """
-        objective, plans = self.problem.objective, self.plans.values()
-        values = [plan.figures.mean if objective == "cost" else plan.value for plan in plans]
-        return saturation_point(list(self.plans), values, relative=objective != "coverage")
+        goal, plans = self.problem.goal, self.plans.values()
+        values = [plan.figures.mean if goal.is_money else plan.value for plan in plans]
+        return saturation_point(list(self.plans), values, relative=not goal.is_share)
 
     def __repr__(self) -> str:
         cheapest = "" if self.costs is None else f", cheapest {self.cheapest_k}"

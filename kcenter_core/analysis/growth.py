@@ -6,12 +6,15 @@ import numpy as np
 
 from kcenter_core.arrays import Ints
 from kcenter_core.model.plan import Plan, capacities_at
-from kcenter_core.model.travel import Warehouses
+from kcenter_core.model.travel import Warehouses, joined
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.farthest import farthest_first
-from kcenter_core.solving.measure import joined, measure, new_warehouses
+from kcenter_core.solving.allocate import allocate
+from kcenter_core.solving.measure import measure
 from kcenter_core.solving.prepare import to_solution, to_warehouses
+from kcenter_core.travel.sources import travel_of
+from kcenter_core.travel.warehouses import new_warehouses
 
 
 def grown(plan: Plan, k: int, instance: Instance) -> Plan:
@@ -22,8 +25,11 @@ def grown(plan: Plan, k: int, instance: Instance) -> Plan:
     costs = plan.distances if problem.has_capacity else instance.nearest(standing.spots)[1]
     sites = farthest_first(instance, k - plan.k, costs, standing.sites)
     added = to_warehouses(problem, instance, Solution.on(instance, sites))
-    assignment = _handing_over(plan, added) if problem.has_capacity else None
-    larger = measure(problem, joined(kept, added), algorithm=plan.algorithm, assignment=assignment)
+    if problem.has_capacity:
+        assignment = _handing_over(plan, added)
+    else:
+        assignment = allocate(problem, joined(plan.warehouses, added))
+    larger = measure(problem, joined(kept, added), assignment, algorithm=plan.algorithm)
     return replace(larger, seed=plan.seed)
 
 
@@ -32,7 +38,7 @@ def _handing_over(plan: Plan, added: Warehouses) -> Ints:
     problem = plan.problem
     assignment, trips, demand = plan.assignment.copy(), plan.distances.copy(), problem.stores.demand
     capacities = capacities_at(problem, np.concatenate([plan.origins, added.origins]))
-    for slot, costs in enumerate(problem.travel_model.costs(added), start=plan.k):
+    for slot, costs in enumerate(travel_of(problem).costs(added), start=plan.k):
         nearer = np.flatnonzero(costs < trips)
         nearer = nearer[np.argsort(-(problem.stores.priority * trips)[nearer], kind="stable")]
         taken = nearer[np.cumsum(demand[nearer]) <= capacities[slot]]

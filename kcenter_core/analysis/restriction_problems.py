@@ -9,7 +9,9 @@ from kcenter_core.errors import InputError
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
-from kcenter_core.solving.measure import measure, new_warehouses, on_sites
+from kcenter_core.solving.allocate import plan_for
+from kcenter_core.travel.sources import source_of, with_straight_lines
+from kcenter_core.travel.warehouses import new_warehouses, on_sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,45 +32,36 @@ class Placements:
             names = free_plan.names[yardstick.existing_count :]
             yardstick = replace(yardstick, candidates=Locations.of(new, names=names))
         sites = on_sites(yardstick, np.arange(len(new)))
-        plan = measure(yardstick, sites, algorithm=free_plan.algorithm, control=control)
+        plan = plan_for(yardstick, sites, algorithm=free_plan.algorithm, control=control)
         notes = (*free_plan.notes, *plan.notes)
         return replace(plan, seed=free_plan.seed, seconds=free_plan.seconds, notes=notes)
 
 
 def placements_of(problem: Problem, candidates: Locations | None, straight: bool) -> Placements:
     """`candidates` stand in where the problem has none. `straight` sets its travel aside."""
-    if problem.matrix is not None:
+    if not problem.has_positions:
         raise InputError(
             "A bare cost matrix has no geography, so there is no free placement to compare with."
         )
-    notes = []
-    if problem.table is not None and not straight:
+    source, notes = source_of(problem), []
+    if source.by_name and not straight:
         straight = True
         notes.append(
             "Your distance table has no trips from freely placed warehouses, so all plans are "
             "made and measured with straight lines."
         )
-    if straight and problem.objective == "coverage" and problem.travel == "time":
+    if straight and problem.goal.is_share and problem.travel == "time":
         raise InputError(
             "The service limit is in minutes, which straight lines do not give. "
             "Measure by road or by an estimate, or choose another objective."
         )
-    if problem.objective == "cost":
+    if problem.goal.is_money:
         problem = replace(problem, objective="mean")
         notes.append("Free sites have no price of their own, so the average trip is compared.")
 
-    roads = problem.roads
-    by_road = roads is not None and problem.travel != "straight" and not straight
-    free = replace(
-        problem,
-        placement="free",
-        candidates=None,
-        roads=None,
-        table=None,
-        travel="straight" if straight or roads is not None else problem.travel,
-        detour=None if straight else problem.detour,
-        speed=None if straight else problem.speed,
-    )
+    roads, by_road = source.roads, source.follows_roads and not straight
+    ask = with_straight_lines if straight or roads is not None else replace
+    free = ask(problem, placement="free", candidates=None)
     restricted = problem if by_road else free
     sites = candidates if problem.candidates is None else problem.candidates
     problems = {
@@ -77,7 +70,7 @@ def placements_of(problem: Problem, candidates: Locations | None, straight: bool
     }
     if roads is not None:
         problems["road"] = replace(restricted, placement="road", candidates=None, roads=roads)
-    if by_road and problem.objective == "coverage" and problem.travel == "time":
+    if by_road and problem.goal.is_share and problem.travel == "time":
         problems["free"] = replace(free, objective="mean")
         notes.append("Straight lines give no minutes, so the free plan aims at a short average.")
     if by_road:

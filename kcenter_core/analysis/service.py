@@ -8,19 +8,20 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from kcenter_core.analysis.variants import variant
-from kcenter_core.arrays import Floats, Ints, frozen
+from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control, Progress
 from kcenter_core.errors import InfeasibleError, InputError, name_some
-from kcenter_core.model.plan import Plan, capacities_at, lenient
+from kcenter_core.model.objectives import COVERAGE, MAX, lenient
+from kcenter_core.model.plan import Plan, capacities_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.problem_checks import amount
 from kcenter_core.model.travel import TabulatedTravel
 from kcenter_core.solvers.capacity.refusals import NotFoundError, check_capacity
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solving.measure import existing_sites, existing_warehouses, on_sites
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.solving.search import check_request, search
+from kcenter_core.travel.sources import travel_of, variant
+from kcenter_core.travel.warehouses import existing_sites, existing_warehouses, on_sites
 
 _SHARE_ROUNDING = 1e-12
 _PROOF_MARGIN = 1e-9
@@ -115,16 +116,13 @@ def _question(problem: Problem, limit: float, share: float) -> Problem:
         raise InputError("A service target needs a limit.")
     if not isinstance(share, Real) or not 0 < float(share) <= 1:
         raise InputError(f"The share of demand must be above 0 and at most 1, not {share!r}.")
-    stores = problem.stores
-    if problem.has_priorities:
-        stores = replace(stores, priority=frozen(np.ones(len(stores))))
-    objective = "max" if share == 1 else "coverage"
-    return variant(problem, stores=stores, objective=objective, service_limit=limit)
+    stores, goal = problem.stores.without_priorities(), MAX if share == 1 else COVERAGE
+    return variant(problem, stores=stores, objective=goal.name, service_limit=limit)
 
 
 def _shortest_trips(problem: Problem, control: Control) -> tuple[Floats, bool]:
     """Each store's trip with a warehouse on every allowed site, and whether those loads fit."""
-    travel, demand = problem.travel_model, problem.stores.demand
+    travel, demand = travel_of(problem), problem.stores.demand
     if problem.placement == "free":
         return np.zeros(len(demand)), not problem.has_capacity
     origins = np.arange(len(travel.coordinates))
@@ -228,7 +226,7 @@ class _Trials:
         if not fit:
             self.attempt(self.most)
             raise self.give_up()
-        if self.problem.travel_model.slack > 0:
+        if travel_of(self.problem).slack > 0:
             tried = "To save memory only some junctions were tried, and none of those is"
             raise self._out_of_reach(trips, tried, "The smallest limit found to work is")
         raise self._out_of_reach(trips, "No allowed site is", "The smallest limit that works is")
@@ -244,7 +242,7 @@ class _Trials:
         return self._out_of_reach(plan.distances, opening, ending)
 
     def _out_of_reach(self, trips: Floats, opening: str, ending: str) -> OutOfReachError:
-        stores, unit = self.problem.stores, self.problem.travel_model.unit
+        stores, unit = self.problem.stores, travel_of(self.problem).unit
         order = np.argsort(trips)
         served = np.cumsum(stores.demand[order])
         enough = np.searchsorted(served, (self.share - _SHARE_ROUNDING) * served[-1])

@@ -13,7 +13,6 @@ import numpy as np
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.analysis.executors import run_all
 from kcenter_core.analysis.growth import grown
-from kcenter_core.analysis.variants import variant
 from kcenter_core.control import Control, Progress
 from kcenter_core.errors import InfeasibleError, InputError, StoppedError
 from kcenter_core.model.costs import CostModel
@@ -21,9 +20,10 @@ from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solving.measure import existing_warehouses
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.solving.search import check_request, search
+from kcenter_core.travel.sources import source_of, variant
+from kcenter_core.travel.warehouses import existing_warehouses
 
 __all__ = ["Sweep", "sweep"]
 
@@ -68,10 +68,10 @@ def sweep(
     costs = problem.costs if costs is None else costs
     if costs is not None and not isinstance(costs, CostModel):
         raise InputError("Give costs as a CostModel.")
-    if problem.objective == "cost" and costs != problem.costs:
+    if problem.goal.is_money and costs != problem.costs:
         problem = variant(problem, costs=costs)
 
-    setup_share = 0.0 if problem.roads is None else 0.2
+    setup_share = source_of(problem).setup_share(0.2)
     instance = prepare(problem, existing_warehouses(problem), control.part(0.0, setup_share))
     usable, notes = _within_room(wanted, problem.existing_count, instance.site_count)
     chains = [_Chain(problem, part, algorithm, seed, time_limit) for part in _split(usable)]
@@ -88,7 +88,7 @@ def sweep(
     notes += _failure_notes({k: error for k, error in failed.items() if k not in plans})
     if unsolved := [k for k in usable if k not in outcomes]:
         notes.append(f"The work was stopped, so k = {_spans(unsolved)} was not tried.")
-    return Sweep(plans if problem.objective == "cost" else _sharing_bounds(plans), costs, (*notes,))
+    return Sweep(plans if problem.goal.is_money else _sharing_bounds(plans), costs, (*notes,))
 
 
 def checked_ks(ks: Iterable[int]) -> list[int]:

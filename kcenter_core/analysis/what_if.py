@@ -14,12 +14,16 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import to_points
-from kcenter_core.model.plan import ROUNDING_TOLERANCE, Plan
+from kcenter_core.model.objectives import ROUNDING_TOLERANCE
+from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
-from kcenter_core.model.travel import Warehouses
+from kcenter_core.model.travel import Warehouses, at_coordinates, joined, picked
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
-from kcenter_core.solving.measure import at_coordinates, joined, measure, on_sites, picked
+from kcenter_core.solving.allocate import plan_for
+from kcenter_core.solving.measure import measure
 from kcenter_core.solving.search import search
+from kcenter_core.travel.sources import source_of, travel_of
+from kcenter_core.travel.warehouses import on_sites
 
 __all__ = ["add", "move", "pin", "remove", "reoptimise", "unpin"]
 
@@ -104,7 +108,7 @@ def _numbered_as_before(found: Plan, pins: Ints) -> Plan:
     problem, kept = found.problem, found.problem.existing_count
     numbers = np.concatenate([np.arange(kept), pins, np.setdiff1d(np.arange(kept, found.k), pins)])
     new = picked(found.warehouses, np.argsort(numbers)[kept:])
-    ordered = measure(problem, new, algorithm=found.algorithm, assignment=numbers[found.assignment])
+    ordered = measure(problem, new, numbers[found.assignment], algorithm=found.algorithm)
     return replace(
         ordered,
         seed=found.seed,
@@ -119,7 +123,7 @@ def _edited(
 ) -> Plan:
     """Measured afresh, so no bound or note of the earlier search carries over."""
     new = picked(warehouses, slice(plan.problem.existing_count, None))
-    edited = measure(plan.problem, new, algorithm=EDITED, control=control)
+    edited = plan_for(plan.problem, new, algorithm=EDITED, control=control)
     return replace(edited, pinned=tuple(pins), seed=plan.seed)
 
 
@@ -143,7 +147,7 @@ def _warehouse_at(plan: Plan, place: Place, others: Ints) -> Warehouses:
     point = _checked_point(problem, place)
     if problem.placement == "free":
         return at_coordinates(point)
-    travel = problem.travel_model
+    travel = travel_of(problem)
     offered = to_points(travel.coordinates[: travel.site_count], on_globe=problem.on_globe)
     apart = np.linalg.norm(offered - to_points(point, on_globe=problem.on_globe), axis=1)
     apart[_taken_sites(plan, others)] = np.inf
@@ -167,15 +171,15 @@ def _taken_sites(plan: Plan, others: Ints) -> Ints:
     assert plan.sites is not None
     problem, sites = plan.problem, plan.sites[others]
     taken = [sites[sites >= 0]]
-    if not (problem.has_capacity or problem.has_site_costs or problem.table is not None):
+    if not (problem.has_capacity or problem.has_site_costs or source_of(problem).by_name):
         # A second row for the same spot is the same site.
-        offered = problem.travel_model.coordinates[: problem.travel_model.site_count]
+        offered = travel_of(problem).coordinates[: travel_of(problem).site_count]
         taken += [np.flatnonzero((offered == at).all(axis=1)) for at in plan.coordinates[others]]
     return np.concatenate(taken)
 
 
 def _checked_point(problem: Problem, place: Place) -> Floats:
-    if problem.matrix is not None:
+    if not problem.has_positions:
         raise InputError("A cost matrix has no map. Give the number of a site's column.")
     try:
         point = np.array(place, dtype=np.float64)

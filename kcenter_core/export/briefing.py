@@ -1,6 +1,5 @@
 """What a reader is told about a plan: the same in the workbook, the report and the terminal."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -12,7 +11,12 @@ from kcenter_core.analysis.cost_curve import NEAR_CHEAPEST, SMALL_GAIN, Sweep
 from kcenter_core.analysis.what_if import EDITED
 from kcenter_core.errors import InfeasibleError
 from kcenter_core.export import wording
-from kcenter_core.export.summary import input_files, input_warnings, yearly_cost_if_known
+from kcenter_core.export.summary import (
+    example_price_caveats,
+    input_files,
+    input_warnings,
+    yearly_cost_if_known,
+)
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
@@ -60,7 +64,7 @@ def key_figures(plan: Plan, costs: CostModel | None, miles: bool = False) -> lis
 
 @dataclass(frozen=True, eq=False)
 class Briefing:
-    """`caveats` are remarks from the caller, such as that the prices are only examples."""
+    """`caveats` are the caller's own remarks."""
 
     plan: Plan
     sweep: Sweep | None = None
@@ -128,8 +132,9 @@ class Briefing:
     def notes(self) -> list[str]:
         """Whatever should be known before the figures are trusted."""
         plan, problem = self.plan, self.plan.problem
-        notes = [*self.caveats, *input_warnings(problem), *plan.notes]
-        if problem.objective == "cost" and self.prices != problem.costs:
+        examples = example_price_caveats(self.prices, problem.costs)
+        notes = [*self.caveats, *examples, *input_warnings(problem), *plan.notes]
+        if problem.goal.is_money and self.prices != problem.costs:
             notes.append(
                 "The sites were chosen at other prices than those shown. The first line's cost "
                 "and its proof are at the earlier prices."
@@ -167,14 +172,6 @@ class Briefing:
         return said
 
 
-def example_price_caveats(names: Iterable[str]) -> tuple[str, ...]:
-    """A warning if any of these fields of the `CostModel` only stand in for real prices."""
-    words = [name.removesuffix("_cost").replace("setup", "set-up") for name in names]
-    if not words:
-        return ()
-    return (f"Some prices are only examples ({', '.join(words)}), so do not rely on the costs.",)
-
-
 def changes_in_words(found: Changes) -> str:
     moved, stores = len(found.moved), len(found.after.problem.stores)
     return (
@@ -206,7 +203,7 @@ def settings_in_words(plan: Plan, miles: bool = False) -> dict[str, str]:
     }
     demand = problem.stores.demand
     said["Demand"] = "1 for every store" if (demand == 1).all() else f"{demand.sum():,.12g} in all"
-    said["Aim"] = wording.OBJECTIVES[problem.objective]
+    said["Aim"] = problem.goal.label
     if problem.has_priorities:
         said["Priorities"] = "Each store's trip counts times its priority"
     said["Placement"] = wording.PLACEMENTS[problem.placement]

@@ -21,6 +21,7 @@ from kcenter_core.export.summary import plan_summary
 from kcenter_core.export.tables import site_columns, store_figures, warehouse_figures
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
+from kcenter_core.travel.warehouses import routes_of
 
 FORMAT_VERSION = 1
 _BATCH = 50_000
@@ -92,8 +93,8 @@ def _points(coordinates: Floats) -> pa.Array:
 def _lines(plan: Plan, batch: slice) -> pa.Array:
     starts = plan.coordinates[plan.assignment[batch]]
     ends = plan.problem.stores.coordinates[batch]
-    if plan.routes is not None:
-        routes = zip(starts, plan.routes[batch], ends, strict=True)
+    if (paths := routes_of(plan)) is not None:
+        routes = zip(starts, paths[batch], ends, strict=True)
         return pa.array([_line(_route(*trip)) for trip in routes], pa.large_string())
     lines = _joined(
         '{"type":"LineString","coordinates":[', _positions(starts), ",", _positions(ends), "]}"

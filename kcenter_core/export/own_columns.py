@@ -4,7 +4,6 @@ from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from pandas.api import types
 
 PLAIN_NUMBER = r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?"
@@ -52,13 +51,6 @@ def typed(column: pd.Series) -> pd.Series:
         return text
     numbers = text.mask(text == "").astype("float64[pyarrow]").astype("float64")
     return numbers if fractions.any() else numbers.astype("Int64")
-
-
-def cells_of(column: pd.Series) -> NDArray[np.object_]:
-    """Plain Python values, with None for an empty cell."""
-    cells = column.to_numpy(dtype=object, copy=True)
-    cells[column.isna().to_numpy()] = None
-    return cells
 
 
 def _same(ours: pd.Series, theirs: pd.Series) -> bool:

@@ -1,17 +1,17 @@
 """A plan's settings and figures for programs: the GeoJSON `summary` and `--json`."""
 
-from dataclasses import asdict
 from typing import Any
 
 from kcenter_core.model.costs import CostModel, YearlyCost
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.travel.sources import source_of
 
 
 def plan_summary(plan: Plan, costs: CostModel | None = None) -> dict[str, Any]:
     """Plain JSON values only. Every key is always there, with null where it does not apply."""
-    problem = plan.problem
+    problem, source = plan.problem, source_of(plan.problem)
     costs = costs or problem.costs
     return {
         **plan_figures(plan, costs),
@@ -26,12 +26,12 @@ def plan_summary(plan: Plan, costs: CostModel | None = None) -> dict[str, Any]:
         "travel": problem.travel,
         "travel_label": plan.travel_label,
         "estimated": plan.estimated,
-        "detour": problem.detour,
-        "speed": problem.speed,
+        "detour": source.detour,
+        "speed": source.speed,
         "service_limit": problem.service_limit,
         "capacity": problem.capacity,
-        "costs": None if costs is None else asdict(costs),
-        "notes": list(plan.notes),
+        "costs": None if costs is None else costs.prices,
+        "notes": [*plan.notes, *example_price_caveats(costs, problem.costs)],
         "warnings": input_warnings(problem),
         "credits": data_credits(problem),
     }
@@ -61,6 +61,15 @@ def yearly_cost_if_known(plan: Plan, costs: CostModel | None) -> YearlyCost | No
     return plan.yearly_cost(costs)
 
 
+def example_price_caveats(*models: CostModel | None) -> tuple[str, ...]:
+    """A warning if any of these prices only stand in for real ones."""
+    names = dict.fromkeys(name for costs in models if costs for name in costs.example_names)
+    words = [name.removesuffix("_cost").replace("setup", "set-up") for name in names]
+    if not words:
+        return ()
+    return (f"Some prices are only examples ({', '.join(words)}), so do not rely on the costs.",)
+
+
 def input_files(problem: Problem) -> dict[str, Locations]:
     given = {
         "Stores": problem.stores,
@@ -82,6 +91,6 @@ def input_warnings(problem: Problem) -> list[str]:
 
 def data_credits(problem: Problem) -> list[str]:
     credits = [places.credit for places in input_files(problem).values()]
-    if problem.roads is not None:
-        credits.append(problem.roads.credit)
+    if (roads := source_of(problem).roads) is not None:
+        credits.append(roads.credit)
     return [credit for credit in dict.fromkeys(credits) if credit]

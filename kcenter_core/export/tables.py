@@ -9,9 +9,15 @@ from kcenter_core.analysis.changes import Changes
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.arrays import Floats
 from kcenter_core.export.own_columns import with_own_columns
+from kcenter_core.export.summary import example_price_caveats
+from kcenter_core.model.columns import STORE_FIGURES
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.geometry import KM_PER_MILE
-from kcenter_core.model.plan import Plan, lenient
+from kcenter_core.model.objectives import lenient
+from kcenter_core.model.plan import Plan
+from kcenter_core.travel.sources import travel_of
+
+_OF_THE_STORE = ("name", "longitude", "latitude", "x", "y", "demand", "priority")
 
 
 def warehouse_table(
@@ -50,6 +56,8 @@ def warehouse_figures(
         columns[f"mean_{unit}"] = _mean_by_warehouse(plan, trips)
     if costs is not None:
         columns["yearly_cost"] = plan.warehouse_costs(costs)
+        if caveats := example_price_caveats(costs, plan.problem.costs):
+            columns["price_note"] = caveats[0]
     if plan.estimated:
         columns["estimated"] = True
     return pd.DataFrame(columns)
@@ -68,12 +76,13 @@ def store_figures(plan: Plan, *, miles: bool = False) -> pd.DataFrame:
     columns["warehouse"] = plan.assignment + 1
     columns["warehouse_name"] = pd.array(plan.names, dtype="str").take(plan.assignment)
     columns |= _trips(plan, miles)
-    if (access := getattr(problem.travel_model, "access_km", None)) is not None:
+    if (access := travel_of(problem).access_km) is not None:
         columns["off_road_km"] = access
     if problem.service_limit is not None:
         columns["within_limit"] = plan.distances <= lenient(problem.service_limit)
     if plan.estimated:
         columns["estimated"] = True
+    assert columns.keys() <= {*_OF_THE_STORE, *STORE_FIGURES}, "the reader must know each figure"
     return pd.DataFrame(columns)
 
 
@@ -92,7 +101,7 @@ def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 def _position(plan: Plan, coordinates: Floats) -> dict[str, Floats]:
-    if plan.problem.matrix is not None:
+    if not plan.problem.has_positions:
         return {}
     names = ("longitude", "latitude") if plan.problem.on_globe else ("x", "y")
     return dict(zip(names, coordinates.T, strict=True))

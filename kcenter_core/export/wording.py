@@ -7,12 +7,6 @@ from kcenter_core.model.plan import FREE_TOLERANCE, Plan
 from kcenter_core.model.problem import Problem
 
 PLACEMENTS = {"free": "Anywhere", "candidates": "On listed sites", "road": "On the road network"}
-OBJECTIVES = {
-    "max": "Shortest longest trip",
-    "mean": "Shortest average trip",
-    "coverage": "Most demand within a limit",
-    "cost": "Lowest yearly cost",
-}
 
 
 def count(number: int, noun: str) -> str:
@@ -56,23 +50,16 @@ def length(amount: float, unit: str, miles: bool = False) -> str:
     return f"{number(amount * factor)} {name}".strip()
 
 
-def trip_unit(problem: Problem) -> str:
-    """The unit that the problem's plans will have, known without measuring any trip."""
-    return "min" if problem.travel == "time" else "km" if problem.on_globe else ""
-
-
 def objective_value(problem: Problem, value: float, miles: bool = False) -> str:
     """A value of the problem's objective with its name: "longest trip 121 km"."""
-    unit = trip_unit(problem)
-    if problem.objective == "cost":
-        return f"yearly cost {money(value)}"
-    if problem.objective == "coverage":
-        limit = length(problem.service_limit or 0.0, unit, miles)
+    goal = problem.goal
+    if goal.is_money:
+        return f"{goal.noun} {money(value)}"
+    if goal.is_share:
+        limit = length(problem.service_limit or 0.0, problem.unit, miles)
         return f"{share(1 - value)} of demand within {limit}"
-    if problem.objective == "mean":
-        return f"average trip {length(value, unit, miles)}"
-    name = "largest priority × trip" if problem.has_priorities else "longest trip"
-    return f"{name} {length(value, unit, miles)}"
+    name = "largest priority × trip" if problem.has_priorities else goal.noun
+    return f"{name} {length(value, problem.unit, miles)}"
 
 
 def gap_percent(gap: float) -> str:
@@ -83,7 +70,7 @@ def gap_percent(gap: float) -> str:
 
 def gap_words(problem: Problem, value: float, lower_bound: float) -> str:
     """What a bound short of proof promises."""
-    if problem.objective == "coverage":
+    if problem.goal.is_share:
         more = gap_percent(value - lower_bound)
         return f"No placement can bring more than a further {more} of demand within the limit"
     gap = 1 - lower_bound / value if value > 0 else 0.0
@@ -108,7 +95,7 @@ def gain_words(plan: Plan) -> str | None:
     before = plan.dragoon_value
     if before is None or before <= 0:
         return None
-    if plan.problem.objective == "coverage":
+    if plan.problem.goal.is_share:
         gain, words = before - plan.value, "more of the demand within the limit than"
     else:
         gain, words = 1 - plan.value / before, "better than"

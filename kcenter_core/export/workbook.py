@@ -8,14 +8,11 @@ import pandas as pd
 import xlsxwriter
 from pandas.api import types
 
-from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.errors import InputError
 from kcenter_core.export import tables
 from kcenter_core.export.briefing import Briefing
-from kcenter_core.export.own_columns import cells_of
 from kcenter_core.export.summary import data_credits
-from kcenter_core.model.costs import CostModel
-from kcenter_core.model.plan import Plan
+from kcenter_core.model.columns import cells_of
 
 ROWS_PER_SHEET = 1_048_575
 """Excel's limit, less the header."""
@@ -39,15 +36,8 @@ _LENGTHS = ("distance", "longest", "p95_", "median_", "mean_", "minutes")
 _MONEY = ("yearly_cost", "warehouse_cost", "transport_cost", "total_cost")
 
 
-def plan_workbook(
-    plan: Plan,
-    sweep: Sweep | None = None,
-    costs: CostModel | None = None,
-    *,
-    miles: bool = False,
-    caveats: tuple[str, ...] = (),
-) -> bytes:
-    briefing = Briefing(plan, sweep, costs, miles, caveats)
+def briefing_workbook(briefing: Briefing) -> bytes:
+    plan, miles = briefing.plan, briefing.miles
     frames = {
         "Warehouses": tables.warehouse_table(plan, briefing.prices, miles=miles),
         "Assignments": tables.assignment_table(plan, miles=miles),

@@ -1,7 +1,8 @@
 """The yearly cost of a network: its warehouses plus its transport."""
 
 import math
-from dataclasses import dataclass, fields
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ import numpy as np
 
 from kcenter_core.arrays import Bools, Floats
 from kcenter_core.errors import InputError
+
+PRICES = ("setup_cost", "write_off_years", "operating_cost", "transport_cost")
 
 
 class YearlyCost(NamedTuple):
@@ -33,16 +36,36 @@ class CostModel:
     write_off_years: float = 10.0
     operating_cost: float = 0.0
     transport_cost: float = 0.0
+    examples: tuple[tuple[str, float], ...] = field(default=(), repr=False, compare=False)
+    """Prices that only stand in for real ones, each with its value: one replaced is real."""
 
     def __post_init__(self) -> None:
-        for entry in fields(self):
-            amount = getattr(self, entry.name)
+        for name in PRICES:
+            amount = getattr(self, name)
             if not isinstance(amount, Real) or not math.isfinite(amount) or float(amount) < 0:
-                label = entry.name.replace("_", " ")
+                label = name.replace("_", " ")
                 raise InputError(f"The {label} must be a number of 0 or more, not {amount!r}.")
-            object.__setattr__(self, entry.name, float(amount))
+            object.__setattr__(self, name, float(amount))
         if self.write_off_years == 0:
             raise InputError("The write-off years must be above 0.")
+
+    @property
+    def prices(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in PRICES}
+
+    @property
+    def example_names(self) -> tuple[str, ...]:
+        return tuple(name for name, price in self.examples if getattr(self, name) == price)
+
+    def with_examples(self, names: Iterable[str]) -> "CostModel":
+        """The same prices, of which exactly these are examples."""
+        marked = set(names)
+        return replace(self, examples=tuple(p for p in self.prices.items() if p[0] in marked))
+
+    def entering(self, **prices: float) -> "CostModel":
+        """With real prices in place of these, even where a figure stays the same."""
+        examples = tuple(entry for entry in self.examples if entry[0] not in prices)
+        return replace(self, **prices, examples=examples)
 
     def per_warehouse(self, own_cost: Floats, existing: Bools | bool) -> Floats:
         """Each warehouse's yearly cost. `own_cost` is NaN where a site states none."""

@@ -1,8 +1,8 @@
 """Named places: stores, candidate sites or existing warehouses."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from kcenter_core.arrays import Bools, Floats, Ints, digest, frozen
 from kcenter_core.errors import InputError
-
-if TYPE_CHECKING:
-    from kcenter_core.reading.choices import Reading
+from kcenter_core.model.provenance import Reading
 
 LARGEST = 1e30
 """Far beyond any real figure, yet small enough that products of several do not overflow."""
@@ -38,7 +36,7 @@ class Locations:
     rows: Ints
     source: str = ""
     credit: str = ""
-    reading: "Reading | None" = field(default=None)
+    reading: Reading | None = None
 
     @classmethod
     def of(
@@ -54,7 +52,7 @@ class Locations:
         rows: ArrayLike | None = None,
         source: str = "",
         credit: str = "",
-        reading: "Reading | None" = None,
+        reading: Reading | None = None,
     ) -> "Locations":
         """Check and freeze the arrays. Places without names are called by their row number."""
         points = _numbers(coordinates, "coordinates")
@@ -110,6 +108,23 @@ class Locations:
             source=self.source,
             credit=self.credit,
         )
+
+    @property
+    def has_demand(self) -> bool:
+        """False where every place counts as 1, so that no figure is weighted."""
+        return bool((self.demand != 1.0).any())
+
+    @property
+    def has_priorities(self) -> bool:
+        return bool((self.priority != 1.0).any())
+
+    def without_priorities(self) -> "Locations":
+        """The same object on every call, so that what was worked out for it is kept."""
+        return self._levelled if self.has_priorities else self
+
+    @cached_property
+    def _levelled(self) -> "Locations":
+        return replace(self, priority=frozen(np.ones(len(self))))
 
     @cached_property
     def fingerprint(self) -> str:

@@ -9,18 +9,12 @@ import numpy as np
 from kcenter_core.arrays import Bools, Floats, Ints, digest
 from kcenter_core.errors import InputError
 from kcenter_core.model.costs import CostModel, YearlyCost
+from kcenter_core.model.objectives import ROUNDING_TOLERANCE, lenient
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Warehouses
 
 FREE_TOLERANCE = 1e-4
 """A freely placed plan counts as optimal when its bound is within this share of its value."""
-ROUNDING_TOLERANCE = 1e-9
-"""The same for other placements, where only floating-point rounding separates the two."""
-
-
-def lenient(limit: float) -> float:
-    """A service limit as it is applied: a trip right on it counts as within, however it rounds."""
-    return limit * (1 + ROUNDING_TOLERANCE)
 
 
 class Figures(NamedTuple):
@@ -118,13 +112,6 @@ class Plan:
     def capacities(self) -> Floats:
         """Each warehouse's capacity, infinite where it has none."""
         return capacities_at(self.problem, self.origins)
-
-    @cached_property
-    def routes(self) -> list[Floats] | None:
-        """Each store's path along the roads, or None where trips do not follow known roads."""
-        if self.problem.roads is None:
-            return None
-        return self.problem.travel_model.routes(self.warehouses, self.assignment)
 
     def share_within(self, limit: float) -> float:
         """The share of demand whose trip is at most `limit`."""

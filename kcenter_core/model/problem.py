@@ -1,9 +1,8 @@
 """What is asked: the stores, where warehouses may stand, and what makes a plan good."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,12 +11,8 @@ from kcenter_core.arrays import Floats, Ints, digest
 from kcenter_core.model import problem_checks
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
-from kcenter_core.model.travel import Travel
-from kcenter_core.travel.sources import travel_for
-
-if TYPE_CHECKING:
-    from kcenter_core.travel.named_table import DistanceTable
-    from kcenter_core.travel.roads.network import RoadNetwork
+from kcenter_core.model.objectives import COST, DEFAULT_OBJECTIVE, OBJECTIVES, Objective
+from kcenter_core.model.travel import TripData
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,12 +29,12 @@ class Problem:
 
     stores: Locations
     placement: str = "free"
-    objective: str = "max"
+    objective: str = DEFAULT_OBJECTIVE
     _: KW_ONLY
     candidates: Locations | None = None
     existing: Locations | None = None
-    roads: "RoadNetwork | None" = None
-    table: "DistanceTable | None" = None
+    roads: TripData | None = None
+    table: TripData | None = None
     travel: str | None = None
     detour: float | None = None
     speed: float | None = None
@@ -132,6 +127,31 @@ class Problem:
         )
 
     @property
+    def goal(self) -> Objective:
+        return OBJECTIVES[self.objective]
+
+    def usual_objective(self, costs: CostModel | None) -> str:
+        """The objective to propose for newly given sites: cost, if they state theirs."""
+        priced = costs is not None and costs.transport_cost > 0 and self.travel != "time"
+        by_cost = self.has_site_costs and priced and not self.has_priorities
+        return COST.name if by_cost else self.objective
+
+    def asks_the_same_as(self, other: "Problem | None") -> bool:
+        """A limit that only marks stores on the map does not make another question."""
+        marks_only = self.service_limit is not None and not self.goal.is_share
+        own = replace(self, service_limit=None) if marks_only else self
+        return other is not None and other.fingerprint in (self.fingerprint, own.fingerprint)
+
+    @property
+    def unit(self) -> str:
+        """Of trips and the service limit: "km", "min", or "" for the input's own."""
+        return "min" if self.travel == "time" else "km" if self.on_globe else ""
+
+    @property
+    def has_positions(self) -> bool:
+        return self.matrix is None
+
+    @property
     def listed_sites(self) -> Locations | None:
         """The places that `Plan.sites` counts in, for candidate placement."""
         if self.placement != "candidates":
@@ -144,7 +164,7 @@ class Problem:
 
     @property
     def has_priorities(self) -> bool:
-        return bool((self.stores.priority != 1.0).any())
+        return self.stores.has_priorities
 
     @property
     def has_capacity(self) -> bool:
@@ -171,19 +191,10 @@ class Problem:
         return twins
 
     @cached_property
-    def travel_model(self) -> Travel:
-        """Built on first use: attaching stores to roads takes a moment, and can fail."""
-        return travel_for(self)
-
-    @cached_property
     def fingerprint(self) -> str:
         """Equal for two problems exactly when they ask the same question of the same places."""
         settings = (getattr(self, entry.name) for entry in fields(self))
         return digest(*(getattr(setting, "fingerprint", setting) for setting in settings))
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Workers of a process pool rebuild the travel model rather than receive it."""
-        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.stores):,} stores, {self.placement}, {self.objective}>"

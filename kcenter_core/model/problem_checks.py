@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from numbers import Integral, Real
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +12,40 @@ from kcenter_core.arrays import Floats, frozen
 from kcenter_core.errors import InputError
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import LARGEST, Locations
-
-if TYPE_CHECKING:
-    from kcenter_core.model.problem import Problem
+from kcenter_core.model.objectives import OBJECTIVES
+from kcenter_core.model.travel import TripData
 
 PLACEMENTS = ("free", "road", "candidates")
-OBJECTIVES = ("max", "mean", "coverage", "cost")
 TRAVELS = ("straight", "distance", "time")
+
+
+class Settings(Protocol):
+    """What the rules read of a `Problem`."""
+
+    @property
+    def stores(self) -> Locations: ...
+    @property
+    def candidates(self) -> Locations | None: ...
+    @property
+    def placement(self) -> str: ...
+    @property
+    def objective(self) -> str: ...
+    @property
+    def roads(self) -> TripData | None: ...
+    @property
+    def table(self) -> TripData | None: ...
+    @property
+    def travel(self) -> str | None: ...
+    @property
+    def detour(self) -> float | None: ...
+    @property
+    def speed(self) -> float | None: ...
+    @property
+    def service_limit(self) -> float | None: ...
+    @property
+    def costs(self) -> CostModel | None: ...
+    @property
+    def on_globe(self) -> bool: ...
 
 
 def amount(name: str, value: object) -> float | None:
@@ -63,9 +90,9 @@ def column_numbers(existing: Sequence[int] | None, columns: int) -> tuple[int, .
     return tuple(int(at) for at in given)
 
 
-def check_kinds(problem: "Problem") -> None:
+def check_kinds(problem: Settings) -> None:
     """Each setting is the right kind of thing."""
-    for name, allowed in (("placement", PLACEMENTS), ("objective", OBJECTIVES)):
+    for name, allowed in (("placement", PLACEMENTS), ("objective", (*OBJECTIVES,))):
         _check_choice(name, getattr(problem, name), allowed)
     if problem.travel is not None:
         _check_choice("travel", problem.travel, TRAVELS)
@@ -85,7 +112,7 @@ def check_kinds(problem: "Problem") -> None:
         raise InputError("Give costs as a CostModel.")
 
 
-def check_settings(problem: "Problem") -> None:
+def check_settings(problem: Settings) -> None:
     """The settings make sense together."""
     if problem.candidates is not None and problem.placement != "candidates":
         raise InputError(
@@ -114,7 +141,7 @@ def _check_degrees(name: str, places: Locations) -> None:
         )
 
 
-def _check_travel(problem: "Problem") -> None:
+def _check_travel(problem: Settings) -> None:
     sources = {"roads": problem.roads, "a table": problem.table, "a detour factor": problem.detour}
     given = [name for name, source in sources.items() if source is not None]
     if len(given) > 1:
@@ -147,11 +174,12 @@ def _check_travel(problem: "Problem") -> None:
         raise InputError(f"The table is in {problem.table.unit}, so it gives no {problem.travel}.")
 
 
-def _check_objective(problem: "Problem") -> None:
-    if problem.objective == "coverage" and problem.service_limit is None:
+def _check_objective(problem: Settings) -> None:
+    goal = OBJECTIVES[problem.objective]
+    if goal.is_share and problem.service_limit is None:
         raise InputError("The coverage objective needs a service limit.")
-    if problem.objective != "max":
-        if problem.has_priorities:
+    if goal.is_sum:
+        if problem.stores.has_priorities:
             raise InputError(
                 f"Priorities apply to the max objective only, not to {problem.objective}. "
                 "Leave the priority column out, or weight the stores by demand."
@@ -160,7 +188,7 @@ def _check_objective(problem: "Problem") -> None:
             raise InputError(
                 f"Every demand is 0, and the {problem.objective} objective needs some."
             )
-    if problem.objective == "cost":
+    if goal.is_money:
         if problem.costs is None or problem.costs.transport_cost == 0:
             raise InputError("The cost objective needs costs, with a transport cost above 0.")
         if problem.travel == "time":

@@ -1,7 +1,7 @@
-"""The one interface through which plans are measured."""
+"""The one interface through which trips are known, wherever they come from."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -14,6 +14,34 @@ class Warehouses(NamedTuple):
 
     origins: Ints
     coordinates: Floats
+
+
+def at_coordinates(coordinates: Floats) -> Warehouses:
+    """New warehouses placed freely."""
+    pairs = np.asarray(coordinates, dtype=np.float64).reshape(-1, 2)
+    return Warehouses(np.full(len(pairs), -1, dtype=np.int64), pairs)
+
+
+def joined(*groups: Warehouses) -> Warehouses:
+    return Warehouses(*(np.concatenate(arrays) for arrays in zip(*groups, strict=True)))
+
+
+def picked(warehouses: Warehouses, which: Ints | slice) -> Warehouses:
+    return Warehouses(warehouses.origins[which], warehouses.coordinates[which])
+
+
+NOWHERE = at_coordinates(np.empty((0, 2)))
+
+
+class TripData(Protocol):
+    """Roads or a table, as a `Problem` holds them. Only `kcenter_core.travel` looks inside."""
+
+    @property
+    def fingerprint(self) -> str: ...
+
+    @property
+    def unit(self) -> str | None:
+        """The one unit that it gives trips in, or None if it gives both km and minutes."""
 
 
 class Trips(NamedTuple):
@@ -41,6 +69,8 @@ class Travel(ABC):
     """True where straight lines stand in for drives."""
     notes: tuple[str, ...] = ()
     """What the planner should know before trusting the figures."""
+    access_km: Floats | None = None
+    """By road: how far each store lies from the road that it joins."""
     slack: float = 0.0
     """If allowed sites were left out to save memory: the most that this adds to any trip."""
 

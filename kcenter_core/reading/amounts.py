@@ -3,8 +3,9 @@
 import numpy as np
 
 from kcenter_core.arrays import Floats
-from kcenter_core.errors import InputError
-from kcenter_core.reading.choices import counted, name_rows, quoted
+from kcenter_core.errors import InputError, counted
+from kcenter_core.model.provenance import name_rows
+from kcenter_core.reading.choices import quoted
 from kcenter_core.reading.numbers import is_blank, parse_numbers
 from kcenter_core.reading.table import Table
 

@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import pandas as pd
-
 from kcenter_core.errors import InputError, name_some
 
 AMOUNTS = ("demand", "priority", "capacity", "cost")
@@ -48,57 +46,6 @@ class NeedsChoice(InputError):
         flags = " and ".join("--" + option.replace("_", "-") for option in self.options)
         keywords = " and ".join(f"{option}=" for option in self.options)
         return f"{self.question} (Use {flags}, or {keywords} in Python.)"
-
-
-@dataclass(frozen=True, eq=False)
-class Reading:
-    """What the reader understood of a file.
-
-    `rows` counts rows of data, usable or not. `used` maps a role (lat, lon, name, demand, ...) to
-    its column; lat and lon are absent when the file's own geometry gave the places. `skipped` has
-    the columns row, name, reason and found. `flagged` has row, name, kind, latitude, longitude,
-    fixed_latitude and fixed_longitude (NaN without a likely fix), for the suspicious rows that
-    were neither fixed nor excluded. `warnings` need a look; `notes` only say what was done.
-    """
-
-    rows: int
-    format: str
-    sheet: str
-    used: dict[str, str]
-    crs: str
-    skipped: pd.DataFrame
-    flagged: pd.DataFrame
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
-
-    @property
-    def doubts(self) -> tuple[str, ...]:
-        """The warnings other than those which sum up `skipped` and `flagged`."""
-        about_rows = row_warnings(self.skipped, self.flagged)
-        return tuple(warning for warning in self.warnings if warning not in about_rows)
-
-
-def row_warnings(skipped: pd.DataFrame, flagged: pd.DataFrame) -> tuple[str, ...]:
-    return (
-        *(
-            f"Skipped {counted(len(rows), 'row')} ({reason}): {name_rows(rows.tolist())}."
-            for reason, rows in skipped.groupby("reason", sort=False)["row"]
-        ),
-        *(
-            f"Flagged {counted(len(rows), 'row')} ({kind}) and changed nothing: "
-            f"{name_rows(rows.tolist())}. One stray place can decide the whole plan."
-            for kind, rows in flagged.groupby("kind", sort=False)["row"]
-        ),
-    )
-
-
-def name_rows(rows: Sequence[int]) -> str:
-    """Row numbers for a message: "row 4" or "rows 4, 9 and 12 more"."""
-    return ("row " if len(rows) == 1 else "rows ") + name_some(rows, len(rows))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def quoted(text: str) -> str:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from kcenter_core.errors import InputError
+from kcenter_core.model.provenance import name_rows
 from kcenter_core.reading import headers, limits
-from kcenter_core.reading.choices import NeedsChoice, name_rows
+from kcenter_core.reading.choices import NeedsChoice
 from kcenter_core.reading.coordinates.angles import looks_precise
 from kcenter_core.reading.coordinates.pairs import is_geometry, parse_pair
 from kcenter_core.reading.coordinates.values import EPSG_MENTION

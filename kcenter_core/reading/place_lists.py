@@ -3,7 +3,8 @@
 import pandas as pd
 
 from kcenter_core.model.locations import Locations
-from kcenter_core.reading.choices import AMOUNTS, Reading
+from kcenter_core.model.provenance import Reading
+from kcenter_core.reading.choices import AMOUNTS
 
 _EXAMPLES = {
     "name": ["Berlin", "Hamburg", "Munich"],

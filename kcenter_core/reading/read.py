@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kcenter_core.model.locations import Locations
+from kcenter_core.model.provenance import Reading, name_rows
 from kcenter_core.reading import headers
 from kcenter_core.reading.amounts import read_amounts, usual_decimal_mark
-from kcenter_core.reading.choices import AMOUNTS, Choices, Reading, RowChoice, name_rows
+from kcenter_core.reading.choices import AMOUNTS, Choices, RowChoice
 from kcenter_core.reading.coordinates.choose import choose_positions
 from kcenter_core.reading.coordinates.projection import WGS84, crs_label
 from kcenter_core.reading.coordinates.values import Positions, in_wgs84

@@ -9,16 +9,9 @@ from numpy.typing import NDArray
 
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.errors import InputError
+from kcenter_core.model.provenance import name_rows, row_warnings
 from kcenter_core.places.town_grid import on_globe, share_near_towns
-from kcenter_core.reading.choices import (
-    AMOUNTS,
-    Choices,
-    NeedsChoice,
-    RowChoice,
-    name_rows,
-    quoted,
-    row_warnings,
-)
+from kcenter_core.reading.choices import AMOUNTS, Choices, NeedsChoice, RowChoice, quoted
 from kcenter_core.reading.coordinates.suspects import KINDS, SWAP, Suspects, find_suspects
 from kcenter_core.reading.coordinates.values import Positions
 from kcenter_core.reading.numbers import is_blank

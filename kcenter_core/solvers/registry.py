@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from kcenter_core.errors import InputError
-from kcenter_core.model.problem_checks import OBJECTIVES
+from kcenter_core.model.objectives import OBJECTIVES
 from kcenter_core.solvers.baselines.entries import BASELINES
 from kcenter_core.solvers.baselines.two_approx import two_approx
 from kcenter_core.solvers.contract import Algorithm
@@ -18,7 +18,7 @@ _DRAGOON_PLUS = Algorithm(
     label="Dragoon Plus",
     summary="Dragoon's plan, improved by a deeper search, with proof of how good it is.",
     solve=dragoon_plus,
-    objectives=OBJECTIVES,
+    objectives=tuple(OBJECTIVES),
     random=True,
     fixed=True,
     priorities=True,

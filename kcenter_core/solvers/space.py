@@ -11,6 +11,7 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import kernel
+from kcenter_core.model.objectives import Objective
 
 SPHERE, PLANE, TABLE = 0, 1, 2
 MAX, MEAN, COVERAGE = 0, 1, 2
@@ -37,6 +38,11 @@ class Space(NamedTuple):
     objective: int
     limit: float
     """The service limit, for COVERAGE."""
+
+
+def objective_code(goal: Objective) -> int:
+    """A yearly cost is searched as a mean, plus what each site costs to open."""
+    return COVERAGE if goal.is_share else MEAN if goal.is_sum else MAX
 
 
 @kernel

@@ -1,75 +1,27 @@
-"""Turns chosen sites into a `Plan`, by assigning every store and measuring afresh."""
+"""Turns warehouses and an assignment into a `Plan`. It measures afresh, and never searches."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from kcenter_core.arrays import Floats, Ints, frozen
-from kcenter_core.control import Control
+from kcenter_core.arrays import Ints, frozen
 from kcenter_core.errors import InfeasibleError, name_some
-from kcenter_core.model.plan import Plan, capacities_at, lenient
+from kcenter_core.model.objectives import Served, lenient
+from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
-from kcenter_core.model.travel import Warehouses
+from kcenter_core.model.travel import Warehouses, joined
+from kcenter_core.travel.sources import travel_of
+from kcenter_core.travel.warehouses import existing_sites, existing_warehouses
 
 
-def on_sites(problem: Problem, sites: Ints) -> Warehouses:
-    """New warehouses on the travel model's sites."""
-    origins = np.asarray(sites, dtype=np.int64)
-    return Warehouses(origins, problem.travel_model.coordinates[origins])
-
-
-def at_coordinates(coordinates: Floats) -> Warehouses:
-    """New warehouses placed freely."""
-    pairs = np.asarray(coordinates, dtype=np.float64).reshape(-1, 2)
-    return Warehouses(np.full(len(pairs), -1, dtype=np.int64), pairs)
-
-
-def joined(*groups: Warehouses) -> Warehouses:
-    return Warehouses(*(np.concatenate(arrays) for arrays in zip(*groups, strict=True)))
-
-
-def picked(warehouses: Warehouses, which: Ints | slice) -> Warehouses:
-    return Warehouses(warehouses.origins[which], warehouses.coordinates[which])
-
-
-def existing_warehouses(problem: Problem) -> Warehouses:
-    return on_sites(problem, problem.travel_model.site_count + np.arange(problem.existing_count))
-
-
-def new_warehouses(plan: Plan) -> Warehouses:
-    return picked(plan.warehouses, slice(plan.problem.existing_count, None))
-
-
-def existing_sites(problem: Problem) -> Ints:
-    """The site that each existing warehouse stands on, or -1 where it is not on the list."""
-    if problem.matrix is not None or problem.table is not None or problem.has_capacity:
-        # Here a second warehouse on the same spot adds room, or has trips of its own.
-        return problem.existing_twins
-    travel = problem.travel_model
-    offered = travel.coordinates[: travel.site_count]
-    matches = [(offered == at).all(axis=1) for at in existing_warehouses(problem).coordinates]
-    return np.array([match.argmax() if match.any() else -1 for match in matches], dtype=np.int64)
-
-
-def measure(
-    problem: Problem,
-    new: Warehouses,
-    *,
-    algorithm: str,
-    assignment: Ints | None = None,
-    control: Control | None = None,
-) -> Plan:
+def measure(problem: Problem, new: Warehouses, assignment: Ints, *, algorithm: str) -> Plan:
     """The plan of the existing warehouses followed by the `new` ones.
 
-    Each store goes to its nearest warehouse, unless there are capacities: then `assignment` is
-    checked and used, or one is searched for.
+    Raises an InfeasibleError if `assignment` has a trip with no way, or overfills a warehouse.
     """
-    travel = problem.travel_model
+    travel = travel_of(problem)
     warehouses = joined(existing_warehouses(problem), new)
-    if problem.has_capacity:
-        assignment = _within_capacity(problem, warehouses, assignment, control or Control())
-    else:
-        assignment = travel.nearest(warehouses)
     trips = travel.trips(warehouses, assignment)
     cut_off = np.flatnonzero(~np.isfinite(trips.costs))
     if len(cut_off):
@@ -92,31 +44,18 @@ def measure(
         algorithm=algorithm,
         notes=travel.notes,
     )
+    if (plan.loads > plan.capacities * lenient(1.0)).any():
+        raise InfeasibleError("No assignment was found that keeps every warehouse within capacity.")
     return replace(plan, value=_objective_value(plan))
 
 
 def _objective_value(plan: Plan) -> float:
-    problem = plan.problem
-    if problem.objective == "max":
-        return float((problem.stores.priority * plan.distances).max())
-    if problem.objective == "coverage" and problem.service_limit is not None:
-        beyond = plan.distances > lenient(problem.service_limit)
-        return float(np.average(beyond, weights=problem.stores.demand))
-    if problem.objective == "cost" and problem.costs is not None:
+    problem, stores = plan.problem, plan.problem.stores
+    limit = math.inf if problem.service_limit is None else problem.service_limit
+
+    def yearly_cost() -> float:
+        assert problem.costs is not None
         return plan.yearly_cost(problem.costs).total
-    return float(np.average(plan.distances, weights=problem.stores.demand))
 
-
-def _within_capacity(
-    problem: Problem, warehouses: Warehouses, assignment: Ints | None, control: Control
-) -> Ints:
-    from kcenter_core.solvers.capacity.assign import assign_within_capacity
-
-    capacities = capacities_at(problem, warehouses.origins)
-    if assignment is None:
-        costs = problem.travel_model.costs(warehouses)
-        assignment = assign_within_capacity(problem, costs, capacities, control)
-    loads = np.bincount(assignment, problem.stores.demand, minlength=len(capacities))
-    if (loads > capacities * (1 + 1e-9)).any():
-        raise InfeasibleError("No assignment was found that keeps every warehouse within capacity.")
-    return assignment
+    served = Served(plan.distances, stores.demand, stores.priority, limit, yearly_cost)
+    return problem.goal.value(served)

@@ -8,31 +8,30 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.geometry import EARTH_RADIUS_KM, to_coordinates, to_points
-from kcenter_core.model.plan import capacities_at, lenient
+from kcenter_core.model.objectives import lenient
+from kcenter_core.model.plan import capacities_at
 from kcenter_core.model.problem import Problem
-from kcenter_core.model.travel import TabulatedTravel, Warehouses
+from kcenter_core.model.travel import TabulatedTravel, Warehouses, at_coordinates
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.space import (
-    COVERAGE,
-    MAX,
-    MEAN,
     PLANE,
     SPHERE,
     TABLE,
     Space,
     fill_nearest,
+    objective_code,
 )
-from kcenter_core.solving.measure import at_coordinates, existing_sites, on_sites
+from kcenter_core.travel.sources import source_of, travel_of
 from kcenter_core.travel.straight import StraightTravel
+from kcenter_core.travel.warehouses import existing_sites, on_sites
 
-_OBJECTIVE_CODES = {"max": MAX, "mean": MEAN, "cost": MEAN, "coverage": COVERAGE}
 _FAR_FACTOR = 1e4
 
 
 def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
     """`fixed` holds the existing warehouses and then the pinned ones."""
-    travel, free = problem.travel_model, problem.placement == "free"
+    travel, free = travel_of(problem), problem.placement == "free"
     points = to_points(problem.stores.coordinates, on_globe=problem.on_globe)
     first = group = np.arange(len(points))
     if isinstance(travel, StraightTravel) and not problem.has_capacity:
@@ -50,7 +49,7 @@ def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
     space = _space(problem, points[first], demand, priority, opening, control)
     base = np.empty(len(first))
     fill_nearest(space, fixed_spots, np.empty(len(first), dtype=np.int64), base)
-    has_geography = problem.matrix is None
+    has_geography = problem.has_positions
     capacity = capacities_at(problem, np.concatenate([fixed.origins, offered.origins]))
     return Instance(
         space=space._replace(base=base),
@@ -82,7 +81,7 @@ def distinct_rows(points: Floats) -> tuple[Ints, Ints]:
 
 
 def to_spots(problem: Problem, warehouses: Warehouses) -> Floats:
-    if isinstance(problem.travel_model, StraightTravel):
+    if isinstance(travel_of(problem), StraightTravel):
         return to_points(warehouses.coordinates, on_globe=problem.on_globe)
     spots = np.zeros((len(warehouses.origins), 3))
     spots[:, 0] = warehouses.origins
@@ -118,10 +117,10 @@ def cost_per_mean(problem: Problem) -> float:
 
 def _open_origins(problem: Problem, fixed: Warehouses) -> Ints:
     """The sites not yet taken, and only one of several that differ in nothing but name."""
-    travel = problem.travel_model
+    travel = travel_of(problem)
     taken = np.concatenate([existing_sites(problem), fixed.origins])
     origins = np.arange(travel.site_count)
-    looked_up = problem.matrix is not None or problem.table is not None
+    looked_up = source_of(problem).by_name
     if not (looked_up or problem.has_capacity or problem.has_site_costs):
         offered = travel.coordinates[: travel.site_count]
         origins = distinct_rows(to_points(offered, on_globe=problem.on_globe))[0]
@@ -131,7 +130,7 @@ def _open_origins(problem: Problem, fixed: Warehouses) -> Ints:
 def _opening(problem: Problem, origins: Ints) -> Floats | None:
     """Site costs in units of mean distance, above those of the cheapest site."""
     sites = problem.listed_sites
-    if sites is None or not problem.has_site_costs or problem.objective == "mean":
+    if sites is None or not problem.has_site_costs or problem.goal.site_costs == "ignored":
         return None
     if not len(origins):
         return None
@@ -149,7 +148,7 @@ def _space(
     opening: Floats | None,
     control: Control,
 ) -> Space:
-    travel = problem.travel_model
+    travel = travel_of(problem)
     table = np.empty((0, 0))
     if isinstance(travel, TabulatedTravel):
         kind, scale, table = TABLE, 1.0, travel.table(control)
@@ -165,10 +164,10 @@ def _space(
     limit = math.inf if problem.service_limit is None else lenient(problem.service_limit)
     reach = max(longest, 0.0 if math.isinf(limit) else limit) or 1.0
     far = reach * _FAR_FACTOR * float(priority.max() / priority.min())
-    if opening is not None and problem.objective == "cost":
+    if opening is not None and problem.goal.is_money:
         # Leaving a store stranded must never be cheaper than opening the dearest sites.
         far += 2 * float(np.sort(opening)[-len(demand) :].sum())
     weight = demand / demand.sum() if demand.any() else np.full(len(demand), 1 / len(demand))
     base = np.full(len(points), far)
-    objective = _OBJECTIVE_CODES[problem.objective]
+    objective = objective_code(problem.goal)
     return Space(kind, points, table, scale, far, weight, priority, base, objective, limit)

@@ -10,27 +10,22 @@ import numpy as np
 from kcenter_core.arrays import Ints
 from kcenter_core.control import Control, Progress
 from kcenter_core.errors import InputError, UnsupportedError
+from kcenter_core.model.objectives import COST
 from kcenter_core.model.plan import Plan, yearly_costs_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.problem_checks import amount
-from kcenter_core.model.travel import Warehouses
+from kcenter_core.model.travel import NOWHERE, Warehouses, joined, picked
 from kcenter_core.solvers.capacity.refusals import check_capacity
 from kcenter_core.solvers.contract import Algorithm, Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
 from kcenter_core.solvers.shared.farthest import extended
 from kcenter_core.solvers.shared.reach import reaching_all, sites_needed
-from kcenter_core.solving.measure import (
-    at_coordinates,
-    existing_warehouses,
-    joined,
-    measure,
-    new_warehouses,
-    picked,
-)
+from kcenter_core.solving.allocate import allocate
+from kcenter_core.solving.measure import measure
 from kcenter_core.solving.prepare import cost_per_mean, prepare, to_solution, to_warehouses
-
-_NOWHERE = at_coordinates(np.empty((0, 2)))
+from kcenter_core.travel.sources import source_of, travel_of
+from kcenter_core.travel.warehouses import existing_warehouses, new_warehouses
 
 
 def solve(
@@ -57,7 +52,7 @@ def search(
     control: Control | None = None,
     effort: float = 1.0,
     start: Plan | None = None,
-    pinned: Warehouses = _NOWHERE,
+    pinned: Warehouses = NOWHERE,
 ) -> Plan:
     """`solve` with what the pages and analyses need besides.
 
@@ -73,7 +68,7 @@ def search(
     control = (control or Control()).part(time_limit=amount("time_limit", time_limit))
 
     fixed = joined(existing_warehouses(problem), pinned)
-    setup_share = 0.0 if problem.roads is None else 0.3
+    setup_share = source_of(problem).setup_share(0.3)
     instance = prepare(problem, fixed, control.part(0.0, setup_share))
     count = int(k) - len(fixed.origins)
     _check_room(problem, instance, count)
@@ -91,13 +86,11 @@ def search(
         run = replace(run, start=extended(instance, earlier, count))
     solution = _run(method, instance, count, run, needed)
 
-    plan = measure(
-        problem,
-        joined(pinned, to_warehouses(problem, instance, solution)),
-        algorithm=method.name,
-        assignment=solution.assignment,
-        control=control,
-    )
+    placed = to_warehouses(problem, instance, solution)
+    assignment = solution.assignment
+    if assignment is None:
+        assignment = allocate(problem, joined(fixed, placed), control)
+    plan = measure(problem, joined(pinned, placed), assignment, algorithm=method.name)
     bound = in_plan_units(_allowing_for_slack(problem, solution.lower_bound))
     if count == 0 and not problem.has_capacity:
         bound = plan.value
@@ -188,7 +181,7 @@ def _converter(
 ) -> Callable[[float | None], float | None]:
     """From a solver's figures to the plan's. They differ only for the "cost" objective."""
     scale, offset = 1.0, 0.0
-    if problem.objective == "cost" and problem.costs is not None:
+    if problem.goal.is_money and problem.costs is not None:
         offered = np.full(1, -1) if instance.free else instance.origins
         yearly = yearly_costs_at(problem, np.concatenate([fixed.origins, offered]), problem.costs)
         kept, rest = np.split(yearly, [len(fixed.origins)])
@@ -199,10 +192,10 @@ def _converter(
 
 def _allowing_for_slack(problem: Problem, bound: float | None) -> float | None:
     """A bound for the sites searched, weakened to hold for the sites left out too."""
-    slack = problem.travel_model.slack
+    slack = travel_of(problem).slack
     if bound is None or slack == 0:
         return bound
-    if problem.objective == "coverage" or problem.has_capacity:
+    if problem.goal.is_share or problem.has_capacity:
         return 0.0
     return max(0.0, bound - slack * float(problem.stores.priority.max()))
 
@@ -233,8 +226,8 @@ def _caveats(problem: Problem, method: Algorithm) -> list[str]:
             "The stores' own capacities and yearly costs count only where the stores are the "
             f"candidate sites, so they play no part in {problem.placement} placement."
         )
-    if problem.has_site_costs and problem.objective != "cost":
-        breaks_ties = problem.objective != "mean" and "cost" in method.objectives
+    if problem.has_site_costs and problem.goal.site_costs != "decide":
+        breaks_ties = problem.goal.site_costs == "break ties" and COST.name in method.objectives
         role = "only break ties" if breaks_ties else "played no part"
         notes.append(
             f"The sites' own costs {role} in choosing these sites. "

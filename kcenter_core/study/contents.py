@@ -38,6 +38,10 @@ class Study:
         ):
             raise InputError("Give a study's scenarios as a dictionary from names to plans.")
         object.__setattr__(self, "scenarios", dict(self.scenarios))
+        if self.costs is not None:
+            marked = self.costs.with_examples((*self.example_prices, *self.costs.example_names))
+            object.__setattr__(self, "costs", marked)
+            object.__setattr__(self, "example_prices", marked.example_names)
         if self.problem is None:
             results = [self.plan, *self.scenarios.values(), self.sweep]
             first = next((result for result in results if result is not None), None)

@@ -7,7 +7,8 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.model.geometry import EARTH_RADIUS_KM, to_points
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Trips
-from kcenter_core.solving.measure import on_sites
+from kcenter_core.travel.sources import travel_of
+from kcenter_core.travel.warehouses import on_sites
 
 _SAME_SPOT = 1e-6 / EARTH_RADIUS_KM
 """A millimetre, as a chord of the unit sphere."""
@@ -18,7 +19,7 @@ def junctions_at(
     problem: Problem, coordinates: Floats, assignment: Ints, trips: Trips | None
 ) -> tuple[Ints, list[str]]:
     """The site of each new warehouse, and a note for any whose place is no longer a site."""
-    travel = problem.travel_model
+    travel = travel_of(problem)
     sites = KDTree(to_points(travel.coordinates[: travel.site_count]))
     found, notes = [], []
     for at in range(problem.existing_count, len(coordinates)):

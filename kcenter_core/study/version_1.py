@@ -8,18 +8,21 @@ import numpy as np
 import pandas as pd
 
 from kcenter_core.analysis.cost_curve import Sweep
-from kcenter_core.analysis.variants import variant
 from kcenter_core.arrays import Floats, Ints, frozen
 from kcenter_core.model.costs import CostModel
+from kcenter_core.model.example_prices import example_prices
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.model.provenance import Reading
 from kcenter_core.model.travel import Trips, Warehouses
-from kcenter_core.reading.choices import Reading
-from kcenter_core.solving.measure import existing_sites
 from kcenter_core.study.arrays import Unpacker
 from kcenter_core.study.contents import Study
 from kcenter_core.study.junctions import junctions_at
+from kcenter_core.travel.named_table import DistanceTable
+from kcenter_core.travel.roads.network import RoadNetwork
+from kcenter_core.travel.sources import source_of, travel_of, variant
+from kcenter_core.travel.warehouses import existing_sites
 
 Record = dict[str, Any]
 Thing = TypeVar("Thing")
@@ -31,7 +34,7 @@ _FILES = ("stores", "candidates", "existing", "roads", "table")
 
 def trips_are_stored(problem: Problem) -> bool:
     """A straight line is a fixed formula of its ends. Any other trip depends on the release."""
-    return problem.matrix is not None or (problem.travel != "straight" and problem.detour is None)
+    return not source_of(problem).by_formula
 
 
 def read(record: Record) -> Study:
@@ -41,13 +44,15 @@ def read(record: Record) -> Study:
     sweep = None
     if (swept := record["sweep"]) is not None:
         by_k = {plan.k: plan for plan in (_at(plans, at) for at in swept["plans"])}
-        sweep = Sweep(by_k, _prices(swept["costs"]), _texts(swept["notes"]))
+        sweep = Sweep(
+            by_k, _prices(swept["costs"], record, plans[0].problem.stores), _texts(swept["notes"])
+        )
     return Study(
         problem=_at(problems, record["problem"]),
         plan=_maybe_at(plans, record["plan"]),
         scenarios={kept["name"]: _at(plans, kept["plan"]) for kept in record["scenarios"]},
         sweep=sweep,
-        costs=_prices(record["costs"]),
+        costs=_prices(record["costs"], record),
         example_prices=_texts(record["example_prices"]),
         miles=bool(record["miles"]),
     )
@@ -61,7 +66,7 @@ def _problems(record: Record, unpack: Unpacker) -> list[Problem]:
     alike: dict[Hashable, Problem] = {}
     for entry in record["problems"]:
         asked = {name: entry[name] for name in ("objective", "service_limit", "capacity")}
-        asked["costs"] = _prices(entry["costs"])
+        asked["costs"] = _prices(entry["costs"], record, _at(places, entry["stores"]))
         same_trips = tuple(entry[name] for name in _FILES + _TRIP_SETTINGS)
         if entry["roads"] is not None and same_trips in alike:
             problems.append(variant(alike[same_trips], **asked))
@@ -121,26 +126,22 @@ def _remembered(warnings: tuple[str, ...], rows: int) -> Reading | None:
     )
 
 
-def _roads(entry: Record, unpack: Unpacker) -> Any:
-    from kcenter_core.travel.roads.network import RoadNetwork
-
+def _roads(entry: Record, unpack: Unpacker) -> RoadNetwork:
     arrays = {name: unpack(array) for name, array in entry["arrays"].items()}
     return RoadNetwork.from_arrays(arrays, entry["about"])
 
 
-def _table(entry: Record, unpack: Unpacker) -> Any:
-    from kcenter_core.travel.named_table import DistanceTable
-
+def _table(entry: Record, unpack: Unpacker) -> DistanceTable:
     arrays = {name: unpack(array) for name, array in entry["arrays"].items()}
     return DistanceTable.from_arrays(arrays, entry["about"])
 
 
 def _plan(entry: Record, problem: Problem, unpack: Unpacker) -> Plan:
-    travel, kept, listed = problem.travel_model, problem.existing_count, entry["warehouses"]
+    travel, kept, listed = travel_of(problem), problem.existing_count, entry["warehouses"]
     coordinates = frozen([each["position"] or (np.nan, np.nan) for each in listed])
     assignment = frozen(unpack(entry["assignment"]), np.int64)
     _require(len(listed) >= kept and coordinates.shape == (len(listed), 2))
-    _require(problem.matrix is not None or np.isfinite(coordinates).all())
+    _require(not problem.has_positions or np.isfinite(coordinates).all())
     _require(assignment.shape == (len(problem.stores),))
     _require(assignment.min() >= 0 and assignment.max() < len(listed))
     trips = None
@@ -189,12 +190,25 @@ def _stored_trips(entry: Record, problem: Problem, unpack: Unpacker) -> Trips:
     by_unit: dict[str, Floats] = {unit: frozen(unpack(trips)) for unit, trips in entry.items()}
     for trips in by_unit.values():
         _require(trips.shape == (len(problem.stores),) and np.isfinite(trips).all())
-    costs = by_unit[problem.travel_model.unit or "cost"]
+    costs = by_unit[travel_of(problem).unit or "cost"]
     return Trips(costs, by_unit.get("km"), by_unit.get("min"))
 
 
-def _prices(entry: Record | None) -> CostModel | None:
-    return None if entry is None else CostModel(**{name: entry[name] for name in PRICES})
+def _prices(
+    entry: Record | None, record: Record, stores: Locations | None = None
+) -> CostModel | None:
+    """The file names the examples among the study's own prices, which a plan's may predate."""
+    if entry is None:
+        return None
+    costs, latest = CostModel(**{name: entry[name] for name in PRICES}), record["costs"] or entry
+    usual = None if stores is None else example_prices(stores)
+
+    def is_example(name: str) -> bool:
+        if entry[name] == latest[name]:
+            return name in record["example_prices"]
+        return usual is not None and (name, entry[name]) in usual.examples
+
+    return costs.with_examples(filter(is_example, PRICES))
 
 
 def _at(things: Sequence[Thing], position: int) -> Thing:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api import types
 
-from kcenter_core.export.own_columns import cells_of
+from kcenter_core.model.columns import cells_of
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
@@ -110,7 +110,7 @@ def _warehouse(plan: Plan, at: int) -> Record:
     """A junction's number is not stored: another release may count junctions differently."""
     listed = plan.problem.placement == "candidates" and at >= plan.problem.existing_count
     return {
-        "position": None if plan.problem.matrix is not None else plan.coordinates[at].tolist(),
+        "position": plan.coordinates[at].tolist() if plan.problem.has_positions else None,
         "candidate": int(plan.origins[at]) if listed else None,
         "pinned": at in plan.pinned,
     }

@@ -46,7 +46,7 @@ def app(
     ] = False,
 ) -> None:
     """Open the dashboard."""
-    from kcenter_ui.launcher import launch
+    from kcenter_ui.cli.launcher import launch
 
     launch(port, not no_browser)
 

@@ -12,10 +12,11 @@ from kcenter_core.analysis.compare import USUAL_SEEDS, Comparison
 from kcenter_core.analysis.compare import compare as compare_algorithms
 from kcenter_core.analysis.restriction import RestrictionCost, restriction_cost
 from kcenter_core.errors import InputError
+from kcenter_core.export import comparisons as tables
 from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.files import check_writable, write_file
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_ui import compare_tables as tables
+from kcenter_core.travel.sources import travel_of
 from kcenter_ui.cli import options, terminal
 
 _K_RANGE = re.compile(r"\s*(\d{1,9})(?:\s*-\s*(\d{1,9}))?\s*")
@@ -100,7 +101,7 @@ def compare(
 
 
 def _print(result: Comparison | RestrictionCost, as_json: bool) -> None:
-    problem, travel = result.problem, result.problem.travel_model
+    problem, travel = result.problem, travel_of(result.problem)
     if as_json:
         table = result.table().astype(object)
         rows = table.where(table.notna(), None).to_dict("records")

@@ -10,7 +10,7 @@ from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.problem import Problem
 from kcenter_core.study import Study, is_study, open_study
-from kcenter_ui.cli.groups import flags_given, given
+from kcenter_ui.cli.groups import flags_given
 from kcenter_ui.cli.options import CostOptions, ProblemOptions, ReadOptions
 
 StoresOrStudy = Annotated[
@@ -31,7 +31,7 @@ def saved_study(file: Path, reading: ReadOptions, prices: CostOptions) -> Study 
     return replace(
         study,
         costs=prices.model(study.costs or study.question.costs or swept),
-        example_prices=tuple(name for name in study.example_prices if name not in given(prices)),
+        example_prices=(),
     )
 
 

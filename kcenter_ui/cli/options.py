@@ -10,9 +10,11 @@ from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
+from kcenter_core.model.objectives import COST, MAX
 from kcenter_core.model.problem import Problem
 from kcenter_core.reading.read import read_locations
 from kcenter_core.solvers.registry import ALGORITHMS, DEFAULT_ALGORITHM
+from kcenter_core.travel.sources import TRIP_SETTINGS
 from kcenter_ui.cli import sources, terminal
 from kcenter_ui.cli.groups import given
 
@@ -77,7 +79,7 @@ class CostOptions:
     def model(self, saved: CostModel | None = None) -> CostModel | None:
         """The prices given, over those of a saved study. None when there are none at all."""
         prices = given(self)
-        return replace(saved or CostModel(), **prices) if prices else saved
+        return (saved or CostModel()).entering(**prices) if prices else saved
 
 
 @dataclass(frozen=True)
@@ -136,13 +138,12 @@ class ProblemOptions:
         settings = self._trips([base.stores, *places], control) | settings
         objective = settings.pop("objective", base.objective)
         # Asked first as a longest trip, since the default objective depends on the sites.
-        draft = replace(base, **settings, objective="max", costs=None)
+        draft = replace(base, **settings, objective=MAX.name, costs=None)
         sources.check_site_columns(draft, self._site_columns)
-        priced = costs is not None and costs.transport_cost > 0 and draft.travel != "time"
-        new_costs = draft.has_site_costs and (self.site_cost or not base.has_site_costs)
-        if self.objective is None and new_costs and priced and not draft.has_priorities:
-            objective = "cost"
-        return replace(draft, objective=objective, costs=costs if objective == "cost" else None)
+        if self.objective is None and (self.site_cost or not base.has_site_costs):
+            usual = draft.usual_objective(costs)
+            objective = objective if usual == draft.objective else usual
+        return replace(draft, objective=objective, costs=costs if objective == COST.name else None)
 
     @property
     def _site_columns(self) -> dict[str, str]:
@@ -172,4 +173,4 @@ class ProblemOptions:
         straight = self.travel == "straight" and self.placement not in (None, "road")
         if not (found or straight or self.detour is not None):
             return {}
-        return dict.fromkeys(("roads", "table", "travel", "detour", "speed")) | found
+        return dict.fromkeys(TRIP_SETTINGS) | found

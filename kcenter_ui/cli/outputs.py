@@ -3,20 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from kcenter_core.errors import InputError
-from kcenter_core.export.briefing import example_price_caveats
-from kcenter_core.export.by_extension import EXTENSIONS, export
-from kcenter_core.export.workbook import plan_workbook
+from kcenter_core.export.briefing import Briefing
 from kcenter_core.files import check_writable, write_file
 from kcenter_core.model.plan import Plan
 from kcenter_core.study import Study, is_study, save_study
-from kcenter_ui import data_files
+from kcenter_ui.report.files import EXTENSIONS, file_pieces
 
-STUDY, REPORT = ".json", ".html"
+STUDY = ".json"
 
 
 @dataclass(frozen=True)
@@ -37,7 +35,7 @@ class OutputOptions:
 
     def check(self, inputs: Iterable[Path | None]) -> None:
         """Refuse before the work starts what could not be written after it."""
-        known = (*EXTENSIONS, REPORT, STUDY)
+        known = (*EXTENSIONS, STUDY)
         sources = [path for path in inputs if path is not None and path.exists()]
         for path in self.output or []:
             if path not in self.ending_in(*known):
@@ -53,21 +51,4 @@ def write(path: Path, plan: Plan | None, study: Study) -> None:
         save_study(study, path)
         return
     assert plan is not None
-    caveats = example_price_caveats(study.example_prices)
-    document = {".xlsx": plan_workbook, REPORT: _report}.get(path.suffix.lower())
-    if document is not None:
-        made = document(plan, study.sweep, study.costs, miles=study.miles, caveats=caveats)
-        write_file(path, made)
-    elif caveats and path.name.lower().endswith(".geojson"):
-        write_file(path, data_files.geojson(plan, study.costs, caveats))
-    elif caveats and path.name.lower().endswith("warehouses.csv"):
-        write_file(path, data_files.warehouses_csv(plan, study.costs, caveats))
-    else:
-        export(plan, path, costs=study.costs)
-
-
-def _report(*results: Any, **options: Any) -> bytes:
-    """Folium takes a moment to import, which only a report should pay."""
-    from kcenter_ui.report import plan_report
-
-    return plan_report(*results, **options)
+    write_file(path, file_pieces(path.name, Briefing(plan, study.sweep, study.costs, study.miles)))

@@ -10,9 +10,13 @@ from kcenter_core.analysis.changes import Changes, changes
 from kcenter_core.analysis.service import Fewest, service_curve
 from kcenter_core.errors import InputError
 from kcenter_core.export import wording
-from kcenter_core.export.briefing import Briefing, changes_in_words, example_price_caveats
+from kcenter_core.export.briefing import Briefing, changes_in_words
 from kcenter_core.export.side_by_side import side_by_side
-from kcenter_core.export.summary import input_warnings, plan_figures, plan_summary
+from kcenter_core.export.summary import (
+    input_warnings,
+    plan_figures,
+    plan_summary,
+)
 from kcenter_core.export.tables import warehouse_figures
 from kcenter_core.model.plan import Plan
 from kcenter_core.study import Study
@@ -26,9 +30,7 @@ class Outcome:
 
     def __init__(self, study: Study, plan: Plan, saved: Plan | None, fewest: Fewest | None) -> None:
         self._study, self._plan, self._fewest = study, plan, fewest
-        self._briefing = Briefing(
-            plan, study.sweep, study.costs, caveats=example_price_caveats(study.example_prices)
-        )
+        self._briefing = Briefing(plan, study.sweep, study.costs)
         self._today = self._briefing.changes
         self._edited: Changes | None = None
         if saved is not None and saved is not plan:

@@ -5,11 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
-from kcenter_core.errors import InputError
+from kcenter_core.errors import InputError, counted
 from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.files import write_file
 from kcenter_core.model.locations import Locations
-from kcenter_core.reading.choices import AMOUNTS, Reading, counted
+from kcenter_core.model.provenance import Reading
+from kcenter_core.reading.choices import AMOUNTS
 from kcenter_core.reading.place_lists import clean_table, rows_to_check
 from kcenter_ui.cli import terminal
 from kcenter_ui.cli.options import AsJson, ReadOptions

@@ -8,6 +8,7 @@ import typer
 from kcenter_core.analysis.service import Fewest, fewest_warehouses
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, name_some
+from kcenter_core.model.objectives import OBJECTIVES
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.solving.search import search
@@ -91,7 +92,8 @@ def _check_target(k: int | None, limit: float | None, question: ProblemOptions) 
         raise InputError(
             "Give the number of warehouses with -k, or --service-limit for the fewest that meet it."
         )
-    if k is None and question.objective not in (None, "max", "coverage"):
+    goal = OBJECTIVES.get(question.objective or "")
+    if k is None and goal is not None and goal.sums_trips:
         raise InputError(f"The {question.objective} objective needs a number of warehouses, -k.")
 
 

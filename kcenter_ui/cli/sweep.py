@@ -1,6 +1,6 @@
 """`kcenter sweep`: a plan and its cost for each number of warehouses."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,10 +9,9 @@ import typer
 from kcenter_core.analysis import sweep as analysis
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.errors import InputError
-from kcenter_core.export import wording
-from kcenter_core.export.briefing import example_price_caveats, sweep_findings
+from kcenter_core.export.briefing import sweep_findings
 from kcenter_core.export.spreadsheet_csv import to_csv
-from kcenter_core.export.summary import input_warnings
+from kcenter_core.export.summary import example_price_caveats, input_warnings
 from kcenter_core.export.tables import sweep_table
 from kcenter_core.files import write_file
 from kcenter_core.study import Study
@@ -21,6 +20,7 @@ from kcenter_ui.cli.groups import flags_given
 from kcenter_ui.cli.opening import StoresOrStudy, changed, saved_study
 from kcenter_ui.cli.options import AsJson, CostOptions, ProblemOptions, ReadOptions, SearchOptions
 from kcenter_ui.cli.outputs import OutputOptions
+from kcenter_ui.report.files import REPORT
 
 
 def sweep(
@@ -40,7 +40,7 @@ def sweep(
 ) -> None:
     """Find how many warehouses cost least."""
     files.check([file, question.candidates, question.existing, question.roads, question.table])
-    of_one_plan = files.ending_in(".geojson", ".xlsx", outputs.REPORT)
+    of_one_plan = files.ending_in(".geojson", ".xlsx", REPORT)
     with terminal.progress() as control:
         study = saved_study(file, reading, prices)
         costs = prices.model() if study is None else study.costs
@@ -71,7 +71,7 @@ def sweep(
             write_file(path, to_csv(sweep_table(swept)))
         else:
             outputs.write(path, cheapest, study)
-    _show(swept, example_price_caveats(study.example_prices), files.output or [], as_json=as_json)
+    _show(swept, example_price_caveats(study.costs), files.output or [], as_json=as_json)
 
 
 def _show(swept: Sweep, caveats: tuple[str, ...], written: list[Path], *, as_json: bool) -> None:
@@ -85,7 +85,7 @@ def _show(swept: Sweep, caveats: tuple[str, ...], written: list[Path], *, as_jso
     if as_json:
         terminal.print_json(_record(swept) | {"notes": notes, "files": list(map(str, written))})
         return
-    terminal.say(f"{wording.OBJECTIVES[problem.objective]}, by {plans[0].travel_label}.\n")
+    terminal.say(f"{problem.goal.label}, by {plans[0].travel_label}.\n")
     terminal.print_table(sweep_table(swept).dropna(axis="columns", how="all"))
     terminal.say()
     for finding in sweep_findings(swept):
@@ -106,7 +106,7 @@ def _record(swept: Sweep) -> dict[str, Any]:
         "objective": swept.problem.objective,
         "unit": first.unit,
         "estimated": first.estimated,
-        "costs": None if swept.costs is None else asdict(swept.costs),
+        "costs": None if swept.costs is None else swept.costs.prices,
         "plans": terminal.records(swept.table()),
         "warnings": input_warnings(swept.problem),
     }

@@ -7,7 +7,10 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints, digest
 from kcenter_core.model.locations import Locations
-from kcenter_core.model.plan import Plan, lenient
+from kcenter_core.model.objectives import lenient
+from kcenter_core.model.plan import Plan
+from kcenter_core.travel.sources import source_of
+from kcenter_core.travel.warehouses import routes_of
 from kcenter_ui import text
 from kcenter_ui.maps.colours import PALETTE, territory_colours
 from kcenter_ui.maps.thinning import (
@@ -72,15 +75,15 @@ def plan_drawing(plan: Plan, miles: bool = False) -> Drawing:
     if problem.service_limit is not None:
         beyond = plan.distances[shown] > lenient(problem.service_limit)
         drawing["beyond"] = np.flatnonzero(beyond).tolist()
-    if plan.routes is not None:
+    if (routes := routes_of(plan)) is not None:
         drawing["routes"] = [
-            _lines(edge, distinct_stretches([plan.routes[at] for at in shown[served_by == own]]))
+            _lines(edge, distinct_stretches([routes[at] for at in shown[served_by == own]]))
             for own in range(plan.k)
         ]
-        drawing["longest"]["route"] = _lines(edge, [plan.routes[longest]])[0]
-    if problem.roads is not None:
-        drawing["streets"] = _lines(edge, background_streets(problem.roads))
-    sources = (stores, problem.candidates, problem.existing, problem.roads)
+        drawing["longest"]["route"] = _lines(edge, [routes[longest]])[0]
+    if (roads := source_of(problem).roads) is not None:
+        drawing["streets"] = _lines(edge, background_streets(roads))
+    sources = (stores, problem.candidates, problem.existing, roads)
     drawing["credits"] = sorted({given.credit for given in sources if given and given.credit})
     return drawing | _view(np.vstack([coordinates, warehouses]), digest(stores.fingerprint, edge))
 

@@ -8,9 +8,9 @@ from streamlit_folium import st_folium
 
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
-from kcenter_ui import state
 from kcenter_ui.maps.drawing import Area, Drawing, places_drawing, plan_drawing
 from kcenter_ui.maps.folium_map import base_map, layer, tile_server
+from kcenter_ui.session import state
 
 _drawn: WeakKeyDictionary[Plan, dict[bool, Drawing]] = WeakKeyDictionary()
 
@@ -46,7 +46,7 @@ def take_click(plan: Plan, key: str) -> Click | None:
 
 
 def _show(drawing: Drawing, key: str, height: int) -> None:
-    tiles = tile_server() if state.value("tiles") else None
+    tiles = tile_server() if state.settings().tiles else None
     st_folium(
         base_map(),
         key=key,

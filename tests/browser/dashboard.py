@@ -64,7 +64,7 @@ def serving(folder, **environment):
     """Run `kcenter app` in `folder` on a free port, and give its address."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    start = f"from kcenter_ui.launcher import launch; launch({port}, False)"
+    start = f"from kcenter_ui.cli.launcher import launch; launch({port}, False)"
     log = Path(folder) / "server.log"
     with log.open("w") as output:
         process = subprocess.Popen(

@@ -3,7 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 import kcenter_core as kc
-from kcenter_ui.samples import GERMANY
+from kcenter_ui.session.samples import GERMANY
 from tests.browser.dashboard import choose, download, enter, go_to, press, settle
 
 

@@ -9,6 +9,7 @@ import pytest
 from kcenter_core import KCenterError, Problem
 from kcenter_core.analysis.sweep import Sweep
 from kcenter_core.export import workbook
+from kcenter_core.export.briefing import Briefing
 from kcenter_core.export.by_extension import export
 from kcenter_core.export.own_columns import typed
 from kcenter_core.export.spreadsheet_csv import to_csv
@@ -24,7 +25,9 @@ def csv_rows(frame):
 
 
 def book(plan, *more, **options):
-    return openpyxl.load_workbook(io.BytesIO(workbook.plan_workbook(plan, *more, **options)))
+    return openpyxl.load_workbook(
+        io.BytesIO(workbook.briefing_workbook(Briefing(plan, *more, **options)))
+    )
 
 
 def columns(sheet):

@@ -6,6 +6,7 @@ from pytest import approx
 import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError, InputError
 from kcenter_core.travel.roads.area import KM_PER_DEGREE
+from kcenter_core.travel.sources import travel_of
 from tests.roads.towns import degrees, drive, drives, grid, places, town, way
 
 FERRY = {"route": "ferry", "motorcar": "yes"}
@@ -16,7 +17,7 @@ def about(km):
 
 
 def travel(roads, stores):
-    return kc.Problem(stores, "road", roads=roads).travel_model
+    return travel_of(kc.Problem(stores, "road", roads=roads))
 
 
 def test_a_store_joins_the_middle_of_a_long_road_and_its_leg_counts():

@@ -14,6 +14,7 @@ from kcenter_core.travel.roads import download, download_cache
 from kcenter_core.travel.roads.download import download_roads
 from kcenter_core.travel.roads.read import read_roads
 from kcenter_core.travel.roads.request import DownloadError, request_for
+from kcenter_core.travel.sources import travel_of
 from tests.roads.overpass_server import CUT_OFF, HANG, overpass
 from tests.roads.towns import drives, grid, places, shared_stores, town
 from tests.shared_data import shared
@@ -110,7 +111,7 @@ def test_a_wide_area_gets_major_roads_and_the_plan_says_so(serve):
     assert "Major roads only" in request.description
     roads = download_roads(request)
     assert "residential" not in server.queries[0] and "tertiary" in server.queries[0]
-    model = kc.Problem(places((1.5, 0)), "road", roads=roads).travel_model
+    model = travel_of(kc.Problem(places((1.5, 0)), "road", roads=roads))
     assert "Only major roads" in model.notes[0]
     assert download_roads(request).fingerprint == roads.fingerprint and len(server.queries) == 2
 

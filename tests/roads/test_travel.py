@@ -11,9 +11,10 @@ import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, StoppedError
 from kcenter_core.model.geometry import great_circle_km
-from kcenter_core.solving.measure import on_sites
 from kcenter_core.travel.roads import layout, rules, travel
 from kcenter_core.travel.roads.read import read_roads
+from kcenter_core.travel.sources import travel_of
+from kcenter_core.travel.warehouses import on_sites, routes_of
 from tests.roads.towns import degrees, drive, drives, grid, places, shared_stores, town, way
 from tests.shared_data import shared
 
@@ -62,7 +63,7 @@ def test_every_trip_in_hanoi_equals_networkx(hanoi, by):
         speed = float(edge.get("maxspeed", rules.CLASS_SPEEDS[edge["highway"]]))
         edge["time"] = 60 * edge["distance"] / speed
     node_at = {(float(at["x"]), float(at["y"])): node for node, at in graph.nodes(data=True)}
-    model = replace(hanoi, travel=by).travel_model
+    model = travel_of(replace(hanoi, travel=by))
     sites = [node_at[tuple(site)] for site in model.coordinates.tolist()]
     expected = [
         [reach[site] for site in sites]
@@ -75,7 +76,7 @@ def test_every_trip_in_hanoi_equals_networkx(hanoi, by):
 
 @pytest.mark.parametrize(("k", "metres"), HANOI_OPTIMA_M.items())
 def test_the_sites_in_hanoi_allow_the_published_optimum_and_no_better(hanoi, k, metres):
-    table = hanoi.travel_model.table(Control()) * 1000
+    table = travel_of(hanoi).table(Control()) * 1000
 
     def fewest(radius):
         covers = LinearConstraint((table <= radius).T.astype(float), lb=1)
@@ -96,7 +97,9 @@ def test_all_of_maltas_shops_are_served_from_one_warehouse_by_the_gozo_ferry():
     assert len(plan.distances) == 610 and np.isfinite(plan.distances).all()
     assert (plan.distances >= great_circle_km(plan.coordinates, shops.coordinates) - 1e-6).all()
     northern = shops.coordinates[:, 1] > 36.0
-    crosses = [route[:, 1].min() < 35.995 and route[:, 1].max() > 36.02 for route in plan.routes]
+    crosses = [
+        route[:, 1].min() < 35.995 and route[:, 1].max() > 36.02 for route in routes_of(plan)
+    ]
     assert northern.sum() == 69 and sum(crosses) in (69, 610 - 69)
     assert any("car ferry" in note for note in plan.notes)
 
@@ -105,7 +108,7 @@ def test_all_of_maltas_shops_are_served_from_one_warehouse_by_the_gozo_ferry():
 @pytest.mark.parametrize("by", ["distance", "time"])
 def test_table_costs_and_trips_agree_to_the_last_bit(seed, by):
     problem = maze_problem(seed, travel=by, existing=places((3.3, 4.1)))
-    model, random = problem.travel_model, np.random.default_rng(seed)
+    model, random = travel_of(problem), np.random.default_rng(seed)
     chosen = on_sites(problem, np.array([0, 5, 99, model.site_count]))
     assignment = random.integers(4, size=70)
     costs, trips = model.costs(chosen), model.trips(chosen, assignment)
@@ -118,7 +121,7 @@ def test_table_costs_and_trips_agree_to_the_last_bit(seed, by):
 
 def test_routes_run_from_warehouse_to_store_and_are_as_long_as_the_trips():
     plan = kc.solve(maze_problem(5, travel="time"), 3, "two-approx")
-    for store, route in enumerate(plan.routes):
+    for store, route in enumerate(routes_of(plan)):
         assert (route[0] == plan.coordinates[plan.assignment[store]]).all()
         assert (route[-1] == plan.problem.stores.coordinates[store]).all()
         assert great_circle_km(route[:-1], route[1:]).sum() == approx(plan.km[store], abs=1e-6)
@@ -126,7 +129,7 @@ def test_routes_run_from_warehouse_to_store_and_are_as_long_as_the_trips():
 
 def test_a_store_under_its_warehouse_still_has_a_line():
     plan = kc.solve(kc.Problem(places((1, 1)), "road", roads=town(*grid())), 1, "two-approx")
-    assert plan.value == 0 and plan.routes[0].shape == (2, 2)
+    assert plan.value == 0 and routes_of(plan)[0].shape == (2, 2)
 
 
 def test_time_takes_the_fast_road_and_distance_the_short_one():
@@ -147,14 +150,14 @@ def test_a_trip_does_not_depend_on_the_other_places():
 
 def test_problems_that_differ_only_in_the_question_share_one_table():
     problem = maze_problem(0)
-    table = problem.travel_model.table(Control())
+    table = travel_of(problem).table(Control())
     others = replace(problem, objective="mean"), pickle.loads(pickle.dumps(problem))
-    assert all(other.travel_model.table(Control()) is table for other in others)
-    assert replace(problem, travel="time").travel_model.table(Control()) is not table
+    assert all(travel_of(other).table(Control()) is table for other in others)
+    assert travel_of(replace(problem, travel="time")).table(Control()) is not table
 
 
 def test_the_table_reports_progress_and_a_stopped_one_is_not_kept():
-    model, fractions = maze_problem(1).travel_model, []
+    model, fractions = travel_of(maze_problem(1)), []
 
     def stop_midway(step):
         fractions.append(step.fraction)
@@ -170,13 +173,13 @@ def test_the_table_reports_progress_and_a_stopped_one_is_not_kept():
 
 @pytest.mark.parametrize("by", ["distance", "time"])
 def test_thinned_sites_stand_in_for_every_site_within_the_slack(monkeypatch, by):
-    whole = maze_problem(2, travel=by).travel_model.table(Control())
+    whole = travel_of(maze_problem(2, travel=by)).table(Control())
     travel.LAYOUTS.clear()
     travel.TABLES.clear()
     monkeypatch.setattr(layout, "MOST_TABLE_ENTRIES", 70 * 40)
     monkeypatch.setattr(layout, "FEWEST_SITES", 10)
     problem = maze_problem(2, travel=by)
-    thin, slack = problem.travel_model.table(Control()), problem.travel_model.slack
+    thin, slack = travel_of(problem).table(Control()), travel_of(problem).slack
     assert 25 < len(thin) <= 40 and slack > 0
     assert ((thin[None] - whole[:, None]).max(axis=2).min(axis=1) <= slack).all()
     plan = kc.solve(problem, 1)

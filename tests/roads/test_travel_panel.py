@@ -13,14 +13,16 @@ TABLE = b"from,to,figure\nP0,P1,3000\nP1,P0,4000\n"
 def script():
     import streamlit as st
 
-    from kcenter_ui import notices, travel_panel
+    from kcenter_ui.session.trips import adopt_trips
+    from kcenter_ui.widgets import notices
+    from kcenter_ui.widgets.travel import panel
 
     given = st.session_state
     if "adopt" in given:
-        travel_panel.adopt(given.pop("adopt"))
+        adopt_trips(given.pop("adopt"))
     given["settings"] = None
     with notices.shown_errors():
-        given["settings"] = travel_panel.travel_settings(given["stores"], given["place"])
+        given["settings"] = panel.travel_settings(given["stores"], given["place"])
 
 
 def panel(placement, stores=STORES):
@@ -40,14 +42,15 @@ def upload(app, name, data):
 
 
 def settings(app):
-    return app.session_state["settings"]
+    chosen = app.session_state["settings"]
+    return chosen and {name: it for name, it in chosen._asdict().items() if it is not None}
 
 
 def test_free_placement_offers_straight_lines_and_an_estimate():
     app = panel("free")
     assert settings(app) == {} and len(app.selectbox(key="trips_from").options) == 2
     pick(app, "trips_from", "estimate")
-    assert settings(app) == {"travel": "distance", "detour": 1.3, "speed": None}
+    assert settings(app) == {"travel": "distance", "detour": 1.3}
 
 
 def test_a_road_file_is_read_and_a_bad_one_keeps_its_message():

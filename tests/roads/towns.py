@@ -7,6 +7,7 @@ import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.travel.roads.area import KM_PER_DEGREE
 from kcenter_core.travel.roads.read import read_road_file
+from kcenter_core.travel.sources import travel_of
 from tests.shared_data import shared
 
 
@@ -56,7 +57,7 @@ def town(*ways, **options):
 def drives(roads, sites, stores, travel="distance"):
     """The table from candidate sites to stores."""
     problem = kc.Problem(stores, "candidates", candidates=sites, roads=roads, travel=travel)
-    return problem.travel_model.table(Control())
+    return travel_of(problem).table(Control())
 
 
 def drive(roads, start, end, travel="distance"):

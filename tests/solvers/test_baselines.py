@@ -18,9 +18,9 @@ from kcenter_core.solvers.baselines.lloyd import anywhere
 from kcenter_core.solvers.baselines.macqueen import random_stores
 from kcenter_core.solvers.baselines.restarts import random_sites
 from kcenter_core.solvers.baselines.terrain import Terrain
-from kcenter_core.solving.measure import existing_warehouses
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.solving.search import search
+from kcenter_core.travel.warehouses import existing_warehouses
 
 POINTS = np.random.default_rng(3).random((70, 2)) * 100
 ON_STORES = kc.Problem.from_points(POINTS, "candidates")

@@ -15,6 +15,7 @@ from kcenter_core.reading.read import read_locations
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_core.solving.search import search
 from kcenter_core.travel.roads.read import read_roads
+from kcenter_core.travel.sources import travel_of
 from tests.shared_data import shared
 
 pytestmark = pytest.mark.parametrize("name", ALGORITHMS)
@@ -89,7 +90,7 @@ def test_places_on_roads(name, objective):
     problem = hanoi(objective)
     plan = quick(problem, 3, name)
     assert len(set(plan.sites)) == 3
-    assert (plan.coordinates == problem.travel_model.coordinates[plan.sites]).all()
+    assert (plan.coordinates == travel_of(problem).coordinates[plan.sites]).all()
     assert 1.2099 <= plan.figures.longest < 2.5 * 1.2099
     assert quick(problem, 3, name).fingerprint == plan.fingerprint
 

@@ -20,8 +20,8 @@ from kcenter_core.solvers.center.relaxation import relax
 from kcenter_core.solvers.center.search import simple_bound
 from kcenter_core.solvers.median.peaks import find_peaks
 from kcenter_core.solvers.space import PLANE, SPHERE
-from kcenter_core.solving.measure import existing_warehouses
 from kcenter_core.solving.prepare import prepare
+from kcenter_core.travel.warehouses import existing_warehouses
 from tests.solvers.optima import best_on_sites, haversine_km
 
 seeds = st.integers(0, 2**31)

@@ -29,6 +29,7 @@ from kcenter_core.study import (
     study_bytes,
 )
 from kcenter_core.travel.roads.read import read_roads
+from kcenter_core.travel.sources import travel_of
 from tests import small_company as company
 
 HERE = Path(__file__).parent
@@ -131,7 +132,7 @@ def test_road_warehouses_are_found_again_when_junctions_are_numbered_differently
     stored["junctions"] = arrays.packed(roads.junctions[::-1])
     again = open_study(resealed(envelope)).plan
     assert again.sites[1:].tolist() != plan.sites[1:].tolist()
-    assert again.problem.travel_model.coordinates[again.origins] == pytest.approx(plan.coordinates)
+    assert travel_of(again.problem).coordinates[again.origins] == pytest.approx(plan.coordinates)
     assert what_if.remove(again, 2).distances == pytest.approx(what_if.remove(plan, 2).distances)
 
 

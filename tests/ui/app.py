@@ -5,7 +5,7 @@ from streamlit.testing.v1 import AppTest
 
 from kcenter_core import Locations
 from kcenter_ui.bundled import ROOT
-from kcenter_ui.state import Session
+from kcenter_ui.session.state import Session
 
 
 def open_app(page=None, stores=None, **settings):

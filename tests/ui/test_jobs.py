@@ -10,8 +10,8 @@ from numba.extending import overload
 from streamlit.testing.v1 import AppTest
 
 from kcenter_core.errors import InputError
-from kcenter_ui import compiling
-from kcenter_ui.jobs import Job, Jobs
+from kcenter_ui.session import compiling
+from kcenter_ui.session.jobs import Job, Jobs
 
 
 @pytest.fixture(autouse=True)
@@ -24,11 +24,12 @@ def no_other_compiling():
 def page():
     import streamlit as st
 
-    from kcenter_ui import jobs
+    from kcenter_ui.session import jobs
+    from kcenter_ui.widgets import progress
 
     if "work" in st.session_state:
         jobs.start("job", st.session_state.pop("work"), "Working")
-    result = jobs.watch("job", lambda step: f"Best {step.value}")
+    result = progress.watch("job", lambda step: f"Best {step.value}")
     if result is not None:
         st.text(result)
 
@@ -61,7 +62,7 @@ def test_running_work_shows_its_figures_and_stop_gives_its_best_once(monkeypatch
     reported = threading.Event()
     app = started(lambda control: until_stopped(control, reported))
     assert reported.wait(60)
-    monkeypatch.setattr("kcenter_ui.jobs._CLOCK_FROM", math.inf)
+    monkeypatch.setattr("kcenter_ui.widgets.progress._CLOCK_FROM", math.inf)
     assert app.run().get("progress")[0].proto.text == "Working. Best 7.0"
     finished(app.button("stop_job").click().run())
     assert [shown.value for shown in app.text] == ["best so far"]
@@ -71,7 +72,7 @@ def test_running_work_shows_its_figures_and_stop_gives_its_best_once(monkeypatch
 def test_a_long_wait_shows_a_clock_and_names_compiling_as_its_cause(monkeypatch):
     app = started(until_stopped)
     app.session_state["jobs"].named["job"].began -= 100
-    monkeypatch.setattr("kcenter_ui.jobs.is_compiling", lambda: True)
+    monkeypatch.setattr("kcenter_ui.widgets.progress.is_compiling", lambda: True)
     shown = app.run().get("progress")[0].proto.text
     assert re.match(r"Working \(\d{3} s\). Preparing the solver", shown)
     finished(app.button("stop_job").click().run())

@@ -5,7 +5,7 @@ import pytest
 from streamlit.web import bootstrap, cli
 
 from kcenter_core.errors import InputError
-from kcenter_ui import launcher
+from kcenter_ui.cli import launcher
 
 
 def test_a_port_in_use_is_refused_by_number():

@@ -8,7 +8,8 @@ import pytest
 import shapely
 
 import kcenter_core as kc
-from kcenter_core.solving.measure import at_coordinates, measure
+from kcenter_core.model.travel import at_coordinates
+from kcenter_core.solving.allocate import plan_for
 from kcenter_ui.bundled import DATA
 from kcenter_ui.maps.colours import territory_colours
 from kcenter_ui.maps.drawing import places_drawing, plan_drawing
@@ -18,7 +19,7 @@ from kcenter_ui.maps.thinning import MOST_STORES, distinct_stretches
 
 def plan_at(stores, warehouses, **settings):
     places = stores if isinstance(stores, kc.Locations) else kc.Locations.of(stores)
-    return measure(kc.Problem(places, **settings), at_coordinates(warehouses), algorithm="given")
+    return plan_for(kc.Problem(places, **settings), at_coordinates(warehouses), algorithm="given")
 
 
 def test_fiji_is_drawn_in_one_piece():

@@ -8,8 +8,8 @@ import pytest
 from pyproj import Geod
 
 import kcenter_core as kc
-from kcenter_ui import downloads
-from kcenter_ui.samples import HELSINKI
+from kcenter_ui.session.samples import HELSINKI
+from kcenter_ui.widgets import downloads
 from tests.ui.app import figures, open_app, press, scattered, session, settled, words
 
 SPHERE = Geod(a=6371008.8, b=6371008.8)

@@ -6,8 +6,8 @@ import pytest
 from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.reading.choices import AMOUNTS, Choices
 from kcenter_core.reading.place_lists import template
-from kcenter_ui.samples import GERMANY
-from kcenter_ui.upload_corrections import COLUMN_LABELS, OTHER_OPTIONS
+from kcenter_ui.session.samples import GERMANY
+from kcenter_ui.widgets.upload.corrections import COLUMN_LABELS, OTHER_OPTIONS
 from tests.reading.files import CLEAN, ROWS, assert_cities, csv_of, read, workbook
 from tests.ui.app import open_app, press, scattered, session, settled, words
 

@@ -8,16 +8,14 @@ from typing import Any
 import numpy as np
 
 from kcenter_core.errors import InputError
+from kcenter_core.model.columns import STORE_FIGURES
 from kcenter_core.reading import limits
 from kcenter_core.reading.formats.shapes import points_of_geojson, shapes_warning
 from kcenter_core.reading.table import Table, table_of_records
 
 _PLAN_ROLES = ("store", "warehouse", "assignment")
 # Figures of the old plan would be mistaken for the planner's own columns in the next one.
-_PLAN_FIGURES = (
-    *("role", "source_row", "warehouse", "warehouse_name"),
-    *("distance_km", "minutes", "within_limit", "estimated"),
-)
+_PLAN_FIGURES = ("role", *STORE_FIGURES)
 _BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from kcenter_core.arrays import Floats
+from kcenter_core.errors import counted
 from kcenter_core.reading import limits
-from kcenter_core.reading.choices import counted
 from kcenter_core.reading.formats import nesting
 
 ABSENT = (math.nan, math.nan)

@@ -5,13 +5,13 @@ import numpy as np
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError, name_some
-from kcenter_core.model.plan import lenient
+from kcenter_core.model.objectives import lenient
 from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.capacity.refusals import check_fit
 from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import Run
 from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.space import COVERAGE, MAX, MEAN, TABLE, Space
+from kcenter_core.solvers.space import TABLE, Space, objective_code
 
 
 def assign_within_capacity(
@@ -47,7 +47,7 @@ def _all_fixed(problem: Problem, costs: Floats, capacities: Floats) -> Instance:
         weight=demand / demand.sum(),
         priority=priority,
         base=np.minimum(costs.min(axis=0), far),
-        objective={"max": MAX, "coverage": COVERAGE}.get(problem.objective, MEAN),
+        objective=objective_code(problem.goal),
         limit=limit,
     )
     spots = np.zeros((len(costs), 3))

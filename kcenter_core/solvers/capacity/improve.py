@@ -8,7 +8,8 @@ from operator import attrgetter
 import numpy as np
 
 from kcenter_core.control import Control
-from kcenter_core.model.plan import FREE_TOLERANCE, ROUNDING_TOLERANCE
+from kcenter_core.model.objectives import ROUNDING_TOLERANCE
+from kcenter_core.model.plan import FREE_TOLERANCE
 from kcenter_core.solvers.capacity.layout import Fitter, Layout
 from kcenter_core.solvers.capacity.tariff import (
     ALL_WITHIN,

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +56,9 @@ class RoadNetwork:
     """Local streets were left out."""
     clipped: bool = False
     """Roads far from the places were left out."""
+
+    unit: ClassVar[None] = None
+    """Roads give both km and minutes."""
 
     def __post_init__(self) -> None:
         for name, dtype in _ARRAY_TYPES.items():

@@ -63,19 +63,15 @@ class RoadTravel(TabulatedTravel):
         self._layout, self._key, self._by_time = layout, key, by_time
         self.coordinates = layout.origins.coordinates
         self.site_count = layout.site_count
+        self.access_km = layout.stores.access_km
         self.slack = layout.slack
         self.unit = "min" if by_time else "km"
         self.label = "drive time by road" if by_time else "driving distance by road"
         self.notes = tuple(caveats(layout, groups, self.unit))
 
-    @property
-    def access_km(self) -> Floats:
-        """Each store's straight leg from the road."""
-        return self._layout.stores.access_km
-
     def table(self, control: Control) -> Floats:
         origins = self._layout.origins
-        size = len(origins.nodes) * len(self.access_km)
+        size = len(origins.nodes) * len(self._layout.stores.nodes)
         return TABLES.get(self._key, size, lambda: self._tabulate(origins, control), control)
 
     def costs(self, warehouses: Warehouses) -> Floats:

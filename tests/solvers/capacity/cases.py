@@ -12,8 +12,9 @@ import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import Run
-from kcenter_core.solving.measure import existing_warehouses, measure
+from kcenter_core.solving.measure import measure
 from kcenter_core.solving.prepare import prepare, to_warehouses
+from kcenter_core.travel.warehouses import existing_warehouses
 
 
 class Case(NamedTuple):
@@ -89,7 +90,7 @@ def fitted(problem, k, prove=False, **settings):
     instance = instance_of(problem)
     solution = capacitated(instance, k - problem.existing_count, Run(**settings), prove)
     new = to_warehouses(problem, instance, solution)
-    plan = measure(problem, new, algorithm="capacity", assignment=solution.assignment)
+    plan = measure(problem, new, solution.assignment, algorithm="capacity")
     assert plan.k == k
     assert (plan.loads <= plan.capacities * (1 + 1e-9)).all()
     return replace(plan, lower_bound=solution.lower_bound, notes=solution.notes)

@@ -15,7 +15,8 @@ from kcenter_core.solvers.capacity.improve import Improver
 from kcenter_core.solvers.capacity.layout import Fitter
 from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.contract import Solution
-from kcenter_core.solving.measure import measure, new_warehouses
+from kcenter_core.solving.allocate import plan_for
+from kcenter_core.travel.warehouses import new_warehouses
 from tests.solvers.capacity.cases import (
     Case,
     best_assignment,
@@ -118,7 +119,7 @@ def test_sites_are_chosen_with_the_capacity_in_mind(placement, objective):
     xy = np.random.default_rng(0).random((32, 2)) * np.repeat([10, 100], [20, 12])[:, None]
     problem = kc.Problem.from_points(xy, placement, objective, capacity=9)
     unlimited = kc.solve(replace(problem, capacity=None), 4)
-    reassigned = measure(problem, new_warehouses(unlimited), algorithm="reassigned")
+    reassigned = plan_for(problem, new_warehouses(unlimited), algorithm="reassigned")
     plan = kc.solve(problem, 4)
     assert (plan.loads <= problem.capacity).all()
     assert unlimited.lower_bound * (1 - 1e-9) <= plan.lower_bound <= plan.value

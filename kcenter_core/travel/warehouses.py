@@ -1,0 +1,45 @@
+"""A problem's warehouses as rows of its travel model, and the routes from them."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.travel import Warehouses, picked
+from kcenter_core.travel.sources import source_of, travel_of
+
+_routes: WeakKeyDictionary[Plan, list[Floats] | None] = WeakKeyDictionary()
+
+
+def on_sites(problem: Problem, sites: Ints) -> Warehouses:
+    """New warehouses on the travel model's sites."""
+    origins = np.asarray(sites, dtype=np.int64)
+    return Warehouses(origins, travel_of(problem).coordinates[origins])
+
+
+def existing_warehouses(problem: Problem) -> Warehouses:
+    return on_sites(problem, travel_of(problem).site_count + np.arange(problem.existing_count))
+
+
+def new_warehouses(plan: Plan) -> Warehouses:
+    return picked(plan.warehouses, slice(plan.problem.existing_count, None))
+
+
+def existing_sites(problem: Problem) -> Ints:
+    """The site that each existing warehouse stands on, or -1 where it is not on the list."""
+    if source_of(problem).by_name or problem.has_capacity:
+        # Here a second warehouse on the same spot adds room, or has trips of its own.
+        return problem.existing_twins
+    travel = travel_of(problem)
+    offered = travel.coordinates[: travel.site_count]
+    matches = [(offered == at).all(axis=1) for at in existing_warehouses(problem).coordinates]
+    return np.array([match.argmax() if match.any() else -1 for match in matches], dtype=np.int64)
+
+
+def routes_of(plan: Plan) -> list[Floats] | None:
+    """Each store's path along the roads, or None where trips do not follow known roads."""
+    if plan not in _routes:
+        _routes[plan] = travel_of(plan.problem).routes(plan.warehouses, plan.assignment)
+    return _routes[plan]

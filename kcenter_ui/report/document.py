@@ -1,0 +1,116 @@
+"""Fills the report's template."""
+
+from datetime import date
+from importlib.resources import files
+
+import jinja2
+import numpy as np
+
+import kcenter_ui.report.svg as layout
+from kcenter_core.analysis.service import service_curve
+from kcenter_core.export import wording
+from kcenter_core.export.briefing import Briefing, Figure
+from kcenter_core.export.summary import data_credits
+from kcenter_core.export.tables import warehouse_figures
+from kcenter_core.model.plan import Plan
+from kcenter_ui.maps.folium_map import plan_html
+from kcenter_ui.report.svg import LineChart, Mark, line_chart
+
+_MAP_CREDIT = "Country outlines: Natural Earth, public domain. Map drawn with Leaflet."
+_MOST_CHANGES = 25
+# On paper nobody can pan a warehouse out from under the legend, so it becomes a strip at the foot.
+_MAP_STYLE = """<style>
+.leaflet-container .leaflet-bottom .panel.legend {
+  display: flex; flex-wrap: wrap; gap: 0 8px; margin: 0 4px 15px; padding: 0 5px;
+  font-size: 9px; box-shadow: none; opacity: 0.9;
+}
+.legend .key { gap: 3px; margin: 1px 0; }
+@media print { .leaflet-control-zoom { display: none; } }
+</style>"""
+
+
+def report_of(briefing: Briefing) -> bytes:
+    plan, miles = briefing.plan, briefing.miles
+    problem, found = plan.problem, briefing.changes
+    plans = {"Proposal": plan} if found is None else {"Today": found.before, "Proposal": plan}
+    drawn = plans if problem.on_globe else {}
+    factor, unit = wording.shown_unit(plan.unit, miles)
+    unit = ", ".join(filter(None, [unit, "estimated" if plan.estimated else ""]))
+    warehouses = warehouse_figures(plan, briefing.prices)
+    longest = np.zeros(plan.k)
+    np.maximum.at(longest, plan.assignment, plan.distances)
+    source = (files("kcenter_ui.report") / "report.html").read_text(encoding="utf-8")
+    templates = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    page = templates.from_string(source).render(
+        briefing=briefing,
+        day=date.today().isoformat(),
+        maps={name: _map(each, miles) for name, each in drawn.items()},
+        change=_change,
+        warehouses=warehouses.assign(longest=longest * factor).to_dict("records"),
+        moved=_largest_changes(briefing),
+        service_chart=_service_chart(plans, factor, unit),
+        sweep_charts=_sweep_charts(briefing, miles),
+        credits=data_credits(problem) + ([_MAP_CREDIT] if drawn else []),
+        factor=factor,
+        unit=f" ({unit})" if unit else "",
+        wording=wording,
+        layout=layout,
+    )
+    return page.encode(errors="replace")
+
+
+def _map(plan: Plan, miles: bool) -> str:
+    return plan_html(plan, miles).replace("</head>", f"{_MAP_STYLE}</head>", 1)
+
+
+def _change(before: Figure, after: Figure) -> str:
+    step = after.amount - before.amount
+    if step == 0:
+        return "none"
+    sign = "+" if step > 0 else "−"
+    if after.kind == "share":
+        return f"{sign}{abs(step) * 100:.1f} points"
+    relative = after.kind != "count" and before.amount > 0
+    percent = f" ({sign}{abs(step) / before.amount:.1%})" if relative else ""
+    return f"{sign}{after._replace(amount=abs(step))}{percent}"
+
+
+def _largest_changes(briefing: Briefing) -> list[tuple[object, ...]]:
+    if briefing.changes is None:
+        return []
+    largest = briefing.changes.stores().nlargest(_MOST_CHANGES, "demand")
+    return list(largest.itertuples(index=False))
+
+
+def _service_chart(plans: dict[str, Plan], factor: float, unit: str) -> LineChart:
+    series = {}
+    for name, plan in reversed(plans.items()):
+        curve = service_curve(plan)
+        trips, shares = np.repeat(curve[["distance", "demand_share"]].to_numpy(), 2, axis=0).T
+        series[name] = (trips[1:] * factor, shares[:-1] * 100)
+    return line_chart("Demand served within a trip length (%)", _titled("Trip", unit), series)
+
+
+def _sweep_charts(briefing: Briefing, miles: bool) -> list[LineChart]:
+    curve = briefing.curve
+    if curve is None:
+        return []
+    table, first = curve.table().set_index("k"), next(iter(curve.plans.values()))
+    factor, unit = wording.shown_unit(first.unit, miles)
+    unit += ", estimated" if first.estimated else ""
+    charts = []
+    if (k := curve.cheapest_k) is not None:
+        names = {"Total": "total", "Warehouses": "warehouse", "Transport": "transport"}
+        costs = {label: (table.index, table[f"{name}_cost"]) for label, name in names.items()}
+        cheapest = Mark(k, table["total_cost"][k], f"cheapest: {k}")
+        charts.append(line_chart("Cost a year", "Warehouses", costs, [cheapest], whole_x=True))
+    trips = {
+        label: (table.index, table[name] * factor)
+        for label, name in (("Longest", "longest"), ("Average", "mean"))
+    }
+    charts.append(line_chart(_titled("Trips", unit), "Warehouses", trips, whole_x=True))
+    return charts
+
+
+def _titled(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title

@@ -1,0 +1,1 @@
+"""One visitor's work: typed state and background jobs. Nothing here draws."""

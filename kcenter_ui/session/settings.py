@@ -1,0 +1,38 @@
+"""The settings that shape the question, as their widgets hold them."""
+
+from dataclasses import dataclass
+
+from kcenter_core.model.objectives import DEFAULT_OBJECTIVE
+from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
+from kcenter_ui.session.samples import GERMANY
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Each field's name is the key of its widget. Lengths are in km, whichever unit is shown."""
+
+    k: int = GERMANY.k
+    placement: str = "free"
+    objective: str = DEFAULT_OBJECTIVE
+    algorithm: str = DEFAULT_ALGORITHM
+    seed: int = 0
+    time_limit: float | None = None
+    units: str = "km"
+    tiles: bool = True
+    own_candidates: bool = False
+    keep_existing: bool = False
+    use_priorities: bool = True
+    capacity: float | None = None
+    limit_km: float | None = None
+    limit_min: float | None = None
+    trips_from: str = "straight"
+    # A price is None until the planner enters it.
+    setup_cost: float | None = None
+    write_off_years: float | None = None
+    operating_cost: float | None = None
+    transport_cost: float | None = None
+
+    @property
+    def search(self) -> tuple[str, int, float | None]:
+        """The algorithm, seed and time limit."""
+        return self.algorithm, self.seed, self.time_limit

@@ -1,0 +1,110 @@
+"""Changes to a visitor's stores and plan, with the settings that go with them."""
+
+import numpy as np
+
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.example_prices import example_prices
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.solvers.registry import ALGORITHMS
+from kcenter_ui.session import jobs
+from kcenter_ui.session.question import limit_key
+from kcenter_ui.session.samples import SAMPLES, Sample
+from kcenter_ui.session.settings import Settings
+from kcenter_ui.session.state import TravelChoice, put, session, settings
+from kcenter_ui.session.trips import adopt_trips
+
+_UNDO_STEPS = 30
+
+
+def set_stores(stores: Locations) -> None:
+    """Work on these stores from now on. The last plan stays until they have their own."""
+    current = session()
+    before = current.stores
+    if stores.fingerprint != before.fingerprint or not stores.columns.equals(before.columns):
+        jobs.cancel("plan")
+        current.wants_plan = True
+        if any(before.source == sample.title for sample in SAMPLES if sample.placement == "road"):
+            put("placement", "free")
+        if len(stores) < settings().k:
+            put("k", max(1, len(stores) // 3))
+    current.stores = stores
+
+
+def use_sample(sample: Sample) -> None:
+    set_stores(sample.stores())
+    session().wants_plan = True
+    for key in ("objective", "own_candidates", "keep_existing", "capacity", "limit_km"):
+        put(key, getattr(Settings(), key))
+    put("k", sample.k)
+    put("placement", sample.placement)
+
+
+def is_for_these_stores(plan: Plan) -> bool:
+    return np.array_equal(plan.problem.stores.coordinates, session().stores.coordinates)
+
+
+def set_plan(plan: Plan) -> None:
+    """Show this plan. `undo` returns to the one before, if that was for the same stores."""
+    current = session()
+    before = current.plan
+    if before is None or before.problem.stores.fingerprint != plan.problem.stores.fingerprint:
+        current.earlier_plans = []
+    elif before is not plan:
+        current.earlier_plans = [*current.earlier_plans, before][-_UNDO_STEPS:]
+    current.plan = plan
+
+
+def undo() -> None:
+    current = session()
+    if current.earlier_plans:
+        current.plan = current.earlier_plans.pop()
+        adopt(current.plan)
+
+
+def adopt(plan: Plan) -> None:
+    """Make this the plan on the map, and set the stores and every setting to its own."""
+    jobs.cancel("plan")
+    set_plan(plan)
+    adopt_problem(plan.problem)
+    put("k", plan.k)
+    put("seed", plan.seed)
+    if plan.algorithm in ALGORITHMS:
+        put("algorithm", plan.algorithm)
+    session().wants_plan = False
+
+
+def adopt_problem(problem: Problem) -> None:
+    """Set the stores and settings so that `current_problem` asks this question."""
+    current = session()
+    # A plan made without the priorities must not take them from the stores.
+    is_levelled = current.stores.has_priorities and (
+        current.stores.without_priorities().fingerprint == problem.stores.fingerprint
+    )
+    put("use_priorities", not is_levelled)
+    if not is_levelled:
+        set_stores(problem.stores)
+    current.problem = problem
+    current.candidates = problem.candidates or current.candidates
+    current.existing = problem.existing or current.existing
+    current.travel = TravelChoice(*(getattr(problem, name) for name in TravelChoice._fields))
+    adopt_trips(problem)
+    put("placement", problem.placement)
+    put("objective", problem.objective)
+    put("own_candidates", problem.candidates is not None)
+    put("keep_existing", problem.existing is not None)
+    put("capacity", problem.capacity)
+    if problem.service_limit is not None:
+        put(limit_key(), problem.service_limit)
+    if problem.costs is not None:
+        adopt_prices(problem.costs)
+
+
+def adopt_prices(prices: CostModel | None) -> None:
+    """A price that was only ever an example must go on being called one."""
+    examples = example_prices(session().stores)
+    untouched = prices is None or (prices == examples and prices.examples == examples.examples)
+    for name, price in (prices or examples).prices.items():
+        is_example = untouched or (prices is not None and name in prices.example_names)
+        put(name, None if is_example else price)

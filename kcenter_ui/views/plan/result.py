@@ -1,0 +1,66 @@
+"""Everything that the Plan page shows of a plan."""
+
+import streamlit as st
+
+from kcenter_core.model.plan import Plan
+from kcenter_ui.maps.on_page import plan_map
+from kcenter_ui.session import question, state
+from kcenter_ui.views.plan import editing, today
+from kcenter_ui.widgets import figures, inputs, notices
+from kcenter_ui.widgets.downloads import plan_downloads
+
+
+def show(plan: Plan, what_if: bool) -> None:
+    # Whatever comes and goes is in containers, so that the map keeps its place and its view.
+    with st.container(gap="xsmall"):
+        before = today.network_today(plan.problem)
+        if what_if:
+            # With no step yet the plan is set against itself, so that the map does not jump later.
+            last = [plan, *state.session().earlier_plans][-1]
+            comparable = last.problem.fingerprint == plan.problem.fingerprint
+            figures.headline(plan, last if comparable else plan, "in this step")
+        else:
+            figures.headline(plan, before, "from today")
+        if plan.problem.costs is not None:
+            inputs.example_prices_note(plan)
+        shown, tool = _map_controls(plan, before, what_if)
+    plan_map(shown, editing.MAP_KEY, height=500, tool=tool)
+    with st.container(gap="xsmall"):
+        for note in plan.notes:
+            notices.note(note)
+    if before is not None:
+        st.subheader("Today and the proposal", anchor=False)
+        with notices.shown_errors():
+            today.beside(before, plan)
+    st.subheader("Load per warehouse", anchor=False)
+    figures.load_table(plan)
+    st.subheader("Downloads", anchor=False)
+    _downloads(plan)
+
+
+def _map_controls(plan: Plan, before: Plan | None, what_if: bool) -> tuple[Plan, str | None]:
+    """Which plan the map shows, and with which tool."""
+    if what_if:
+        return plan, editing.toolbar(plan)
+    if before is None:
+        return plan, None
+    view = st.segmented_control(
+        "Show on the map",
+        ("Proposal", "Today"),
+        format_func=lambda view: "Map of today" if view == "Today" else "Map of the proposal",
+        default="Proposal",
+        required=True,
+        label_visibility="collapsed",
+    )
+    return before if view == "Today" else plan, None
+
+
+def _downloads(plan: Plan) -> None:
+    """The files get prices once the planner has used them, and a cost chart only if it fits."""
+    sweep, costs = state.session().sweep, plan.problem.costs
+    if sweep is not None and not plan.problem.asks_the_same_as(sweep.problem):
+        sweep = None
+    if costs is None and plan.km is not None and (sweep or not question.costs_are_examples()):
+        with notices.shown_errors():
+            costs = question.costs()
+    plan_downloads(plan, sweep and sweep.priced(costs), costs, miles=state.miles())

@@ -1,0 +1,86 @@
+"""Today's network beside the proposal."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import streamlit as st
+
+from kcenter_core.analysis.changes import changes, today
+from kcenter_core.control import Control
+from kcenter_core.errors import InfeasibleError
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_ui import text
+from kcenter_ui.session import jobs, question, state
+from kcenter_ui.widgets import inputs, notices, progress
+from kcenter_ui.widgets.figures import change_words, figures_for, trip_column
+
+_MOST_ROWS = 20_000
+
+
+@dataclass
+class _Today:
+    fingerprint: str = ""
+    found: Plan | str | None = None
+    """Today's network for the problem of that fingerprint, or why there is none."""
+
+
+def network_today(problem: Problem) -> Plan | None:
+    """The existing warehouses alone, measured once for each problem. None until that is done."""
+    if problem.existing is None:
+        return None
+    held = state.page_state(_Today)
+
+    def measure(control: Control) -> Plan | str:
+        try:
+            return today(problem, control=control)
+        except InfeasibleError as error:
+            return f"There are no figures for today. {error}"
+
+    if held.fingerprint != problem.fingerprint:
+        held.fingerprint, held.found = problem.fingerprint, None
+        jobs.start("today", measure, "Measuring today's network")
+    held.found = found = progress.watch("today") or held.found
+    if isinstance(found, str):
+        notices.note(found)
+    return found if isinstance(found, Plan) else None
+
+
+def beside(before: Plan, plan: Plan) -> None:
+    priced = plan.km is not None
+    rows = [("Warehouses", str(before.k), str(plan.k), f"{plan.k - before.k:+}")]
+    for figure in figures_for(plan, plan.problem.costs or question.costs() if priced else None):
+        then, now = (figure.words(figure.of(one)) for one in (before, plan))
+        rows.append((figure.label, then, now, change_words(figure, before, plan) or "none"))
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        table = pd.DataFrame(rows, columns=["Figure", "Today", "Proposal", "Change"])
+        st.dataframe(table, hide_index=True)
+        if priced:
+            inputs.example_prices_note()
+        for note in before.notes:
+            if note not in plan.notes:
+                notices.warning(note)
+    with right:
+        _moved_stores(before, plan)
+
+
+def _moved_stores(before: Plan, plan: Plan) -> None:
+    moved = changes(before, plan).stores()
+    factor, unit = text.shown_unit(plan.unit, state.miles())
+    unit += ", estimate" if plan.estimated else ""
+    trips = [f"Today ({unit})", f"Proposal ({unit})"]
+    table = pd.DataFrame(
+        {
+            "Store": moved["store"],
+            "Served today by": moved["warehouse_before"],
+            "Proposal": moved["warehouse_after"],
+            trips[0]: moved["distance_before"] * factor,
+            trips[1]: moved["distance_after"] * factor,
+        }
+    )
+    listed = f" The first {_MOST_ROWS:,} are listed." if len(table) > _MOST_ROWS else ""
+    st.markdown(f"**{len(table):,} of {len(plan.distances):,} stores change warehouse.**{listed}")
+    if len(table):
+        formats = dict.fromkeys(trips, trip_column(before.figures.longest * factor))
+        st.dataframe(table.head(_MOST_ROWS), hide_index=True, height=210, column_config=formats)

@@ -1,0 +1,1 @@
+"""The Service targets page."""

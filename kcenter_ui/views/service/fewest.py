@@ -1,0 +1,138 @@
+"""The work behind the Service targets page, and what it shows of the answer."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from kcenter_core.analysis.service import Fewest, OutOfReachError, fewest_warehouses
+from kcenter_core.control import Control
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_ui import text
+from kcenter_ui.maps.on_page import plan_map
+from kcenter_ui.session import jobs, question, state, work
+from kcenter_ui.widgets import charts, notices, progress
+from kcenter_ui.widgets.figures import headline
+
+_MOST_ROWS = 20_000
+
+
+class Target(NamedTuple):
+    problem: Problem
+    limit: float
+    share: float
+    algorithm: str
+
+    def same_as(self, other: "Target | None") -> bool:
+        return (
+            other is not None
+            and self.problem.asks_the_same_as(other.problem)
+            and self[1:] == other[1:]
+        )
+
+
+@dataclass
+class _Answers:
+    fewest: tuple[Target, Fewest] | None = None
+    refused: tuple[Target, OutOfReachError] | None = None
+
+
+def start(target: Target) -> None:
+    algorithm, seed, time_limit = state.settings().search
+
+    def find(control: Control) -> tuple[Target, Fewest | OutOfReachError]:
+        try:
+            return target, fewest_warehouses(
+                target.problem,
+                target.limit,
+                share=target.share,
+                algorithm=algorithm,
+                seed=seed,
+                time_limit=time_limit,
+                control=control,
+            )
+        except OutOfReachError as error:
+            return target, error
+
+    state.page_state(_Answers).refused = None
+    jobs.start("service", find, "Looking for the fewest warehouses")
+
+
+def collect(asked: Target | None) -> Fewest | None:
+    """The last answer, after showing the progress, a refusal, or that the answer is out of date."""
+    held, finished = state.page_state(_Answers), progress.watch("service")
+    if finished is not None and isinstance(finished[1], Fewest):
+        held.fewest = finished
+    elif finished is not None:
+        held.refused = finished
+    if held.refused is not None and held.refused[0].same_as(asked):
+        _out_of_reach(*held.refused)
+    if held.fewest is None:
+        return None
+    if not held.fewest[0].same_as(asked):
+        notices.warning("The answer below is for an earlier target or earlier settings.")
+    return held.fewest[1]
+
+
+def _out_of_reach(target: Target, error: OutOfReachError) -> None:
+    notices.error(error)
+    problem = target.problem
+    st.button(
+        "Use the smallest limit that works",
+        on_click=state.put,
+        args=(question.limit_key(), error.smallest_limit),
+    )
+    missed = problem.stores.take(error.stores[:_MOST_ROWS])
+    with st.expander(f"{text.count(len(error.stores), 'store')} out of reach, farthest first"):
+        table = pd.DataFrame({"Store": missed.names, "Row": missed.rows, "Demand": missed.demand})
+        st.dataframe(table, hide_index=True)
+
+
+def show(fewest: Fewest) -> None:
+    plan = fewest.plan
+    whom = "every store" if fewest.share == 1 else f"{fewest.share * 100:g}% of demand"
+    limit = text.length(fewest.limit, plan.unit, state.miles())
+    verb = "brings" if plan.k == 1 else "bring"
+    if fewest.proven:
+        proof = "Proven: no fewer can."
+    elif fewest.fewest_possible > max(1, plan.problem.existing_count):
+        proof = f"Fewer than {fewest.fewest_possible} cannot."
+    else:
+        proof = "It is not proven that fewer cannot."
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(
+            f"**{text.count(plan.k, 'warehouse')} {verb} {whom} within {limit}.** {proof} "
+            f":gray[Trips: {text.plain(plan.travel_label)}.]",
+            width="stretch",
+        )
+        if st.button("Open on the Plan page"):
+            work.adopt(plan)
+            st.switch_page("pages/plan.py")
+    headline(plan)
+    map_and_curve(plan, fewest.limit)
+
+
+def map_and_curve(plan: Plan, limit: float | None) -> None:
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        plan_map(plan, "service_map", height=440)
+    with right:
+        st.altair_chart(charts.service_chart(plan, state.miles(), limit), height=440)
+    for note in plan.notes:
+        st.caption(f":material/info: {text.plain(note)}")
+
+
+def show_current(plan: Plan, limit: float | None) -> None:
+    """How the Plan page's plan does against the limit, until there is an answer."""
+    if limit is None or question.limit_key() != f"limit_{plan.unit}":
+        limit, words = None, "."
+    else:
+        within = text.length(limit, plan.unit, state.miles())
+        words = f" and brings {text.share(plan.share_within(limit))} of demand within {within}."
+    st.markdown(
+        f"Your last plan has {text.count(plan.k, 'warehouse')}{words} "
+        f":gray[Trips: {text.plain(plan.travel_label)}.]"
+    )
+    map_and_curve(plan, limit)

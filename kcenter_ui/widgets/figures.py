@@ -1,0 +1,127 @@
+"""A plan's figures above its map, and its warehouses below."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from kcenter_core.analysis.what_if import EDITED
+from kcenter_core.export.tables import warehouse_figures
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.plan import Plan
+from kcenter_ui import text
+from kcenter_ui.session import state
+
+
+class Figure(NamedTuple):
+    label: str
+    help: str
+    of: Callable[[Plan], float]
+    words: Callable[[float], str]
+    more_is_better: bool = False
+
+
+def figures_for(plan: Plan, costs: CostModel | None = None) -> list[Figure]:
+    """The four trip figures, and whatever else the plan's goal is about."""
+    problem, miles = plan.problem, state.miles()
+    limit, prices = problem.service_limit, costs or problem.costs
+
+    def trip(amount: float) -> str:
+        return text.length(amount, plan.unit, miles)
+
+    listed = [
+        Figure("Longest trip", "To the farthest store.", lambda p: p.figures.longest, trip),
+        Figure("95th percentile", "95% of stores are within this.", lambda p: p.figures.p95, trip),
+        Figure("Median trip", "Half the stores are within this.", lambda p: p.figures.median, trip),
+        Figure("Average trip", "The mean, weighted by demand.", lambda p: p.figures.mean, trip),
+    ]
+    if plan.estimated:
+        listed = [figure._replace(label=f"{figure.label} (estimate)") for figure in listed]
+    about = " (estimate)" if plan.estimated else ""
+    if problem.has_priorities:
+        meaning = "The largest product of a store's priority and its trip, which the goal lowers."
+        listed.append(Figure(f"Priority × trip{about}", meaning, lambda p: p.value, trip))
+    if limit is not None:
+        label, meaning = f"Within {trip(limit)}{about}", "The share of demand within the limit."
+        listed.append(Figure(label, meaning, lambda p: p.share_within(limit), text.share, True))
+    if prices is not None:
+        label, meaning = f"Yearly cost{about}", "Warehouses and transport, at the prices set."
+        listed.append(Figure(label, meaning, lambda p: p.yearly_cost(prices).total, text.money))
+    return listed
+
+
+def change_words(figure: Figure, before: Plan, after: Plan) -> str | None:
+    change = figure.of(after) - figure.of(before)
+    if abs(change) <= 1e-9 * abs(figure.of(before)):
+        return None
+    return ("+" if change > 0 else "-") + figure.words(abs(change))
+
+
+def headline(plan: Plan, before: Plan | None = None, versus: str | None = None) -> None:
+    """The figures in a row, each with its change from `before`."""
+    listed = figures_for(plan)
+    for column, figure in zip(st.columns(len(listed)), listed, strict=True):
+        change = None if before is None else change_words(figure, before, plan)
+        column.metric(
+            figure.label,
+            figure.words(figure.of(plan)),
+            None if before is None else change or "no change",
+            "off" if change is None else "normal" if figure.more_is_better else "inverse",
+            delta_arrow="off" if change is None else "auto",
+            delta_description=None if before is None else versus,
+            help=figure.help,
+        )
+
+
+def verdict(plan: Plan) -> None:
+    """How good the plan is known to be, and what its figures measure."""
+    if plan.algorithm == EDITED:
+        words = ":material/edit: **Changed by hand.** Re-optimise to see how good it can be."
+    elif plan.lower_bound is None:
+        words = f":gray[{text.bound_words(plan)}.]"
+    else:
+        words = f":green[:material/verified:] **{text.bound_words(plan)}.**"
+    gain = text.gain_words(plan)
+    aside = f"{gain}. " if gain else ""
+    notes = f" :orange-badge[{text.count(len(plan.notes), 'note')} below the map]"
+    words += f" :gray[{aside}Trips: {text.plain(plan.travel_label)}.]"
+    st.markdown(words + (notes if plan.notes else ""))
+
+
+def load_table(plan: Plan) -> None:
+    miles = state.miles() and plan.km is not None
+    table = warehouse_figures(plan, miles=miles)
+    total, about = plan.loads.sum(), ", estimate" if plan.estimated else ""
+    shown = pd.DataFrame({"No.": table["warehouse"], "Warehouse": table["name"]})
+    if (table["status"] != "new").any():
+        shown["Status"] = table["status"]
+    shown["Stores"], shown["Demand"] = table["stores"], table["demand"]
+    formats: dict[str, Any] = dict.fromkeys(
+        ("Stores", "Demand"), st.column_config.NumberColumn(format="localized")
+    )
+    shares = {"Share of demand": plan.loads / total} if total > 0 else {}
+    if plan.problem.has_capacity:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            shares["Capacity used"] = plan.loads / table["capacity"].to_numpy()
+    for label, share in shares.items():
+        shown[label] = 100 * share
+        formats[label] = st.column_config.ProgressColumn(
+            format="%.0f%%", min_value=0, max_value=100
+        )
+    column, unit = ("miles", "mi") if miles else ("km", "km")
+    if plan.unit == "min":
+        column, unit = "minutes", "min"
+    for kind, label in (("longest", "Longest"), ("mean", "Average")):
+        heading = f"{label} ({unit}{about})"
+        shown[heading] = table[f"{kind}_{column}"]
+        formats[heading] = trip_column(table[f"longest_{column}"].max())
+    for name in ("latitude", "longitude"):
+        shown[name.title()] = table[name]
+        formats[name.title()] = st.column_config.NumberColumn(format="%.5f")
+    st.dataframe(shown, hide_index=True, column_config=formats)
+
+
+def trip_column(longest: float) -> Any:
+    return st.column_config.NumberColumn(format="%.1f" if longest >= 10 else "%.2f")

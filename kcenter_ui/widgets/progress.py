@@ -1,0 +1,58 @@
+"""A background job's progress bar and stop button."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from kcenter_core.control import Progress
+from kcenter_ui.session import jobs
+from kcenter_ui.session.compiling import is_compiling
+from kcenter_ui.text import plain
+from kcenter_ui.widgets import notices
+
+_CLOCK_FROM = 3.0
+"""Seconds after which a clock shows that the work goes on, even while its bar stands still."""
+_COMPILING = "Preparing the solver for its first use, which can take a minute"
+
+
+def watch(name: str, describe: Callable[[Progress], str] | None = None) -> Any:
+    """The job's result, once, on the run after it ends. Otherwise None.
+
+    Until then this draws the progress, with `describe`'s words, and afterwards any error.
+    """
+    job = jobs.named(name)
+    if job is None:
+        return None
+    if not job.done.is_set():
+        _progress(name, describe)
+        return None
+    jobs.forget(name)
+    if job.error is not None:
+        notices.error(job.error)
+    return job.result
+
+
+@st.fragment(run_every=0.4)
+def _progress(name: str, describe: Callable[[Progress], str] | None) -> None:
+    job = jobs.named(name)
+    if job is None or job.done.is_set():
+        st.rerun()
+    step, stopping = job.progress, job.control.stopped
+    details = (describe and describe(step)) or step.message
+    if is_compiling():
+        details = "Stopping once the solver is prepared" if stopping else _COMPILING
+    elif stopping:
+        details = "Stopping"
+    seconds = time.monotonic() - job.began
+    label = f"{job.label} ({seconds:.0f} s)" if seconds >= _CLOCK_FROM else job.label
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.progress(step.fraction, plain(f"{label}. {details}" if details else label))
+        st.button(
+            "Stop",
+            key=f"stop_{name}",
+            icon=":material/stop_circle:",
+            on_click=job.control.stop,
+            disabled=stopping,
+        )

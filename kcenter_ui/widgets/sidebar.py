@@ -1,0 +1,213 @@
+"""The settings that every page which solves has in its sidebar."""
+
+from contextlib import suppress
+
+import streamlit as st
+
+from kcenter_core.errors import KCenterError
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.objectives import MAX, OBJECTIVES
+from kcenter_core.model.problem import Problem
+from kcenter_core.solvers.registry import ALGORITHMS
+from kcenter_ui import text
+from kcenter_ui.maps.folium_map import tile_server
+from kcenter_ui.session import question, state
+from kcenter_ui.session.upload import upload_for
+from kcenter_ui.widgets import inputs, notices
+from kcenter_ui.widgets.travel.panel import travel_settings
+from kcenter_ui.widgets.upload.controls import locations_input
+
+_PLACEMENT_HELP = (
+    "Anywhere: free placement, on any point of the globe. On listed sites: on your candidate "
+    "sites, or on the stores. On the road network: on junctions, with trips along the roads."
+)
+_OBJECTIVE_HELP = (
+    "Longest trip: the k-center objective, max. Average trip, weighted by demand: k-median, mean. "
+    "Demand within a limit: coverage. Yearly cost: warehouses plus transport."
+)
+
+
+def ask(*, objective: bool = True, algorithm: bool = True, prices: bool = True) -> Problem | None:
+    """Draw the settings and give their problem. If there is none, the page says why.
+
+    A page that sets its own goal turns `objective` off, and gets the longest-trip objective.
+    """
+    with st.sidebar:
+        _stores()
+        _placement()
+        if objective:
+            _objective()
+        _travel()
+        _network()
+        if prices:
+            with st.expander(
+                "Prices", expanded=objective and OBJECTIVES[state.settings().objective].is_money
+            ):
+                inputs.price_inputs()
+        _expert(algorithm)
+    _suspicious_stores()
+    with notices.shown_errors():
+        try:
+            return question.current_problem(None if objective else MAX.name)
+        except question.Unfinished as missing:
+            notices.note(str(missing))
+    return None
+
+
+def _stores() -> None:
+    stores = state.session().stores
+    source = f" from {stores.source}" if stores.source else ""
+    st.page_link(
+        "pages/stores.py",
+        label=text.plain(text.count(len(stores), "store") + source),
+        icon=":material/storefront:",
+    )
+
+
+def _suspicious_stores() -> None:
+    """A plan can be proven best and still be useless, if it serves a mistyped place."""
+    reading = state.session().stores.reading
+    if reading is not None and len(reading.flagged):
+        st.page_link(
+            "pages/stores.py",
+            label=f":orange[**{text.count(len(reading.flagged), 'store')} may be in the wrong "
+            "place,** and one can decide the whole plan. Check on the Stores page.]",
+            icon=":material/warning:",
+        )
+
+
+def _placement() -> None:
+    placement = st.selectbox(
+        "Where warehouses may stand",
+        text.PLACEMENTS,
+        format_func=text.PLACEMENTS.__getitem__,
+        key=state.kept("placement"),
+        persist_state="session",
+        help=_PLACEMENT_HELP,
+    )
+    if placement != "candidates":
+        return
+    if st.toggle("My own list of sites", key=state.kept("own_candidates"), persist_state="session"):
+        new = _uploaded("candidates", "Candidate sites")
+        if new is not None:
+            with suppress(KCenterError):
+                usual = question.current_problem().usual_objective(question.costs())
+                state.put("objective", usual)
+    else:
+        st.caption("Every store is a possible site.")
+
+
+def _uploaded(role: str, label: str) -> Locations | None:
+    """Take a file's places into the session. Gives them on the run in which they are new."""
+    current = state.session()
+    uploaded = locations_input(role, label)
+    seen = upload_for(role).taken
+    if uploaded is not None and (seen is None or seen.fingerprint != uploaded.fingerprint):
+        upload_for(role).taken = uploaded
+        setattr(current, role, uploaded)
+        return uploaded
+    in_use: Locations | None = getattr(current, role)
+    if in_use is not None and (uploaded is None or in_use.fingerprint != uploaded.fingerprint):
+        st.caption(f"In use: the {text.count(len(in_use), 'place')} of the plan that you opened.")
+    return None
+
+
+def _objective() -> None:
+    objective = st.selectbox(
+        "Goal",
+        OBJECTIVES,
+        format_func=lambda name: OBJECTIVES[name].label,
+        key=state.kept("objective"),
+        persist_state="session",
+        help=_OBJECTIVE_HELP,
+    )
+    if OBJECTIVES[objective].is_share:
+        inputs.limit_input("Service limit")
+    if state.session().stores.has_priorities:
+        st.toggle(
+            "Use the stores' priorities",
+            key=state.kept("use_priorities"),
+            persist_state="session",
+            help="Each trip counts times its store's priority. For the longest-trip goal only.",
+        )
+
+
+def _travel() -> None:
+    current = state.session()
+    current.travel = None
+    with notices.shown_errors():
+        current.travel = travel_settings(current.stores, state.settings().placement)
+
+
+def _network() -> None:
+    with st.expander("Existing warehouses and capacity"):
+        if st.toggle(
+            "Keep existing warehouses",
+            key=state.kept("keep_existing"),
+            persist_state="session",
+            help="They stay open, count in the number of warehouses and pay no set-up cost.",
+        ):
+            new = _uploaded("existing", "Existing warehouses")
+            if new is not None and state.settings().k <= len(new):
+                state.put("k", len(new) + 1)
+        total = text.amount(float(state.session().stores.demand.sum()))
+        inputs.scaled_input(
+            "Capacity of each warehouse",
+            "capacity",
+            placeholder="No limit",
+            help=f"In units of demand, of which there are {total}. A site's own capacity, from "
+            "its file, replaces this.",
+        )
+    # These shape every plan, so they stay in sight when their fields are folded away.
+    existing, capacity = state.session().existing, state.settings().capacity
+    in_force = []
+    if state.settings().keep_existing and existing is not None:
+        in_force.append(text.count(len(existing), "existing warehouse"))
+    if capacity is not None:
+        in_force.append(f"a capacity of {text.amount(capacity)} each")
+    if in_force:
+        st.caption(f"In force: {' and '.join(in_force)}.")
+
+
+def _expert(algorithm: bool) -> None:
+    with st.expander("Algorithm and display" if algorithm else "Display"):
+        if algorithm:
+            _search_settings()
+        st.segmented_control(
+            "Distances in",
+            ("km", "miles"),
+            required=True,
+            key=state.kept("units"),
+            persist_state="session",
+        )
+        if tile_server() is not None:
+            st.toggle(
+                "Street map from the internet",
+                key=state.kept("tiles"),
+                persist_state="session",
+                help="The tile server learns which area you look at, but nothing of your stores.",
+            )
+
+
+def _search_settings() -> None:
+    name = st.selectbox(
+        "Algorithm",
+        ALGORITHMS,
+        format_func=lambda name: ALGORITHMS[name].label,
+        key=state.kept("algorithm"),
+        persist_state="session",
+    )
+    st.caption(text.plain(ALGORITHMS[name].summary))
+    inputs.scaled_input(
+        "Time limit (seconds)",
+        "time_limit",
+        placeholder="None",
+        help="Cuts a search short, and keeps the best plan found until then.",
+    )
+    st.number_input(
+        "Seed",
+        min_value=0,
+        key=state.kept("seed"),
+        persist_state="session",
+        help="The same seed gives the same plan. Another may find a different one.",
+    )

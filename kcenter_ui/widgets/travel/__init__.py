@@ -1,0 +1,1 @@
+"""The controls for where trips come from."""

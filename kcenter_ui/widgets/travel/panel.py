@@ -1,0 +1,89 @@
+"""The sidebar controls for how trips are measured."""
+
+import streamlit as st
+
+from kcenter_core.model.locations import Locations
+from kcenter_ui import text
+from kcenter_ui.session import state
+from kcenter_ui.session.state import TravelChoice
+from kcenter_ui.widgets import inputs
+from kcenter_ui.widgets.travel.roads import roads_input
+from kcenter_ui.widgets.travel.table import table_input
+
+_SOURCES = {
+    "straight": "Straight lines",
+    "estimate": "An estimate of driving",
+    "roads": "Real roads",
+    "table": "My own distance table",
+}
+_MEASURES = {"distance": "Distance", "time": "Drive time", "straight": "Straight line"}
+_EXAMPLE_DETOUR, _EXAMPLE_SPEED = 1.3, 60.0
+
+
+def travel_settings(stores: Locations, placement: str) -> TravelChoice | None:
+    """Draw the controls. Gives `Problem` arguments, or None while something is missing."""
+    if placement == "road":
+        return _by_road(stores, placement)
+    offered = list(_SOURCES) if placement == "candidates" else ["straight", "estimate"]
+    if state.settings().trips_from not in offered:
+        state.put("trips_from", "straight")
+    with st.expander("How trips are measured", expanded=state.settings().trips_from != "straight"):
+        source = st.selectbox(
+            "Trips come from",
+            offered,
+            format_func=_SOURCES.__getitem__,
+            key=state.kept("trips_from"),
+            persist_state="session",
+            help="Real roads need warehouses on the road network or on listed sites. Your own "
+            "table needs listed sites.",
+        )
+        if source == "estimate":
+            return _estimate()
+        if source == "roads":
+            return _by_road(stores, placement)
+        if source == "table":
+            table = table_input()
+            return None if table is None else TravelChoice(table=table)
+    return TravelChoice()
+
+
+def _by_road(stores: Locations, placement: str) -> TravelChoice | None:
+    # Only an opened plan can ask for straight lines between road sites, so only then is it offered.
+    straight = placement == "road" and state.value("road_measure") == "straight"
+    travel = _measure("road_measure", list(_MEASURES)[: 3 if straight else 2])
+    roads = roads_input(stores, placement)
+    return None if roads is None else TravelChoice(roads=roads, travel=travel)
+
+
+def _measure(key: str, offered: list[str]) -> str:
+    if state.value(key) not in offered:
+        state.put(key, "distance")
+    chosen = st.segmented_control(
+        "Measure trips by",
+        offered,
+        format_func=_MEASURES.__getitem__,
+        required=True,
+        key=state.kept(key),
+        persist_state="session",
+    )
+    return str(chosen)
+
+
+def _estimate() -> TravelChoice:
+    travel = _measure("estimate_measure", ["distance", "time"])
+    detour = inputs.scaled_input(
+        "Detour factor",
+        "detour",
+        default=_EXAMPLE_DETOUR,
+        help="A drive's length divided by the straight line. Work it out from a few known trips.",
+    )
+    factor, unit = text.shown_unit("km", state.miles())
+    speed = inputs.scaled_input(
+        f"Average speed ({'km/h' if unit == 'km' else 'mph'})",
+        "speed",
+        factor=factor,
+        default=_EXAMPLE_SPEED if travel == "time" else None,
+        placeholder="Optional, to show minutes",
+    )
+    st.caption("No road data is used, so every figure is labelled as an estimate.")
+    return TravelChoice(travel=travel, detour=detour, speed=speed)

@@ -1,0 +1,1 @@
+"""The controls for reading a file of places."""
