@@ -1,0 +1,51 @@
+"""Names of places reduced to what stays the same however they are typed."""
+
+import re
+import unicodedata
+import zlib
+
+_LETTERS = str.maketrans(
+    {"ß": "ss", "ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "þ": "th"}
+    | dict.fromkeys("'’‘`ʻ", "")
+)
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_NO_WORD = re.compile(r"[\W_]+")
+_SHORT = {"saint": "st", "sainte": "ste", "sankt": "st", "sint": "st", "fort": "ft", "mount": "mt"}
+_SHORT |= {"north": "n", "south": "s", "east": "e", "west": "w", "heights": "hts"}
+
+
+def words_of(name: str) -> list[str]:
+    """In lower case and without accents, with "Saint" as "st" and the like."""
+    plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", name.casefold())).translate(_LETTERS)
+    return [_SHORT.get(word, word) for word in _NO_WORD.split(plain) if word]
+
+
+def key_of(name: str) -> str:
+    """The same for "Saint-Étienne" and "ST ETIENNE", and for "La Salle" and "LaSalle"."""
+    return "".join(words_of(name))
+
+
+def short_key(key: str) -> int:
+    """Two bytes: enough to tell whether a postcode's few places include this one."""
+    return zlib.crc32(key.encode()) & 0xFFFF
+
+
+def postcode_key(country: str, text: str) -> str:
+    """The part of a postcode that the gazetteer knows, without spaces, dashes or leading zeros."""
+    code = re.sub(r"\.0+$", "", text.strip().upper())
+    code = re.sub(r"\s*CEDEX.*|^[A-Z]{1,3} ?- ?(?=\d{3})", "", code)
+    if country in _ZIP_COUNTRIES:
+        code = code.split("-")[0].split(" ")[0]
+        code = code[:-4] if len(code) > 6 else code
+    spaced, code = code, re.sub(r"[^0-9A-Z]", "", code)
+    if country in _BRITISH:
+        code = code[:-3] if re.search(r".{2}\d[A-Z]{2}$", code) else spaced.partition(" ")[0]
+    elif re.fullmatch(rf"{country}\d{{3,}}", code):
+        code = code[2:]
+    code = code[: _KNOWN_LENGTH.get(country)]
+    return code.lstrip("0") if code.isdigit() else code
+
+
+_ZIP_COUNTRIES = {"US", "PR", "VI", "GU", "AS", "MP"}
+_BRITISH = {"GB", "IM", "JE", "GG"}
+_KNOWN_LENGTH = {"CA": 3, "IE": 3, "MT": 3, "NL": 4}

@@ -1,0 +1,1 @@
+"""Builds the bundled data, and checks the wheel."""
