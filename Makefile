@@ -8,7 +8,7 @@ run: .venv/installed .venv/kernels
 
 test: .venv/installed-dev .venv/kernels
 	$(BIN)/python scripts/find_browser.py
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

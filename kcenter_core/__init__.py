@@ -15,6 +15,7 @@ from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.places.towns import towns
 from kcenter_core.reading.distance_table import read_distance_table
 from kcenter_core.reading.read import read_locations
 from kcenter_core.solving.search import solve
@@ -41,5 +42,6 @@ __all__ = [
     "solve",
     "sweep",
     "today",
+    "towns",
     "what_if",
 ]

@@ -100,7 +100,7 @@ class Changes:
 
 def changes(before: Plan, after: Plan, costs: CostModel | None = None) -> Changes:
     """Compare two plans for the same stores, measured the same way."""
-    if not np.array_equal(before.problem.stores.coordinates, after.problem.stores.coordinates):
+    if not before.problem.stores.same_places(after.problem.stores):
         raise InputError("The two plans are for different stores, so they cannot be compared.")
     if (before.unit, before.travel_label) != (after.unit, after.travel_label):
         raise InputError(

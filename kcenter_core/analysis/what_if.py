@@ -20,7 +20,7 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Warehouses, at_coordinates, joined, picked
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
 from kcenter_core.solving.allocate import plan_for
-from kcenter_core.solving.measure import measure
+from kcenter_core.solving.measure import assignment_of, measure
 from kcenter_core.solving.search import search
 from kcenter_core.travel.sources import source_of, travel_of
 from kcenter_core.travel.warehouses import on_sites
@@ -108,7 +108,9 @@ def _numbered_as_before(found: Plan, pins: Ints) -> Plan:
     problem, kept = found.problem, found.problem.existing_count
     numbers = np.concatenate([np.arange(kept), pins, np.setdiff1d(np.arange(kept, found.k), pins)])
     new = picked(found.warehouses, np.argsort(numbers)[kept:])
-    ordered = measure(problem, new, numbers[found.assignment], algorithm=found.algorithm)
+    served = assignment_of(found)
+    served = numbers[served] if served.ndim == 1 else served[np.argsort(numbers)]
+    ordered = measure(problem, new, served, algorithm=found.algorithm)
     return replace(
         ordered,
         seed=found.seed,
@@ -148,8 +150,8 @@ def _warehouse_at(plan: Plan, place: Place, others: Ints) -> Warehouses:
     if problem.placement == "free":
         return at_coordinates(point)
     travel = travel_of(problem)
-    offered = to_points(travel.coordinates[: travel.site_count], on_globe=problem.on_globe)
-    apart = np.linalg.norm(offered - to_points(point, on_globe=problem.on_globe), axis=1)
+    offered = to_points(travel.coordinates[: travel.site_count], on_globe=problem.geographic)
+    apart = np.linalg.norm(offered - to_points(point, on_globe=problem.geographic), axis=1)
     apart[_taken_sites(plan, others)] = np.inf
     if np.isinf(apart).all():
         raise InputError("Every allowed site already has a warehouse.")
@@ -187,9 +189,9 @@ def _checked_point(problem: Problem, place: Place) -> Floats:
         point = np.empty(0)
     if point.shape != (2,) or not np.isfinite(point).all():
         raise InputError(f"A place is two numbers, longitude then latitude, not {place!r}.")
-    if problem.on_globe and abs(point[1]) > 90:
+    if problem.geographic and abs(point[1]) > 90:
         raise InputError(f"Latitude {point[1]:g} is outside ±90. Longitude comes first.")
-    if problem.on_globe and abs(point[0]) > 180:
+    if problem.geographic and abs(point[0]) > 180:
         # A map panned round the globe goes on counting past 180°.
         point[0] = (point[0] + 180) % 360 - 180
     return point

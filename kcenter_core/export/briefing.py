@@ -83,7 +83,7 @@ class Briefing:
         if self.sweep is None:
             return None
         ours, its = self.plan.problem.stores, self.sweep.problem.stores
-        return self.sweep if np.array_equal(ours.coordinates, its.coordinates) else None
+        return self.sweep if ours.same_places(its) else None
 
     @cached_property
     def curve(self) -> Sweep | None:

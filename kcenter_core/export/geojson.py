@@ -39,7 +39,7 @@ def plan_geojson(plan: Plan, costs: CostModel | None = None) -> bytes:
 
 def geojson_pieces(plan: Plan, costs: CostModel | None = None) -> Iterator[bytes]:
     """The file in order: the summary, warehouses, stores, then assignments."""
-    if not plan.problem.on_globe:
+    if not plan.problem.geographic:
         raise InputError(
             "GeoJSON holds longitudes and latitudes, and this plan has none. Export CSV or Excel."
         )

@@ -50,13 +50,13 @@ def plan_figures(plan: Plan, costs: CostModel | None = None) -> dict[str, Any]:
         "unit": plan.unit,
         **plan.figures._asdict(),
         "share_within_limit": None if limit is None else plan.share_within(limit),
-        "yearly_cost": None if yearly is None else {**yearly._asdict(), "total": yearly.total},
+        "yearly_cost": None if yearly is None else {**yearly.parts, "total": yearly.total},
     }
 
 
 def yearly_cost_if_known(plan: Plan, costs: CostModel | None) -> YearlyCost | None:
     """None with no prices, or when transport is priced per km and trips have only minutes."""
-    if costs is None or (plan.km is None and plan.unit == "min" and costs.transport_cost > 0):
+    if costs is None or not plan.can_be_priced(costs):
         return None
     return plan.yearly_cost(costs)
 

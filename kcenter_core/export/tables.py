@@ -103,12 +103,12 @@ def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
 def _position(plan: Plan, coordinates: Floats) -> dict[str, Floats]:
     if not plan.problem.has_positions:
         return {}
-    names = ("longitude", "latitude") if plan.problem.on_globe else ("x", "y")
+    names = ("longitude", "latitude") if plan.problem.geographic else ("x", "y")
     return dict(zip(names, coordinates.T, strict=True))
 
 
 def _trips(plan: Plan, miles: bool) -> dict[str, Floats]:
-    if not plan.problem.on_globe:
+    if plan.km is None and plan.minutes is None:
         return {"distance": plan.distances}
     km = np.full(len(plan.distances), np.nan) if plan.km is None else plan.km
     trips = {"distance_km": km}

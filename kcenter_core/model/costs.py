@@ -1,4 +1,4 @@
-"""The yearly cost of a network: its warehouses plus its transport."""
+"""The yearly cost of a network: its warehouses, both legs of transport, and handling."""
 
 import math
 from collections.abc import Iterable
@@ -11,16 +11,41 @@ import numpy as np
 from kcenter_core.arrays import Bools, Floats
 from kcenter_core.errors import InputError
 
-PRICES = ("setup_cost", "write_off_years", "operating_cost", "transport_cost")
+PRICES = (
+    *("setup_cost", "write_off_years", "operating_cost"),
+    *("transport_cost", "inbound_cost", "handling_cost"),
+)
 
 
-class YearlyCost(NamedTuple):
+class _TwoParts(NamedTuple):
     warehouses: float
     transport: float
 
+
+class YearlyCost(_TwoParts):
+    """`transport` is the leg to the stores. As a tuple it has only its first two parts, so that
+    `warehouses, transport = cost` keeps working."""
+
+    inbound: float
+    handling: float
+
+    def __new__(
+        cls, warehouses: float, transport: float, inbound: float = 0.0, handling: float = 0.0
+    ) -> "YearlyCost":
+        cost = super().__new__(cls, warehouses, transport)
+        cost.inbound, cost.handling = inbound, handling
+        return cost
+
+    @property
+    def parts(self) -> dict[str, float]:
+        return self._asdict() | {"inbound": self.inbound, "handling": self.handling}
+
     @property
     def total(self) -> float:
-        return self.warehouses + self.transport
+        return self.warehouses + self.transport + self.inbound + self.handling
+
+    def __repr__(self) -> str:
+        return f"YearlyCost({', '.join(f'{name}={it!r}' for name, it in self.parts.items())})"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,12 +55,22 @@ class CostModel:
     `setup_cost` is paid once per new warehouse and spread evenly over `write_off_years`.
     `operating_cost` is per warehouse and year; a site's own yearly cost replaces it.
     `transport_cost` is per unit of yearly demand and km, one way from warehouse to store.
+    `inbound_cost` is the same for the leg from the problem's `sources` to a warehouse.
+    `handling_cost` is per unit through a warehouse; a site's own replaces it.
+
+    Raises:
+        KCenterError: A price is negative or not a number.
+
+    Example:
+        >>> prices = kc.CostModel(operating_cost=50_000, transport_cost=0.12)
     """
 
     setup_cost: float = 0.0
     write_off_years: float = 10.0
     operating_cost: float = 0.0
     transport_cost: float = 0.0
+    inbound_cost: float = 0.0
+    handling_cost: float = 0.0
     examples: tuple[tuple[str, float], ...] = field(default=(), repr=False, compare=False)
     """Prices that only stand in for real ones, each with its value: one replaced is real."""
 

@@ -10,6 +10,8 @@ from kcenter_core.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
 KM_PER_MILE = 1.609344
+KM_PER_UNIT = {"km": 1.0, "mi": KM_PER_MILE, "m": 0.001}
+"""The units that a flat grid may be in."""
 
 
 def to_points(coordinates: Floats, *, on_globe: bool = True) -> Floats:

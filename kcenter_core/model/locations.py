@@ -1,6 +1,6 @@
 """Named places: stores, candidate sites or existing warehouses."""
 
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from kcenter_core.arrays import Bools, Floats, Ints, digest, frozen
 from kcenter_core.errors import InputError
+from kcenter_core.model.geometry import KM_PER_UNIT
 from kcenter_core.model.provenance import Reading
 
 LARGEST = 1e30
@@ -20,10 +21,11 @@ LARGEST = 1e30
 class Locations:
     """Places with one entry each in every array. Build with `read_locations` or `Locations.of`.
 
-    `coordinates` is longitude then latitude in WGS 84, or x then y on a plane. `capacity` and
-    `cost` (a site's own yearly cost) are NaN where a site states none. `columns` holds the
-    planner's own columns, `rows` each place's row number in the file, and `reading` what the
-    reader understood of that file.
+    `coordinates` is longitude then latitude in WGS 84, or x then y on a grid whose unit is
+    `plane`, or NaN where a place is known by name only. A site's own `capacity`, yearly `cost` and
+    `handling` cost per unit, and a source's `supply`, are NaN where none is stated. `columns`
+    holds the planner's own columns, `rows` each place's row number in the file, and `reading` what
+    the reader understood of that file.
     """
 
     coordinates: Floats
@@ -37,6 +39,10 @@ class Locations:
     source: str = ""
     credit: str = ""
     reading: Reading | None = None
+    _: KW_ONLY
+    handling: Floats
+    supply: Floats
+    plane: str | None = None
 
     @classmethod
     def of(
@@ -53,8 +59,31 @@ class Locations:
         source: str = "",
         credit: str = "",
         reading: Reading | None = None,
+        handling: ArrayLike | None = None,
+        supply: ArrayLike | None = None,
+        plane: str | None = None,
+        unplaced: bool = False,
     ) -> "Locations":
-        """Check and freeze the arrays. Places without names are called by their row number."""
+        """Check and freeze the arrays.
+
+        Args:
+            coordinates: A pair for each place: longitude then latitude, or x then y.
+            names: By default "Row 1" and so on.
+            demand, priority: One number for each place. By default 1.
+            capacity, cost, handling, supply: One number for each place, or NaN for none.
+            columns: Your own columns, which the exports carry along.
+            plane: "km", "mi" or "m" if the coordinates lie on a flat grid.
+            unplaced: Allow NaN coordinates, for places that a table knows by name.
+
+        Raises:
+            KCenterError: An array has the wrong length, or holds a value that cannot be used.
+
+        Example:
+            >>> len(kc.Locations.of([(13.4, 52.5), (11.6, 48.1)], demand=[30, 12]))
+            2
+        """
+        if plane is not None and plane not in KM_PER_UNIT:
+            raise InputError(f"Unknown grid unit {plane!r}. Choose {', '.join(KM_PER_UNIT)}.")
         points = _numbers(coordinates, "coordinates")
         if points.ndim != 2 or points.shape[1] != 2 or len(points) == 0:
             raise InputError(f"Coordinates must be one or more pairs, not shape {points.shape}.")
@@ -64,7 +93,8 @@ class Locations:
         table = pd.DataFrame(index=range(count)) if columns is None else columns
         if labels.shape != (count,) or numbers.shape != (count,) or len(table) != count:
             raise InputError(f"Names, rows and columns need one entry for each of {count} places.")
-        broken = np.flatnonzero(~(np.abs(points) < LARGEST).all(axis=1))
+        usable = (np.abs(points) < LARGEST).all(axis=1) | (unplaced & np.isnan(points).all(axis=1))
+        broken = np.flatnonzero(~usable)
         if len(broken):
             raise InputError(f"Row {numbers[broken[0]]}: the coordinates are not usable numbers.")
         return cls(
@@ -79,6 +109,9 @@ class Locations:
             source,
             credit,
             reading,
+            handling=_amounts(handling, "handling cost", numbers, default=np.nan),
+            supply=_amounts(supply, "supply", numbers, default=np.nan),
+            plane=plane,
         )
 
     def __len__(self) -> int:
@@ -107,7 +140,21 @@ class Locations:
             rows=self.rows[which],
             source=self.source,
             credit=self.credit,
+            handling=self.handling[which],
+            supply=self.supply[which],
+            plane=self.plane,
+            unplaced=True,
         )
+
+    @cached_property
+    def has_positions(self) -> bool:
+        return not np.isnan(self.coordinates).any()
+
+    def same_places(self, other: "Locations") -> bool:
+        """Whatever their amounts. Places with no position are told by name."""
+        if not np.array_equal(self.coordinates, other.coordinates, equal_nan=True):
+            return False
+        return self.has_positions or np.array_equal(self.names, other.names)
 
     @property
     def has_demand(self) -> bool:
@@ -130,7 +177,7 @@ class Locations:
     def fingerprint(self) -> str:
         """Changes with anything that can change a plan or its labels."""
         numbers = (self.coordinates, self.demand, self.priority, self.capacity, self.cost)
-        return digest(*numbers, self.names)
+        return digest(*numbers, self.handling, self.supply, self.names, self.plane)
 
 
 def _numbers(values: ArrayLike, what: str) -> Floats:

@@ -11,7 +11,7 @@ from kcenter_core.errors import InputError
 from kcenter_core.model.costs import CostModel, YearlyCost
 from kcenter_core.model.objectives import ROUNDING_TOLERANCE, lenient
 from kcenter_core.model.problem import Problem
-from kcenter_core.model.travel import Warehouses
+from kcenter_core.model.travel import Trips, Warehouses
 
 FREE_TOLERANCE = 1e-4
 """A freely placed plan counts as optimal when its bound is within this share of its value."""
@@ -26,13 +26,23 @@ class Figures(NamedTuple):
     mean: float
 
 
+class Flows(NamedTuple):
+    """A trip for each store and each warehouse that serves it, with its share of that store."""
+
+    stores: Ints
+    warehouses: Ints
+    shares: Floats
+    trips: Trips
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan:
     """A measured placement. Only `measure` makes one from sites, so no solver scores itself.
 
     Existing warehouses come first. `origins` gives each warehouse's row in the travel model, and
     `assignment` each store's warehouse, both from 0. `distances` is in `unit`; `km` and `minutes`
-    describe the same trips where they are known.
+    describe the same trips where they are known. A store whose supply is split has its largest
+    supplier there, and all of them in `flows`, from which every figure comes.
     """
 
     problem: Problem
@@ -56,6 +66,11 @@ class Plan:
     """New warehouses that were held in place. The bound is for plans that keep them."""
     notes: tuple[str, ...] = ()
     seconds: float = 0.0
+    lane_prices: Floats | None = None
+    """What one unit costs on each store's trip, where a table prices the lanes."""
+    inbound_km: Floats | None = None
+    """With sources: how far the average unit travels to each warehouse."""
+    split_flows: Flows | None = None
 
     @property
     def k(self) -> int:
@@ -92,21 +107,47 @@ class Plan:
         return tuple(names)
 
     @cached_property
+    def flows(self) -> Flows:
+        if self.split_flows is not None:
+            return self.split_flows
+        trips, count = (
+            Trips(self.distances, self.km, self.minutes, self.lane_prices),
+            len(self.distances),
+        )
+        return Flows(np.arange(count), self.assignment, np.ones(count), trips)
+
+    @cached_property
+    def flow_demand(self) -> Floats:
+        """The demand that each of the `flows` carries."""
+        return self.problem.stores.demand[self.flows.stores] * self.flows.shares
+
+    @cached_property
+    def longest_trips(self) -> Floats:
+        """Each store's trip, or its longest where its supply is split."""
+        if self.split_flows is None:
+            return self.distances
+        longest = np.zeros(len(self.distances))
+        np.maximum.at(longest, self.flows.stores, self.flows.trips.costs)
+        return longest
+
+    @cached_property
     def figures(self) -> Figures:
-        demand = self.problem.stores.demand
-        p95, median = np.percentile(self.distances, [95, 50])
-        mean = np.average(self.distances, weights=demand if demand.sum() > 0 else None)
-        return Figures(float(self.distances.max()), float(p95), float(median), float(mean))
+        p95, median = np.percentile(self.longest_trips, [95, 50])
+        mean = self._by_demand(self.flows.trips.costs)
+        return Figures(float(self.longest_trips.max()), float(p95), float(median), mean)
+
+    def _by_demand(self, values: Floats | Bools) -> float:
+        weights = self.flow_demand if self.flow_demand.any() else self.flows.shares
+        return float(np.average(values, weights=weights))
 
     @property
     def store_counts(self) -> Ints:
-        return np.bincount(self.assignment, minlength=self.k).astype(np.int64)
+        return np.bincount(self.flows.warehouses, minlength=self.k).astype(np.int64)
 
     @property
     def loads(self) -> Floats:
         """The demand that each warehouse serves."""
-        demand = self.problem.stores.demand
-        return np.bincount(self.assignment, demand, minlength=self.k).astype(np.float64)
+        return np.bincount(self.flows.warehouses, self.flow_demand, self.k).astype(np.float64)
 
     @property
     def capacities(self) -> Floats:
@@ -115,28 +156,47 @@ class Plan:
 
     def share_within(self, limit: float) -> float:
         """The share of demand whose trip is at most `limit`."""
-        demand = self.problem.stores.demand
-        within = self.distances <= lenient(limit)
-        return float(np.average(within, weights=demand if demand.any() else None))
+        return self._by_demand(self.flows.trips.costs <= lenient(limit))
+
+    @property
+    def keeps_promise(self) -> bool:
+        """Also true where none was made. A search keeps it; a plan changed by hand may not."""
+        promise = self.problem.promise
+        if promise is None or self.figures.longest <= lenient(promise.limit):
+            return True
+        return promise.share < 1 and lenient(self.share_within(promise.limit)) >= promise.share
 
     def warehouse_costs(self, costs: CostModel) -> Floats:
         """Each warehouse's yearly cost, without transport."""
         return yearly_costs_at(self.problem, self.origins, costs)
 
+    def can_be_priced(self, costs: CostModel) -> bool:
+        """False when transport is priced per km, and trips are known only in minutes."""
+        known = self.km is not None or self.lane_prices is not None or self.unit != "min"
+        return known or costs.transport_cost == 0
+
     def yearly_cost(self, costs: CostModel) -> YearlyCost:
-        if self.km is None and self.unit == "min" and costs.transport_cost > 0:
+        if not self.can_be_priced(costs):
             raise InputError(
                 "Transport is priced per km, but your table gives only minutes. "
                 "Use a table of distances for the cost chart."
             )
-        lengths = self.distances if self.km is None else self.km
-        transport = costs.transport_cost * float((self.problem.stores.demand * lengths).sum())
-        return YearlyCost(float(self.warehouse_costs(costs).sum()), transport)
+        trips, carried, loads = self.flows.trips, self.flow_demand, self.loads
+        if trips.prices is not None:
+            transport = float(carried @ trips.prices)
+        else:
+            lengths = trips.costs if trips.km is None else trips.km
+            transport = costs.transport_cost * float((carried * lengths).sum())
+        inbound = 0.0
+        if self.inbound_km is not None and costs.inbound_cost > 0:
+            inbound = costs.inbound_cost * float(loads[loads > 0] @ self.inbound_km[loads > 0])
+        handling = float(loads @ handling_at(self.problem, self.origins, costs))
+        return YearlyCost(float(self.warehouse_costs(costs).sum()), transport, inbound, handling)
 
     @cached_property
     def fingerprint(self) -> str:
         """Of the problem, the warehouses and the assignment."""
-        return digest(self.problem.fingerprint, self.origins, self.coordinates, self.assignment)
+        return digest(self.problem.fingerprint, self.origins, self.coordinates, *self.flows[1:3])
 
     def __repr__(self) -> str:
         bound = "" if self.lower_bound is None else f", lower bound {self.lower_bound:.6g}"
@@ -153,6 +213,12 @@ def yearly_costs_at(problem: Problem, origins: Ints, costs: CostModel) -> Floats
     """The yearly cost of the existing warehouses, then of new ones on the remaining `origins`."""
     existing = np.arange(len(origins)) < problem.existing_count
     return costs.per_warehouse(_site_values(problem, origins, "cost"), existing)
+
+
+def handling_at(problem: Problem, origins: Ints, costs: CostModel) -> Floats:
+    """The cost of one unit through the existing warehouses, then through new ones."""
+    own = _site_values(problem, origins, "handling")
+    return np.where(np.isnan(own), costs.handling_cost, own)
 
 
 def _site_values(problem: Problem, origins: Ints, column: str) -> Floats:

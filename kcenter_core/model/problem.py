@@ -3,28 +3,58 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from kcenter_core.arrays import Floats, Ints, digest
 from kcenter_core.model import problem_checks
+from kcenter_core.model.area import Area, AreaGiven, area_from
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import COST, DEFAULT_OBJECTIVE, OBJECTIVES, Objective
-from kcenter_core.model.travel import TripData
+from kcenter_core.model.travel import LANE_UNITS, TripData
+
+PRICE_PER_UNIT = "per unit"
+"""Stands for the unit where lane prices are all that is known of the trips."""
+
+
+class Promise(NamedTuple):
+    """At least `share` of the demand is within `limit`. A share of 1 means every store."""
+
+    limit: float
+    share: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """A siting question, checked on creation. Derive variants with `dataclasses.replace`.
 
-    placement: "free", "road" or "candidates" (the stores themselves if none are given).
-    objective: "max", "mean", "coverage" (needs `service_limit`) or "cost" (needs `costs`).
-    travel: "straight", "distance" or "time". The last two come from `roads`, from `table`, or
-        are estimated with a `detour` factor and a `speed` in km/h. By default it follows from
-        which of those is given.
-    capacity: of every warehouse whose site states none of its own, in units of demand.
+    Args:
+        stores: From `read_locations`.
+        placement: "free", "road" or "candidates" (the stores themselves if none are given).
+        objective: "max", "mean", "coverage" (needs `service_limit`) or "cost" (needs `costs`).
+        candidates, existing, sources: Sites to choose from, warehouses that stay open, and the
+            plants or ports that feed the warehouses.
+        roads, table, detour, speed: Where trips come from, if not straight lines. A `detour`
+            factor and a `speed` in km/h give an estimate.
+        travel: "straight", "distance" or "time". By default it follows from the above.
+        service_limit: The longest good trip, in the plans' unit.
+        service_share: Under "mean" and "cost", the promise that at least this share of demand is
+            within `service_limit`. 1 means every store.
+        capacity: Of every warehouse whose site states none of its own, in units of demand.
+        split: A store may be served by several warehouses.
+        area: Where new warehouses may stand: "land", polygons (a file, a GeoDataFrame or a
+            shapely geometry), or a list of both.
+        avoid: Polygons in which none may stand.
+
+    Raises:
+        KCenterError: A setting cannot be used, or two do not go together.
+
+    Example:
+        >>> kc.Problem(stores, "free", "mean", service_limit=3, service_share=1, area="land")
+        <Problem: 8 stores, free, mean>
     """
 
     stores: Locations
@@ -41,21 +71,30 @@ class Problem:
     service_limit: float | None = None
     capacity: float | None = None
     costs: CostModel | None = None
+    service_share: float | None = None
+    sources: Locations | None = None
+    split: bool = False
+    area: AreaGiven = None
+    avoid: AreaGiven = None
     # Set by `from_points` and `from_matrix` only.
     on_globe: bool = True
     matrix: Floats | None = None
     existing_columns: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("detour", "speed", "service_limit", "capacity"):
+        for name in ("detour", "speed", "service_limit", "capacity", "service_share"):
             object.__setattr__(self, name, problem_checks.amount(name, getattr(self, name)))
+        for name in ("area", "avoid"):
+            object.__setattr__(self, name, area_from(getattr(self, name), name, self.geographic))
         problem_checks.check_kinds(self)
+        if self.has_lane_prices and self.costs is None and self.goal.is_money:
+            object.__setattr__(self, "costs", CostModel())
         if self.travel is None:
             object.__setattr__(self, "travel", self._implied_travel())
         problem_checks.check_settings(self)
 
     def _implied_travel(self) -> str:
-        if self.table is not None:
+        if self.table is not None and not self.has_lane_prices:
             return "time" if self.table.unit == "min" else "distance"
         return "straight" if self.roads is None and self.detour is None else "distance"
 
@@ -132,24 +171,65 @@ class Problem:
 
     def usual_objective(self, costs: CostModel | None) -> str:
         """The objective to propose for newly given sites: cost, if they state theirs."""
+        if self.has_lane_prices:
+            return COST.name
+        states_costs = self.has_site_costs or self.has_site_handling or self.sources is not None
         priced = costs is not None and costs.transport_cost > 0 and self.travel != "time"
-        by_cost = self.has_site_costs and priced and not self.has_priorities
-        return COST.name if by_cost else self.objective
+        return COST.name if states_costs and priced and not self.has_priorities else self.objective
 
     def asks_the_same_as(self, other: "Problem | None") -> bool:
         """A limit that only marks stores on the map does not make another question."""
-        marks_only = self.service_limit is not None and not self.goal.is_share
-        own = replace(self, service_limit=None) if marks_only else self
+        binds = self.service_limit is None or self.goal.is_share or self.promise is not None
+        own = self if binds else replace(self, service_limit=None)
         return other is not None and other.fingerprint in (self.fingerprint, own.fingerprint)
 
     @property
+    def promise(self) -> Promise | None:
+        if self.service_limit is None or self.service_share is None:
+            return None
+        return Promise(self.service_limit, self.service_share)
+
+    @property
+    def areas(self) -> tuple[Area | None, Area | None]:
+        """`area` and `avoid`, as they were read on creation."""
+        assert isinstance(self.area, Area | None) and isinstance(self.avoid, Area | None)
+        return self.area, self.avoid
+
+    @property
     def unit(self) -> str:
-        """Of trips and the service limit: "km", "min", or "" for the input's own."""
-        return "min" if self.travel == "time" else "km" if self.on_globe else ""
+        """Of trips and the service limit: "km", "min", a grid's unit, or "" for the input's own."""
+        if self.has_lane_prices and not self.has_positions:
+            return PRICE_PER_UNIT
+        if self.travel == "time":
+            return "min"
+        by_table = self.table is not None and not self.has_lane_prices
+        return "km" if by_table or self.geographic else self.stores.plane or ""
+
+    @property
+    def has_trips(self) -> bool:
+        """False where only the prices of trips are known, and not their lengths."""
+        return self.unit != PRICE_PER_UNIT
 
     @property
     def has_positions(self) -> bool:
-        return self.matrix is None
+        """Stores and sites can be drawn, on a map or on a grid."""
+        lists = (self.stores, self.candidates, self.existing)
+        known = all(places.has_positions for places in lists if isinstance(places, Locations))
+        return self.matrix is None and known
+
+    @property
+    def geographic(self) -> bool:
+        """Coordinates are longitudes and latitudes."""
+        return self.on_globe and self.has_positions and not getattr(self.stores, "plane", None)
+
+    @property
+    def has_lane_prices(self) -> bool:
+        return self.table is not None and self.table.unit in LANE_UNITS
+
+    @property
+    def has_site_handling(self) -> bool:
+        lists = (self.listed_sites, self.existing)
+        return any(places is not None and not np.isnan(places.handling).all() for places in lists)
 
     @property
     def listed_sites(self) -> Locations | None:
@@ -185,7 +265,8 @@ class Problem:
             return np.array(self.existing_columns, dtype=np.int64)
         if sites is not None and existing is not None:
             for at in np.flatnonzero(existing.named):
-                same = (sites.coordinates == existing.coordinates[at]).all(axis=1)
+                apart = sites.coordinates - existing.coordinates[at]
+                same = ((apart == 0) | np.isnan(apart)).all(axis=1)
                 same[same] = sites.names[same] == existing.names[at]
                 twins[at] = same.argmax() if same.any() else -1
         return twins

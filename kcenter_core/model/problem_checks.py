@@ -3,49 +3,19 @@
 import math
 from collections.abc import Sequence
 from numbers import Integral, Real
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from kcenter_core.arrays import Floats, frozen
-from kcenter_core.errors import InputError
+from kcenter_core.errors import InputError, name_some
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import LARGEST, Locations
 from kcenter_core.model.objectives import OBJECTIVES
-from kcenter_core.model.travel import TripData
+from kcenter_core.model.problem_view import Settings
 
 PLACEMENTS = ("free", "road", "candidates")
 TRAVELS = ("straight", "distance", "time")
-
-
-class Settings(Protocol):
-    """What the rules read of a `Problem`."""
-
-    @property
-    def stores(self) -> Locations: ...
-    @property
-    def candidates(self) -> Locations | None: ...
-    @property
-    def placement(self) -> str: ...
-    @property
-    def objective(self) -> str: ...
-    @property
-    def roads(self) -> TripData | None: ...
-    @property
-    def table(self) -> TripData | None: ...
-    @property
-    def travel(self) -> str | None: ...
-    @property
-    def detour(self) -> float | None: ...
-    @property
-    def speed(self) -> float | None: ...
-    @property
-    def service_limit(self) -> float | None: ...
-    @property
-    def costs(self) -> CostModel | None: ...
-    @property
-    def on_globe(self) -> bool: ...
 
 
 def amount(name: str, value: object) -> float | None:
@@ -96,13 +66,13 @@ def check_kinds(problem: Settings) -> None:
         _check_choice(name, getattr(problem, name), allowed)
     if problem.travel is not None:
         _check_choice("travel", problem.travel, TRAVELS)
-    for name in ("stores", "candidates", "existing"):
+    for name in ("stores", "candidates", "existing", "sources"):
         places = getattr(problem, name)
         if places is None and name != "stores":
             continue
         if not isinstance(places, Locations):
             raise InputError(f"Give {name} as the result of read_locations().")
-        if problem.on_globe:
+        if problem.geographic:
             _check_degrees(name, places)
     for name, reader in (("roads", "read_roads"), ("table", "read_distance_table")):
         given = getattr(problem, name)
@@ -121,8 +91,11 @@ def check_settings(problem: Settings) -> None:
         )
     if problem.placement == "road" and problem.roads is None:
         raise InputError("Road placement needs roads. Give a road file or download the area.")
+    _check_positions(problem)
     _check_travel(problem)
     _check_objective(problem)
+    _check_promise(problem)
+    _check_supply(problem)
 
 
 def _check_choice(name: str, given: object, allowed: tuple[str, ...]) -> None:
@@ -143,10 +116,14 @@ def _check_degrees(name: str, places: Locations) -> None:
 
 def _check_travel(problem: Settings) -> None:
     sources = {"roads": problem.roads, "a table": problem.table, "a detour factor": problem.detour}
+    if problem.has_lane_prices:
+        _check_lanes(problem)
+        del sources["a table"]
     given = [name for name, source in sources.items() if source is not None]
     if len(given) > 1:
         raise InputError(f"Trips can come from one source only, not {' and '.join(given)}.")
-    if problem.speed is not None and problem.detour is None:
+    takes_speed = problem.detour is not None or (problem.roads and problem.roads.takes_speed)
+    if problem.speed is not None and not takes_speed:
         raise InputError("An average speed is for estimates, and needs a detour factor too.")
     if problem.travel == "straight":
         if given and problem.placement != "road":
@@ -170,8 +147,80 @@ def _check_travel(problem: Settings) -> None:
             f"{'road or ' if problem.roads is not None else ''}candidates placement, or estimate "
             "with a detour factor."
         )
-    if problem.table is not None and (problem.table.unit == "min") != (problem.travel == "time"):
-        raise InputError(f"The table is in {problem.table.unit}, so it gives no {problem.travel}.")
+    table = None if problem.has_lane_prices else problem.table
+    if table is not None and (table.unit == "min") != (problem.travel == "time"):
+        raise InputError(f"The table is in {table.unit}, so it gives no {problem.travel}.")
+
+
+def _check_lanes(problem: Settings) -> None:
+    if problem.placement != "candidates" or problem.roads is not None:
+        raise InputError(
+            "Lane prices are for listed sites, and do not go with roads. Choose candidates "
+            "placement, and leave any roads out."
+        )
+    about_trips = problem.service_limit is not None or problem.detour is not None
+    if not problem.has_positions and (about_trips or not OBJECTIVES[problem.objective].is_money):
+        raise InputError(
+            "The table gives prices and the places have no coordinates, so no trip has a known "
+            "length. Choose the cost objective, with no service limit."
+        )
+
+
+def _check_positions(problem: Settings) -> None:
+    lists = {
+        "stores": problem.stores,
+        "candidate sites": problem.candidates,
+        "existing warehouses": problem.existing,
+        "sources": problem.sources,
+    }
+    given = {role: places for role, places in lists.items() if places is not None}
+    for role, places in given.items():
+        if not places.has_positions and problem.table is None:
+            lost = np.flatnonzero(np.isnan(places.coordinates[:, 0]))
+            raise InputError(
+                f"The {role} {name_some(places.names[lost], len(lost), 3)} have no coordinates. "
+                "Give coordinates, postcodes or towns for them, or a table of the trips."
+            )
+    planes = {role: places.plane for role, places in given.items() if places.has_positions}
+    if len(set(planes.values())) > 1:
+        kinds = (f"the {role} in {plane or 'degrees'}" for role, plane in planes.items())
+        raise InputError(f"All places must be in the same coordinates, not {', '.join(kinds)}.")
+    if problem.roads is not None and not problem.geographic:
+        raise InputError("Roads need places with longitudes and latitudes, not a flat grid.")
+    if not problem.has_positions and (problem.area is not None or problem.avoid is not None):
+        raise InputError("An area needs coordinates for the stores and the sites.")
+
+
+def _check_promise(problem: Settings) -> None:
+    if problem.service_share is None:
+        return
+    if problem.service_share > 1:
+        raise InputError(
+            f"The share of demand must be above 0 and at most 1, not {problem.service_share:g}."
+        )
+    if problem.service_limit is None:
+        raise InputError("A promised share of demand needs a service limit.")
+    if not OBJECTIVES[problem.objective].sums_trips:
+        raise InputError(
+            f"A promised share goes with the mean or the cost objective, not {problem.objective}."
+        )
+
+
+def _check_supply(problem: Settings) -> None:
+    sources = problem.sources
+    if sources is not None and not np.isnan(sources.supply).all():
+        if len(blank := np.flatnonzero(np.isnan(sources.supply))):
+            names = name_some(sources.names[blank], len(blank))
+            raise InputError(f"No supply is stated for {names}. Give one for each source, or none.")
+        if not sources.supply.any():
+            raise InputError("Every source has a supply of 0.")
+    if not isinstance(problem.split, bool | np.bool_):
+        raise InputError(f"Give split as True or False, not {problem.split!r}.")
+    if problem.split and not problem.has_capacity:
+        raise InputError(
+            "Split supply matters only when warehouses can be full. "
+            "Give capacities, or leave it out."
+        )
 
 
 def _check_objective(problem: Settings) -> None:
@@ -188,8 +237,10 @@ def _check_objective(problem: Settings) -> None:
             raise InputError(
                 f"Every demand is 0, and the {problem.objective} objective needs some."
             )
-    if goal.is_money:
+    if goal.is_money and not problem.has_lane_prices:
         if problem.costs is None or problem.costs.transport_cost == 0:
             raise InputError("The cost objective needs costs, with a transport cost above 0.")
-        if problem.travel == "time":
-            raise InputError("The cost objective prices km, so it cannot use travel by time.")
+        if problem.costs.inbound_cost > 0 and problem.sources is None:
+            raise InputError("An inbound cost needs sources: the plants or ports that goods leave.")
+        if problem.travel == "time" and problem.table is not None:
+            raise InputError("The cost objective prices km, so it cannot use a table of times.")

@@ -1,12 +1,17 @@
 """The one interface through which trips are known, wherever they come from."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
+from kcenter_core.model.locations import Locations
+
+Assignment = NDArray[Any]
+"""Each store's warehouse; or with split supply a table of shares, warehouses × stores."""
 
 
 class Warehouses(NamedTuple):
@@ -41,7 +46,15 @@ class TripData(Protocol):
 
     @property
     def unit(self) -> str | None:
-        """The one unit that it gives trips in, or None if it gives both km and minutes."""
+        """What its figures are in, or None if it gives both km and minutes."""
+
+    @property
+    def takes_speed(self) -> bool:
+        """Its times come from the problem's `speed`."""
+
+
+LANE_UNITS = ("cost", "cost-per-unit")
+"""The units of a table in money: a lane's price for a store's whole demand, or for one unit."""
 
 
 class Trips(NamedTuple):
@@ -50,6 +63,8 @@ class Trips(NamedTuple):
     costs: Floats
     km: Floats | None
     minutes: Floats | None
+    prices: Floats | None = None
+    """With lane prices: what one unit of demand costs on that trip."""
 
 
 class Travel(ABC):
@@ -60,7 +75,7 @@ class Travel(ABC):
     """
 
     unit: str
-    """Of costs: "km", "min", or "" for the input's own."""
+    """Of costs, as `Problem.unit`."""
     label: str
     """What the figures are, in a planner's words: "drive time by road"."""
     coordinates: Floats
@@ -69,6 +84,10 @@ class Travel(ABC):
     """True where straight lines stand in for drives."""
     notes: tuple[str, ...] = ()
     """What the planner should know before trusting the figures."""
+    km_per_unit: float | None = None
+    """The km that transport is priced by, for each unit of cost. None if not in proportion."""
+    lane_prices: Floats | None = None
+    """Per unit of demand, with a row for each origin. They replace the price per km."""
     access_km: Floats | None = None
     """By road: how far each store lies from the road that it joins."""
     slack: float = 0.0
@@ -81,6 +100,17 @@ class Travel(ABC):
     @abstractmethod
     def trips(self, warehouses: Warehouses, assignment: Ints) -> Trips:
         """The trip to each store from the warehouse that `assignment` gives it."""
+
+    def km(self, warehouses: Warehouses) -> Floats | None:
+        """The length of the trips that `costs` gives, or None where that is unknown."""
+        return None if self.km_per_unit is None else self.costs(warehouses) * self.km_per_unit
+
+    def km_from(self, sources: Locations, warehouses: Warehouses) -> Floats | None:
+        """A row for each warehouse and a column for each source, infinite where there is no way.
+
+        None where this travel does not know the sources, so that straight lines must stand in.
+        """
+        return None
 
     def nearest(self, warehouses: Warehouses) -> Ints:
         return np.asarray(self.costs(warehouses).argmin(axis=0), dtype=np.int64)

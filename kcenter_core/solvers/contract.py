@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
+from kcenter_core.model.travel import Assignment
 from kcenter_core.solvers.instance import Instance
 
 
@@ -16,7 +17,7 @@ class Solution:
     sites: Ints | None = None
     lower_bound: float | None = None
     dragoon_value: float | None = None
-    assignment: Ints | None = None
+    assignment: Assignment | None = None
     """With capacities only: each store's warehouse, counting the fixed ones first."""
     notes: tuple[str, ...] = ()
 

@@ -44,6 +44,8 @@ class Instance:
     capacity: Floats | None = None
     """Of a new warehouse on each site; under free placement all entries are equal."""
     fixed_capacity: Floats | None = None
+    split: bool = False
+    """With capacities: a store may be served by several warehouses."""
 
     @property
     def store_count(self) -> int:

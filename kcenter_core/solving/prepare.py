@@ -32,7 +32,7 @@ _FAR_FACTOR = 1e4
 def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
     """`fixed` holds the existing warehouses and then the pinned ones."""
     travel, free = travel_of(problem), problem.placement == "free"
-    points = to_points(problem.stores.coordinates, on_globe=problem.on_globe)
+    points = to_points(np.nan_to_num(problem.stores.coordinates), on_globe=problem.geographic)
     first = group = np.arange(len(points))
     if isinstance(travel, StraightTravel) and not problem.has_capacity:
         first, group = distinct_rows(points)
@@ -58,12 +58,13 @@ def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
         origins=origins,
         store_points=points[first] if has_geography else None,
         site_points=(
-            to_points(offered.coordinates, on_globe=problem.on_globe) if has_geography else None
+            to_points(offered.coordinates, on_globe=problem.geographic) if has_geography else None
         ),
-        on_globe=problem.on_globe,
+        on_globe=problem.geographic,
         fixed=fixed_spots,
         demand=demand,
         opening=opening,
+        split=problem.split,
         capacity=capacity[len(fixed_spots) :] if problem.has_capacity else None,
         fixed_capacity=capacity[: len(fixed_spots)] if problem.has_capacity else None,
     )
@@ -82,7 +83,7 @@ def distinct_rows(points: Floats) -> tuple[Ints, Ints]:
 
 def to_spots(problem: Problem, warehouses: Warehouses) -> Floats:
     if isinstance(travel_of(problem), StraightTravel):
-        return to_points(warehouses.coordinates, on_globe=problem.on_globe)
+        return to_points(warehouses.coordinates, on_globe=problem.geographic)
     spots = np.zeros((len(warehouses.origins), 3))
     spots[:, 0] = warehouses.origins
     return spots
@@ -92,7 +93,7 @@ def to_warehouses(problem: Problem, instance: Instance, solution: Solution) -> W
     if problem.placement != "free":
         assert solution.sites is not None
         return on_sites(problem, instance.origins[solution.sites])
-    coordinates = to_coordinates(solution.spots, on_globe=problem.on_globe)
+    coordinates = to_coordinates(solution.spots, on_globe=problem.geographic)
     # A warehouse on a store takes the store's own numbers, free of conversion error.
     for slot, spot in enumerate(solution.spots):
         close = np.flatnonzero(instance.sites[:, 0] == spot[0])
@@ -112,7 +113,7 @@ def to_solution(problem: Problem, instance: Instance, warehouses: Warehouses) ->
 def cost_per_mean(problem: Problem) -> float:
     """The yearly transport cost of one more unit of mean distance."""
     rate = 0.0 if problem.costs is None else problem.costs.transport_cost
-    return rate * float(problem.stores.demand.sum())
+    return rate * (travel_of(problem).km_per_unit or 1.0) * float(problem.stores.demand.sum())
 
 
 def _open_origins(problem: Problem, fixed: Warehouses) -> Ints:
@@ -123,7 +124,7 @@ def _open_origins(problem: Problem, fixed: Warehouses) -> Ints:
     looked_up = source_of(problem).by_name
     if not (looked_up or problem.has_capacity or problem.has_site_costs):
         offered = travel.coordinates[: travel.site_count]
-        origins = distinct_rows(to_points(offered, on_globe=problem.on_globe))[0]
+        origins = distinct_rows(to_points(offered, on_globe=problem.geographic))[0]
     return origins[~np.isin(origins, taken)]
 
 
@@ -155,12 +156,14 @@ def _space(
         longest = float(table.max())
         if math.isinf(longest):
             longest = max(float(row.max(initial=0.0, where=np.isfinite(row))) for row in table)
-    elif isinstance(travel, StraightTravel) and problem.on_globe:
+    elif isinstance(travel, StraightTravel) and problem.geographic:
         kind, scale = SPHERE, EARTH_RADIUS_KM * travel.factor
         longest = math.pi * scale
     else:
-        kind, scale = PLANE, 1.0
-        longest = float(np.ptp(np.vstack([points[:, :2], travel.coordinates]), axis=0).sum())
+        kind, scale = PLANE, getattr(travel, "factor", 1.0)
+        longest = scale * float(
+            np.ptp(np.vstack([points[:, :2], travel.coordinates]), axis=0).sum()
+        )
     limit = math.inf if problem.service_limit is None else lenient(problem.service_limit)
     reach = max(longest, 0.0 if math.isinf(limit) else limit) or 1.0
     far = reach * _FAR_FACTOR * float(priority.max() / priority.min())

@@ -11,17 +11,18 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+import kcenter_core.study.version_1 as version_1
+import kcenter_core.study.version_2 as version_2
 from kcenter_core.errors import InputError, KCenterError
 from kcenter_core.files import write_file
-from kcenter_core.study import version_1
 from kcenter_core.study.contents import Study
 from kcenter_core.study.writing import study_record
 
 __all__ = ["Study", "is_study", "open_study", "save_study", "study_bytes"]
 
 FORMAT = "kcenter-study"
-FORMAT_VERSION = 1
-_READERS = {1: version_1.read}
+FORMAT_VERSION = 2
+_READERS = {1: version_1.read, 2: version_2.read}
 _MALFORMED = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, zlib.error)
 _REMEDY = "Open another copy, or save the study again."
 

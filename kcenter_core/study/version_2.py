@@ -1,4 +1,4 @@
-"""Reads format version 1. Its keys are fixed; only what is built from them may change."""
+"""Reads format version 2. Its keys are fixed; only what is built from them may change."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -6,13 +6,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.arrays import Floats, Ints, frozen
-from kcenter_core.model.costs import CostModel
-from kcenter_core.model.example_prices import example_prices
+from kcenter_core.model.area import Area
+from kcenter_core.model.costs import PRICES, CostModel
 from kcenter_core.model.locations import Locations
-from kcenter_core.model.plan import Plan
+from kcenter_core.model.plan import Flows, Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.provenance import Reading
 from kcenter_core.model.travel import Trips, Warehouses
@@ -27,8 +28,9 @@ from kcenter_core.travel.warehouses import existing_sites
 Record = dict[str, Any]
 Thing = TypeVar("Thing")
 
-PRICES = ("setup_cost", "write_off_years", "operating_cost", "transport_cost")
 _TRIP_SETTINGS = ("placement", "travel", "detour", "speed", "on_globe")
+ASKED = ("objective", "service_limit", "service_share", "capacity", "split")
+AMOUNTS = ("demand", "priority", "capacity", "cost", "handling", "supply")
 _FILES = ("stores", "candidates", "existing", "roads", "table")
 
 
@@ -41,32 +43,35 @@ def read(record: Record) -> Study:
     unpack = Unpacker()
     problems = _problems(record, unpack)
     plans = [_plan(entry, _at(problems, entry["problem"]), unpack) for entry in record["plans"]]
-    sweep = None
-    if (swept := record["sweep"]) is not None:
-        by_k = {plan.k: plan for plan in (_at(plans, at) for at in swept["plans"])}
-        sweep = Sweep(
-            by_k, _prices(swept["costs"], record, plans[0].problem.stores), _texts(swept["notes"])
-        )
     return Study(
         problem=_at(problems, record["problem"]),
         plan=_maybe_at(plans, record["plan"]),
         scenarios={kept["name"]: _at(plans, kept["plan"]) for kept in record["scenarios"]},
-        sweep=sweep,
-        costs=_prices(record["costs"], record),
-        example_prices=_texts(record["example_prices"]),
+        sweep=_sweep(record["sweep"], plans),
+        costs=_prices(record["costs"]),
         miles=bool(record["miles"]),
     )
+
+
+def _sweep(entry: Record | None, plans: list[Plan]) -> Sweep | None:
+    if entry is None:
+        return None
+    by_k = {plan.k: plan for plan in (_at(plans, at) for at in entry["plans"])}
+    return Sweep(by_k, _prices(entry["costs"]), _texts(entry["notes"]))
 
 
 def _problems(record: Record, unpack: Unpacker) -> list[Problem]:
     places = [_places(entry, unpack) for entry in record["places"]]
     roads = [_roads(entry, unpack) for entry in record["roads"]]
     tables = [_table(entry, unpack) for entry in record["tables"]]
+    areas = [_area(entry) for entry in record["areas"]]
     problems = []
     alike: dict[Hashable, Problem] = {}
     for entry in record["problems"]:
-        asked = {name: entry[name] for name in ("objective", "service_limit", "capacity")}
-        asked["costs"] = _prices(entry["costs"], record, _at(places, entry["stores"]))
+        asked = {name: entry[name] for name in ASKED}
+        asked["costs"] = _prices(entry["costs"])
+        asked["sources"] = _maybe_at(places, entry["sources"])
+        asked |= {name: _maybe_at(areas, entry[name]) for name in ("area", "avoid")}
         same_trips = tuple(entry[name] for name in _FILES + _TRIP_SETTINGS)
         if entry["roads"] is not None and same_trips in alike:
             problems.append(variant(alike[same_trips], **asked))
@@ -92,8 +97,7 @@ def _places(entry: Record, unpack: Unpacker) -> Locations:
     columns = pd.DataFrame(cells, index=range(len(coordinates))).infer_objects()
     columns.columns = pd.Index(_texts([column["name"] for column in entry["columns"]]))
     amounts: Record = {
-        name: None if entry[name] is None else unpack(entry[name])
-        for name in ("demand", "priority", "capacity", "cost")
+        name: None if entry[name] is None else unpack(entry[name]) for name in AMOUNTS
     }
     source, credit = _texts([entry["source"], entry["credit"]])
     warnings = _texts(entry["warnings"])
@@ -105,6 +109,8 @@ def _places(entry: Record, unpack: Unpacker) -> Locations:
         source=source,
         credit=credit,
         reading=_remembered(warnings, len(coordinates)),
+        plane=entry["plane"],
+        unplaced=True,
         **amounts,
     )
 
@@ -124,6 +130,14 @@ def _remembered(warnings: tuple[str, ...], rows: int) -> Reading | None:
         warnings=warnings,
         notes=(),
     )
+
+
+def _area(entry: Record) -> Area:
+    shapes = shapely.from_wkb([entry["allowed"], entry["excluded"]], on_invalid="ignore")
+    for shape, name in zip(shapes, ("allowed", "excluded"), strict=True):
+        _require(entry[name] is None or shapely.is_valid(shape))
+    (source,) = _texts([entry["source"]])
+    return Area(land=bool(entry["land"]), allowed=shapes[0], excluded=shapes[1], source=source)
 
 
 def _roads(entry: Record, unpack: Unpacker) -> RoadNetwork:
@@ -146,7 +160,7 @@ def _plan(entry: Record, problem: Problem, unpack: Unpacker) -> Plan:
     _require(assignment.min() >= 0 and assignment.max() < len(listed))
     trips = None
     if trips_are_stored(problem):
-        trips = _stored_trips(entry["trips"], problem, unpack)
+        trips = _stored_trips(entry["trips"], len(assignment), problem, unpack)
 
     notes = _texts(entry["notes"])
     new: Ints = np.full(len(listed) - kept, -1)
@@ -161,6 +175,8 @@ def _plan(entry: Record, problem: Problem, unpack: Unpacker) -> Plan:
         trips = travel.trips(Warehouses(origins, coordinates), assignment)
     chosen = frozen(np.concatenate([existing_sites(problem), new]), np.int64)
 
+    inbound = None if problem.sources is None else frozen(unpack(entry["inbound_km"]))
+    _require(inbound is None or (inbound.shape == (len(listed),) and (inbound >= 0).all()))
     value, bound = _figure(entry["value"]), entry["lower_bound"]
     _require(bound is None or _figure(bound) <= value)
     return Plan(
@@ -172,6 +188,9 @@ def _plan(entry: Record, problem: Problem, unpack: Unpacker) -> Plan:
         distances=frozen(trips.costs),
         km=None if trips.km is None else frozen(trips.km),
         minutes=None if trips.minutes is None else frozen(trips.minutes),
+        lane_prices=trips.prices,
+        inbound_km=inbound,
+        split_flows=_flows(entry["flows"], len(listed), problem, unpack),
         value=value,
         unit=travel.unit,
         travel_label=travel.label,
@@ -186,29 +205,31 @@ def _plan(entry: Record, problem: Problem, unpack: Unpacker) -> Plan:
     )
 
 
-def _stored_trips(entry: Record, problem: Problem, unpack: Unpacker) -> Trips:
-    by_unit: dict[str, Floats] = {unit: frozen(unpack(trips)) for unit, trips in entry.items()}
-    for trips in by_unit.values():
-        _require(trips.shape == (len(problem.stores),) and np.isfinite(trips).all())
-    costs = by_unit[travel_of(problem).unit or "cost"]
-    return Trips(costs, by_unit.get("km"), by_unit.get("min"))
-
-
-def _prices(
-    entry: Record | None, record: Record, stores: Locations | None = None
-) -> CostModel | None:
-    """The file names the examples among the study's own prices, which a plan's may predate."""
+def _flows(entry: Record | None, k: int, problem: Problem, unpack: Unpacker) -> Flows | None:
     if entry is None:
         return None
-    costs, latest = CostModel(**{name: entry[name] for name in PRICES}), record["costs"] or entry
-    usual = None if stores is None else example_prices(stores)
+    stores, slots = (frozen(unpack(entry[name]), np.int64) for name in ("stores", "warehouses"))
+    shares, count = frozen(unpack(entry["shares"])), len(problem.stores)
+    _require(slots.shape == shares.shape and slots.min() >= 0 and slots.max() < k)
+    _require(shares.min() > 0 and stores.max() == count - 1)
+    _require(np.allclose(np.bincount(stores, shares), 1))
+    return Flows(stores, slots, shares, _stored_trips(entry["trips"], len(shares), problem, unpack))
 
-    def is_example(name: str) -> bool:
-        if entry[name] == latest[name]:
-            return name in record["example_prices"]
-        return usual is not None and (name, entry[name]) in usual.examples
 
-    return costs.with_examples(filter(is_example, PRICES))
+def _stored_trips(entry: Record, count: int, problem: Problem, unpack: Unpacker) -> Trips:
+    by_unit: dict[str, Floats] = {unit: frozen(unpack(trips)) for unit, trips in entry.items()}
+    for trips in by_unit.values():
+        _require(trips.shape == (count,) and np.isfinite(trips).all())
+    _require(("price" in by_unit) == problem.has_lane_prices)
+    costs = by_unit[problem.unit or "cost"]
+    return Trips(costs, by_unit.get("km"), by_unit.get("min"), by_unit.get("price"))
+
+
+def _prices(entry: Record | None) -> CostModel | None:
+    if entry is None:
+        return None
+    costs = CostModel(**{name: entry[name] for name in PRICES})
+    return costs.with_examples(_texts(entry["examples"]))
 
 
 def _at(things: Sequence[Thing], position: int) -> Thing:

@@ -6,17 +6,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+import shapely
 from numpy.typing import NDArray
 from pandas.api import types
 
+from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.model.area import Area
 from kcenter_core.model.columns import cells_of
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
-from kcenter_core.model.plan import Plan
+from kcenter_core.model.plan import Flows, Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.model.travel import Trips
 from kcenter_core.study.arrays import packed
 from kcenter_core.study.contents import Study
-from kcenter_core.study.version_1 import PRICES, Record, trips_are_stored
+from kcenter_core.study.version_2 import AMOUNTS, Record, trips_are_stored
 
 if TYPE_CHECKING:
     from kcenter_core.travel.named_table import DistanceTable
@@ -24,24 +28,16 @@ if TYPE_CHECKING:
 
 
 def study_record(study: Study) -> Record:
-    shelves = _Shelves()
-    sweep = None
-    if study.sweep is not None:
-        sweep = {
-            "plans": [shelves.plan(plan) for plan in study.sweep.plans.values()],
-            "costs": _prices(study.sweep.costs),
-            "notes": list(study.sweep.notes),
-        }
+    shelves = _Shelves(study.costs)
     record = {
         "miles": bool(study.miles),
-        "costs": _prices(study.costs),
-        "example_prices": list(study.example_prices),
+        "costs": shelves.prices(study.costs),
         "problem": shelves.problem(study.problem),
         "plan": shelves.plan(study.plan),
         "scenarios": [
             {"name": name, "plan": shelves.plan(plan)} for name, plan in study.scenarios.items()
         ],
-        "sweep": sweep,
+        "sweep": shelves.sweep(study.sweep),
     }
     return record | shelves.lists
 
@@ -49,8 +45,9 @@ def study_record(study: Study) -> Record:
 class _Shelves:
     """The lists that the rest of the file points into by position."""
 
-    def __init__(self) -> None:
-        names = ("plans", "problems", "places", "roads", "tables")
+    def __init__(self, costs: CostModel | None) -> None:
+        self._examples = () if costs is None else costs.examples
+        names = ("plans", "problems", "places", "roads", "tables", "areas")
         self.lists: dict[str, list[Record]] = {name: [] for name in names}
         self._positions: dict[Hashable, int] = {}
 
@@ -59,6 +56,23 @@ class _Shelves:
 
     def problem(self, problem: Problem | None) -> int | None:
         return self._put("problems", problem, self._problem)
+
+    def sweep(self, sweep: Sweep | None) -> Record | None:
+        if sweep is None:
+            return None
+        return {
+            "plans": [self.plan(plan) for plan in sweep.plans.values()],
+            "costs": self.prices(sweep.costs),
+            "notes": list(sweep.notes),
+        }
+
+    def prices(self, costs: CostModel | None) -> Record | None:
+        """What is an example among the study's own prices is one wherever it was used."""
+        if costs is None:
+            return None
+        marked = {*costs.examples, *self._examples}
+        examples = [name for name, price in costs.prices.items() if (name, price) in marked]
+        return costs.prices | {"examples": examples}
 
     def _put(self, shelf: str, thing: Any, describe: Callable[[Any], Record]) -> int | None:
         if thing is None:
@@ -75,6 +89,9 @@ class _Shelves:
             "stores": self._put("places", problem.stores, _places),
             "candidates": self._put("places", problem.candidates, _places),
             "existing": self._put("places", problem.existing, _places),
+            "sources": self._put("places", problem.sources, _places),
+            "area": self._put("areas", problem.area, _area),
+            "avoid": self._put("areas", problem.avoid, _area),
             "roads": self._put("roads", problem.roads, _travel_data),
             "table": self._put("tables", problem.table, _travel_data),
             "placement": problem.placement,
@@ -83,14 +100,17 @@ class _Shelves:
             "detour": problem.detour,
             "speed": problem.speed,
             "service_limit": problem.service_limit,
+            "service_share": problem.service_share,
             "capacity": problem.capacity,
-            "costs": _prices(problem.costs),
+            "split": bool(problem.split),
+            "costs": self.prices(problem.costs),
             "on_globe": problem.on_globe,
             "matrix": None if problem.matrix is None else packed(problem.matrix),
             "existing_columns": list(problem.existing_columns),
         }
 
     def _plan(self, plan: Plan) -> Record:
+        main = Trips(plan.distances, plan.km, plan.minutes, plan.lane_prices)
         return {
             "problem": self.problem(plan.problem),
             "warehouses": [_warehouse(plan, at) for at in range(plan.k)],
@@ -102,7 +122,9 @@ class _Shelves:
             "seconds": float(plan.seconds),
             "notes": list(plan.notes),
             "assignment": packed(plan.assignment.astype(np.min_scalar_type(plan.k))),
-            "trips": _trips(plan) if trips_are_stored(plan.problem) else None,
+            "trips": _trips(main, plan.unit) if trips_are_stored(plan.problem) else None,
+            "inbound_km": None if plan.inbound_km is None else packed(plan.inbound_km),
+            "flows": None if plan.split_flows is None else _flows(plan.split_flows, plan.unit),
         }
 
 
@@ -116,18 +138,34 @@ def _warehouse(plan: Plan, at: int) -> Record:
     }
 
 
-def _trips(plan: Plan) -> Record:
-    known = {"km": plan.km, "min": plan.minutes, plan.unit or "cost": plan.distances}
-    return {unit: packed(trips) for unit, trips in known.items() if trips is not None}
+def _trips(trips: Trips, unit: str) -> Record:
+    known = {
+        "km": trips.km,
+        "min": trips.minutes,
+        "price": trips.prices,
+        unit or "cost": trips.costs,
+    }
+    return {name: packed(figures) for name, figures in known.items() if figures is not None}
+
+
+def _flows(flows: Flows, unit: str) -> Record:
+    arrays = {name: packed(getattr(flows, name)) for name in ("stores", "warehouses", "shares")}
+    return arrays | {"trips": _trips(flows.trips, unit)}
+
+
+def _area(area: Area) -> Record:
+    allowed, excluded = shapely.to_wkb([area.allowed, area.excluded], hex=True)
+    return {"land": area.land, "allowed": allowed, "excluded": excluded, "source": area.source}
 
 
 def _places(places: Locations) -> Record:
-    amounts = {"demand": 1.0, "priority": 1.0, "capacity": np.nan, "cost": np.nan}
+    amounts = dict.fromkeys(AMOUNTS, np.nan) | {"demand": 1.0, "priority": 1.0}
     return {
         "source": places.source,
         "credit": places.credit,
         "warnings": [] if places.reading is None else list(places.reading.warnings),
         "coordinates": packed(places.coordinates),
+        "plane": places.plane,
         "names": packed(_cells(pd.Series(places.names, dtype=object))),
         "rows": packed(places.rows),
         **{name: _amounts(getattr(places, name), usual) for name, usual in amounts.items()},
@@ -162,10 +200,6 @@ def _cell(value: Any) -> str | int | float | None:
 def _travel_data(source: "RoadNetwork | DistanceTable") -> Record:
     arrays = {name: packed(array) for name, array in source.to_arrays().items()}
     return {"about": source.about(), "arrays": arrays}
-
-
-def _prices(costs: CostModel | None) -> Record | None:
-    return None if costs is None else {name: getattr(costs, name) for name in PRICES}
 
 
 def _number(value: float | None) -> float | None:

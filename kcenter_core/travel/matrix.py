@@ -15,6 +15,7 @@ class MatrixTravel(TabulatedTravel):
         self.coordinates = origins
         self.site_count = site_count
         self.unit = unit
+        self.km_per_unit = None if unit == "min" else 1.0
         kind = {"km": "distance", "min": "travel time"}.get(unit, "cost")
         self.label = f"{kind} from your own table"
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from kcenter_core.arrays import Floats, Ints, digest, frozen
 from kcenter_core.errors import InputError, name_some
 from kcenter_core.model.locations import Locations
+from kcenter_core.model.travel import LANE_UNITS
 
 _NUMERAL = re.compile(r"0*(\d+?)(?:\.(\d*?)0*)?")
 
@@ -32,6 +33,8 @@ class DistanceTable:
     unit: str
     source: str = ""
     warnings: tuple[str, ...] = ()
+
+    takes_speed: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", frozen(self.values))
@@ -128,7 +131,7 @@ class DistanceTable:
             raise damaged
         if values.shape != (len(starts), len(ends)) or (values < 0).any():
             raise damaged
-        if unit not in ("km", "min"):
+        if unit not in ("km", "min", *LANE_UNITS):
             raise damaged
         return cls(
             starts=tuple(starts),

@@ -15,6 +15,7 @@ from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.roads.network import RoadNetwork
 from kcenter_core.travel.roads.travel import road_sites, road_travel
 from kcenter_core.travel.straight import StraightTravel
+from kcenter_core.travel.tables import LaneTravel, TableTravel
 
 TRIP_SETTINGS = ("roads", "table", "travel", "detour", "speed")
 """The arguments of `Problem` that describe its source of trips."""
@@ -49,14 +50,19 @@ class TripSource:
         offered = _listed_coordinates(problem)
         if self.roads is not None and problem.placement == "road":
             offered = road_sites(self.roads, problem.stores)
+        return self._lines(problem, offered)
+
+    def _lines(self, problem: Problem, offered: Floats) -> StraightTravel:
+        existing = problem.existing
         return StraightTravel(
             problem.stores.coordinates,
-            _with_existing(problem, offered),
+            offered if existing is None else np.vstack([offered, existing.coordinates]),
             len(offered),
-            on_globe=problem.on_globe,
+            on_globe=problem.geographic,
             detour=self.detour,
             speed=self.speed,
             by_time=problem.travel == "time",
+            plane=problem.stores.plane,
         )
 
 
@@ -74,14 +80,11 @@ class _FromTable(TripSource):
 
     def travel(self, problem: Problem) -> Travel:
         assert self.table is not None
-        stores, offered = problem.stores, _listed_coordinates(problem)
         lists = [each for each in (problem.listed_sites, problem.existing) if each is not None]
-        trips = np.vstack([self.table.between(places, stores) for places in lists])
-        origins = _with_existing(problem, offered)
-        travel = MatrixTravel(trips, origins, len(offered), unit=self.table.unit)
-        notes = (note for places in lists for note in self.table.notes(places, stores))
-        travel.notes = tuple(dict.fromkeys(notes))
-        return travel
+        if not problem.has_lane_prices:
+            return TableTravel(self.table, problem.stores, lists)
+        lines = self._lines(problem, lists[0].coordinates) if problem.has_positions else None
+        return LaneTravel(self.table, problem.stores, lists, lines)
 
 
 class _FromMatrix(TripSource):
@@ -101,7 +104,7 @@ def source_of(problem: Problem) -> TripSource:
     if problem.matrix is not None:
         return _FromMatrix()
     if table is not None:
-        return _FromTable(table=table)
+        return _FromTable(table=table, detour=problem.detour, speed=problem.speed)
     if roads is not None and problem.travel != "straight":
         return _ByRoad(roads=roads)
     return TripSource(roads=roads, detour=problem.detour, speed=problem.speed)
@@ -142,8 +145,3 @@ def with_straight_lines(problem: Problem, **settings: Any) -> Problem:
 
 def _listed_coordinates(problem: Problem) -> Floats:
     return np.empty((0, 2)) if problem.listed_sites is None else problem.listed_sites.coordinates
-
-
-def _with_existing(problem: Problem, offered: Floats) -> Floats:
-    existing = problem.existing
-    return offered if existing is None else np.vstack([offered, existing.coordinates])

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from kcenter_core.arrays import Floats, Ints
-from kcenter_core.model.geometry import great_circle_km, to_points
+from kcenter_core.model.geometry import KM_PER_UNIT, great_circle_km, to_points
+from kcenter_core.model.locations import Locations
 from kcenter_core.model.travel import Travel, Trips, Warehouses
 
 
@@ -21,6 +22,7 @@ class StraightTravel(Travel):
         detour: float | None = None,
         speed: float | None = None,
         by_time: bool = False,
+        plane: str | None = None,
     ) -> None:
         self._stores = stores
         self._detour = detour or 1.0
@@ -29,8 +31,12 @@ class StraightTravel(Travel):
         self.site_count = site_count
         self.on_globe = on_globe
         self.estimated = detour is not None
-        self.unit = "min" if by_time else "km" if on_globe else ""
-        self.factor = self._detour * (60.0 / speed if by_time and speed else 1.0)
+        self._km_per_length = 1.0 if plane is None else KM_PER_UNIT[plane]
+        self._knows_km = on_globe or plane is not None
+        self.unit = "min" if by_time else "km" if on_globe else plane or ""
+        minutes_per_length = 60.0 / speed * self._km_per_length if by_time and speed else 1.0
+        self.km_per_unit = self._km_per_length / minutes_per_length
+        self.factor = self._detour * minutes_per_length
         """Cost per unit of straight-line length."""
         self.label = "straight-line distance"
         if self.estimated:
@@ -39,13 +45,18 @@ class StraightTravel(Travel):
             self.label = f"estimated {kind} (straight line × {self._detour:g}{pace})"
             self.notes = (f"Figures are an {self.label}. No road data was used.",)
 
-    def _lengths(self, starts: Floats) -> Floats:
+    def _lengths(self, starts: Floats, ends: Floats | None = None) -> Floats:
+        ends = self._stores if ends is None else ends
         if self.on_globe:
-            return great_circle_km(starts, self._stores)
-        return np.asarray(np.hypot(*(self._stores - starts).T), dtype=np.float64)
+            return great_circle_km(starts, ends)
+        return np.asarray(np.hypot(*(ends - starts).T), dtype=np.float64)
 
     def costs(self, warehouses: Warehouses) -> Floats:
         return self.factor * np.array([self._lengths(at[None]) for at in warehouses.coordinates])
+
+    def km_from(self, sources: Locations, warehouses: Warehouses) -> Floats:
+        lengths = [self._lengths(at[None], warehouses.coordinates) for at in sources.coordinates]
+        return np.array(lengths).T * (self._detour * self._km_per_length)
 
     def nearest(self, warehouses: Warehouses) -> Ints:
         # Of two warehouses on one spot the first serves, so an existing one keeps its stores.
@@ -56,6 +67,7 @@ class StraightTravel(Travel):
 
     def trips(self, warehouses: Warehouses, assignment: Ints) -> Trips:
         lengths = self._lengths(warehouses.coordinates[assignment])
-        km = lengths * self._detour if self.on_globe else None
-        minutes = lengths * (self._detour * (60.0 / self._speed)) if self._speed else None
+        driven = self._detour * self._km_per_length
+        km = lengths * driven if self._knows_km else None
+        minutes = lengths * (driven * (60.0 / self._speed)) if self._speed else None
         return Trips(lengths * self.factor, km, minutes)

@@ -68,7 +68,7 @@ def compare(
         check_writable(output)
 
     # Here roads may serve only to place warehouses, beside --candidates and straight lines.
-    on_roads = question.roads is not None or question.download_roads
+    on_roads = question.on_roads
     if straight := restriction and on_roads and question.travel == "straight":
         question = replace(question, travel=None)
 

@@ -9,7 +9,8 @@ from kcenter_core.analysis import what_if
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.plan import Plan
-from kcenter_ui.cli.options import SearchOptions, flag
+from kcenter_ui.cli.flags import flag
+from kcenter_ui.cli.options import SearchOptions
 
 SAVED = "With a saved study"
 
@@ -72,6 +73,6 @@ def _place(plan: Plan, text: str) -> what_if.Place:
         raise InputError(
             f'"{text}" is neither the name of a {kind} nor LAT,LON, such as 52.5,13.4.'
         ) from None
-    if plan.problem.on_globe and not (abs(lat) <= 90 and abs(lon) <= 180):
+    if plan.problem.geographic and not (abs(lat) <= 90 and abs(lon) <= 180):
         raise InputError(f"{text} is not on the globe. Write the latitude first, as LAT,LON.")
     return lon, lat

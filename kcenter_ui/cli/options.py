@@ -12,20 +12,26 @@ from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import COST, MAX
 from kcenter_core.model.problem import Problem
+from kcenter_core.places.towns import towns
 from kcenter_core.reading.read import read_locations
 from kcenter_core.solvers.registry import ALGORITHMS, DEFAULT_ALGORITHM
 from kcenter_core.travel.sources import TRIP_SETTINGS
 from kcenter_ui.cli import sources, terminal
+from kcenter_ui.cli.flags import ASK, COSTS, READ, TRIPS, flag
 from kcenter_ui.cli.groups import given
+from kcenter_ui.cli.roads import RoadOptions
 
-_READ, _ASK, _TRIPS, _COSTS = "Reading the stores", "The question", "Trips", "Yearly costs"
-_PLAIN_SETTINGS = ("objective", "service_limit", "capacity", "travel", "detour", "speed")
-
-
-def flag(panel: str, metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(
-        *names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
-    )
+_PLAIN_SETTINGS = (
+    "area",
+    "avoid",
+    "split",
+    "objective",
+    "service_limit",
+    "capacity",
+    "travel",
+    "detour",
+    "speed",
+)
 
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The stores.", show_default=False)]
@@ -49,19 +55,19 @@ class SearchOptions:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    lat: Annotated[str | None, flag(_READ, "COL", "Latitude or northing column.")] = None
-    lon: Annotated[str | None, flag(_READ, "COL", "Longitude or easting column.")] = None
-    crs: Annotated[str | None, flag(_READ, "EPSG:n", "Coordinate system, if not degrees.")] = None
-    sheet: Annotated[str | None, flag(_READ, "NAME", "Sheet or layer.")] = None
-    name: Annotated[str | None, flag(_READ, "COL", "Name column.")] = None
-    demand: Annotated[str | None, flag(_READ, "COL", "Yearly demand column.")] = None
-    priority: Annotated[str | None, flag(_READ, "COL", "Priority column, for max.")] = None
-    encoding: Annotated[str | None, flag(_READ, "NAME", "Such as cp1250.")] = None
-    decimal: Annotated[str | None, flag(_READ, ".|,", "The decimal mark.")] = None
-    header_row: Annotated[int | None, flag(_READ, "N", "The row of column names.")] = None
-    swap: Annotated[bool, flag(_READ, "", "Swap latitude and longitude.", "--swap")] = False
-    exclude: Annotated[str | None, flag(_READ, "ROWS", "Leave out 3,7-9 or flagged.")] = None
-    fix: Annotated[str | None, flag(_READ, "ROWS", "Apply the suggested fixes.")] = None
+    lat: Annotated[str | None, flag(READ, "COL", "Latitude or northing column.")] = None
+    lon: Annotated[str | None, flag(READ, "COL", "Longitude or easting column.")] = None
+    crs: Annotated[str | None, flag(READ, "EPSG:n", "Coordinate system, if not degrees.")] = None
+    sheet: Annotated[str | None, flag(READ, "NAME", "Sheet or layer.")] = None
+    name: Annotated[str | None, flag(READ, "COL", "Name column.")] = None
+    demand: Annotated[str | None, flag(READ, "COL", "Yearly demand column.")] = None
+    priority: Annotated[str | None, flag(READ, "COL", "Priority column, for max.")] = None
+    encoding: Annotated[str | None, flag(READ, "NAME", "Such as cp1250.")] = None
+    decimal: Annotated[str | None, flag(READ, ".|,", "The decimal mark.")] = None
+    header_row: Annotated[int | None, flag(READ, "N", "The row of column names.")] = None
+    swap: Annotated[bool, flag(READ, "", "Swap latitude and longitude.", "--swap")] = False
+    exclude: Annotated[str | None, flag(READ, "ROWS", "Leave out 3,7-9 or flagged.")] = None
+    fix: Annotated[str | None, flag(READ, "ROWS", "Apply the suggested fixes.")] = None
 
     def read(self, path: Path, **more: Any) -> Locations:
         return read_locations(path, **given(self), **more)
@@ -69,12 +75,14 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class CostOptions:
-    setup_cost: Annotated[float | None, flag(_COSTS, "N", "Once, for each new warehouse.")] = None
+    setup_cost: Annotated[float | None, flag(COSTS, "N", "Once, for each new warehouse.")] = None
     write_off_years: Annotated[
-        float | None, flag(_COSTS, "N", "Years that set-up is spread over (10).")
+        float | None, flag(COSTS, "N", "Years that set-up is spread over (10).")
     ] = None
-    operating_cost: Annotated[float | None, flag(_COSTS, "N", "Per warehouse and year.")] = None
-    transport_cost: Annotated[float | None, flag(_COSTS, "N", "Per unit of demand and km.")] = None
+    operating_cost: Annotated[float | None, flag(COSTS, "N", "Per warehouse and year.")] = None
+    transport_cost: Annotated[float | None, flag(COSTS, "N", "Per unit of demand and km.")] = None
+    inbound_cost: Annotated[float | None, flag(COSTS, "N", "The same, from the sources.")] = None
+    handling_cost: Annotated[float | None, flag(COSTS, "N", "Per unit of demand.")] = None
 
     def model(self, saved: CostModel | None = None) -> CostModel | None:
         """The prices given, over those of a saved study. None when there are none at all."""
@@ -83,34 +91,43 @@ class CostOptions:
 
 
 @dataclass(frozen=True)
-class ProblemOptions:
+class ProblemOptions(RoadOptions):
     placement: Annotated[
-        str | None, flag(_ASK, "P", "free, road or candidates. By default, as the files imply.")
+        str | None, flag(ASK, "P", "free, road or candidates. By default, as the files imply.")
     ] = None
     objective: Annotated[
-        str | None, flag(_ASK, "O", "max (the default), mean, coverage or cost.")
+        str | None, flag(ASK, "O", "max (the default), mean, coverage or cost.")
     ] = None
-    candidates: Annotated[Path | None, flag(_ASK, "FILE", "The sites to choose from.")] = None
-    existing: Annotated[Path | None, flag(_ASK, "FILE", "Warehouses that stay open.")] = None
+    candidates: Annotated[Path | None, flag(ASK, "FILE", "The sites to choose from.")] = None
+    existing: Annotated[Path | None, flag(ASK, "FILE", "Warehouses that stay open.")] = None
+    towns: Annotated[
+        float | None, flag(ASK, "POPULATION", "Towns of at least this size are the sites.")
+    ] = None
+    area: Annotated[
+        list[str] | None, flag(ASK, "land|FILE", "Where new warehouses may stand. Repeatable.")
+    ] = None
+    avoid: Annotated[list[Path] | None, flag(ASK, "FILE", "Polygons where none may stand.")] = None
+    split: Annotated[bool, flag(ASK, "", "A store may use several warehouses.", "--split")] = False
     service_limit: Annotated[
-        float | None, flag(_ASK, "X", "The longest good trip, in km or minutes.")
+        float | None, flag(ASK, "X", "The longest good trip, in km or minutes.")
     ] = None
-    capacity: Annotated[float | None, flag(_ASK, "N", "Of each warehouse, in demand.")] = None
-    site_capacity: Annotated[str | None, flag(_ASK, "COL", "A site's own capacity.")] = None
-    site_cost: Annotated[str | None, flag(_ASK, "COL", "A site's own yearly cost.")] = None
-    travel: Annotated[str | None, flag(_TRIPS, "T", "straight, distance or time.")] = None
-    roads: Annotated[Path | None, flag(_TRIPS, "FILE", ".osm.pbf, .osm or GraphML.")] = None
-    download_roads: Annotated[
-        bool, flag(_TRIPS, "", "Fetch the roads from OpenStreetMap.", "--download-roads")
-    ] = False
-    table: Annotated[Path | None, flag(_TRIPS, "FILE", "Your own distance table.")] = None
-    table_unit: Annotated[str | None, flag(_TRIPS, "UNIT", "km, m, mi, min, s or h.")] = None
+    capacity: Annotated[float | None, flag(ASK, "N", "Of each warehouse, in demand.")] = None
+    site_capacity: Annotated[str | None, flag(ASK, "COL", "A site's own capacity.")] = None
+    site_cost: Annotated[str | None, flag(ASK, "COL", "A site's own yearly cost.")] = None
+    travel: Annotated[str | None, flag(TRIPS, "T", "straight, distance or time.")] = None
+    table: Annotated[Path | None, flag(TRIPS, "FILE", "Your own distance table.")] = None
+    table_unit: Annotated[str | None, flag(TRIPS, "UNIT", "km, m, mi, min, s or h.")] = None
     table_columns: Annotated[
-        str | None, flag(_TRIPS, "A,B,C", "Its site, store and figure columns, if unclear.")
+        str | None, flag(TRIPS, "A,B,C", "Its site, store and figure columns, if unclear.")
     ] = None
-    table_decimal: Annotated[str | None, flag(_TRIPS, ".|,", "Its decimal mark.")] = None
-    detour: Annotated[float | None, flag(_TRIPS, "F", "Estimate: straight line × F.")] = None
-    speed: Annotated[float | None, flag(_TRIPS, "KM/H", "Average speed of the estimate.")] = None
+    table_decimal: Annotated[str | None, flag(TRIPS, ".|,", "Its decimal mark.")] = None
+    detour: Annotated[float | None, flag(TRIPS, "F", "Estimate: straight line × F.")] = None
+
+    @property
+    def files(self) -> list[Path | None]:
+        """Every file that the flags name, so that no output overwrites one."""
+        areas = [*map(Path, self.area or []), *(self.avoid or [])]
+        return [self.candidates, self.existing, self.roads, self.table, *areas]
 
     def problem(
         self, file: Path, reading: ReadOptions, costs: CostModel | None, control: Control
@@ -134,6 +151,10 @@ class ProblemOptions:
         for role, path in (("candidates", self.candidates), ("existing", self.existing)):
             if path is not None:
                 settings[role] = sources.read_sites(path, self._site_columns)
+        if self.towns is not None:
+            if self.candidates is not None:
+                raise InputError("Give --towns or --candidates, not both.")
+            settings["candidates"] = towns(near=base.stores, population=self.towns)
         places = [settings.get(role, getattr(base, role)) for role in ("candidates", "existing")]
         settings = self._trips([base.stores, *places], control) | settings
         objective = settings.pop("objective", base.objective)
@@ -153,21 +174,18 @@ class ProblemOptions:
     def _placement(self, otherwise: str) -> str:
         if self.placement is not None:
             return self.placement
-        if self.candidates is not None or self.table is not None:
+        if self.candidates is not None or self.table is not None or self.towns is not None:
             return "candidates"
-        on_roads = self.roads is not None or self.download_roads
-        return "road" if on_roads and otherwise == "free" else otherwise
+        return "road" if self.on_roads and otherwise == "free" else otherwise
 
     def _trips(self, places: list[Locations | None], control: Control) -> dict[str, Any]:
         """A new source of trips takes the place of any earlier one."""
-        if self.roads is not None and self.download_roads:
-            raise InputError("Give --roads or --download-roads, not both.")
         about_table = (self.table_unit, self.table_columns, self.table_decimal)
         if self.table is None and any(about_table):
             raise InputError("The --table-... flags describe a table. Give that with --table.")
         found: dict[str, Any] = {}
-        if self.roads is not None or self.download_roads:
-            found["roads"] = sources.roads(self.roads, places, control)
+        if (roads := self.network(places, control)) is not None:
+            found["roads"] = roads
         if self.table is not None:
             found["table"] = sources.table(self.table, *about_table)
         straight = self.travel == "straight" and self.placement not in (None, "road")

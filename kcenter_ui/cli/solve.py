@@ -15,16 +15,10 @@ from kcenter_core.solving.search import search
 from kcenter_core.study import Study
 from kcenter_ui.cli import outputs, terminal
 from kcenter_ui.cli.edits import SAVED, EditOptions
+from kcenter_ui.cli.flags import flag
 from kcenter_ui.cli.groups import flags_given
 from kcenter_ui.cli.opening import StoresOrStudy, changed, saved_study
-from kcenter_ui.cli.options import (
-    AsJson,
-    CostOptions,
-    ProblemOptions,
-    ReadOptions,
-    SearchOptions,
-    flag,
-)
+from kcenter_ui.cli.options import AsJson, CostOptions, ProblemOptions, ReadOptions, SearchOptions
 from kcenter_ui.cli.outputs import OutputOptions
 from kcenter_ui.cli.plan_output import Outcome
 
@@ -61,7 +55,7 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Place warehouses, or reopen and change a saved plan."""
-    files.check([file, question.candidates, question.existing, question.roads, question.table])
+    files.check([file, *question.files])
     if keep is not None and not (keep.strip() and files.ending_in(outputs.STUDY)):
         raise InputError("--keep needs a name, and a study to keep the plan in: add -o study.json.")
     if share is not None and k is not None:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.problem import Problem
@@ -16,7 +15,6 @@ from kcenter_ui.cli import terminal
 
 if TYPE_CHECKING:
     from kcenter_core.travel.named_table import DistanceTable
-    from kcenter_core.travel.roads.network import RoadNetwork
 
 
 def read_sites(path: Path, columns: Mapping[str, str]) -> Locations:
@@ -59,21 +57,6 @@ def check_site_columns(problem: Problem, columns: Mapping[str, str]) -> None:
             )
         for kind in lacking:
             terminal.warn(f'The {kind} have no "{column}", so they state no {role} of their own.')
-
-
-def roads(path: Path | None, places: list[Locations | None], control: Control) -> "RoadNetwork":
-    """From the file, or downloaded if there is none."""
-    from kcenter_core.travel.roads.download import download_roads
-    from kcenter_core.travel.roads.read import read_road_file
-    from kcenter_core.travel.roads.request import request_for
-
-    if path is not None:
-        return read_road_file(path, near=places, control=control)
-    request = request_for(places)
-    terminal.inform(request.description)
-    network = download_roads(request, control)
-    terminal.inform(network.summary)
-    return network
 
 
 def table(

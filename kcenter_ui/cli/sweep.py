@@ -39,7 +39,7 @@ def sweep(
     as_json: AsJson = False,
 ) -> None:
     """Find how many warehouses cost least."""
-    files.check([file, question.candidates, question.existing, question.roads, question.table])
+    files.check([file, *question.files])
     of_one_plan = files.ending_in(".geojson", ".xlsx", REPORT)
     with terminal.progress() as control:
         study = saved_study(file, reading, prices)

@@ -33,7 +33,7 @@ def report_of(briefing: Briefing) -> bytes:
     plan, miles = briefing.plan, briefing.miles
     problem, found = plan.problem, briefing.changes
     plans = {"Proposal": plan} if found is None else {"Today": found.before, "Proposal": plan}
-    drawn = plans if problem.on_globe else {}
+    drawn = plans if problem.geographic else {}
     factor, unit = wording.shown_unit(plan.unit, miles)
     unit = ", ".join(filter(None, [unit, "estimated" if plan.estimated else ""]))
     warehouses = warehouse_figures(plan, briefing.prices)

@@ -15,7 +15,12 @@ class Unfinished(InputError):
 
 def costs() -> CostModel:
     """The planner's prices, with examples to suit the stores for any not yet entered."""
-    return example_prices(session().stores).entering(**_entered_prices())
+    return examples().entering(**_entered_prices())
+
+
+def examples() -> CostModel:
+    usual, opened = example_prices(session().stores), session().examples
+    return usual.entering(**opened).with_examples((*usual.example_names, *opened))
 
 
 def costs_are_examples() -> bool:
@@ -60,6 +65,7 @@ def current_problem(objective: str | None = None) -> Problem:
         candidates=current.candidates if listed else None,
         existing=current.existing if chosen.keep_existing else None,
         service_limit=value(limit_key()) if goal.is_share else None,
+        sources=current.sources if chosen.use_sources else None,
         capacity=chosen.capacity,
         costs=costs() if goal.is_money else None,
         **current.travel._asdict(),

@@ -21,6 +21,7 @@ class Settings:
     tiles: bool = True
     own_candidates: bool = False
     keep_existing: bool = False
+    use_sources: bool = False
     use_priorities: bool = True
     capacity: float | None = None
     limit_km: float | None = None
@@ -31,6 +32,8 @@ class Settings:
     write_off_years: float | None = None
     operating_cost: float | None = None
     transport_cost: float | None = None
+    inbound_cost: float | None = None
+    handling_cost: float | None = None
 
     @property
     def search(self) -> tuple[str, int, float | None]:

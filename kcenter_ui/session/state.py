@@ -35,6 +35,7 @@ class Session:
     stores: Locations
     candidates: Locations | None = None
     existing: Locations | None = None
+    sources: Locations | None = None
     travel: TravelChoice | None = field(default_factory=TravelChoice)
     """None while the travel panel's choices are incomplete."""
     plan: Plan | None = None
@@ -44,6 +45,8 @@ class Session:
     wants_plan: bool = True
     """The stores are new, so the Plan page solves with no click."""
     problem: Problem | None = None
+    examples: dict[str, float] = field(default_factory=dict)
+    """The example prices of an opened plan, in place of those made up for the stores."""
     page_states: dict[tuple[type, str], object] = field(default_factory=dict)
     """See `page_state`."""
     pending: dict[str, object] = field(default_factory=dict)

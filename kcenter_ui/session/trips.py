@@ -1,13 +1,11 @@
-"""The roads and the distance table that a visitor has given, and how a plan's become theirs."""
+"""The roads that a visitor has given, and how a plan's trips become theirs."""
 
 from dataclasses import dataclass, field
 from functools import cache
-from typing import NamedTuple
 
 from kcenter_core.arrays import digest
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.problem import Problem
-from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.roads.area import Area
 from kcenter_core.travel.roads.network import RoadNetwork
 from kcenter_core.travel.roads.read import read_road_file
@@ -15,21 +13,9 @@ from kcenter_core.travel.roads.request import Request
 from kcenter_core.travel.sources import source_of
 from kcenter_ui.bundled import DATA
 from kcenter_ui.session import state
+from kcenter_ui.session.table import adopt_table
 
 _SAMPLE_MARGIN_KM = 0.2
-
-
-class GivenFile(NamedTuple):
-    id: str
-    name: str
-    data: bytes
-
-
-@dataclass
-class FileField:
-    """The last file given to an upload field, until the planner replaces or removes it."""
-
-    file: GivenFile | None = None
 
 
 @dataclass
@@ -41,17 +27,6 @@ class RoadsState:
     file: tuple[str, Area] | None = None
     """The upload and the area last read, or being read."""
     file_fault: str = ""
-
-
-@dataclass
-class TableState:
-    adopted: DistanceTable | None = None
-    """That of an opened plan, until a file is given."""
-    headers_of: str = ""
-    headers: list[str] = field(default_factory=list)
-    read_with: tuple[object, ...] = ()
-    read: DistanceTable | str = ""
-    """The table in the file, or why there is none."""
 
 
 @cache
@@ -73,7 +48,7 @@ def adopt_trips(problem: Problem) -> None:
         state.put("road_measure", problem.travel)
     elif source.table is not None:
         chosen = "table"
-        _adopt_table(source.table)
+        adopt_table(source.table)
     elif source.detour is not None:
         chosen = "estimate"
         state.put("estimate_measure", problem.travel)
@@ -90,10 +65,3 @@ def _adopt_roads(roads: RoadNetwork, stores: Locations) -> None:
     if not same:
         held.by_source["plan"] = roads
     state.put("roads_from", same[-1] if same else "plan")
-
-
-def _adopt_table(table: DistanceTable) -> None:
-    held, upload = state.page_state(TableState), state.page_state(FileField, "table_file")
-    last = held.read if upload.file is not None else None
-    if not (isinstance(last, DistanceTable) and last.fingerprint == table.fingerprint):
-        upload.file, held.adopted = None, table

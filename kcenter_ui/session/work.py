@@ -1,7 +1,5 @@
 """Changes to a visitor's stores and plan, with the settings that go with them."""
 
-import numpy as np
-
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.example_prices import example_prices
 from kcenter_core.model.locations import Locations
@@ -24,7 +22,7 @@ def set_stores(stores: Locations) -> None:
     before = current.stores
     if stores.fingerprint != before.fingerprint or not stores.columns.equals(before.columns):
         jobs.cancel("plan")
-        current.wants_plan = True
+        current.wants_plan, current.examples = True, {}
         if any(before.source == sample.title for sample in SAMPLES if sample.placement == "road"):
             put("placement", "free")
         if len(stores) < settings().k:
@@ -42,7 +40,7 @@ def use_sample(sample: Sample) -> None:
 
 
 def is_for_these_stores(plan: Plan) -> bool:
-    return np.array_equal(plan.problem.stores.coordinates, session().stores.coordinates)
+    return plan.problem.stores.same_places(session().stores)
 
 
 def set_plan(plan: Plan) -> None:
@@ -103,8 +101,9 @@ def adopt_problem(problem: Problem) -> None:
 
 def adopt_prices(prices: CostModel | None) -> None:
     """A price that was only ever an example must go on being called one."""
-    examples = example_prices(session().stores)
-    untouched = prices is None or (prices == examples and prices.examples == examples.examples)
-    for name, price in (prices or examples).prices.items():
-        is_example = untouched or (prices is not None and name in prices.example_names)
-        put(name, None if is_example else price)
+    usual = example_prices(session().stores)
+    prices = prices or usual
+    session().examples = {name: getattr(prices, name) for name in prices.example_names}
+    for name, price in prices.prices.items():
+        is_default = name not in usual.example_names and price == getattr(usual, name)
+        put(name, None if name in prices.example_names or is_default else price)

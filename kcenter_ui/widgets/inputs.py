@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from kcenter_core.model.example_prices import example_prices
 from kcenter_core.model.plan import Plan
 from kcenter_ui import text
 from kcenter_ui.session import question, state
@@ -65,7 +64,7 @@ def limit_input(label: str, help: str | None = None) -> float | None:
 
 def price_inputs() -> None:
     """The four prices of the cost model."""
-    prices = example_prices(state.session().stores)
+    prices = question.examples()
     factor, _ = text.shown_unit("km", state.miles())
     scaled_input(
         "Set-up cost",

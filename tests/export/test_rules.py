@@ -19,7 +19,7 @@ def test_a_reopened_study_never_passes_example_prices_off_as_real(tmp_path):
     note = "Some prices are only examples (set-up), so do not rely on the costs."
     assert note in json.loads((tmp_path / "plan.geojson").read_bytes())["summary"]["notes"]
     assert set(pd.read_csv(tmp_path / "warehouses.csv")["price_note"]) == {note}
-    assert note in pd.read_excel(tmp_path / "plan.xlsx").iloc[:, 0].tolist()
+    assert note in pd.read_excel(tmp_path / "plan.xlsx", engine="openpyxl").iloc[:, 0].tolist()
 
 
 def test_a_road_plan_read_back_carries_no_old_figure(tmp_path):

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -19,6 +20,7 @@ from kcenter_core.export.tables import assignment_table, warehouse_table
 from kcenter_core.reading.distance_table import read_distance_table
 from kcenter_core.reading.read import read_locations
 from kcenter_core.solving import search as solving
+from kcenter_core.solving.measure import measure
 from kcenter_core.study import (
     FORMAT_VERSION,
     Study,
@@ -28,8 +30,10 @@ from kcenter_core.study import (
     save_study,
     study_bytes,
 )
+from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.roads.read import read_roads
 from kcenter_core.travel.sources import travel_of
+from kcenter_core.travel.warehouses import on_sites
 from tests import small_company as company
 
 HERE = Path(__file__).parent
@@ -41,6 +45,7 @@ def problems(tmp_path_factory):
     folder = company.write_files(tmp_path_factory.mktemp("company"))
     stores, roads = company.stores(), read_roads(folder / "town.osm")
     listed = {"placement": "candidates", "candidates": company.sites(cost=[9, np.nan, 1, 2])}
+    unplaced = company.Locations.of(np.full((4, 2), np.nan), names=list("ABCD"), unplaced=True)
     return {
         "free": Problem(company.stores(priority=range(1, 9)), existing=company.depot()),
         "estimate": Problem(stores, detour=1.3, speed=50, travel="time", service_limit=3),
@@ -51,11 +56,44 @@ def problems(tmp_path_factory):
         ),
         "road": Problem(stores, "road", roads=roads, travel="time", existing=company.depot()),
         "road, straight": Problem(stores, "road", roads=roads, travel="straight"),
+        "whole cost": whole_cost(),
+        "lanes": Problem(stores, **listed, objective="cost", table=lanes(stores)),
+        "no positions": Problem(unplaced, "candidates", "cost", table=lanes(unplaced, unplaced)),
+        "grid": Problem(company.Locations.of([(0, 0), (3, 4), (9, 0), (5, 5)], plane="mi")),
         "plane": Problem.from_points([(0, 0), (300, 400), (900, 0), (5, 5)]),
         "matrix": Problem.from_matrix(
             [[1, np.inf, 3, 4], [4, 2, 9, 1], [7, 1, 1, 5]], existing=[2]
         ),
     }
+
+
+def lanes(stores, sites=None):
+    starts, ends = tuple((sites or company.sites()).names), tuple(stores.names)
+    prices = np.arange(1.0, len(starts) * len(ends) + 1).reshape(len(starts), -1) % 7
+    return DistanceTable(starts=starts, ends=ends, values=prices, unit="cost")
+
+
+def whole_cost():
+    return Problem(
+        company.stores(),
+        "candidates",
+        "cost",
+        candidates=company.sites(handling=[1, np.nan, 2, 3]),
+        sources=company.Locations.of([(10.1, 50.1), (9.9, 50)], supply=[1, 3]),
+        costs=company.PRICES.entering(inbound_cost=0.5, handling_cost=2),
+        service_limit=9,
+        service_share=0.9,
+        capacity=30,
+        split=True,
+        area=["land", shapely.box(9, 49, 11, 51)],
+        avoid=shapely.box(10.5, 50.5, 10.6, 50.6),
+    )
+
+
+def split_plan():
+    problem, shares = whole_cost(), np.array([[1, 1, 1, 0.25, 0, 0, 1, 0]])
+    sites = on_sites(problem, [0, 1])
+    return measure(problem, sites, np.vstack([shares, 1 - shares]), algorithm="edited")
 
 
 def reopened(study):
@@ -77,7 +115,7 @@ def assert_same(plan, again):
 @pytest.mark.parametrize("readable_up_to", [0, 10_000])
 def test_every_kind_of_plan_reopens_the_same_without_solving(problems, readable_up_to, monkeypatch):
     monkeypatch.setattr(arrays, "READABLE_UP_TO", readable_up_to)
-    plans = {name: what_if.pin(solve(each, 3, "two-approx"), 2) for name, each in problems.items()}
+    plans = {name: what_if.pin(solve(each, 3), 2) for name, each in problems.items()}
     monkeypatch.setattr(solving, "prepare", pytest.fail)
     again = reopened(Study(scenarios=plans)).scenarios
     assert list(again) == list(plans)
@@ -87,10 +125,10 @@ def test_every_kind_of_plan_reopens_the_same_without_solving(problems, readable_
 
 def test_a_reopened_plan_can_be_worked_on(problems):
     for problem in problems.values():
-        plan = solve(problem, 3, "two-approx")
+        plan = solve(problem, 3)
         again = reopened(Study(plan=plan)).plan
         assert_same(what_if.remove(plan, 2), what_if.remove(again, 2))
-        assert_same(solve(problem, 2, "two-approx"), solve(again.problem, 2, "two-approx"))
+        assert_same(solve(problem, 2), solve(again.problem, 2))
 
 
 def test_an_assignment_forced_by_capacity_is_kept():
@@ -145,6 +183,13 @@ def test_a_warehouse_on_a_junction_no_longer_offered_keeps_its_figures_and_says_
     assert "111 m away" in again.notes[-1]
 
 
+def test_split_supply_is_kept():
+    plan = split_plan()
+    again = reopened(Study(plan=plan)).plan
+    assert_same(plan, again)
+    assert again.loads.tolist() == [18, 18] and again.flows.shares[3:5].tolist() == [0.25, 0.75]
+
+
 def test_a_file_of_each_format_version_is_kept():
     assert all((HERE / f"version-{n + 1}.json").exists() for n in range(FORMAT_VERSION))
 
@@ -181,7 +226,7 @@ def test_a_reformatted_file_still_opens():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (KEPT.replace(b'"format_version":1', b'"format_version":2'), "newer release"),
+        (KEPT.replace(b'"format_version":1', b'"format_version":3'), "newer release"),
         (KEPT.replace(b'"format_version":1', b'"format_version":"1"'), "damaged"),
         (KEPT.replace(b"50.04", b"50.05", 1), "damaged: its contents have changed"),
         (KEPT[: len(KEPT) // 2], "damaged: it is cut short"),

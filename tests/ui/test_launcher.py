@@ -6,6 +6,7 @@ from streamlit.web import bootstrap, cli
 
 from kcenter_core.errors import InputError
 from kcenter_ui.cli import launcher
+from kcenter_ui.session import warming
 
 
 def test_a_port_in_use_is_refused_by_number():
@@ -39,5 +40,5 @@ def test_a_warm_up_cut_short_by_the_exit_prints_nothing(monkeypatch, caplog):
 
     monkeypatch.setattr("kcenter_core.solve", refuse)
     with caplog.at_level(logging.DEBUG, "kcenter"):
-        launcher._warm()
+        warming._warm()
     assert [record.levelname for record in caplog.records if record.name == "kcenter"] == ["DEBUG"]

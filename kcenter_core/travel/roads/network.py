@@ -60,6 +60,8 @@ class RoadNetwork:
     unit: ClassVar[None] = None
     """Roads give both km and minutes."""
 
+    takes_speed: ClassVar[bool] = False
+
     def __post_init__(self) -> None:
         for name, dtype in _ARRAY_TYPES.items():
             object.__setattr__(self, name, frozen(getattr(self, name), dtype))

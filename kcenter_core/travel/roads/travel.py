@@ -66,6 +66,7 @@ class RoadTravel(TabulatedTravel):
         self.access_km = layout.stores.access_km
         self.slack = layout.slack
         self.unit = "min" if by_time else "km"
+        self.km_per_unit = None if by_time else 1.0
         self.label = "drive time by road" if by_time else "driving distance by road"
         self.notes = tuple(caveats(layout, groups, self.unit))
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from kcenter_ui.session import state
-from kcenter_ui.session.trips import FileField, GivenFile
+from kcenter_ui.session.files import FileField, GivenFile
 
 
 def file_input(label: str, key: str, help: str) -> GivenFile | None:

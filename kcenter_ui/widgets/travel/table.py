@@ -8,7 +8,8 @@ from kcenter_core.reading.distance_table import UNITS, read_distance_table, tabl
 from kcenter_core.travel.named_table import DistanceTable
 from kcenter_ui import text
 from kcenter_ui.session import state
-from kcenter_ui.session.trips import GivenFile, TableState
+from kcenter_ui.session.files import GivenFile
+from kcenter_ui.session.table import TableState
 from kcenter_ui.widgets import notices
 from kcenter_ui.widgets.travel.file import file_input
 

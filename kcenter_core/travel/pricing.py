@@ -1,0 +1,67 @@
+"""What trips cost in money. Figures and service limits use the trip; the search uses this."""
+
+import numpy as np
+
+from kcenter_core.arrays import Floats
+from kcenter_core.errors import InputError
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.plan import handling_at
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.travel import Warehouses
+from kcenter_core.travel.sources import travel_of
+from kcenter_core.travel.straight import StraightTravel
+
+
+def supply_shares(problem: Problem) -> Floats | None:
+    """Each source's share of every warehouse's goods. None where the nearest source feeds it."""
+    if problem.sources is None or np.isnan(problem.sources.supply).all():
+        return None
+    shares: Floats = problem.sources.supply / problem.sources.supply.sum()
+    return shares
+
+
+def inbound_legs(problem: Problem, warehouses: Warehouses) -> tuple[Floats, tuple[str, ...]]:
+    """The km to each warehouse (rows) from each source, and what to know about them."""
+    sources = problem.sources
+    assert sources is not None
+    legs = travel_of(problem).km_from(sources, warehouses)
+    if legs is not None:
+        return legs, ()
+    if not sources.has_positions or np.isnan(warehouses.coordinates).any():
+        raise InputError(
+            "The inbound leg cannot be measured: the table has no km from the sources to the "
+            "sites, and not all of them have coordinates. Add those trips, or the coordinates."
+        )
+    at, plane = warehouses.coordinates, sources.plane
+    lines = StraightTravel(at, at, 0, on_globe=problem.on_globe and plane is None, plane=plane)
+    note = "The trips do not include the sources, so the inbound leg is measured in straight lines."
+    return lines.km_from(sources, warehouses), (note,)
+
+
+def inbound_km(problem: Problem, warehouses: Warehouses) -> Floats:
+    """How far the average unit travels to each warehouse. Infinite where it cannot get there."""
+    if problem.sources is None:
+        return np.zeros(len(warehouses.origins))
+    legs, shares = inbound_legs(problem, warehouses)[0], supply_shares(problem)
+    km: Floats = legs.min(axis=1) if shares is None else legs[:, shares > 0] @ shares[shares > 0]
+    return km
+
+
+def surcharges(problem: Problem, warehouses: Warehouses, costs: CostModel) -> Floats:
+    """Inbound and handling for one unit through each warehouse, the existing ones first."""
+    handling = handling_at(problem, warehouses.origins, costs)
+    if costs.inbound_cost == 0:
+        return handling
+    return handling + costs.inbound_cost * inbound_km(problem, warehouses)
+
+
+def unit_costs(problem: Problem, warehouses: Warehouses, costs: CostModel) -> Floats:
+    """The whole cost of one unit from each warehouse (rows, the existing first) to each store."""
+    travel = travel_of(problem)
+    if travel.lane_prices is not None:
+        outbound = travel.lane_prices[warehouses.origins]
+    elif (km := travel.km(warehouses)) is not None:
+        outbound = np.multiply(costs.transport_cost, km, out=km.copy(), where=np.isfinite(km))
+    else:
+        raise InputError("Transport is priced per km, but these trips are known only in minutes.")
+    return outbound + surcharges(problem, warehouses, costs)[:, None]

@@ -1,0 +1,72 @@
+"""Travel from the planner's own table: of distances or times, or of lane prices in money."""
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.errors import InputError, name_some
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.problem import PRICE_PER_UNIT
+from kcenter_core.model.travel import Trips, Warehouses
+from kcenter_core.travel.matrix import MatrixTravel
+from kcenter_core.travel.named_table import DistanceTable
+from kcenter_core.travel.straight import StraightTravel
+
+
+class TableTravel(MatrixTravel):
+    """`lists` holds the sites on offer and then, if there are any, the existing warehouses."""
+
+    def __init__(self, table: DistanceTable, stores: Locations, lists: list[Locations]) -> None:
+        trips = np.vstack([table.between(places, stores) for places in lists])
+        origins = np.vstack([places.coordinates for places in lists])
+        super().__init__(trips, origins, len(lists[0]), unit=table.unit)
+        self._named, self._lists = table, lists
+        notes = (note for places in lists for note in table.notes(places, stores))
+        self.notes = tuple(dict.fromkeys(notes))
+
+    def km_from(self, sources: Locations, warehouses: Warehouses) -> Floats | None:
+        if self._named.unit != "km":
+            return None
+        try:
+            legs = np.hstack([self._named.between(sources, places) for places in self._lists])
+        except InputError:
+            return None
+        return legs.T[warehouses.origins] if np.isfinite(legs).any(axis=1).all() else None
+
+
+class LaneTravel(TableTravel):
+    """Only lanes with a price are open. Their trips are `lines`, where places have positions."""
+
+    def __init__(
+        self,
+        table: DistanceTable,
+        stores: Locations,
+        lists: list[Locations],
+        lines: StraightTravel | None,
+    ) -> None:
+        super().__init__(table, stores, lists)
+        if table.unit == "cost" and len(idle := np.flatnonzero(stores.demand == 0)):
+            raise InputError(
+                "A lane's price is for a store's whole demand, but there is no demand at "
+                f"{name_some(stores.names[idle], len(idle))}. Leave those stores out."
+            )
+        self.lane_prices = self._table / stores.demand if table.unit == "cost" else self._table
+        self._lines = lines
+        if lines is None:
+            self._table, self.unit, self.km_per_unit = self.lane_prices, PRICE_PER_UNIT, None
+            self.label = "lane prices from your own table"
+            return
+        every = Warehouses(np.arange(len(self.coordinates)), self.coordinates)
+        self._table = np.where(np.isinf(self.lane_prices), np.inf, lines.costs(every))
+        self.unit, self.km_per_unit, self.estimated = lines.unit, lines.km_per_unit, lines.estimated
+        self.label = f"{lines.label}, with lane prices from your own table"
+        self.notes += lines.notes
+
+    def km_from(self, sources: Locations, warehouses: Warehouses) -> Floats | None:
+        known = self._lines is not None and sources.has_positions
+        return self._lines.km_from(sources, warehouses) if self._lines and known else None
+
+    def trips(self, warehouses: Warehouses, assignment: Ints) -> Trips:
+        assert self.lane_prices is not None
+        lanes = warehouses.origins[assignment], np.arange(len(assignment))
+        lengths = self._lines.trips(warehouses, assignment)[1:3] if self._lines else (None, None)
+        return Trips(self._table[lanes], *lengths, self.lane_prices[lanes])
