@@ -7,6 +7,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("KCENTER_TEST_DATA", ROOT.parent / "shared" / "data"))
+SMALL = ROOT / "tests" / "small"
 
 
 def shared(relative):
