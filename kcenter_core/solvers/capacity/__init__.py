@@ -1,1 +1,1 @@
-"""Placement when warehouses have capacities and each store has a single warehouse."""
+"""Capacitated p-center, p-median and covering. docs/method-capacities.md gives the method."""

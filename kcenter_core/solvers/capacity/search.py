@@ -3,12 +3,12 @@
 import numpy as np
 
 from kcenter_core.errors import InputError
-from kcenter_core.solvers.capacity.first_fit import first_fit
-from kcenter_core.solvers.capacity.improve import Improver
-from kcenter_core.solvers.capacity.layout import Fitter
-from kcenter_core.solvers.capacity.proof import raise_bound
-from kcenter_core.solvers.capacity.tariff import by_distance
-from kcenter_core.solvers.capacity.wander import LONG_ROUNDS, QUICK_ROUNDS, settle
+from kcenter_core.solvers.capacity.allocator import Allocator
+from kcenter_core.solvers.capacity.bounding import raise_bound
+from kcenter_core.solvers.capacity.construction import construct
+from kcenter_core.solvers.capacity.local_search import SEARCH, IteratedLocalSearch
+from kcenter_core.solvers.capacity.perturbation import MOVES, locate_allocate
+from kcenter_core.solvers.capacity.surrogate import median_surrogate
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.farthest import farthest_first
@@ -16,7 +16,6 @@ from kcenter_core.solvers.space import MEAN
 
 MOST_TRIPS = 30_000_000
 """Stores × warehouses. The search holds about ten tables of this size."""
-_MOST_WORK = 3e9
 
 
 def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> Solution:
@@ -29,24 +28,24 @@ def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> So
     start = run.start
     if start is None:
         start = Solution.on(instance, farthest_first(instance, k, instance.space.base))
-    fitter = Fitter(instance, run.seed)
+    allocator = Allocator(instance, run.seed)
     run.control.report(0.0, "Fitting the capacities")
-    first = first_fit(fitter, start, run.control, prove=prove)
-    search = Improver(fitter, first, start.lower_bound or 0.0, run.control)
+    first = construct(allocator, start, run.control, prove=prove)
+    search = IteratedLocalSearch(allocator, first, start.lower_bound or 0.0, run.control)
 
     work = run.effort * _work(instance, k)
-    search.try_layout(first.copy(), 0)
-    search.polish(QUICK_ROUNDS)
+    search.descend_from(first.copy(), 0)
+    search.polish(MOVES.quick_rounds)
     if k and not search.finished:
-        search.try_layout(first.copy(), 40)
+        search.descend_from(first.copy(), SEARCH.first_alternations)
         if search.objective != MEAN and not search.finished:
-            # The layout that is best on average shares out the load well, so it is a good start.
-            settle(fitter, first, by_distance(instance), 40)
-            search.try_layout(first, 40)
-        search.wander(work)
-    search.polish(LONG_ROUNDS, thorough=True)
+            # The p-median solution shares out the load well, so it is a good start.
+            locate_allocate(allocator, first, median_surrogate(instance), SEARCH.first_alternations)
+            search.descend_from(first, SEARCH.first_alternations)
+        search.explore(work)
+    search.polish(MOVES.long_rounds, thorough=True)
     notes = raise_bound(search, run.effort, prove=prove)
-    search.tidy(0.1 * work)
+    search.break_ties(SEARCH.tie_share * work)
 
     best = search.best
     return Solution(
@@ -62,7 +61,7 @@ def _work(instance: Instance, k: int) -> float:
     """Grows with the number of moves there are to try, and with what each one takes."""
     choices = 100 if instance.free else min(instance.site_count, 100)
     per_move = 3e5 + 100 * instance.store_count * (k + len(instance.fixed))
-    return min(_MOST_WORK, 2 * min(k + 2, 14) * choices * per_move)
+    return min(SEARCH.most_work, 2 * min(k + 2, 14) * choices * per_move)
 
 
 def _check_size(stores: int, warehouses: int) -> None:

@@ -6,7 +6,7 @@ from scipy.optimize import linear_sum_assignment, linprog
 
 import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError
-from kcenter_core.solvers.capacity.flow import split_assignment
+from kcenter_core.solvers.capacity.transportation import solve_transportation
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.travel.warehouses import on_sites
 from tests.solvers.capacity.cases import best_assignment, cases
@@ -35,18 +35,18 @@ def test_equal_stores_are_assigned_as_by_the_hungarian_method():
 
 @settings(max_examples=60)
 @given(st.integers(0, 2**32))
-def test_the_split_assignment_equals_the_linear_program_from_any_tolls(seed):
+def test_the_solve_transportation_equals_the_linear_program_from_any_duals(seed):
     rng = np.random.default_rng(seed)
     n, k = rng.integers(1, 40), rng.integers(1, 7)
-    prices = rng.integers(0, 6, (n, k)) + rng.random((n, k)) * rng.integers(2)
+    costs = rng.integers(0, 6, (n, k)) + rng.random((n, k)) * rng.integers(2)
     demand = rng.integers(0, 9, n).astype(float)
     room = rng.multinomial(demand.sum() + rng.choice([0, 10]), np.ones(k) / k).astype(float)
     program = linprog(
-        prices.ravel(),
+        costs.ravel(),
         np.kron(demand, np.eye(k)),
         room,
         np.kron(np.eye(n), np.ones(k)),
         np.ones(n),
     )
-    bound = split_assignment(prices, demand, room, rng.random(k) * rng.integers(2))[1]
+    bound = solve_transportation(costs, demand, room, rng.random(k) * rng.integers(2))[1]
     assert bound == pytest.approx(program.fun, abs=1e-9)

@@ -9,10 +9,10 @@ import kcenter_core as kc
 from benchmarks.capacity import program_value, small_cases
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError, InputError
-from kcenter_core.solvers.capacity import proof, search
-from kcenter_core.solvers.capacity.first_fit import first_fit
-from kcenter_core.solvers.capacity.improve import Improver
-from kcenter_core.solvers.capacity.layout import Fitter
+from kcenter_core.solvers.capacity import bounding, search
+from kcenter_core.solvers.capacity.allocator import Allocator
+from kcenter_core.solvers.capacity.construction import construct
+from kcenter_core.solvers.capacity.local_search import IteratedLocalSearch
 from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solving.allocate import plan_for
@@ -53,11 +53,13 @@ def test_bounds_hold_when_the_search_has_not_found_the_optimum(program_size, cas
     if np.isinf(best):
         return
     instance = instance_of(case.problem)
-    fitter, start = Fitter(instance, 0), Solution.on(instance, np.arange(count))
-    poor = Improver(fitter, first_fit(fitter, start, Control(), prove=False), 0.0, Control())
+    allocator, start = Allocator(instance, 0), Solution.on(instance, np.arange(count))
+    poor = IteratedLocalSearch(
+        allocator, construct(allocator, start, Control(), prove=False), 0.0, Control()
+    )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(proof, "_QUICK_TRIPS", program_size)
-        proof.raise_bound(poor, 1.0, prove=False)
+        patch.setattr(bounding, "BOUNDING", bounding.BOUNDING._replace(quick_pairs=program_size))
+        bounding.raise_bound(poor, 1.0, prove=False)
     assert poor.bound <= best * (1 + 1e-9) + 1e-12
     if program_size:
         assert poor.score[0] == pytest.approx(best, abs=1e-12)

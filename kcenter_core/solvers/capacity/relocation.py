@@ -1,4 +1,4 @@
-"""Moves each new warehouse to a better place for the stores that it serves."""
+"""The location step: each new warehouse moves to a better place for the stores that it serves."""
 
 import math
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import kernel
-from kcenter_core.solvers.capacity.tariff import Tariff, price
+from kcenter_core.solvers.capacity.surrogate import Surrogate, trip_cost
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.space import COVERAGE, MEAN, SPHERE, Space, fill_some_costs
 
@@ -16,11 +16,11 @@ _LANDMARKS = 6
 _NEIGHBOURS_BY_THINNING = {1: 14, 8: 6, 64: 5, 512: 5}
 
 
-class Offer(NamedTuple):
+class Candidates(NamedTuple):
     """The sites on offer."""
 
     spots: Floats
-    room: Floats
+    capacity: Floats
     opening: Floats
     neighbours: Ints
 
@@ -51,29 +51,33 @@ def _as_seen_from_landmarks(instance: Instance) -> Floats:
 
 
 @kernel
-def _cluster_price(space: Space, tariff: Tariff, spot: Floats, stores: Ints, out: Floats) -> float:
+def _cluster_cost(
+    space: Space, surrogate: Surrogate, spot: Floats, stores: Ints, out: Floats
+) -> float:
     """Leaves the trips in `out`."""
     fill_some_costs(space, spot, stores, out)
     total = 0.0
     for at in range(len(stores)):
         i = stores[at]
-        asked = price(tariff.kind, out[at], tariff.weight[i], tariff.reach[i], tariff.slope)
-        total += min(asked, tariff.blocked) if out[at] < tariff.far else tariff.blocked
+        cost = trip_cost(
+            surrogate.kind, out[at], surrogate.weight[i], surrogate.reach[i], surrogate.slope
+        )
+        total += min(cost, surrogate.blocked) if out[at] < surrogate.far else surrogate.blocked
     return total
 
 
 @kernel
-def climb_sites(
+def relocate_on_sites(
     space: Space,
-    tariff: Tariff,
-    offer: Offer,
+    surrogate: Surrogate,
+    candidates: Candidates,
     sites: Ints,
     members: Ints,
     starts: Ints,
     loads: Floats,
     everywhere: bool,
 ) -> int:
-    """Step each of `sites` to better neighbours (or any site) with room. Gives the work done.
+    """Step each of `sites` to better neighbours (or any site) with capacity. Gives the work done.
 
     The stores of `sites[slot]` are `members[starts[slot]:starts[slot + 1]]`.
     """
@@ -81,23 +85,25 @@ def climb_sites(
     for slot in range(len(sites)):
         stores, left = members[starts[slot] : starts[slot + 1]], -1
         here = sites[slot]
-        needed = min(loads[slot], offer.room[here])
-        least = _cluster_price(space, tariff, offer.spots[here], stores, trips)
-        least += offer.opening[here]
+        needed = min(loads[slot], candidates.capacity[here])
+        least = _cluster_cost(space, surrogate, candidates.spots[here], stores, trips)
+        least += candidates.opening[here]
         while here != left:
             left = here
-            for at in range(len(offer.room) if everywhere else offer.neighbours.shape[1]):
-                site = at if everywhere else offer.neighbours[left, at]
-                if offer.room[site] < needed:
+            for at in range(
+                len(candidates.capacity) if everywhere else candidates.neighbours.shape[1]
+            ):
+                site = at if everywhere else candidates.neighbours[left, at]
+                if candidates.capacity[site] < needed:
                     continue
                 work += 4 * len(stores) + 20
-                total = _cluster_price(space, tariff, offer.spots[site], stores, trips)
-                if total + offer.opening[site] < least * (1 - 1e-12):
+                total = _cluster_cost(space, surrogate, candidates.spots[site], stores, trips)
+                if total + candidates.opening[site] < least * (1 - 1e-12):
                     taken = False
                     for other in sites:
                         taken = taken or other == site
                     if not taken:
-                        here, least = site, total + offer.opening[site]
+                        here, least = site, total + candidates.opening[site]
             if everywhere:
                 break
         sites[slot] = here
@@ -105,18 +111,18 @@ def climb_sites(
 
 
 @kernel
-def glide_spots(
+def relocate_freely(
     space: Space,
-    tariff: Tariff,
+    surrogate: Surrogate,
     spots: Floats,
     members: Ints,
     starts: Ints,
     steps: int,
     by_longest: bool,
 ) -> int:
-    """Move each of `spots` freely, if that lowers its stores' price. Gives the work done.
+    """Move each of `spots` freely, if that lowers its stores' cost. Gives the work done.
 
-    With `by_longest`, their longest trip decides instead of their price.
+    With `by_longest`, their longest trip decides instead of their cost.
 
     Each step goes to a weighted mean of the stores. For the mean distance the weights are
     Weiszfeld's. Otherwise they grow with each store's trip, which leads to the centre of the
@@ -125,18 +131,18 @@ def glide_spots(
     trips, pull, spot = np.empty(len(members)), np.empty(len(members)), np.empty(3)
     for slot in range(len(spots)):
         stores = members[starts[slot] : starts[slot + 1]]
-        least = _cluster_price(space, tariff, spots[slot], stores, trips)
+        least = _cluster_cost(space, surrogate, spots[slot], stores, trips)
         least = _longest(space, stores, trips) if by_longest else least
         next_beyond = np.inf
         for at in range(len(stores)):
-            if tariff.kind == COVERAGE and trips[at] > tariff.reach[stores[at]]:
+            if surrogate.kind == COVERAGE and trips[at] > surrogate.reach[stores[at]]:
                 next_beyond = min(next_beyond, trips[at])
         for at in range(len(stores)):
             pull[at] = 1.0 if trips[at] <= next_beyond else 0.0
         for step in range(steps):
-            if not _pulled(space, tariff, stores, trips, pull, step, spot):
+            if not _pulled(space, surrogate, stores, trips, pull, step, spot):
                 break
-            total = _cluster_price(space, tariff, spot, stores, trips)
+            total = _cluster_cost(space, surrogate, spot, stores, trips)
             total = _longest(space, stores, trips) if by_longest else total
             if total < least:
                 least = total
@@ -154,15 +160,21 @@ def _longest(space: Space, stores: Ints, trips: Floats) -> float:
 
 @kernel
 def _pulled(
-    space: Space, tariff: Tariff, stores: Ints, trips: Floats, pull: Floats, step: int, out: Floats
+    space: Space,
+    surrogate: Surrogate,
+    stores: Ints,
+    trips: Floats,
+    pull: Floats,
+    step: int,
+    out: Floats,
 ) -> bool:
-    """One step of `glide_spots`, written to `out`. False if nothing pulls."""
+    """One step of `relocate_freely`, written to `out`. False if nothing pulls."""
     x = y = z = total = strongest = 0.0
     for at in range(len(stores)):
         i = stores[at]
-        if tariff.kind == MEAN:
+        if surrogate.kind == MEAN:
             apart = math.sin(trips[at] / space.scale) if space.kind == SPHERE else trips[at]
-            weight = tariff.weight[i] / apart if apart > 0 else 0.0
+            weight = surrogate.weight[i] / apart if apart > 0 else 0.0
         else:
             pull[at] *= space.priority[i] * trips[at] if step else 1.0
             strongest = max(strongest, pull[at])

@@ -1,0 +1,236 @@
+"""A configuration of warehouses, and the location and allocation steps that change it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.solvers.capacity.generalised_assignment import (
+    Stopping,
+    solve_generalised_assignment,
+)
+from kcenter_core.solvers.capacity.refusals import ROUNDING
+from kcenter_core.solvers.capacity.relocation import (
+    Candidates,
+    neighbouring_sites,
+    relocate_freely,
+    relocate_on_sites,
+)
+from kcenter_core.solvers.capacity.surrogate import ALL_WITHIN, Surrogate, fill_surrogate_costs
+from kcenter_core.solvers.capacity.transportation import solve_transportation
+from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.space import MAX, MEAN, score_costs
+
+
+class AllocatorParameters(NamedTuple):
+    """Work is counted in units of about a nanosecond."""
+
+    call_work: int = 15_000
+    """What a step costs before it has looked at any store."""
+    thorough_work: float = 1e8
+    """The most for a location step that tries every site, or converges fully."""
+    round_work: int = 1_000_000
+    """The most for one round of the generalised assignment, on average."""
+    fine_grain: int = 30
+    """A warehouse that holds this many of the largest store is as good as split."""
+    free_steps: tuple[int, int, int] = (12, 30, 1000)
+    """Of a free location step: usually, and the least and most when thorough."""
+
+
+ALLOCATOR = AllocatorParameters()
+
+
+@dataclass(eq=False)
+class Configuration:
+    """`spots` and `sites` are of the new warehouses. The other arrays start with the fixed ones."""
+
+    spots: Floats
+    sites: Ints
+    capacity: Floats
+    distances: Floats
+    """Stores × warehouses."""
+    duals: Floats
+    assignment: Ints
+    fits: bool = False
+    """Whether `assignment` is whole, allowed and within every capacity."""
+    cost: float = math.inf
+    """Under the last surrogate used: of `assignment` if that fits, else a lower bound."""
+
+    def copy(self) -> "Configuration":
+        arrays = ("spots", "sites", "capacity", "distances", "duals")
+        return replace(self, **{name: getattr(self, name).copy() for name in arrays})
+
+    @property
+    def trips(self) -> Floats:
+        return self.distances[np.arange(len(self.distances)), self.assignment]
+
+
+class Allocator:
+    """Changes configurations of one instance in place, and counts the work that takes."""
+
+    def __init__(self, instance: Instance, seed: int) -> None:
+        assert instance.capacity is not None and instance.fixed_capacity is not None
+        self.instance = instance
+        self.rng = np.random.default_rng(seed)
+        self.work = 0
+        self.fixed = len(instance.fixed)
+        capacities = np.concatenate([instance.fixed_capacity, instance.capacity])
+        self.demand, capacity = _in_whole_units(instance.demand, capacities)
+        self.total_demand = float(self.demand.sum())
+        self.fixed_capacity, self.site_capacity = np.split(capacity, [self.fixed])
+        self.opening = (
+            np.zeros(instance.site_count) if instance.opening is None else instance.opening
+        )
+
+    @property
+    def fine_grained(self) -> bool:
+        """Stores are so small beside a warehouse that the split cost can stand for the whole."""
+        return bool(
+            self.demand.max() * ALLOCATOR.fine_grain <= self.site_capacity.min(initial=np.inf)
+        )
+
+    @cached_property
+    def candidates(self) -> Candidates:
+        neighbours = neighbouring_sites(self.instance)
+        return Candidates(self.instance.sites, self.site_capacity, self.opening, neighbours)
+
+    def configuration(self, sites: Ints, spots: Floats | None = None) -> Configuration:
+        """Under free placement `sites` only say how many; `spots` say where."""
+        instance = self.instance
+        spots = np.array(instance.sites[sites] if spots is None else spots)
+        capacity = np.concatenate([self.fixed_capacity, self.site_capacity[sites]])
+        distances = np.ascontiguousarray(instance.block(np.vstack([instance.fixed, spots])).T)
+        return Configuration(
+            spots,
+            sites.copy(),
+            capacity,
+            distances,
+            np.zeros(len(capacity)),
+            distances.argmin(axis=1),
+        )
+
+    def place(
+        self, config: Configuration, slot: int, site: int, spot: Floats | None = None
+    ) -> None:
+        config.sites[slot] = site
+        config.spots[slot] = self.instance.sites[site] if spot is None else spot
+        config.capacity[self.fixed + slot] = self.site_capacity[site]
+        config.distances[:, self.fixed + slot] = self.instance.costs(config.spots[slot])
+        self.work += ALLOCATOR.call_work // 3 + 5 * len(self.demand)
+
+    def holds_demand(self, config: Configuration) -> bool:
+        return bool(config.capacity.sum() >= self.total_demand)
+
+    def surrogate_costs(self, surrogate: Surrogate, distances: Floats, capacity: Floats) -> Floats:
+        out = np.empty(distances.shape)
+        fill_surrogate_costs(surrogate, distances, self.demand, capacity, out)
+        self.work += 2 * ALLOCATOR.call_work + 2 * out.size
+        return out
+
+    def score(self, config: Configuration) -> tuple[float, float]:
+        """The true objective and its tie-breaker, for a config that fits."""
+        value, tie = score_costs(self.instance.space, config.trips)
+        opening = float(self.opening[config.sites].sum())
+        if self.instance.space.objective == MEAN:
+            return value + opening, tie
+        return value, tie + opening
+
+    def _opening(self, config: Configuration, surrogate: Surrogate) -> float:
+        return float(self.opening[config.sites].sum()) if surrogate.kind == MEAN else 0.0
+
+    def transport(self, config: Configuration, surrogate: Surrogate) -> None:
+        """Assign as if stores could be split, which gives the duals and a bound."""
+        costs = self.surrogate_costs(surrogate, config.distances, config.capacity)
+        config.assignment, bound, work = solve_transportation(
+            costs, self.demand, config.capacity, config.duals
+        )
+        config.fits, config.cost = False, bound + self._opening(config, surrogate)
+        self.work += work
+
+    def assign(
+        self, config: Configuration, surrogate: Surrogate, rounds: int, enough: float = 0.0
+    ) -> None:
+        """Search for a whole assignment from the present one. One that fits is never lost."""
+        costs, opening = (
+            self.surrogate_costs(surrogate, config.distances, config.capacity),
+            self._opening(config, surrogate),
+        )
+        if (costs.min(axis=1) >= surrogate.blocked).any():
+            config.fits = False
+            return
+        if not config.fits:
+            enough = max(enough, config.cost * (1 + 1e-9))
+        enough, notable = (max(enough, ALL_WITHIN), 0.5) if surrogate.kind == MAX else (enough, 0.0)
+        most_work = max(rounds * ALLOCATOR.round_work, 25 * costs.size)
+        stopping = Stopping(rounds, enough - opening, most_work, notable)
+        assignment, total, work = solve_generalised_assignment(
+            costs, surrogate.blocked, self.demand, config.capacity, config.duals, config.assignment,
+            stopping, self.rng,
+        )  # fmt: skip
+        self.work += work
+        config.fits = math.isfinite(total)
+        if config.fits:
+            config.assignment, config.cost = assignment, total + opening
+
+    def relocate(
+        self, config: Configuration, surrogate: Surrogate, *, thorough: bool = False
+    ) -> bool:
+        """Move the new warehouses to suit their stores, keeping the assignment. True if any did."""
+        space, count = self.instance.space, len(config.capacity)
+        if count == self.fixed:
+            return False
+        members = np.argsort(config.assignment, kind="stable")
+        starts = np.searchsorted(config.assignment[members], np.arange(self.fixed, count + 1))
+        sites, spots = config.sites.copy(), config.spots.copy()
+        if self.instance.free:
+            steps, least, most = ALLOCATOR.free_steps
+            if thorough:
+                steps = int(np.clip(ALLOCATOR.thorough_work / 100 / len(members), least, most))
+            by_longest = thorough and surrogate.kind == MAX
+            self.work += relocate_freely(
+                space, surrogate, spots, members, starts, steps, by_longest
+            )
+            moved = np.flatnonzero((spots != config.spots).any(axis=1))
+        else:
+            loads = np.bincount(config.assignment, self.demand, count)[self.fixed :].astype(float)
+            candidates = self.candidates
+            if surrogate.kind != MEAN:
+                candidates = candidates._replace(opening=np.zeros(len(candidates.capacity)))
+            everywhere = (
+                thorough and len(candidates.capacity) * len(members) <= ALLOCATOR.thorough_work
+            )
+            self.work += relocate_on_sites(
+                space, surrogate, candidates, sites, members, starts, loads, everywhere
+            )
+            moved = np.flatnonzero(sites != config.sites)
+            spots = self.instance.sites[sites]
+        self.work += 2 * ALLOCATOR.call_work + 30 * len(members)
+        config.sites, config.spots = sites, spots
+        config.capacity[self.fixed :] = self.site_capacity[sites]
+        config.distances[:, self.fixed + moved] = self.instance.block(spots[moved]).T
+        return len(moved) > 0
+
+
+def _in_whole_units(demand: Floats, capacities: Floats) -> tuple[Floats, Floats]:
+    """Demand and capacity as whole numbers, so that loads add up without rounding.
+
+    Where demand comes in multiples of one amount, that is the unit, and capacity for part of one is
+    dropped: ten and a half places hold ten stores, in the split assignment too.
+    """
+    total, capacity = float(demand.sum()), capacities * (1 + ROUNDING)
+    if total == 0:
+        return np.zeros(len(demand)), np.zeros(len(capacity))
+    smallest = float(demand[demand > 0].min())
+    for unit in (smallest, 1.0, 1e-3, 1e-6):
+        units = np.round(demand / unit)
+        if total / unit < 2**44 and np.allclose(units * unit, demand, rtol=1e-14, atol=0.0):
+            common = np.gcd.reduce(units.astype(np.int64))
+            units, unit = units / common, unit * common
+            break
+    else:
+        unit = total / 2**44
+        units = np.floor(demand / unit)
+    return units, np.minimum(np.floor(capacity / unit), units.sum())
