@@ -10,8 +10,8 @@ import pandas as pd
 import kcenter_core as kc
 from benchmarks.harness import data_file, heading, in_fresh_process, peak_gb, row, timed
 from kcenter_core.control import Control
-from kcenter_core.travel.roads import rules
 from kcenter_core.travel.roads.network import STREET
+from kcenter_core.travel.roads.osm import rules
 from kcenter_core.travel.roads.read import read_roads
 from kcenter_core.travel.sources import travel_of
 

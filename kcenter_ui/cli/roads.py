@@ -29,8 +29,8 @@ class RoadOptions:
     def network(self, places: list[Locations | None], control: Control) -> "RoadNetwork | None":
         """The roads that the flags name, around these places."""
         from kcenter_core.travel.roads.download import download_roads
+        from kcenter_core.travel.roads.overpass.request import request_for
         from kcenter_core.travel.roads.read import read_road_file
-        from kcenter_core.travel.roads.request import request_for
 
         if self.roads is not None and self.download_roads:
             raise InputError("Give --roads or --download-roads, not both.")

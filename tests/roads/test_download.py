@@ -10,10 +10,11 @@ import pytest
 import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, StoppedError
-from kcenter_core.travel.roads import download, download_cache
+from kcenter_core.travel.roads import cache as download_cache
+from kcenter_core.travel.roads import download
 from kcenter_core.travel.roads.download import download_roads
+from kcenter_core.travel.roads.overpass.request import DownloadError, request_for
 from kcenter_core.travel.roads.read import read_roads
-from kcenter_core.travel.roads.request import DownloadError, request_for
 from kcenter_core.travel.sources import travel_of
 from tests.roads.overpass_server import CUT_OFF, HANG, overpass
 from tests.roads.towns import drives, grid, places, shared_stores, town

@@ -5,7 +5,7 @@ import pytest
 
 from kcenter_core.control import Control
 from kcenter_core.errors import StoppedError
-from kcenter_core.travel.roads.kept import Kept
+from kcenter_core.travel.roads.routing.kept import Kept
 
 
 def test_the_least_recently_used_value_goes_before_the_new_one_is_made():

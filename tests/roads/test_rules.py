@@ -1,7 +1,7 @@
 import pytest
 
-from kcenter_core.travel.roads import rules
 from kcenter_core.travel.roads.network import FERRY
+from kcenter_core.travel.roads.osm import rules
 from tests.shared_data import ROOT
 
 

@@ -11,8 +11,10 @@ import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, StoppedError
 from kcenter_core.model.geometry import great_circle_km
-from kcenter_core.travel.roads import layout, rules, travel
+from kcenter_core.travel.roads import travel
+from kcenter_core.travel.roads.osm import rules
 from kcenter_core.travel.roads.read import read_roads
+from kcenter_core.travel.roads.routing import joined as layout
 from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import on_sites, routes_of
 from tests.roads.towns import degrees, drive, drives, grid, places, shared_stores, town, way
@@ -117,6 +119,29 @@ def test_table_costs_and_trips_agree_to_the_last_bit(seed, by):
     assert (table[chosen.origins] == costs).all() and (table[:70] == everything).all()
     assert (costs[assignment, np.arange(70)] == trips.costs).all()
     assert table.flags.c_contiguous and table.flags.writeable
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_km_of_the_quickest_drives_agree_with_the_trips(seed):
+    problem = maze_problem(seed, travel="time")
+    model = travel_of(problem)
+    every = on_sites(problem, np.arange(model.site_count))
+    table = model.km(every)
+    assert (model.km(on_sites(problem, np.array([3, 90]))) == table[[3, 90]]).all()
+    for site in range(0, model.site_count, 9):
+        assert (model.trips(every, np.full(70, site)).km == table[site]).all()
+
+
+@pytest.mark.parametrize("by", ["distance", "time"])
+def test_the_km_from_a_plant_are_those_of_a_drive_from_there(by):
+    problem, plants = maze_problem(4, travel=by), places((0.4, 7.1), (9.5, 2.05))
+    model = travel_of(problem)
+    every = on_sites(problem, np.arange(model.site_count))
+    sites = kc.Locations.of(model.coordinates)
+    inbound = kc.Problem(sites, "candidates", candidates=plants, roads=problem.roads, travel=by)
+    expected = travel_of(inbound).km(on_sites(inbound, np.arange(2)))
+    assert model.km_from(plants, every) == approx(expected.T, abs=1e-6)
+    assert model.km_from(places((5, 5), (40, 5)), every) is None
 
 
 def test_routes_run_from_warehouse_to_store_and_are_as_long_as_the_trips():

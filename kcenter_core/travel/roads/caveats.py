@@ -7,10 +7,10 @@ import numpy as np
 from kcenter_core.arrays import Floats
 from kcenter_core.errors import name_some
 from kcenter_core.model.locations import Locations
-from kcenter_core.travel.roads.layout import ROLES, Groups, Layout
 from kcenter_core.travel.roads.network import FERRY
-from kcenter_core.travel.roads.paths import components
-from kcenter_core.travel.roads.rules import ACCESS_SPEED
+from kcenter_core.travel.roads.osm.rules import ACCESS_SPEED
+from kcenter_core.travel.roads.routing.joined import ROLES, Groups, JoinedRoads
+from kcenter_core.travel.roads.routing.paths import components
 
 FAR_KM = 0.25
 """Places farther than this from their road are listed."""
@@ -20,7 +20,7 @@ MAJOR_ONLY = (
 )
 
 
-def caveats(layout: Layout, groups: Groups, unit: str) -> Iterator[str]:
+def caveats(layout: JoinedRoads, groups: Groups, unit: str) -> Iterator[str]:
     if layout.roads.major_only:
         yield MAJOR_ONLY
     sites, existing = np.split(layout.origins.access_km, [layout.site_count])
@@ -47,7 +47,7 @@ def _far_from_roads(role: str, places: Locations, access_km: Floats, unit: str) 
     )
 
 
-def _islands(layout: Layout, stores: Locations) -> Iterator[str]:
+def _islands(layout: JoinedRoads, stores: Locations) -> Iterator[str]:
     roads, nodes = layout.roads, layout.stores.nodes
     network = layout.network[nodes]
     apart = network != np.bincount(network).argmax()

@@ -20,9 +20,9 @@ from urllib.parse import urlsplit
 
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
-from kcenter_core.travel.roads import download_cache
+from kcenter_core.travel.roads import cache as download_cache
 from kcenter_core.travel.roads.network import RoadNetwork, load_network
-from kcenter_core.travel.roads.request import OTHER_SOURCES, DownloadError, Request
+from kcenter_core.travel.roads.overpass.request import OTHER_SOURCES, DownloadError, Request
 
 PUBLIC_SERVER = "https://overpass-api.de/api"
 DEADLINE_SECONDS = 300.0
@@ -106,7 +106,7 @@ def _fetch(request: Request, server: str, control: Control, deadline: float) -> 
             "output": str(Path(scratch, "roads.npz")),
         }
         with subprocess.Popen(
-            [sys.executable, "-P", "-m", "kcenter_core.travel.roads.overpass"],
+            [sys.executable, "-P", "-m", "kcenter_core.travel.roads.overpass.fetch"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, search_path))},

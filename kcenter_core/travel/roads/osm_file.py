@@ -10,10 +10,10 @@ import osmium
 
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
-from kcenter_core.travel.roads import rules
 from kcenter_core.travel.roads.area import Area
 from kcenter_core.travel.roads.network import RoadNetwork
-from kcenter_core.travel.roads.ways import Stop, Ways, elsewhere
+from kcenter_core.travel.roads.osm import rules
+from kcenter_core.travel.roads.osm.ways import Stop, Ways, elsewhere
 
 _UNITS_PER_DEGREE = 10_000_000
 _REPORT_EVERY = 2_000

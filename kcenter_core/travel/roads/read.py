@@ -79,7 +79,7 @@ def _read(path: Path, name: str, area: Area | None, control: Control) -> RoadNet
     with _unpacked(path, packing) as file:
         head = file.read(4096)
         if b"<graphml" in head:
-            from kcenter_core.travel.roads.graphml import read_graphml
+            from kcenter_core.travel.roads.osm.graphml import read_graphml
 
             file.seek(0)
             return read_graphml(file, name, area, control)

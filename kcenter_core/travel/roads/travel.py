@@ -12,20 +12,28 @@ from kcenter_core.compiled import core_count, in_threads
 from kcenter_core.control import Control
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.travel import TabulatedTravel, Trips, Warehouses
-from kcenter_core.travel.roads.attach import runs
 from kcenter_core.travel.roads.caveats import caveats
-from kcenter_core.travel.roads.kept import Kept
-from kcenter_core.travel.roads.layout import MOST_TABLE_ENTRIES, Groups, Joined, Layout, lay_out
 from kcenter_core.travel.roads.network import RoadNetwork
-from kcenter_core.travel.roads.paths import Graph, Search, fill_costs, quantised, trace
-from kcenter_core.travel.roads.rules import ACCESS_SPEED
-from kcenter_core.travel.roads.shortcuts import Shortcuts
+from kcenter_core.travel.roads.osm.rules import ACCESS_SPEED
+from kcenter_core.travel.roads.routing.attach import runs
+from kcenter_core.travel.roads.routing.joined import (
+    MOST_TABLE_ENTRIES,
+    Groups,
+    Joined,
+    JoinedRoads,
+    graph_of,
+    lay_out,
+    with_sources,
+)
+from kcenter_core.travel.roads.routing.kept import Kept
+from kcenter_core.travel.roads.routing.paths import Search, fill_costs, quantised, trace
+from kcenter_core.travel.roads.routing.shortcuts import Shortcuts
 
 Result = TypeVar("Result")
 
 # Tables live here and not on the travel model, or every saved plan would pin a gigabyte.
 TABLES: Kept[Floats] = Kept(MOST_TABLE_ENTRIES * 6 // 5)
-LAYOUTS: Kept[Layout] = Kept(4)
+LAYOUTS: Kept[JoinedRoads] = Kept(4)
 
 _SEARCHES_PER_BLOCK = 16
 
@@ -49,7 +57,7 @@ def road_travel(
 def road_sites(roads: RoadNetwork, stores: Locations) -> Floats:
     """The coordinates of every site that the roads offer, for straight-line travel."""
 
-    def make() -> Layout:
+    def make() -> JoinedRoads:
         return lay_out(roads, stores, None, None, by_time=False, tabulated=False)
 
     key = digest(roads.fingerprint, stores.coordinates)
@@ -59,7 +67,7 @@ def road_sites(roads: RoadNetwork, stores: Locations) -> Floats:
 class RoadTravel(TabulatedTravel):
     """Only `table` searches for all sites. The other methods search from the warehouses given."""
 
-    def __init__(self, layout: Layout, groups: Groups, key: str, *, by_time: bool) -> None:
+    def __init__(self, layout: JoinedRoads, groups: Groups, key: str, *, by_time: bool) -> None:
         self._layout, self._key, self._by_time = layout, key, by_time
         self.coordinates = layout.origins.coordinates
         self.site_count = layout.site_count
@@ -69,6 +77,7 @@ class RoadTravel(TabulatedTravel):
         self.km_per_unit = None if by_time else 1.0
         self.label = "drive time by road" if by_time else "driving distance by road"
         self.notes = tuple(caveats(layout, groups, self.unit))
+        self._inbound: tuple[str, Floats | None] = "", None
 
     def table(self, control: Control) -> Floats:
         origins = self._layout.origins
@@ -80,6 +89,29 @@ class RoadTravel(TabulatedTravel):
         if table is not None:
             return table[warehouses.origins]
         return self._tabulate(self._layout.origins.take(warehouses.origins), Control())
+
+    def km(self, warehouses: Warehouses) -> Floats:
+        if not self._by_time:
+            return self.costs(warehouses)
+        origins = self._layout.origins.take(warehouses.origins)
+        return self._tabulate(origins, Control(), in_km=True)
+
+    def km_from(self, sources: Locations, warehouses: Warehouses) -> Floats | None:
+        if not sources.has_positions:
+            return None
+        key, inbound = digest(sources.coordinates), self._inbound
+        if inbound[0] != key:
+            inbound = self._inbound = key, self._from_sources(sources.coordinates)
+        return None if inbound[1] is None else inbound[1][warehouses.origins]
+
+    def _from_sources(self, places: Floats) -> Floats | None:
+        """The km from each place (columns) to every origin."""
+        found = with_sources(self._layout, places)
+        if found is None:
+            return None
+        roads, sources = found
+        origins = self._layout.origins
+        return _table(roads, sources, origins, Control(), by_time=self._by_time, in_km=True).T
 
     def trips(self, warehouses: Warehouses, assignment: Ints) -> Trips:
         layout = self._layout
@@ -108,38 +140,9 @@ class RoadTravel(TabulatedTravel):
                 routes.append(line[np.append(True, (line[1:] != line[:-1]).any(axis=1))])
         return routes
 
-    def _tabulate(self, origins: Joined, control: Control) -> Floats:
-        """One search from each origin, or one back from each store if those are fewer."""
-        layout = self._layout
-        table = np.empty((len(origins.nodes), len(layout.stores.nodes)))
-        graph, sources, targets, out = layout.graph, origins, layout.stores, table
-        if table.shape[0] > table.shape[1]:
-            costs = layout.roads.minutes if self._by_time else layout.roads.km
-            graph = Graph.of(layout.roads.ends, costs[:, ::-1])
-            sources, targets, out = targets, sources, table.T
-        source_legs, target_legs = _legs(sources, self._by_time), _legs(targets, self._by_time)
-        source_spots, target_spots = _spots(sources), _spots(targets)
-        control.report(0.0, "Working out the drives")
-        shortcuts = Shortcuts.of(graph, sources.nodes, targets.nodes, control)
-        total = len(sources.nodes)
-        # Shared by the threads, each of which takes the next block when it is free.
-        firsts = itertools.count(0, _SEARCHES_PER_BLOCK)
-
-        def work(_: int) -> None:
-            search = Search.on(shortcuts.core)
-            block = np.empty((_SEARCHES_PER_BLOCK, len(targets.nodes)))
-            while (first := next(firsts)) < total:
-                control.report(first / total, "Working out the drives")
-                last = min(total, first + _SEARCHES_PER_BLOCK)
-                for at, row in zip(range(first, last), block, strict=False):
-                    control.check()
-                    np.add(shortcuts.costs_from(at, search), target_legs, out=row)
-                    row += source_legs[at]
-                    row[target_spots == source_spots[at]] = 0.0
-                out[first:last] = block[: last - first]
-
-        in_threads(work, range(min(core_count(), -(-total // _SEARCHES_PER_BLOCK))))
-        return table
+    def _tabulate(self, origins: Joined, control: Control, *, in_km: bool = False) -> Floats:
+        roads, stores = self._layout.roads, self._layout.stores
+        return _table(roads, origins, stores, control, by_time=self._by_time, in_km=in_km)
 
     def _along_drives(
         self, warehouses: Warehouses, assignment: Ints, describe: Callable[[Ints], Result]
@@ -163,6 +166,45 @@ class RoadTravel(TabulatedTravel):
         onward = runs(first, sizes)
         backward = np.repeat(first + last, sizes) - onward
         return roads.points[np.where(np.repeat(sides & 1, sizes), backward, onward)]
+
+
+def _table(
+    roads: RoadNetwork,
+    starts: Joined,
+    ends: Joined,
+    control: Control,
+    *,
+    by_time: bool,
+    in_km: bool,
+) -> Floats:
+    """One search from each start, or one back from each end if those are fewer."""
+    table = np.empty((len(starts.nodes), len(ends.nodes)))
+    backwards = table.shape[0] > table.shape[1]
+    sources, targets, out = (ends, starts, table.T) if backwards else (starts, ends, table)
+    graph = graph_of(roads, by_time=by_time, backwards=backwards, with_km=in_km)
+    source_legs, target_legs = (_legs(each, by_time and not in_km) for each in (sources, targets))
+    source_spots, target_spots = _spots(sources), _spots(targets)
+    control.report(0.0, "Working out the drives")
+    shortcuts = Shortcuts.of(graph, sources.nodes, targets.nodes, control)
+    total = len(sources.nodes)
+    # Shared by the threads, each of which takes the next block when it is free.
+    firsts = itertools.count(0, _SEARCHES_PER_BLOCK)
+
+    def work(_: int) -> None:
+        search = Search.on(shortcuts.core)
+        block = np.empty((_SEARCHES_PER_BLOCK, len(targets.nodes)))
+        while (first := next(firsts)) < total:
+            control.report(first / total, "Working out the drives")
+            last = min(total, first + _SEARCHES_PER_BLOCK)
+            for at, row in zip(range(first, last), block, strict=False):
+                control.check()
+                np.add(shortcuts.costs_from(at, search), target_legs, out=row)
+                row += source_legs[at]
+                row[target_spots == source_spots[at]] = 0.0
+            out[first:last] = block[: last - first]
+
+    in_threads(work, range(min(core_count(), -(-total // _SEARCHES_PER_BLOCK))))
+    return table
 
 
 def _legs(places: Joined, by_time: bool) -> Floats:

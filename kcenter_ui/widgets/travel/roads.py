@@ -8,8 +8,8 @@ from kcenter_core.errors import KCenterError
 from kcenter_core.model.locations import Locations
 from kcenter_core.travel.roads.download import download_roads
 from kcenter_core.travel.roads.network import RoadNetwork
+from kcenter_core.travel.roads.overpass.request import request_for
 from kcenter_core.travel.roads.read import file_area, read_road_file
-from kcenter_core.travel.roads.request import request_for
 from kcenter_ui import text
 from kcenter_ui.maps.on_page import preview_map
 from kcenter_ui.session import jobs, state

@@ -6,15 +6,16 @@ rounds leaves a small core around the sources. Only the core needs a search with
 nodes then get their costs in one pass over a list of arcs, the last removed first.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.compiled import kernel
 from kcenter_core.control import Control
-from kcenter_core.travel.roads.attach import runs
-from kcenter_core.travel.roads.paths import Graph, Search, fill_costs
+from kcenter_core.travel.roads.routing.attach import runs
+from kcenter_core.travel.roads.routing.paths import Graph, Search, fill_costs
 
 FEWEST_SOURCES = 48
 """With fewer searches than this, removing nodes costs more than it saves."""
@@ -27,7 +28,8 @@ _MOST_NEW_ARCS = 30
 class Arcs(NamedTuple):
     tails: Ints
     heads: Ints
-    costs: Floats
+    costs: NDArray[Any]
+    """Complex where the graph has lengths: cost + km × i, which NumPy orders by cost, then km."""
 
     def take(self, which: Bools | Ints) -> "Arcs":
         return Arcs(self.tails[which], self.heads[which], self.costs[which])
@@ -61,8 +63,10 @@ class Shortcuts(NamedTuple):
         tails, heads = number[arcs.tails], number[arcs.heads]
         first = np.searchsorted(tails, np.arange(in_core.sum() + 1))
         no_sides = np.empty(0, dtype=np.int64)
+        costs = np.ascontiguousarray(arcs.costs.real)
+        lengths = np.ascontiguousarray(arcs.costs.imag) if len(graph.lengths) else graph.lengths
         return cls(
-            Graph(first, tails, heads, arcs.costs, no_sides, graph.pieces[in_core]),
+            Graph(first, tails, heads, costs, no_sides, graph.pieces[in_core], lengths),
             Arcs(number[down.tails], number[down.heads], down.costs),
             number[needed & in_core],
             number[sources],
@@ -71,18 +75,27 @@ class Shortcuts(NamedTuple):
         )
 
     def costs_from(self, source: int, search: Search) -> Floats:
-        """From the source at that position to each target. `search` must be on `core`."""
+        """From the source at that position to each target. `search` must be on `core`.
+
+        For a graph with lengths, these are the km of the cheapest paths instead.
+        """
         costs, reached = np.full(self.node_count, np.inf), np.empty(len(self.entries))
         fill_costs(self.core, search, self.sources[source], self.entries, reached)
         costs[self.entries] = reached
-        _descend(self.descent, costs)
-        return costs[self.targets]
+        if not np.iscomplexobj(self.descent.costs):
+            _descend(self.descent, costs)
+            return costs[self.targets]
+        km = np.full(self.node_count, np.inf)
+        km[self.entries] = np.where(np.isfinite(reached), search.length[self.entries], np.inf)
+        _descend_measuring(self.descent, costs, km)
+        return km[self.targets]
 
 
 def _contracted(graph: Graph, sources: Ints, control: Control) -> tuple[Arcs, list[Arcs], Bools]:
     """The core's arcs, the arcs into the nodes removed in each round, and the core's nodes."""
     count = len(graph.pieces)
-    arcs = _cheapest(Arcs(graph.tails, graph.heads, graph.costs), count)
+    costs = graph.costs + 1j * graph.lengths if len(graph.lengths) else graph.costs
+    arcs = _cheapest(Arcs(graph.tails, graph.heads, costs), count)
     free = np.ones(count, dtype=np.bool_)
     free[sources] = False
     in_core, descents = np.ones(count, dtype=np.bool_), []
@@ -104,6 +117,16 @@ def _descend(descent: Arcs, costs: Floats) -> None:
     tails, heads, steps = descent
     for arc in range(len(steps)):
         costs[heads[arc]] = min(costs[heads[arc]], costs[tails[arc]] + steps[arc])
+
+
+@kernel
+def _descend_measuring(descent: Arcs, costs: Floats, km: Floats) -> None:
+    tails, heads, steps = descent
+    for arc in range(len(steps)):
+        tail, head = tails[arc], heads[arc]
+        cost, length = costs[tail] + steps[arc].real, km[tail] + steps[arc].imag
+        if cost < costs[head] or (cost == costs[head] and length < km[head]):
+            costs[head], km[head] = cost, length
 
 
 def _removable(arcs: Arcs, free: Bools) -> Bools:

@@ -14,10 +14,10 @@ from kcenter_core.arrays import Floats
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import great_circle_km
-from kcenter_core.travel.roads import rules
 from kcenter_core.travel.roads.area import Area
 from kcenter_core.travel.roads.network import MOTORWAY, RoadNetwork
-from kcenter_core.travel.roads.ways import elsewhere, no_roads, numbered_by_place
+from kcenter_core.travel.roads.osm import rules
+from kcenter_core.travel.roads.osm.ways import elsewhere, no_roads, numbered_by_place
 
 _RULE_KEYS = (
     *("highway", "route", "ferry", "area", "service", "motorroad", "maxspeed", "duration"),

@@ -32,9 +32,11 @@ class Graph(NamedTuple):
     """Each arc's link times two, plus one if it runs against the link's direction."""
     pieces: Ints
     """Nodes that no road joins, in either direction, have different numbers here."""
+    lengths: Floats
+    """Each arc's km, summed along a path and used to break ties. Empty if not wanted."""
 
     @classmethod
-    def of(cls, ends: Ints, costs: Floats) -> "Graph":
+    def of(cls, ends: Ints, costs: Floats, km: Floats | None = None) -> "Graph":
         """From links and their costs each way. Swap the columns of `costs` to search backwards."""
         count = int(ends.max()) + 1
         sides = np.flatnonzero(np.isfinite(costs))
@@ -42,7 +44,8 @@ class Graph(NamedTuple):
         tails, heads = ends.ravel()[sides], ends.ravel()[sides ^ 1]
         first = np.searchsorted(tails, np.arange(count + 1))
         pieces = components(tails, heads, count, "weak")
-        return cls(first, tails, heads, costs.ravel()[sides], sides, pieces)
+        lengths = np.empty(0) if km is None else km.ravel()[sides]
+        return cls(first, tails, heads, costs.ravel()[sides], sides, pieces, lengths)
 
 
 def components(tails: Ints, heads: Ints, count: int, connection: str) -> Ints:
@@ -64,6 +67,8 @@ class Search(NamedTuple):
     keys: Floats
     queue: Ints
     """With `keys`, a binary heap in which outdated entries stay until they are popped."""
+    length: Floats
+    """The km of each node's path, if the graph has `lengths`."""
 
     @classmethod
     def on(cls, graph: Graph) -> "Search":
@@ -75,6 +80,7 @@ class Search(NamedTuple):
             np.empty(nodes, dtype=np.int64),
             np.empty(entries),
             np.empty(entries, dtype=np.int64),
+            np.zeros(nodes),
         )
 
 
@@ -106,7 +112,9 @@ def _spread(graph: Graph, search: Search, source: int, wanted: int, radius: floa
     It only ever lowers `best`, and returns how many nodes it entered in `seen`.
     """
     first, heads, costs = graph.first, graph.heads, graph.costs
-    best, via, marked, seen, keys, queue = search
+    best, via, marked, seen, keys, queue, length = search
+    lengths, measuring = graph.lengths, len(graph.lengths) > 0
+    length[source] = 0.0
     best[source], via[source], seen[0], keys[1], queue[1] = 0.0, -1, source, 0.0, source
     size = touched = 1
     while size > 0 and wanted != 0:
@@ -125,6 +133,10 @@ def _spread(graph: Graph, search: Search, source: int, wanted: int, radius: floa
                 best[head], via[head] = cost, arc
                 size += 1
                 _sift_up(keys, queue, size, cost, head)
+                if measuring:
+                    length[head] = length[node] + lengths[arc]
+            elif measuring and cost == best[head] and length[node] + lengths[arc] < length[head]:
+                length[head], via[head] = length[node] + lengths[arc], arc
     return touched
 
 

@@ -14,7 +14,7 @@ from kcenter_core.model.geometry import (
     to_points,
 )
 from kcenter_core.travel.roads.network import RoadNetwork
-from kcenter_core.travel.roads.paths import quantised
+from kcenter_core.travel.roads.routing.paths import quantised
 
 FARTHEST_KM = 50.0
 """No place is joined to a road farther away than this."""

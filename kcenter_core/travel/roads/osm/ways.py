@@ -14,7 +14,7 @@ from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.travel.roads.area import Area
 from kcenter_core.travel.roads.network import FERRY, RoadNetwork
-from kcenter_core.travel.roads.rules import Passage
+from kcenter_core.travel.roads.osm.rules import Passage
 
 Stop = tuple[int, float, float]
 """A node's id, longitude and latitude."""

@@ -10,11 +10,16 @@ from kcenter_core.errors import InputError, name_some
 from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.model.locations import Locations
 from kcenter_core.travel.roads.area import Area
-from kcenter_core.travel.roads.attach import FARTHEST_KM, Joins, nearest_points, with_nodes_at
 from kcenter_core.travel.roads.network import MOTORWAY, SLIP_ROAD, STREET, RoadNetwork
-from kcenter_core.travel.roads.paths import Graph, Search, mark_spaced, quantised
-from kcenter_core.travel.roads.usable import networks
-from kcenter_core.travel.roads.ways import elsewhere
+from kcenter_core.travel.roads.osm.ways import elsewhere
+from kcenter_core.travel.roads.routing.attach import (
+    FARTHEST_KM,
+    Joins,
+    nearest_points,
+    with_nodes_at,
+)
+from kcenter_core.travel.roads.routing.paths import Graph, Search, mark_spaced, quantised
+from kcenter_core.travel.roads.routing.usable import networks
 
 MOST_TABLE_ENTRIES = 125_000_000
 """Sites times stores: 1 GB of costs."""
@@ -39,7 +44,7 @@ class Joined(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Layout:
+class JoinedRoads:
     """Depends on coordinates only, never on names or demand, so that problems can share it."""
 
     roads: RoadNetwork
@@ -64,7 +69,7 @@ def lay_out(
     *,
     by_time: bool,
     tabulated: bool = True,
-) -> Layout:
+) -> JoinedRoads:
     """With no `sites`, the junctions are on offer: thinned if `tabulated` and too many."""
     groups = (stores, sites, existing)
     places = np.vstack([group.coordinates for group in groups if group is not None])
@@ -75,7 +80,7 @@ def lay_out(
     network[nodes] = network[roads.ends[joins.links, 0]]
     joined = Joined(places, nodes, quantised(great_circle_km(places, cut.nodes[nodes])))
     at_stores, given = joined.take(slice(len(stores))), joined.take(slice(len(stores), None))
-    graph = Graph.of(cut.ends, cut.minutes if by_time else cut.km)
+    graph = graph_of(cut, by_time=by_time)
     room = MOST_TABLE_ENTRIES // len(stores) - (0 if existing is None else len(existing))
 
     if sites is not None:
@@ -90,7 +95,7 @@ def lay_out(
         count = len(offered)
         on_road = Joined(cut.nodes[offered], offered, np.zeros(count))
         origins = Joined(*(np.concatenate(pair) for pair in zip(on_road, given, strict=True)))
-    return Layout(
+    return JoinedRoads(
         roads=cut,
         graph=graph,
         stores=at_stores,
@@ -102,9 +107,35 @@ def lay_out(
     )
 
 
-def _joins(roads: RoadNetwork, network: Ints, groups: Groups, places: Floats) -> Joins:
+def graph_of(
+    roads: RoadNetwork, *, by_time: bool, backwards: bool = False, with_km: bool = True
+) -> Graph:
+    """By time and `with_km`, the shortest of equally quick drives is taken, and its km known."""
+    sides = slice(None, None, -1 if backwards else 1)
+    km = roads.km[:, sides]
+    if not by_time:
+        return Graph.of(roads.ends, km)
+    return Graph.of(roads.ends, roads.minutes[:, sides], km if with_km else None)
+
+
+def with_sources(joined: JoinedRoads, places: Floats) -> tuple[RoadNetwork, Joined] | None:
+    """The roads cut once more, at these places. None if one of them lies beyond the roads."""
+    roads = joined.roads
+    joins = nearest_points(roads, np.flatnonzero(_joinable(roads, joined.network)), places)
+    limit = ELSEWHERE_FROM_MAJOR_KM if roads.major_only else ELSEWHERE_KM
+    if (joins.links < 0).any() or great_circle_km(places, joins.coordinates).max() > limit:
+        return None
+    cut, nodes = with_nodes_at(roads, joins)
+    return cut, Joined(places, nodes, quantised(great_circle_km(places, cut.nodes[nodes])))
+
+
+def _joinable(roads: RoadNetwork, network: Ints) -> Bools:
     start, end = network[roads.ends.T]
-    usable = (start >= 0) & (start == end) & (roads.kinds <= SLIP_ROAD)
+    return np.asarray((start >= 0) & (start == end) & (roads.kinds <= SLIP_ROAD))
+
+
+def _joins(roads: RoadNetwork, network: Ints, groups: Groups, places: Floats) -> Joins:
+    usable = _joinable(roads, network)
     if not usable.any():
         raise InputError(
             f"No street in {roads.source} can be driven to and back from, so no store can join "

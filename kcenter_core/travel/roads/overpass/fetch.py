@@ -17,11 +17,11 @@ from urllib.parse import urlsplit
 import requests
 
 from kcenter_core.errors import KCenterError
-from kcenter_core.travel.roads import rules
 from kcenter_core.travel.roads.area import Area
 from kcenter_core.travel.roads.network import RoadNetwork, save_network
-from kcenter_core.travel.roads.request import ALL_STREETS_SQUARE_KM, DownloadError
-from kcenter_core.travel.roads.ways import Ways
+from kcenter_core.travel.roads.osm import rules
+from kcenter_core.travel.roads.osm.ways import Ways
+from kcenter_core.travel.roads.overpass.request import ALL_STREETS_SQUARE_KM, DownloadError
 
 _CONNECT_SECONDS = 3.0
 _RETRIES = 2

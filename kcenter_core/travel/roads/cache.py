@@ -12,7 +12,7 @@ from kcenter_core.arrays import digest
 from kcenter_core.errors import InputError
 from kcenter_core.travel.roads.area import Area
 from kcenter_core.travel.roads.network import RoadNetwork, load_network, save_network
-from kcenter_core.travel.roads.request import Request
+from kcenter_core.travel.roads.overpass.request import Request
 
 KEEP_DAYS = 30
 MOST_FILES = 20

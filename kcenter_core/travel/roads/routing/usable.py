@@ -5,9 +5,9 @@ from scipy.spatial import KDTree
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.model.geometry import EARTH_RADIUS_KM
-from kcenter_core.travel.roads.attach import Pieces
 from kcenter_core.travel.roads.network import SLIP_ROAD, RoadNetwork
-from kcenter_core.travel.roads.paths import components
+from kcenter_core.travel.roads.routing.attach import Pieces
+from kcenter_core.travel.roads.routing.paths import components
 
 OWN_NETWORK_KM = 25.0
 OWN_NETWORK_SHARE = 0.25

@@ -1,0 +1,1 @@
+"""OpenStreetMap data in its several forms, and what its tags mean."""

@@ -1,0 +1,1 @@
+"""What is asked of an Overpass server, and the process that asks."""

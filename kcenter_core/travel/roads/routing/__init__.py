@@ -1,0 +1,1 @@
+"""Joins places to a road network, and finds the drives between them."""
