@@ -8,19 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
+from kcenter_core.model.travel import Assignment
 from kcenter_core.solvers.capacity.generalised_assignment import (
     Stopping,
     solve_generalised_assignment,
 )
-from kcenter_core.solvers.capacity.refusals import ROUNDING
 from kcenter_core.solvers.capacity.relocation import (
     Candidates,
+    Clusters,
     neighbouring_sites,
     relocate_freely,
     relocate_on_sites,
 )
+from kcenter_core.solvers.capacity.shares import share_table
 from kcenter_core.solvers.capacity.surrogate import ALL_WITHIN, Surrogate, fill_surrogate_costs
-from kcenter_core.solvers.capacity.transportation import solve_transportation
+from kcenter_core.solvers.capacity.transportation import Flows, solve_transportation
+from kcenter_core.solvers.capacity.units import in_whole_units
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.space import MAX, MEAN, score_costs
 
@@ -55,9 +58,11 @@ class Configuration:
     duals: Floats
     assignment: Ints
     fits: bool = False
-    """Whether `assignment` is whole, allowed and within every capacity."""
+    """Whether `assignment`, or `flows` if there are any, is allowed and within every capacity."""
     cost: float = math.inf
     """Under the last surrogate used: of `assignment` if that fits, else a lower bound."""
+    flows: Flows | None = None
+    """With split supply. `assignment` then gives each store's main warehouse."""
 
     def copy(self) -> "Configuration":
         arrays = ("spots", "sites", "capacity", "distances", "duals")
@@ -65,7 +70,19 @@ class Configuration:
 
     @property
     def trips(self) -> Floats:
-        return self.distances[np.arange(len(self.distances)), self.assignment]
+        """Each store's longest."""
+        trips = self.distances[np.arange(len(self.distances)), self.assignment]
+        if self.flows is not None:
+            stores, warehouses, _ = self.flows
+            np.maximum.at(trips, stores, self.distances[stores, warehouses])
+        return trips
+
+    @property
+    def served(self) -> Flows:
+        if self.flows is not None:
+            return self.flows
+        stores = np.argsort(self.assignment, kind="stable")
+        return Flows(stores, self.assignment[stores], np.ones(len(stores)))
 
 
 class Allocator:
@@ -78,7 +95,9 @@ class Allocator:
         self.work = 0
         self.fixed = len(instance.fixed)
         capacities = np.concatenate([instance.fixed_capacity, instance.capacity])
-        self.demand, capacity = _in_whole_units(instance.demand, capacities)
+        self.demand, capacity = in_whole_units(instance.demand, capacities, split=instance.split)
+        self.indivisible = np.zeros(len(self.demand)) if instance.split else self.demand
+        """The capacity that a warehouse needs to serve each store at all."""
         self.total_demand = float(self.demand.sum())
         self.fixed_capacity, self.site_capacity = np.split(capacity, [self.fixed])
         self.opening = (
@@ -89,7 +108,7 @@ class Allocator:
     def fine_grained(self) -> bool:
         """Stores are so small beside a warehouse that the split cost can stand for the whole."""
         return bool(
-            self.demand.max() * ALLOCATOR.fine_grain <= self.site_capacity.min(initial=np.inf)
+            self.indivisible.max() * ALLOCATOR.fine_grain <= self.site_capacity.min(initial=np.inf)
         )
 
     @cached_property
@@ -126,34 +145,65 @@ class Allocator:
 
     def surrogate_costs(self, surrogate: Surrogate, distances: Floats, capacity: Floats) -> Floats:
         out = np.empty(distances.shape)
-        fill_surrogate_costs(surrogate, distances, self.demand, capacity, out)
+        fill_surrogate_costs(surrogate, distances, self.indivisible, capacity, out)
         self.work += 2 * ALLOCATOR.call_work + 2 * out.size
         return out
 
     def score(self, config: Configuration) -> tuple[float, float]:
-        """The true objective and its tie-breaker, for a config that fits."""
-        value, tie = score_costs(self.instance.space, config.trips)
+        """The true objective and its tie-breaker, for a configuration that fits."""
+        space = self.instance.space
+        if config.flows is None:
+            value, tie = score_costs(space, config.trips)
+        else:
+            stores, warehouses, shares = config.flows
+            parts = space._replace(
+                weight=space.weight[stores] * shares, priority=space.priority[stores]
+            )
+            value, tie = score_costs(parts, config.distances[stores, warehouses])
         opening = float(self.opening[config.sites].sum())
         if self.instance.space.objective == MEAN:
             return value + opening, tie
         return value, tie + opening
 
+    def assignment_of(self, config: Configuration) -> Assignment:
+        """As a solution gives it. A store with no demand goes to its nearest warehouse."""
+        idle = np.flatnonzero(self.demand == 0)
+        nearest = config.distances[idle].argmin(axis=1)
+        if config.flows is None:
+            assignment = config.assignment.astype(np.int64)
+            assignment[idle] = nearest
+            return assignment
+        shares = share_table(config.flows, self.demand, config.capacity, config.distances)
+        shares[:, idle] = np.arange(len(shares))[:, None] == nearest
+        return shares
+
     def _opening(self, config: Configuration, surrogate: Surrogate) -> float:
         return float(self.opening[config.sites].sum()) if surrogate.kind == MEAN else 0.0
 
     def transport(self, config: Configuration, surrogate: Surrogate) -> None:
-        """Assign as if stores could be split, which gives the duals and a bound."""
+        """Solve the transportation problem: a bound and duals, or with split supply the answer."""
         costs = self.surrogate_costs(surrogate, config.distances, config.capacity)
-        config.assignment, bound, work = solve_transportation(
-            costs, self.demand, config.capacity, config.duals
-        )
-        config.fits, config.cost = False, bound + self._opening(config, surrogate)
-        self.work += work
+        solved = solve_transportation(costs, self.demand, config.capacity, config.duals)
+        config.assignment, config.fits = solved.assignment, False
+        config.cost = solved.bound + self._opening(config, surrogate)
+        self.work += solved.work
+        if not self.instance.split:
+            return
+        config.flows = solved.flows(self.demand)
+        self.work += 3 * ALLOCATOR.call_work + 40 * len(self.demand)
+        if config.flows is not None:
+            dearest = costs[config.flows.stores, config.flows.warehouses].max()
+            config.fits = bool(dearest < surrogate.blocked)
+            # A sliver of a store beyond the radius must not pass for all being within it.
+            config.cost += ALL_WITHIN if surrogate.kind == MAX and dearest >= 1 else 0.0
 
     def assign(
         self, config: Configuration, surrogate: Surrogate, rounds: int, enough: float = 0.0
     ) -> None:
-        """Search for a whole assignment from the present one. One that fits is never lost."""
+        """Search for a feasible assignment from the present one. One that fits is never lost."""
+        if self.instance.split:
+            self.transport(config, surrogate)
+            return
         costs, opening = (
             self.surrogate_costs(surrogate, config.distances, config.capacity),
             self._opening(config, surrogate),
@@ -182,20 +232,22 @@ class Allocator:
         space, count = self.instance.space, len(config.capacity)
         if count == self.fixed:
             return False
-        members = np.argsort(config.assignment, kind="stable")
-        starts = np.searchsorted(config.assignment[members], np.arange(self.fixed, count + 1))
+        members, owners, shares = config.served
+        clusters = Clusters(
+            members, shares, np.searchsorted(owners, np.arange(self.fixed, count + 1))
+        )
         sites, spots = config.sites.copy(), config.spots.copy()
         if self.instance.free:
             steps, least, most = ALLOCATOR.free_steps
             if thorough:
                 steps = int(np.clip(ALLOCATOR.thorough_work / 100 / len(members), least, most))
             by_longest = thorough and surrogate.kind == MAX
-            self.work += relocate_freely(
-                space, surrogate, spots, members, starts, steps, by_longest
-            )
+            self.work += relocate_freely(space, surrogate, spots, clusters, steps, by_longest)
             moved = np.flatnonzero((spots != config.spots).any(axis=1))
         else:
-            loads = np.bincount(config.assignment, self.demand, count)[self.fixed :].astype(float)
+            loads = np.bincount(owners, np.round(self.demand[members] * shares), count)[
+                self.fixed :
+            ]
             candidates = self.candidates
             if surrogate.kind != MEAN:
                 candidates = candidates._replace(opening=np.zeros(len(candidates.capacity)))
@@ -203,7 +255,7 @@ class Allocator:
                 thorough and len(candidates.capacity) * len(members) <= ALLOCATOR.thorough_work
             )
             self.work += relocate_on_sites(
-                space, surrogate, candidates, sites, members, starts, loads, everywhere
+                space, surrogate, candidates, sites, clusters, loads.astype(np.float64), everywhere
             )
             moved = np.flatnonzero(sites != config.sites)
             spots = self.instance.sites[sites]
@@ -212,25 +264,3 @@ class Allocator:
         config.capacity[self.fixed :] = self.site_capacity[sites]
         config.distances[:, self.fixed + moved] = self.instance.block(spots[moved]).T
         return len(moved) > 0
-
-
-def _in_whole_units(demand: Floats, capacities: Floats) -> tuple[Floats, Floats]:
-    """Demand and capacity as whole numbers, so that loads add up without rounding.
-
-    Where demand comes in multiples of one amount, that is the unit, and capacity for part of one is
-    dropped: ten and a half places hold ten stores, in the split assignment too.
-    """
-    total, capacity = float(demand.sum()), capacities * (1 + ROUNDING)
-    if total == 0:
-        return np.zeros(len(demand)), np.zeros(len(capacity))
-    smallest = float(demand[demand > 0].min())
-    for unit in (smallest, 1.0, 1e-3, 1e-6):
-        units = np.round(demand / unit)
-        if total / unit < 2**44 and np.allclose(units * unit, demand, rtol=1e-14, atol=0.0):
-            common = np.gcd.reduce(units.astype(np.int64))
-            units, unit = units / common, unit * common
-            break
-    else:
-        unit = total / 2**44
-        units = np.floor(demand / unit)
-    return units, np.minimum(np.floor(capacity / unit), units.sum())

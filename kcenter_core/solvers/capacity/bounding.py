@@ -10,7 +10,11 @@ from kcenter_core.solvers.capacity.formulation import Facilities, solve_formulat
 from kcenter_core.solvers.capacity.lagrangian import lagrangian_bound
 from kcenter_core.solvers.capacity.local_search import IteratedLocalSearch
 from kcenter_core.solvers.capacity.perturbation import MOVES
-from kcenter_core.solvers.capacity.surrogate import coverage_surrogate, median_surrogate
+from kcenter_core.solvers.capacity.surrogate import (
+    coverage_surrogate,
+    median_surrogate,
+    within_radius,
+)
 from kcenter_core.solvers.space import COVERAGE, MAX, MEAN
 
 
@@ -99,7 +103,7 @@ def _sum_by_program(
     costs, opening = _exact_costs(search, facilities)
     search.report(0.9, "Proving the plan")
     answer = solve_formulation(
-        search.allocator, facilities, costs, opening, search.control,
+        search.allocator, facilities, costs, opening, search.surrogate(), search.control,
         start=search.best, node_limit=node_limit,
     )  # fmt: skip
     if answer.config is not None:
@@ -112,7 +116,7 @@ def _trip_radii(search: IteratedLocalSearch, facilities: Facilities) -> Floats:
     """Priority × cost of each trip; infinite where it cannot be made."""
     space = search.allocator.instance.space
     allowed = (facilities.distances < space.far) & (
-        search.allocator.demand[:, None] <= facilities.capacity
+        search.allocator.indivisible[:, None] <= facilities.capacity
     )
     return np.where(allowed, facilities.distances * space.priority[:, None], np.inf)
 
@@ -154,7 +158,13 @@ def _radius_by_program(
         radius = open_radii[len(open_radii) * 7 // 8]
         costs = np.where(radii <= radius, 0.0, np.inf)
         answer = solve_formulation(
-            search.allocator, facilities, costs, opening, search.control, node_limit=node_limit
+            search.allocator,
+            facilities,
+            costs,
+            opening,
+            within_radius(search.allocator.instance, radius),
+            search.control,
+            node_limit=node_limit,
         )
         if answer.config is not None:
             search.consider(answer.config)

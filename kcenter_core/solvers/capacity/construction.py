@@ -1,6 +1,7 @@
 """A first feasible configuration, or the reason why there is none."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,14 +41,15 @@ def construct(
     instance, count = allocator.instance, len(start.spots)
     assert instance.capacity is not None and instance.fixed_capacity is not None
     capacities = roomiest(instance.fixed_capacity, instance.capacity, count)
-    check_fit(instance.demand, capacities)
+    check_fit(instance.demand, capacities, split=instance.split)
+    refusal = partial(no_fit, instance.demand, capacities, split=instance.split)
 
     config = allocator.configuration(
         np.arange(count) if start.sites is None else start.sites, start.spots
     )
-    while not allocator.holds_demand(config) or config.capacity.max() < allocator.demand.max():
+    while not allocator.holds_demand(config) or config.capacity.max() < allocator.indivisible.max():
         if not _enlarge_smallest(allocator, config):
-            raise no_fit(instance.demand, capacities, proven=True)
+            raise refusal(proven=True)
     if _assigns(allocator, config):
         return config
     control.check()
@@ -55,14 +57,18 @@ def construct(
         return found
     while _enlarge_smallest(allocator, config):
         pass
-    if _assigns(allocator, config) or _bin_packs(allocator, config, control):
+    if _assigns(allocator, config) or (
+        not instance.split and _bin_packs(allocator, config, control)
+    ):
         return config
 
     # Where every site reaches every store, no sites can do what the largest cannot.
     cut_off = instance.tabulated and count > 0 and math.isinf(instance.space.table.max())
+    if instance.split and not cut_off and config.flows is not None:
+        raise refusal(proven=True)
     columns = allocator.fixed + (instance.site_count if cut_off else count)
     if columns * instance.store_count > CONSTRUCTION.program_pairs * (10 if prove else 1):
-        raise no_fit(instance.demand, capacities, proven=False)
+        raise refusal(proven=False)
     facilities = Facilities(config.distances, config.capacity, config.sites, count)
     facilities = Facilities.of(allocator, count) if cut_off else facilities
     surrogate, nodes = median_surrogate(instance), None if prove else CONSTRUCTION.program_nodes
@@ -73,18 +79,24 @@ def construct(
         np.inf,
     )
     answer = solve_formulation(
-        allocator, facilities, costs, np.zeros(len(facilities.sites)), control, node_limit=nodes
+        allocator,
+        facilities,
+        costs,
+        np.zeros(len(facilities.sites)),
+        surrogate,
+        control,
+        node_limit=nodes,
     )
     if answer.config is None:
         control.check()
-        raise no_fit(instance.demand, capacities, proven=answer.bound == math.inf)
+        raise refusal(proven=answer.bound == math.inf)
     return answer.config
 
 
 def _assigns(allocator: Allocator, config: Configuration) -> bool:
     surrogate = median_surrogate(allocator.instance)
     allocator.transport(config, surrogate)
-    if config.cost < surrogate.blocked:
+    if not config.fits and config.cost < surrogate.blocked:
         allocator.assign(config, surrogate, MOVES.long_rounds)
     return config.fits
 

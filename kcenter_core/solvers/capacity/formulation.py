@@ -9,6 +9,7 @@ from scipy import sparse
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.solvers.capacity.allocator import Allocator, Configuration
+from kcenter_core.solvers.capacity.surrogate import Surrogate
 from kcenter_core.solvers.shared.mip import Program, run_program
 
 
@@ -39,12 +40,16 @@ def solve_formulation(
     facilities: Facilities,
     costs: Floats,
     opening: Floats,
+    surrogate: Surrogate,
     control: Control,
     *,
     start: Configuration | None = None,
     node_limit: int | None = None,
 ) -> Answer:
-    """Minimise `costs` (stores × columns, infinite where not allowed) plus each `opening`."""
+    """Minimise `costs` (stores × columns, infinite where not allowed) plus each `opening`.
+
+    With split supply only the sites are taken from HiGHS, and `surrogate` gives exact flows.
+    """
     stores, columns = np.nonzero(np.isfinite(costs))
     if len(np.unique(stores)) < len(costs):
         return Answer(None, math.inf)
@@ -53,10 +58,9 @@ def solve_formulation(
     guess = None
     if start is not None:
         opened = np.concatenate([np.arange(allocator.fixed), allocator.fixed + start.sites])
-        served = opened[start.assignment][stores] == columns
-        guess = np.concatenate(
-            [served, np.isin(np.arange(len(facilities.capacity)), opened)]
-        ).astype(float)
+        shares, flows = np.zeros(costs.shape), start.served
+        shares[flows.stores, opened[flows.warehouses]] = flows.shares
+        guess = np.r_[shares[stores, columns], np.isin(np.arange(costs.shape[1]), opened)]
     # HiGHS has absolute tolerances, which must be negligible beside the objective.
     scale = 1e5 / (float(objective.max() if guess is None else objective @ guess) or 1.0)
     program = program._replace(costs=objective * scale)
@@ -66,6 +70,10 @@ def solve_formulation(
 
     served, is_open = np.split(outcome.x > 0.5, [len(stores)])
     config = allocator.configuration(facilities.sites[is_open[allocator.fixed :]])
+    if allocator.instance.split:
+        if allocator.holds_demand(config):
+            allocator.transport(config, surrogate)
+        return Answer(config if config.fits else None, outcome.bound / scale)
     config.assignment[stores[served]] = (np.cumsum(is_open) - 1)[columns[served]]
     loads = np.bincount(config.assignment, allocator.demand, len(config.capacity))
     config.fits = bool((loads <= config.capacity).all())
@@ -89,6 +97,11 @@ def _program(allocator: Allocator, facilities: Facilities, stores: Ints, columns
         blocks.append(([sparse.identity(len(trips)), -by_column.T], -np.inf, 0.0))
     heights = [next(part for part in row if part is not None).shape[0] for row, _, _ in blocks]
     rows, lower, upper = zip(*blocks, strict=True)
+    integer = np.arange(len(trips) + m) >= (len(trips) if allocator.instance.split else 0)
     return Program(
-        np.empty(0), sparse.bmat(rows), np.repeat(lower, heights), np.repeat(upper, heights), True
+        np.empty(0),
+        sparse.bmat(rows),
+        np.repeat(lower, heights),
+        np.repeat(upper, heights),
+        integer,
     )

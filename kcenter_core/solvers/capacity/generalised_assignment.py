@@ -41,7 +41,7 @@ class _State(NamedTuple):
     reduced: Floats
     """Stores × warehouses: cost plus dual, above the store's least; infinite if not allowed."""
     runner_up: Floats
-    """Each store's second least reduced."""
+    """Each store's second least reduced cost."""
     demand: Floats
     duals: Floats
     penalties: Floats

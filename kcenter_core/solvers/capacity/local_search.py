@@ -25,6 +25,7 @@ from kcenter_core.solvers.capacity.surrogate import (
     coverage_surrogate,
     median_surrogate,
     radius_surrogate,
+    within_radius,
 )
 from kcenter_core.solvers.space import COVERAGE, MAX, MEAN
 
@@ -145,9 +146,10 @@ class IteratedLocalSearch:
 
     def _reassign(self, config: Configuration, surrogate: Surrogate, rounds: int) -> None:
         """Oscillate from the present assignment, with duals that suit the surrogate."""
-        assignment = config.assignment
-        self.allocator.transport(config, surrogate)
-        config.assignment = assignment
+        if not self.allocator.instance.split:
+            assignment = config.assignment
+            self.allocator.transport(config, surrogate)
+            config.assignment = assignment
         self.allocator.assign(config, surrogate, rounds)
 
     def bisect_radius(self, config: Configuration, rounds: int) -> None:
@@ -159,6 +161,10 @@ class IteratedLocalSearch:
         trial = config.copy()
 
         def splits(at: int) -> bool:
+            if instance.split:
+                allocator.transport(trial, within_radius(instance, radii[at]))
+                self.consider(trial)
+                return trial.fits
             allocator.transport(trial, radius_surrogate(instance, radii[at] * (1 + 1e-12)))
             return trial.cost <= ALL_WITHIN
 
@@ -166,7 +172,7 @@ class IteratedLocalSearch:
             return
         # Splitting is cheap and rules out most radii. The answer is seldom far above the rest.
         low, high, leap = bisect_left(range(len(radii) - 1), True, key=splits), len(radii), 0
-        while low < high and not self.control.expired:
+        while low < high and not instance.split and not self.control.expired:
             at = min(low + leap, (low + high) // 2)
             if splits(at):
                 allocator.assign(trial, radius_surrogate(instance, radii[at] * (1 + 1e-12)), rounds)
@@ -195,7 +201,7 @@ class IteratedLocalSearch:
             if self.score[0] > before * (1 - 1e-5):
                 return
 
-    def break_ties(self, work: float) -> None:
+    def break_ties(self, work: float, rounds: int = MOVES.long_rounds) -> None:
         """Shorten the other trips, and lower site costs, as far as the objective allows."""
         if self.objective == MEAN:
             return
@@ -205,7 +211,7 @@ class IteratedLocalSearch:
         else:
             reach = np.where(trips <= space.limit, space.limit, math.inf)
         surrogate, current = median_surrogate(allocator.instance, reach), self.best.copy()
-        self._reassign(current, surrogate, MOVES.long_rounds)
+        self._reassign(current, surrogate, rounds)
         single_source(allocator, current, surrogate, MOVES.quick_rounds)
         self.consider(current)
         until = allocator.work + work

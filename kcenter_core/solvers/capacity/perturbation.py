@@ -67,6 +67,8 @@ def single_source(
     allocator: Allocator, config: Configuration, surrogate: Surrogate, rounds: int
 ) -> None:
     """Give each store of a configuration one warehouse, and let the warehouses follow."""
+    if allocator.instance.split:
+        return
     allocator.assign(config, surrogate, rounds)
     for _ in range(3):
         if not config.fits or not allocator.relocate(config, surrogate):

@@ -10,29 +10,38 @@ from kcenter_core.model.problem import Problem
 
 ROUNDING = 1e-10
 """A load may pass its capacity by this share, so that 0.1 + 0.2 fits in 0.3."""
+_ALLOW_SPLIT = "let several warehouses serve a store (--split)"
 
 
 class NotFoundError(InfeasibleError):
     """The search found no plan within the capacities, but did not prove that there is none."""
 
 
-def check_fit(demand: Floats, capacities: Floats, names: NDArray[np.object_] | None = None) -> None:
+def check_fit(
+    demand: Floats,
+    capacities: Floats,
+    names: NDArray[np.object_] | None = None,
+    *,
+    split: bool = False,
+) -> None:
     """Refuse where counting alone shows that warehouses of these capacities cannot do."""
     room = capacities * (1 + ROUNDING)
     large = np.flatnonzero(demand > room.max())
-    if len(large):
+    if len(large) and not split:
         who = "Some stores have" if len(large) > 1 else "One store has"
         which = "" if names is None else f" ({name_some(names[large], len(large))})"
         raise InfeasibleError(
             f"{who} more demand than any warehouse can hold{which}: "
             f"{_number(demand.max())} against a capacity of {_number(capacities.max())}. Each "
-            "store has a single warehouse, so raise the capacity or split the store in two rows."
+            f"store has a single warehouse, so raise the capacity or {_ALLOW_SPLIT}."
         )
     if demand.sum() > room.sum():
         raise InfeasibleError(
             f"Total demand is {_number(demand.sum())}, but {_warehouses(capacities)} can hold "
             f"only {_number(capacities.sum())}. Use more warehouses, or raise the capacity."
         )
+    if split:
+        return
     # Of the n largest stores, a warehouse holds no more than if all were as small as the last.
     sizes, counts = np.unique(demand[demand > 0], return_counts=True)
     rooms, repeats = np.unique(room, return_counts=True)
@@ -44,23 +53,28 @@ def check_fit(demand: Floats, capacities: Floats, names: NDArray[np.object_] | N
         raise InfeasibleError(
             f"{at_least[at]:,} stores have a demand of {_number(sizes[at])} or more, but "
             f"{_warehouses(capacities)} can hold only {places[at]:,.0f} such stores, as no store "
-            "is split. Use more warehouses, or raise the capacity."
+            f"is split. Use more warehouses, raise the capacity, or {_ALLOW_SPLIT}."
         )
 
 
-def no_fit(demand: Floats, capacities: Floats, *, proven: bool) -> InfeasibleError:
+def no_fit(
+    demand: Floats, capacities: Floats, *, proven: bool, split: bool = False
+) -> InfeasibleError:
     """The error for demand that passes `check_fit` and still could not be shared out."""
     total = capacities.sum()
     held = f"a capacity of {_number(total)}" if np.isfinite(total) else "partly limited capacity"
     figures = f"a demand of {_number(demand.sum())} into {_warehouses(capacities)} with {held}"
-    advice = "Use more warehouses, or raise the capacity."
+    advice = f"Use more warehouses, raise the capacity, or {_ALLOW_SPLIT}."
+    needs = "a single warehouse"
+    if split:
+        advice, needs = "Use more warehouses, or raise the capacity.", "warehouses"
     if proven:
         return InfeasibleError(
-            f"It is impossible to fit {figures}, as each store needs a single warehouse that can "
+            f"It is impossible to fit {figures}, as each store needs {needs} that can "
             f"reach it. {advice}"
         )
     return NotFoundError(
-        f"The search found no way to fit {figures}, with a single warehouse for each store. "
+        f"The search found no way to fit {figures}, with each store served by {needs} in reach. "
         f"There may still be one. {advice}"
     )
 
@@ -78,7 +92,7 @@ def check_capacity(problem: Problem, k: int) -> None:
     offered = np.arange(k - kept if listed is None else len(listed))
     capacities = capacities_at(problem, np.concatenate([np.full(kept, -1), offered]))
     largest = roomiest(capacities[:kept], capacities[kept:], k - kept)
-    check_fit(problem.stores.demand, largest, problem.stores.names)
+    check_fit(problem.stores.demand, largest, problem.stores.names, split=problem.split)
 
 
 def _warehouses(capacities: Floats) -> str:

@@ -25,6 +25,14 @@ class Candidates(NamedTuple):
     neighbours: Ints
 
 
+class Clusters(NamedTuple):
+    """Warehouse `slot` serves `shares[at]` of `members[at]`, from `starts[slot]` to the next."""
+
+    members: Ints
+    shares: Floats
+    starts: Ints
+
+
 def neighbouring_sites(instance: Instance) -> Ints:
     """For each site, some others at several scales, so that a few steps lead anywhere."""
     count = instance.site_count
@@ -52,7 +60,7 @@ def _as_seen_from_landmarks(instance: Instance) -> Floats:
 
 @kernel
 def _cluster_cost(
-    space: Space, surrogate: Surrogate, spot: Floats, stores: Ints, out: Floats
+    space: Space, surrogate: Surrogate, spot: Floats, stores: Ints, shares: Floats, out: Floats
 ) -> float:
     """Leaves the trips in `out`."""
     fill_some_costs(space, spot, stores, out)
@@ -62,7 +70,8 @@ def _cluster_cost(
         cost = trip_cost(
             surrogate.kind, out[at], surrogate.weight[i], surrogate.reach[i], surrogate.slope
         )
-        total += min(cost, surrogate.blocked) if out[at] < surrogate.far else surrogate.blocked
+        allowed = cost < surrogate.blocked and out[at] < surrogate.far
+        total += shares[at] * cost if allowed else surrogate.blocked
     return total
 
 
@@ -72,21 +81,18 @@ def relocate_on_sites(
     surrogate: Surrogate,
     candidates: Candidates,
     sites: Ints,
-    members: Ints,
-    starts: Ints,
+    clusters: Clusters,
     loads: Floats,
     everywhere: bool,
 ) -> int:
-    """Step each of `sites` to better neighbours (or any site) with capacity. Gives the work done.
-
-    The stores of `sites[slot]` are `members[starts[slot]:starts[slot + 1]]`.
-    """
+    """Step each of `sites` to better neighbours, or any, of enough capacity. Gives the work."""
+    members, starts = clusters.members, clusters.starts
     work, trips = 0, np.empty(len(members))
     for slot in range(len(sites)):
         stores, left = members[starts[slot] : starts[slot + 1]], -1
-        here = sites[slot]
+        here, shares = sites[slot], clusters.shares[starts[slot] : starts[slot + 1]]
         needed = min(loads[slot], candidates.capacity[here])
-        least = _cluster_cost(space, surrogate, candidates.spots[here], stores, trips)
+        least = _cluster_cost(space, surrogate, candidates.spots[here], stores, shares, trips)
         least += candidates.opening[here]
         while here != left:
             left = here
@@ -97,7 +103,9 @@ def relocate_on_sites(
                 if candidates.capacity[site] < needed:
                     continue
                 work += 4 * len(stores) + 20
-                total = _cluster_cost(space, surrogate, candidates.spots[site], stores, trips)
+                total = _cluster_cost(
+                    space, surrogate, candidates.spots[site], stores, shares, trips
+                )
                 if total + candidates.opening[site] < least * (1 - 1e-12):
                     taken = False
                     for other in sites:
@@ -115,8 +123,7 @@ def relocate_freely(
     space: Space,
     surrogate: Surrogate,
     spots: Floats,
-    members: Ints,
-    starts: Ints,
+    clusters: Clusters,
     steps: int,
     by_longest: bool,
 ) -> int:
@@ -128,21 +135,23 @@ def relocate_freely(
     Weiszfeld's. Otherwise they grow with each store's trip, which leads to the centre of the
     smallest enclosing circle: under COVERAGE, of the covered stores and the nearest one beyond.
     """
+    members, starts = clusters.members, clusters.starts
     trips, pull, spot = np.empty(len(members)), np.empty(len(members)), np.empty(3)
     for slot in range(len(spots)):
         stores = members[starts[slot] : starts[slot + 1]]
-        least = _cluster_cost(space, surrogate, spots[slot], stores, trips)
+        shares = clusters.shares[starts[slot] : starts[slot + 1]]
+        least = _cluster_cost(space, surrogate, spots[slot], stores, shares, trips)
         least = _longest(space, stores, trips) if by_longest else least
         next_beyond = np.inf
         for at in range(len(stores)):
             if surrogate.kind == COVERAGE and trips[at] > surrogate.reach[stores[at]]:
                 next_beyond = min(next_beyond, trips[at])
         for at in range(len(stores)):
-            pull[at] = 1.0 if trips[at] <= next_beyond else 0.0
+            pull[at] = shares[at] if trips[at] <= next_beyond else 0.0
         for step in range(steps):
             if not _pulled(space, surrogate, stores, trips, pull, step, spot):
                 break
-            total = _cluster_cost(space, surrogate, spot, stores, trips)
+            total = _cluster_cost(space, surrogate, spot, stores, shares, trips)
             total = _longest(space, stores, trips) if by_longest else total
             if total < least:
                 least = total
@@ -174,7 +183,7 @@ def _pulled(
         i = stores[at]
         if surrogate.kind == MEAN:
             apart = math.sin(trips[at] / space.scale) if space.kind == SPHERE else trips[at]
-            weight = surrogate.weight[i] / apart if apart > 0 else 0.0
+            weight = pull[at] * surrogate.weight[i] / apart if apart > 0 else 0.0
         else:
             pull[at] *= space.priority[i] * trips[at] if step else 1.0
             strongest = max(strongest, pull[at])

@@ -1,6 +1,4 @@
-"""`capacitated`: sites and a single warehouse for each store, chosen together."""
-
-import numpy as np
+"""`capacitated`: sites and assignment, single-sourced or split, chosen together."""
 
 from kcenter_core.errors import InputError
 from kcenter_core.solvers.capacity.allocator import Allocator
@@ -52,7 +50,7 @@ def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> So
         best.spots,
         None if instance.free else best.sites,
         lower_bound=search.bound,
-        assignment=best.assignment.astype(np.int64),
+        assignment=allocator.assignment_of(best),
         notes=notes,
     )
 

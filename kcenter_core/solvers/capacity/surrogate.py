@@ -39,6 +39,11 @@ def median_surrogate(instance: Instance, reach: Floats | None = None) -> Surroga
     return Surrogate(MEAN, space.weight, reach, 1.0, space.far, space.far + opening)
 
 
+def within_radius(instance: Instance, radius: float) -> Surrogate:
+    """The mean trip, with every priority × trip above `radius` forbidden."""
+    return median_surrogate(instance, radius * (1 + 1e-12) / instance.space.priority)
+
+
 def coverage_surrogate(instance: Instance, slope: float) -> Surrogate:
     space = instance.space
     reach = np.full(instance.store_count, space.limit)

@@ -24,7 +24,7 @@ class _Network(NamedTuple):
     """Warehouse `a` holds `amounts[a, at]` of store `members[a, at]`, for `at < counts[a]`."""
     via: Ints
     step: Floats
-    """The store that is cheapest to hand from one warehouse to another, and that change in rate."""
+    """The store that is cheapest to hand from one warehouse to another, and its change in cost."""
     excess: Floats
 
 
@@ -36,10 +36,43 @@ class _Paths(NamedTuple):
     settled: Ints
 
 
+class Flows(NamedTuple):
+    """An entry for each store and warehouse that serves it, in order of the warehouses."""
+
+    stores: Ints
+    warehouses: Ints
+    shares: Floats
+
+
+class Transport(NamedTuple):
+    assignment: Ints
+    """Where most of each store goes."""
+    bound: float
+    """On the cost of any assignment, split or not."""
+    work: int
+    network: _Network
+
+    def flows(self, demand: Floats) -> Flows | None:
+        """The solution itself, or None if the step limit left a warehouse overfull."""
+        network = self.network
+        if (network.excess > 0).any():
+            return None
+        warehouses, at = np.nonzero(np.arange(network.counts.max()) < network.counts[:, None])
+        real = network.members[warehouses, at] < len(demand)
+        warehouses, at = warehouses[real], at[real]
+        stores, idle = network.members[warehouses, at], np.flatnonzero(demand == 0)
+        shares = np.concatenate(
+            [network.amounts[warehouses, at] / demand[stores], demand[idle] + 1]
+        )
+        warehouses = np.concatenate([warehouses, self.assignment[idle]])
+        order = np.argsort(warehouses, kind="stable")
+        return Flows(np.concatenate([stores, idle])[order], warehouses[order], shares[order])
+
+
 def solve_transportation(
     costs: Floats, demand: Floats, capacity: Floats, duals: Floats
-) -> tuple[Ints, float, int]:
-    """Where most of each store goes, a lower bound on any assignment's cost, and the work done.
+) -> Transport:
+    """`costs` is stores × warehouses, for each store's whole demand.
 
     `duals` are read as the start, and overwritten. Demand and capacity are whole numbers, and
     the capacity must hold the demand in total.
@@ -59,7 +92,7 @@ def solve_transportation(
     _start(network, costs, demand, duals, assignment)
     work = _balance(network, paths, duals)
     bound = _finish(network, costs, demand, capacity, duals, assignment, np.zeros(n))
-    return assignment, bound, work + 3 * n * k
+    return Transport(assignment, bound, work + 3 * n * k, network)
 
 
 @kernel
@@ -190,7 +223,7 @@ def _finish(
     assignment: Ints,
     largest: Floats,
 ) -> float:
-    """The bound comes from the duals alone, so it holds whatever rounding did to the network."""
+    """The bound comes from the duals alone, so it holds whatever rounding did to the flow."""
     n, k = costs.shape
     lowest, bound = np.inf, 0.0
     for a in range(k):

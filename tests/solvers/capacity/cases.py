@@ -2,11 +2,13 @@
 
 import itertools
 import math
+from bisect import bisect_left
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
 import kcenter_core as kc
 from kcenter_core.control import Control
@@ -25,10 +27,11 @@ class Case(NamedTuple):
     objective: str
     existing: list
     k: int
+    split: bool = False
 
     @property
     def problem(self):
-        return kc.Problem.from_matrix(
+        whole = kc.Problem.from_matrix(
             self.costs,
             self.objective,
             self.demand,
@@ -37,6 +40,7 @@ class Case(NamedTuple):
             capacity=self.capacity,
             service_limit=4,
         )
+        return replace(whole, split=self.split)
 
 
 @st.composite
@@ -62,6 +66,8 @@ def cases(draw):
 def best_assignment(case, sites):
     """The value of the best of all assignments to these columns; infinite if none fits."""
     n, sites = len(case.demand), list(sites)
+    if case.split:
+        return _best_flow(case, sites)
     every = np.array(list(itertools.product(sites, repeat=n)))
     trips = case.costs[np.arange(n), every]
     fits = np.isfinite(trips).all(axis=1)
@@ -70,6 +76,27 @@ def best_assignment(case, sites):
     trips, weight = trips[fits], case.demand / case.demand.sum()
     values = {"max": (trips * case.priority).max(axis=1), "mean": trips @ weight}
     return values.get(case.objective, (trips > 4) @ weight).min(initial=np.inf)
+
+
+def _best_flow(case, sites):
+    trips, weight = case.costs[:, sites], case.demand / case.demand.sum()
+    n, k = trips.shape
+
+    def least(costs, allowed):
+        loads, once = np.kron(case.demand, np.eye(k)), np.kron(np.eye(n), np.ones(k))
+        bounds = np.c_[np.zeros(n * k), allowed.ravel()]
+        costs = np.where(allowed, costs, 0).ravel()
+        result = linprog(costs, loads, case.capacity[sites], once, np.ones(n), bounds)
+        return result.fun if result.status == 0 else np.inf
+
+    if case.objective != "max":
+        known = np.nan_to_num(trips, posinf=0)
+        costs = weight[:, None] * (known if case.objective == "mean" else known > 4)
+        return least(costs, np.isfinite(trips))
+    trips = trips * case.priority[:, None]
+    radii = np.unique(trips[np.isfinite(trips)])
+    at = bisect_left(radii, True, key=lambda radius: least(0.0, trips <= radius) == 0)
+    return radii[at] if at < len(radii) else np.inf
 
 
 def site_sets(case):

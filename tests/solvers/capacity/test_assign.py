@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -5,7 +7,9 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment, linprog
 
 import kcenter_core as kc
+from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError
+from kcenter_core.solvers.capacity.assign import assign_most
 from kcenter_core.solvers.capacity.transportation import solve_transportation
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.travel.warehouses import on_sites
@@ -48,5 +52,42 @@ def test_the_solve_transportation_equals_the_linear_program_from_any_duals(seed)
         np.kron(np.eye(n), np.ones(k)),
         np.ones(n),
     )
-    bound = solve_transportation(costs, demand, room, rng.random(k) * rng.integers(2))[1]
+    bound = solve_transportation(costs, demand, room, rng.random(k) * rng.integers(2)).bound
     assert bound == pytest.approx(program.fun, abs=1e-9)
+
+
+def _short_of_room(case, split):
+    case = case._replace(existing=[], capacity=0.7 * case.capacity, split=split)
+    costs, capacity = case.costs[:, : case.k], case.capacity[: case.k]
+    return case, costs, capacity, assign_most(case.problem, costs.T.copy(), capacity, Control())
+
+
+@settings(max_examples=80)
+@given(cases())
+def test_too_few_warehouses_serve_the_most_whole_stores_that_they_can(case):
+    case, costs, capacity, assignment = _short_of_room(case, split=False)
+    n, trips = len(costs), np.c_[costs, np.zeros(len(costs))]
+    every = np.array([assignment, *itertools.product(range(-1, case.k), repeat=n)])
+    fits = np.isfinite(trips[np.arange(n), every]).all(axis=1)
+    for site in range(case.k):
+        fits &= (every == site) @ case.demand <= capacity[site] * (1 + 1e-9)
+    assert fits[0]
+    assert (assignment >= 0) @ case.demand == pytest.approx(
+        ((every[fits] >= 0) @ case.demand).max()
+    )
+    assert (assignment >= 0)[(case.demand == 0) & np.isfinite(costs).any(axis=1)].all()
+
+
+@settings(max_examples=60)
+@given(cases())
+def test_too_few_warehouses_with_split_supply_serve_the_maximum_flow_at_least_cost(case):
+    case = case._replace(objective="mean", priority=np.ones(len(case.demand)))
+    case, costs, capacity, shares = _short_of_room(case, split=True)
+    (n, k), known = costs.shape, np.nan_to_num(costs, posinf=0)
+    gains = (case.demand[:, None] * (known - 1e3)).ravel()
+    rows = np.vstack([np.kron(case.demand, np.eye(k)), np.kron(np.eye(n), np.ones(k))])
+    bounds = np.c_[np.zeros(n * k), np.isfinite(costs).ravel()]
+    best = linprog(gains, rows, np.r_[capacity, np.ones(n)], bounds=bounds)
+    assert (rows @ shares.T.ravel() <= np.r_[capacity, np.ones(n)] * (1 + 1e-9)).all()
+    assert not shares.T[np.isinf(costs)].any()
+    assert gains @ shares.T.ravel() == pytest.approx(best.fun, abs=1e-4)
