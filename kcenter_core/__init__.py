@@ -7,10 +7,13 @@ the package is internal.
 from kcenter_core.analysis import what_if
 from kcenter_core.analysis.changes import changes, today
 from kcenter_core.analysis.compare import compare
+from kcenter_core.analysis.firmness.assess import firmness
 from kcenter_core.analysis.service import fewest_warehouses, service_curve
 from kcenter_core.analysis.sweep import sweep
+from kcenter_core.analysis.tradeoff import tradeoff
 from kcenter_core.errors import KCenterError
 from kcenter_core.export.by_extension import export
+from kcenter_core.export.frames import geodataframes
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
@@ -33,6 +36,8 @@ __all__ = [
     "compare",
     "export",
     "fewest_warehouses",
+    "firmness",
+    "geodataframes",
     "open_study",
     "read_distance_table",
     "read_locations",
@@ -43,5 +48,6 @@ __all__ = [
     "sweep",
     "today",
     "towns",
+    "tradeoff",
     "what_if",
 ]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from kcenter_core.analysis.figures import cost_figures, trip_figures
 from kcenter_core.arrays import Ints, frozen
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError, InputError
@@ -27,6 +28,19 @@ def today(problem: Problem, *, control: Control | None = None) -> Plan:
 
     Too little capacity is a common reason to plan at all. Then each store goes to its nearest
     warehouse, and a note says so.
+
+    Args:
+        problem: One with `existing` warehouses.
+
+    Returns:
+        Their plan, measured as any other.
+
+    Raises:
+        KCenterError: There are none, or they cannot reach every store.
+
+    Example:
+        >>> kc.today(kc.Problem(stores, existing=kc.read_locations("depot.csv"))).k
+        1
     """
     if problem.existing is None:
         raise InputError("There is no network today. Give the existing warehouses first.")
@@ -40,7 +54,9 @@ def today(problem: Problem, *, control: Control | None = None) -> Plan:
         for name in ("stores", "candidates", "existing")
         if (places := getattr(problem, name)) is not None
     }
-    plan = plan_for(variant(problem, capacity=None, **unlimited), NOWHERE, algorithm=TODAY)
+    plan = plan_for(
+        variant(problem, capacity=None, split=False, **unlimited), NOWHERE, algorithm=TODAY
+    )
     note = (
         "The stores could not be fitted into today's capacity, so today's figures send each to "
         "its nearest warehouse whatever the load."
@@ -77,11 +93,9 @@ class Changes:
         return table.assign(change=table["after"] - table["before"])
 
     def _figures_of(self, plan: Plan) -> dict[str, float]:
-        figures = {"k": float(plan.k), **plan.figures._asdict()}
+        figures = {"k": float(plan.k), **trip_figures(plan)}
         if self.costs is not None:
-            cost = plan.yearly_cost(self.costs)
-            figures |= {"warehouse_cost": cost.warehouses, "transport_cost": cost.transport}
-            figures["total_cost"] = cost.total
+            figures |= cost_figures(plan.yearly_cost(self.costs), plan.problem, self.costs)
         return figures
 
     def stores(self) -> pd.DataFrame:
@@ -99,7 +113,22 @@ class Changes:
 
 
 def changes(before: Plan, after: Plan, costs: CostModel | None = None) -> Changes:
-    """Compare two plans for the same stores, measured the same way."""
+    """Compare two plans for the same stores, measured the same way.
+
+    Args:
+        before, after: Such as today's network and a proposal.
+        costs: Prices at which to compare their yearly costs too.
+
+    Returns:
+        The figures of both, the stores that change warehouse, and the sites opened and closed.
+
+    Raises:
+        KCenterError: The plans are for different stores, or measure trips differently.
+
+    Example:
+        >>> kc.changes(plan, kc.what_if.remove(plan, 0)).closed
+        (0,)
+    """
     if not before.problem.stores.same_places(after.problem.stores):
         raise InputError("The two plans are for different stores, so they cannot be compared.")
     if (before.unit, before.travel_label) != (after.unit, after.travel_label):
@@ -121,10 +150,10 @@ def changes(before: Plan, after: Plan, costs: CostModel | None = None) -> Change
 
 def _places(plan: Plan) -> list[Hashable]:
     """A key for each warehouse. Several on one spot are told apart by their order."""
-    by_site = not plan.problem.has_positions and plan.sites is not None
+    located = plan.problem.has_positions
     seen: Counter[Hashable] = Counter()
     keys: list[Hashable] = []
-    for row in np.c_[plan.sites if by_site else plan.coordinates].tolist():
-        seen[tuple(row)] += 1
-        keys.append((*row, seen[tuple(row)]))
+    for place in map(tuple, plan.coordinates.tolist()) if located else plan.names:
+        seen[place] += 1
+        keys.append((place, seen[place]))
     return keys

@@ -7,6 +7,7 @@ import numpy as np
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.locations import Locations
+from kcenter_core.model.objectives import MEAN
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.solving.allocate import plan_for
@@ -41,7 +42,7 @@ def placements_of(problem: Problem, candidates: Locations | None, straight: bool
     """`candidates` stand in where the problem has none. `straight` sets its travel aside."""
     if not problem.has_positions:
         raise InputError(
-            "A bare cost matrix has no geography, so there is no free placement to compare with."
+            "These places have no geography, so there is no free placement to compare with."
         )
     source, notes = source_of(problem), []
     if source.by_name and not straight:
@@ -56,7 +57,7 @@ def placements_of(problem: Problem, candidates: Locations | None, straight: bool
             "Measure by road or by an estimate, or choose another objective."
         )
     if problem.goal.is_money:
-        problem = replace(problem, objective="mean")
+        problem = replace(problem, objective=MEAN.name)
         notes.append("Free sites have no price of their own, so the average trip is compared.")
 
     roads, by_road = source.roads, source.follows_roads and not straight

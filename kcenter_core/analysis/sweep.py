@@ -88,7 +88,8 @@ def sweep(
     notes += _failure_notes({k: error for k, error in failed.items() if k not in plans})
     if unsolved := [k for k in usable if k not in outcomes]:
         notes.append(f"The work was stopped, so k = {_spans(unsolved)} was not tried.")
-    return Sweep(plans if problem.goal.is_money else _sharing_bounds(plans), costs, (*notes,))
+    plans = plans if problem.goal.is_money else _sharing_bounds(plans)
+    return Sweep(plans, costs, (*notes,), failed=tuple(sorted(failed.keys() - plans.keys())))
 
 
 def checked_ks(ks: Iterable[int]) -> list[int]:

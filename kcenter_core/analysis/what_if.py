@@ -152,7 +152,7 @@ def _warehouse_at(plan: Plan, place: Place, others: Ints) -> Warehouses:
     travel = travel_of(problem)
     offered = to_points(travel.coordinates[: travel.site_count], on_globe=problem.geographic)
     apart = np.linalg.norm(offered - to_points(point, on_globe=problem.geographic), axis=1)
-    apart[_taken_sites(plan, others)] = np.inf
+    apart[taken_sites(plan, others)] = np.inf
     if np.isinf(apart).all():
         raise InputError("Every allowed site already has a warehouse.")
     return on_sites(problem, np.array([apart.argmin()]))
@@ -164,12 +164,12 @@ def _on_listed_site(plan: Plan, site: int, others: Ints) -> Warehouses:
         raise InputError("Only candidate sites have numbers. Give a longitude and a latitude.")
     if not 0 <= site < len(listed):
         raise InputError(f"There is no site {site}: the {len(listed):,} sites count from 0.")
-    if site in _taken_sites(plan, others):
+    if site in taken_sites(plan, others):
         raise InputError(f"{listed.names[site]} already has a warehouse. Choose another site.")
     return on_sites(plan.problem, np.array([site]))
 
 
-def _taken_sites(plan: Plan, others: Ints) -> Ints:
+def taken_sites(plan: Plan, others: Ints) -> Ints:
     assert plan.sites is not None
     problem, sites = plan.problem, plan.sites[others]
     taken = [sites[sites >= 0]]

@@ -2,64 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
-import numpy as np
-
-from kcenter_core.analysis.changes import TODAY, Changes, changes, today
+from kcenter_core.analysis.changes import Changes, changes, today
 from kcenter_core.analysis.cost_curve import NEAR_CHEAPEST, SMALL_GAIN, Sweep
-from kcenter_core.analysis.what_if import EDITED
-from kcenter_core.errors import InfeasibleError
+from kcenter_core.analysis.firmness.assess import Firmness
+from kcenter_core.errors import InfeasibleError, InputError
 from kcenter_core.export import wording
+from kcenter_core.export.assumptions import method_in_words, prices_in_words, settings_in_words
+from kcenter_core.export.key_figures import Figure, key_figures
 from kcenter_core.export.summary import (
     example_price_caveats,
-    input_files,
     input_warnings,
     yearly_cost_if_known,
 )
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
-from kcenter_core.model.problem import Problem
-from kcenter_core.solvers.registry import ALGORITHMS
-
-
-class Figure(NamedTuple):
-    """`kind` is "count", "length", "share" or "money". A length's unit is in the label."""
-
-    label: str
-    kind: str
-    amount: float
-
-    def __str__(self) -> str:
-        if self.kind == "length":
-            return wording.number(self.amount)
-        return wording.share(self.amount) if self.kind == "share" else f"{self.amount:,.0f}"
-
-
-def key_figures(plan: Plan, costs: CostModel | None, miles: bool = False) -> list[Figure]:
-    factor, unit = wording.shown_unit(plan.unit, miles)
-    remarks = ", ".join(filter(None, [unit, "estimated" if plan.estimated else ""]))
-    suffix = f" ({remarks})" if remarks else ""
-    trips = {
-        "Longest trip": plan.figures.longest,
-        "95% of stores within": plan.figures.p95,
-        "Median trip": plan.figures.median,
-        "Average trip, by demand": plan.figures.mean,
-    }
-    figures = [Figure("Warehouses", "count", plan.k)]
-    figures += [Figure(label + suffix, "length", trip * factor) for label, trip in trips.items()]
-    if plan.problem.has_priorities:
-        figures.append(Figure(f"Largest priority × trip{suffix}", "length", plan.value * factor))
-    if (limit := plan.problem.service_limit) is not None:
-        label = f"Demand within {wording.length(limit, plan.unit, miles)}"
-        figures.append(Figure(label, "share", plan.share_within(limit)))
-    if yearly := yearly_cost_if_known(plan, costs):
-        figures += [
-            Figure("Warehouse cost a year", "money", yearly.warehouses),
-            Figure("Transport cost a year", "money", yearly.transport),
-            Figure("Total cost a year", "money", yearly.total),
-        ]
-    return figures
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +28,11 @@ class Briefing:
     costs: CostModel | None = None
     miles: bool = False
     caveats: tuple[str, ...] = ()
+    firmness: Firmness | None = None
+
+    def __post_init__(self) -> None:
+        if self.firmness is not None and self.firmness.plan.fingerprint != self.plan.fingerprint:
+            raise InputError("That firmness is of another plan. Work it out for this one.")
 
     @property
     def prices(self) -> CostModel | None:
@@ -123,6 +85,11 @@ class Briefing:
             f"{' (estimated)' if plan.estimated else ''}.",
             f"{wording.bound_words(plan)}.",
         ]
+        if plan.problem.promise is not None:
+            promise = wording.promise_words(plan.problem.promise, plan.unit, self.miles)
+            said.append(
+                f"The promise of {promise} is {'kept' if plan.keeps_promise else 'broken'}."
+            )
         if gain := wording.gain_words(plan):
             said.append(f"That is {gain}.")
         if self.changes is not None:
@@ -143,6 +110,10 @@ class Briefing:
             notes.append(
                 "No costs are shown: transport is priced per km, and trips are in minutes."
             )
+        if self.prices is not None and self.prices.inbound_cost > 0 and problem.sources is None:
+            notes.append("The inbound cost plays no part, as there are no sources.")
+        if self.firmness is not None:
+            notes += self.firmness.notes
         if self.changes is not None:
             notes += self.changes.before.notes
         elif self._against_today is not None:
@@ -152,14 +123,14 @@ class Briefing:
     def assumptions(self) -> dict[str, str]:
         return {
             **settings_in_words(self.plan, self.miles),
-            "Method": _method(self.plan),
-            **_prices_in_words(self.prices, self.plan.problem),
+            "Method": method_in_words(self.plan),
+            **prices_in_words(self.prices, self.plan.problem),
         }
 
     def curve_findings(self) -> list[str]:
         if self.curve is None:
             return []
-        said = [*sweep_findings(self.curve), *self.curve.notes]
+        said = [*sweep_findings(self.curve, self.miles), *sweep_notes(self.curve)]
         theirs = settings_in_words(next(iter(self.curve.plans.values())), self.miles)
         ours = settings_in_words(self.plan, self.miles)
         other = [
@@ -181,60 +152,53 @@ def changes_in_words(found: Changes) -> str:
     )
 
 
-def sweep_findings(sweep: Sweep) -> list[str]:
-    said = []
-    if (k := sweep.cheapest_k) is not None and sweep.costs is not None:
-        total = wording.money(sweep.plans[k].yearly_cost(sweep.costs).total)
-        said.append(f"The cheapest is {wording.count(k, 'warehouse')}, at {total} a year.")
-        if others := [str(other) for other in sweep.near_cheapest if other != k]:
+def data_file_prices(briefing: Briefing) -> CostModel | None:
+    """Other programs read data files and would miss a note, so example prices are left out.
+
+    A plan that was chosen by them keeps them, with the note.
+    """
+    costs, chosen_by = briefing.prices, briefing.plan.problem.costs
+    return None if costs is not None and costs.example_names and chosen_by is None else costs
+
+
+def sweep_notes(sweep: Sweep) -> list[str]:
+    return list(dict.fromkeys([*sweep.cost_line.notes, *sweep.notes]))
+
+
+def cheapest_in_words(line: Sweep, miles: bool = False) -> str | None:
+    """Such as "8 warehouses, at 14.83 million a year"."""
+    if (plan := line.cheapest_plan) is None or line.costs is None:
+        return None
+    total = wording.money(plan.yearly_cost(line.costs).total, line.costs)
+    about, promise = "an estimated " if plan.estimated else "", plan.problem.promise
+    kept = "" if promise is None else f", with {wording.promise_words(promise, plan.unit, miles)}"
+    return f"{wording.count(plan.k, 'warehouse')}, at {about}{total} a year{kept}"
+
+
+def price_of_the_goal(sweep: Sweep) -> str | None:
+    """At the cheapest k, how the plan for the chosen goal compares."""
+    cheapest = None if sweep.by_cost is None else sweep.by_cost.cheapest_plan
+    if cheapest is None or sweep.costs is None or cheapest.k not in sweep.plans:
+        return None
+    low, own = (plan.yearly_cost(sweep.costs).total for plan in (cheapest, sweep.plans[cheapest.k]))
+    difference = f"{wording.money(abs(own - low), sweep.costs)} {'more' if own >= low else 'less'}"
+    return (
+        f"With {cheapest.k}, the plan for the goal “{sweep.problem.goal.label}” costs {difference}."
+    )
+
+
+def sweep_findings(sweep: Sweep, miles: bool = False) -> list[str]:
+    said, line = [], sweep.cost_line
+    if lowest := cheapest_in_words(line, miles):
+        opening = (
+            "The cheapest is" if line.chosen_for_cost else "Of these plans, the lowest cost is"
+        )
+        said.append(f"{opening} {lowest}.")
+        if others := [str(other) for other in line.near_cheapest if other != line.cheapest_k]:
             said.append(f"Within {NEAR_CHEAPEST:.0%} of that: {', '.join(others)} warehouses.")
-        if sweep.at_edge:
+        if line.at_edge:
             said.append("That is at the edge of the range tried, so a wider range may be cheaper.")
+        said += filter(None, [price_of_the_goal(sweep)])
     if (flat := sweep.saturation_k) is not None:
         said.append(f"From {flat} on, one more warehouse gains under {SMALL_GAIN:.0%}.")
     return said
-
-
-def settings_in_words(plan: Plan, miles: bool = False) -> dict[str, str]:
-    problem = plan.problem
-    said = {
-        role: f"{len(places):,}" + (f", from {places.source}" if places.source else "")
-        for role, places in input_files(problem).items()
-    }
-    demand = problem.stores.demand
-    said["Demand"] = "1 for every store" if (demand == 1).all() else f"{demand.sum():,.12g} in all"
-    said["Aim"] = problem.goal.label
-    if problem.has_priorities:
-        said["Priorities"] = "Each store's trip counts times its priority"
-    said["Placement"] = wording.PLACEMENTS[problem.placement]
-    if problem.listed_sites is problem.stores and problem.candidates is None:
-        said["Placement"] += " (the stores themselves)"
-    said["Trips"] = f"{plan.travel_label[:1].upper()}{plan.travel_label[1:]}, one way"
-    if problem.service_limit is not None:
-        said["Service limit"] = wording.length(problem.service_limit, plan.unit, miles)
-    if problem.capacity is not None:
-        said["Capacity"] = f"{problem.capacity:,.12g} per warehouse, unless a site states its own"
-    elif problem.has_capacity:
-        said["Capacity"] = "As stated for each site"
-    return said
-
-
-def _method(plan: Plan) -> str:
-    if plan.algorithm in ALGORITHMS:
-        return f"{ALGORITHMS[plan.algorithm].label}, seed {plan.seed}"
-    others = {EDITED: "Placed or changed by hand", TODAY: "The existing warehouses alone"}
-    return others.get(plan.algorithm, plan.algorithm)
-
-
-def _prices_in_words(costs: CostModel | None, problem: Problem) -> dict[str, str]:
-    if costs is None:
-        return {}
-    sites = (problem.listed_sites, problem.existing)
-    own = any(places is not None and not np.isnan(places.cost).all() for places in sites)
-    return {
-        "Set-up cost": f"{costs.setup_cost:,.12g} per new warehouse, written off over "
-        f"{costs.write_off_years:g} years",
-        "Operating cost": f"{costs.operating_cost:,.12g} per warehouse and year"
-        + (", unless a site states its own" if own else ""),
-        "Transport cost": f"{costs.transport_cost:,.12g} per unit of demand and km",
-    }

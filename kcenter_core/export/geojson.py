@@ -11,24 +11,19 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import shapely
 from pandas.api import types
 
+from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.arrays import Floats
 from kcenter_core.errors import InputError
-from kcenter_core.export.antimeridian import cut_at_antimeridian
-from kcenter_core.export.own_columns import with_own_columns
+from kcenter_core.export.layers import Layer, layers, line_parts
 from kcenter_core.export.summary import plan_summary
-from kcenter_core.export.tables import site_columns, store_figures, warehouse_figures
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
-from kcenter_core.travel.warehouses import routes_of
 
 FORMAT_VERSION = 1
 _BATCH = 50_000
-_POSITION = ["longitude", "latitude"]
-_ON_LINES = ("name", "source_row", "warehouse", "distance_km", "minutes", "estimated")
-_ROUTE_DECIMALS = 7
-"""About a centimetre, and what OpenStreetMap stores."""
 
 _to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
@@ -37,37 +32,27 @@ def plan_geojson(plan: Plan, costs: CostModel | None = None) -> bytes:
     return b"".join(geojson_pieces(plan, costs))
 
 
-def geojson_pieces(plan: Plan, costs: CostModel | None = None) -> Iterator[bytes]:
-    """The file in order: the summary, warehouses, stores, then assignments."""
+def geojson_pieces(
+    plan: Plan, costs: CostModel | None = None, firmness: Firmness | None = None
+) -> Iterator[bytes]:
+    """The file in order: the summary, warehouses, stores, assignments, then any other layers."""
     if not plan.problem.geographic:
         raise InputError(
             "GeoJSON holds longitudes and latitudes, and this plan has none. Export CSV or Excel."
         )
     summary = _to_json({"format_version": FORMAT_VERSION, **plan_summary(plan, costs)})
     yield f'{{"type":"FeatureCollection","summary":{summary},"features":['.encode()
-    for number, features in enumerate(_batches(plan, costs)):
+    for number, features in enumerate(_batches(layers(plan, costs, firmness))):
         together = pa.LargeListArray.from_arrays([0, len(features)], features)
         yield b",\n" if number else b"\n"
         yield pc.binary_join(together, _literal(",\n"))[0].as_buffer().to_pybytes()
     yield b"\n]}\n"
 
 
-def _batches(plan: Plan, costs: CostModel | None) -> Iterator[pa.Array]:
-    stores = plan.problem.stores
-    of_warehouses = warehouse_figures(plan, costs).drop(columns=_POSITION)
-    of_stores = store_figures(plan).drop(columns=_POSITION)
-    of_lines = of_stores[[name for name in _ON_LINES if name in of_stores]]
-    # A GIS shows all roles in one table, so a name that any role uses is taken for all of them.
-    taken = {"role", "geometry", "minutes", "estimated", *of_warehouses, *of_stores}
-    of_warehouses = with_own_columns(of_warehouses, site_columns(plan).add_prefix("site_"), taken)
-    of_stores = with_own_columns(of_stores, stores.columns, {*taken, *of_warehouses})
-
-    yield _features("warehouse", _points(plan.coordinates), of_warehouses)
-    batches = [slice(start, start + _BATCH) for start in range(0, len(stores), _BATCH)]
-    for batch in batches:
-        yield _features("store", _points(stores.coordinates[batch]), of_stores.iloc[batch])
-    for batch in batches:
-        yield _features("assignment", _lines(plan, batch), of_lines.iloc[batch])
+def _batches(found: list[Layer]) -> Iterator[pa.Array]:
+    for layer in found:
+        for batch in (slice(at, at + _BATCH) for at in range(0, len(layer.properties), _BATCH)):
+            yield _features(layer.role, _geometries(layer, batch), layer.properties.iloc[batch])
 
 
 def _features(role: str, geometries: pa.Array, properties: pd.DataFrame) -> pa.Array:
@@ -86,33 +71,27 @@ def _values(column: pd.Series) -> pa.Array:
     return spelled.fill_null("null")
 
 
-def _points(coordinates: Floats) -> pa.Array:
-    return _joined('{"type":"Point","coordinates":', _positions(coordinates), "}")
-
-
-def _lines(plan: Plan, batch: slice) -> pa.Array:
-    starts = plan.coordinates[plan.assignment[batch]]
-    ends = plan.problem.stores.coordinates[batch]
-    if (paths := routes_of(plan)) is not None:
-        routes = zip(starts, paths[batch], ends, strict=True)
-        return pa.array([_line(_route(*trip)) for trip in routes], pa.large_string())
+def _geometries(layer: Layer, batch: slice) -> pa.Array:
+    if layer.points is None:
+        shapes = shapely.orient_polygons((layer.shapes or [])[batch])
+        return pa.array(shapely.to_geojson(shapes), pa.large_string())
+    starts = layer.points[batch]
+    if layer.ends is None:
+        return _joined('{"type":"Point","coordinates":', _positions(starts), "}")
+    ends = layer.ends[batch]
+    if layer.routes is not None:
+        routes = zip(starts, layer.routes[batch], ends, strict=True)
+        return pa.array([_line(*trip) for trip in routes], pa.large_string())
     lines = _joined(
         '{"type":"LineString","coordinates":[', _positions(starts), ",", _positions(ends), "]}"
     )
     crossing = np.abs(starts[:, 0] - ends[:, 0]) > 180
-    cut = [_line(path) for path in np.stack([starts[crossing], ends[crossing]], axis=1)]
+    cut = [_line(starts[at], None, ends[at]) for at in np.flatnonzero(crossing)]
     return pc.replace_with_mask(lines, crossing, pa.array(cut, pa.large_string()))
 
 
-def _route(start: Floats, route: Floats, end: Floats) -> Floats:
-    """From the warehouse's own position to the store's, with no point twice in a row."""
-    inner = route[(route != start).any(axis=1) & (route != end).any(axis=1)]
-    return np.vstack([start, inner.round(_ROUTE_DECIMALS), end])
-
-
-def _line(path: Floats) -> str:
-    crosses = (np.abs(np.diff(path[:, 0])) > 180).any()
-    parts = cut_at_antimeridian(path) if crosses else [path.tolist()]
+def _line(start: Floats, route: Floats | None, end: Floats) -> str:
+    parts = line_parts(start, route, end)
     if len(parts) == 1:
         return _to_json({"type": "LineString", "coordinates": parts[0]})
     return _to_json({"type": "MultiLineString", "coordinates": parts})

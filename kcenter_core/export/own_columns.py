@@ -17,17 +17,22 @@ def with_own_columns(
 ) -> pd.DataFrame:
     """`ours`, then every column of `own`. One whose name is taken becomes `input_<name>`.
 
-    A column that repeats ours in both name and values is already there, and is not added.
+    A column that repeats ours in both name and values is already there, and is not added. Case
+    does not tell names apart, as GIS programs and databases ignore it.
     """
     columns = {str(name): ours[name] for name in ours.columns}
-    own_names = {str(name) for name in own.columns}
+    twins = {name.casefold(): column for name, column in columns.items()}
+    taken = {*twins, *(name.casefold() for name in reserved)}
+    own_names = {str(name).casefold() for name in own.columns}
     for label, cells in own.items():
         name, column = str(label), typed(cells)
-        if name in ours.columns and (_same(ours[name], cells) or _same(ours[name], column)):
+        twin = twins.get(name.casefold())
+        if twin is not None and (_same(twin, cells) or _same(twin, column)):
             continue
-        if name in columns or name in reserved:
-            while name in columns or name in reserved or name in own_names:
+        if name.casefold() in taken:
+            while name.casefold() in taken | own_names:
                 name = f"input_{name}"
+        taken.add(name.casefold())
         columns[name] = column
     return pd.DataFrame(columns)
 

@@ -5,16 +5,23 @@ from itertools import chain
 
 import pandas as pd
 
+from kcenter_core.errors import name_some
 from kcenter_core.export import wording
-from kcenter_core.export.briefing import key_figures, settings_in_words
+from kcenter_core.export.assumptions import settings_in_words
+from kcenter_core.export.key_figures import key_figures
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
+from kcenter_core.places.naming import warehouse_whereabouts
 
 _KINDS = ("count", "length", "share", "money")
 
 
 def side_by_side(
-    plans: Mapping[str, Plan], costs: CostModel | None = None, miles: bool = False
+    plans: Mapping[str, Plan],
+    costs: CostModel | None = None,
+    miles: bool = False,
+    *,
+    where: bool = True,
 ) -> pd.DataFrame:
     """A column of text for each plan: its figures, its proof, and any settings that differ.
 
@@ -31,5 +38,13 @@ def side_by_side(
     cells = [{figure.label: str(figure) for figure in column} for column in columns]
     rows = {each.label: [column.get(each.label, "") for column in cells] for each in in_order}
     rows |= {label: [said.get(label, "none") for said in settings.values()] for label in differing}
+    if where and (towns := [towns_in_words(plan) for plan in plans.values()]) and any(towns):
+        rows["Near"] = towns
     rows["Proof"] = [wording.bound_words(plan) for plan in plans.values()]
     return pd.DataFrame.from_dict(rows, orient="index", columns=list(plans))
+
+
+def towns_in_words(plan: Plan) -> str:
+    """The town nearest to each warehouse, or nothing for a plan that is not on the globe."""
+    places = warehouse_whereabouts(plan) or []
+    return name_some((place.town for place in places), len(places), 12)

@@ -11,6 +11,8 @@ from pyarrow import csv
 from kcenter_core.export.own_columns import PLAIN_NUMBER
 
 _FORMULA_START = r"[\t\r]|\s*[=+\-@＝＋－＠]"
+# Where the separator is a semicolon, a spreadsheet starts new cells and rows inside our quotes.
+_LATER_START = r'(;|.[\r\n])([\s"]*[=+\-@＝＋－＠])'
 
 
 def to_csv(frame: pd.DataFrame) -> bytes:
@@ -28,6 +30,6 @@ def to_csv(frame: pd.DataFrame) -> bytes:
 
 
 def _defused(column: pd.Series) -> pd.Series:
-    text = column.astype("str")
+    text = column.astype("str").str.replace(_LATER_START, r"\1'\2", regex=True)
     risky = text.str.match(f"(?:{_FORMULA_START})") & ~text.str.fullmatch(PLAIN_NUMBER)
     return text.mask(risky, "'" + text) if risky.any() else text

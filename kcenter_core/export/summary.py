@@ -1,11 +1,15 @@
 """A plan's settings and figures for programs: the GeoJSON `summary` and `--json`."""
 
+import math
 from typing import Any
 
+from kcenter_core.analysis.figures import trip_figures
+from kcenter_core.export import wording
 from kcenter_core.model.costs import CostModel, YearlyCost
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.places import gazetteer
 from kcenter_core.travel.sources import source_of
 
 
@@ -29,11 +33,18 @@ def plan_summary(plan: Plan, costs: CostModel | None = None) -> dict[str, Any]:
         "detour": source.detour,
         "speed": source.speed,
         "service_limit": problem.service_limit,
+        "service_share": problem.service_share,
+        "keeps_promise": None if problem.promise is None else plan.keeps_promise,
         "capacity": problem.capacity,
+        "split": bool(problem.split),
+        "sources": 0 if problem.sources is None else len(problem.sources),
+        "area": wording.area_words(problem) or None,
+        "currency": (costs and costs.currency) or None,
         "costs": None if costs is None else costs.prices,
         "notes": [*plan.notes, *example_price_caveats(costs, problem.costs)],
         "warnings": input_warnings(problem),
-        "credits": data_credits(problem),
+        "credits": _input_credits(problem),
+        "town_credit": gazetteer.CREDIT if problem.geographic else None,
     }
 
 
@@ -48,7 +59,7 @@ def plan_figures(plan: Plan, costs: CostModel | None = None) -> dict[str, Any]:
         "gap": plan.gap,
         "dragoon_value": plan.dragoon_value,
         "unit": plan.unit,
-        **plan.figures._asdict(),
+        **{name: None if math.isnan(it) else it for name, it in trip_figures(plan).items()},
         "share_within_limit": None if limit is None else plan.share_within(limit),
         "yearly_cost": None if yearly is None else {**yearly.parts, "total": yearly.total},
     }
@@ -75,6 +86,7 @@ def input_files(problem: Problem) -> dict[str, Locations]:
         "Stores": problem.stores,
         "Candidate sites": problem.candidates,
         "Existing warehouses": problem.existing,
+        "Sources": problem.sources,
     }
     return {role: places for role, places in given.items() if places is not None}
 
@@ -90,6 +102,12 @@ def input_warnings(problem: Problem) -> list[str]:
 
 
 def data_credits(problem: Problem) -> list[str]:
+    """Of the planner's data, and of the towns that name the warehouses."""
+    towns = [gazetteer.CREDIT] if problem.geographic else []
+    return list(dict.fromkeys(_input_credits(problem) + towns))
+
+
+def _input_credits(problem: Problem) -> list[str]:
     credits = [places.credit for places in input_files(problem).values()]
     if (roads := source_of(problem).roads) is not None:
         credits.append(roads.credit)

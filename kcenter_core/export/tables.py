@@ -14,7 +14,10 @@ from kcenter_core.model.columns import STORE_FIGURES
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.geometry import KM_PER_MILE
 from kcenter_core.model.objectives import lenient
-from kcenter_core.model.plan import Plan
+from kcenter_core.model.plan import Flows, Plan
+from kcenter_core.model.travel import Trips
+from kcenter_core.places.naming import warehouse_whereabouts
+from kcenter_core.travel.pricing import inbound_legs, supply_shares
 from kcenter_core.travel.sources import travel_of
 
 _OF_THE_STORE = ("name", "longitude", "latitude", "x", "y", "demand", "priority")
@@ -28,8 +31,11 @@ def warehouse_table(
 
 
 def assignment_table(plan: Plan, *, miles: bool = False) -> pd.DataFrame:
-    """A row for each store, in input order, then the planner's own columns."""
-    return with_own_columns(store_figures(plan, miles=miles), plan.problem.stores.columns)
+    """A row for each store and warehouse that serves it, then the planner's own columns."""
+    own = plan.problem.stores.columns
+    if plan.split_flows is not None:
+        own = own.iloc[plan.flows.stores].reset_index(drop=True)
+    return with_own_columns(flow_figures(plan, miles=miles), own)
 
 
 def warehouse_figures(
@@ -48,10 +54,10 @@ def warehouse_figures(
     }
     if plan.problem.has_capacity:
         columns["capacity"] = np.where(np.isfinite(plan.capacities), plan.capacities, np.nan)
-    for name, trips in _trips(plan, miles).items():
+    for name, trips in _trips(plan, plan.flows.trips, miles).items():
         unit = name.removeprefix("distance_")
         longest = np.full(plan.k, np.nan)
-        np.fmax.at(longest, plan.assignment, trips)
+        np.fmax.at(longest, plan.flows.warehouses, trips)
         columns[f"longest_{unit}"] = longest
         columns[f"mean_{unit}"] = _mean_by_warehouse(plan, trips)
     if costs is not None:
@@ -60,30 +66,71 @@ def warehouse_figures(
             columns["price_note"] = caveats[0]
     if plan.estimated:
         columns["estimated"] = True
+    if plan.inbound_km is not None:
+        columns["inbound_km"] = np.where(np.isfinite(plan.inbound_km), plan.inbound_km, np.nan)
+    if (places := warehouse_whereabouts(plan)) is not None:
+        for name in ("town", "region", "country"):
+            columns[name] = pd.array([getattr(place, name) for place in places], dtype="str")
+        columns["town_km"] = [place.km for place in places]
     return pd.DataFrame(columns)
 
 
 def store_figures(plan: Plan, *, miles: bool = False) -> pd.DataFrame:
-    problem, stores = plan.problem, plan.problem.stores
+    """A row for each store. One whose supply is split has its largest supplier."""
+    trips = Trips(plan.distances, plan.km, plan.minutes, plan.lane_prices)
+    count = len(plan.assignment)
+    return _figures(plan, Flows(np.arange(count), plan.assignment, np.ones(count), trips), miles)
+
+
+def flow_figures(plan: Plan, *, miles: bool = False) -> pd.DataFrame:
+    """The same for each trip. With split supply, `demand` is the `share` that the trip carries."""
+    table = _figures(plan, plan.flows, miles)
+    if plan.problem.split:
+        table.insert(list(table.columns).index("warehouse_name") + 1, "share", plan.flows.shares)
+    return table
+
+
+def _figures(plan: Plan, flows: Flows, miles: bool) -> pd.DataFrame:
+    problem, stores, served = plan.problem, plan.problem.stores, flows.stores
     columns: dict[str, Any] = {
-        "name": pd.array(stores.names, dtype="str"),
-        "source_row": stores.rows,
-        **_position(plan, stores.coordinates),
-        "demand": stores.demand,
+        "name": pd.array(stores.names[served], dtype="str"),
+        "source_row": stores.rows[served],
+        **_position(plan, stores.coordinates[served]),
+        "demand": stores.demand[served] * flows.shares,
     }
     if problem.has_priorities:
-        columns["priority"] = stores.priority
-    columns["warehouse"] = plan.assignment + 1
-    columns["warehouse_name"] = pd.array(plan.names, dtype="str").take(plan.assignment)
-    columns |= _trips(plan, miles)
+        columns["priority"] = stores.priority[served]
+    columns["warehouse"] = flows.warehouses + 1
+    columns["warehouse_name"] = pd.array(plan.names, dtype="str").take(flows.warehouses)
+    columns |= _trips(plan, flows.trips, miles)
+    if flows.trips.prices is not None:
+        columns["lane_price"] = flows.trips.prices
     if (access := travel_of(problem).access_km) is not None:
-        columns["off_road_km"] = access
+        columns["off_road_km"] = access[served]
     if problem.service_limit is not None:
-        columns["within_limit"] = plan.distances <= lenient(problem.service_limit)
+        columns["within_limit"] = flows.trips.costs <= lenient(problem.service_limit)
     if plan.estimated:
         columns["estimated"] = True
     assert columns.keys() <= {*_OF_THE_STORE, *STORE_FIGURES}, "the reader must know each figure"
     return pd.DataFrame(columns)
+
+
+def inbound_figures(plan: Plan) -> pd.DataFrame:
+    """A row for each source and each warehouse that it feeds, indexed by the source's position."""
+    sources = plan.problem.sources
+    assert sources is not None
+    legs, shares = inbound_legs(plan.problem, plan.warehouses)[0], supply_shares(plan.problem)
+    parts = np.eye(len(sources))[legs.argmin(axis=1)] if shares is None else shares
+    carried = plan.loads[:, None] * parts
+    slots, feeding = np.nonzero(carried)
+    columns = {
+        "name": pd.array(sources.names[feeding], dtype="str"),
+        "warehouse": slots + 1,
+        "warehouse_name": pd.array(plan.names, dtype="str").take(slots),
+        "demand": carried[slots, feeding],
+        "distance_km": legs[slots, feeding],
+    }
+    return pd.DataFrame(columns, index=feeding)
 
 
 def site_columns(plan: Plan) -> pd.DataFrame:
@@ -107,32 +154,38 @@ def _position(plan: Plan, coordinates: Floats) -> dict[str, Floats]:
     return dict(zip(names, coordinates.T, strict=True))
 
 
-def _trips(plan: Plan, miles: bool) -> dict[str, Floats]:
-    if plan.km is None and plan.minutes is None:
-        return {"distance": plan.distances}
-    km = np.full(len(plan.distances), np.nan) if plan.km is None else plan.km
-    trips = {"distance_km": km}
-    if miles and plan.km is not None:
-        trips["distance_miles"] = km / KM_PER_MILE
-    if plan.minutes is not None:
-        trips["minutes"] = plan.minutes
-    return trips
+def _trips(plan: Plan, trips: Trips, miles: bool) -> dict[str, Floats]:
+    if not plan.problem.has_trips:
+        return {}
+    if trips.km is None and trips.minutes is None:
+        return {"distance": trips.costs}
+    km = np.full(len(trips.costs), np.nan) if trips.km is None else trips.km
+    columns = {"distance_km": km}
+    if trips.km is not None and (miles or plan.unit == "mi"):
+        columns["distance_miles"] = km / KM_PER_MILE
+    if trips.minutes is not None:
+        columns["minutes"] = trips.minutes
+    return columns
 
 
 def _mean_by_warehouse(plan: Plan, trips: Floats) -> Floats:
     """Weighted by demand, or plain for a warehouse whose stores have none."""
-    weights = np.where(plan.loads[plan.assignment] > 0, plan.problem.stores.demand, 1.0)
-    totals = np.bincount(plan.assignment, weights, minlength=plan.k)
-    sums = np.bincount(plan.assignment, weights * trips, minlength=plan.k)
+    slots = plan.flows.warehouses
+    weights = np.where(plan.loads[slots] > 0, plan.flow_demand, 1.0)
+    totals = np.bincount(slots, weights, minlength=plan.k)
+    sums = np.bincount(slots, weights * trips, minlength=plan.k)
     return np.asarray(sums / np.where(totals > 0, totals, np.nan), dtype=np.float64)
 
 
-def sweep_table(sweep: Sweep) -> pd.DataFrame:
-    """A row for each k, whose headers say what the figures are in."""
-    plan = next(iter(sweep.plans.values()))
-    unit = {"km": "_km", "min": "_minutes"}.get(plan.unit, "")
-    table = sweep.table().rename(columns={name: name + unit for name in plan.figures._fields})
+def with_units(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """A table of trip figures, whose headers then say what those are in."""
+    unit = {"km": "_km", "min": "_minutes", "mi": "_miles", "m": "_metres"}.get(plan.unit, "")
+    table = table.rename(columns={name: name + unit for name in plan.figures._fields})
     return table.assign(estimated=True) if plan.estimated else table
+
+
+def sweep_table(sweep: Sweep) -> pd.DataFrame:
+    return with_units(sweep.table(), next(iter(sweep.plans.values())))
 
 
 def changed_stores(found: Changes, *, miles: bool = False) -> pd.DataFrame:
@@ -141,6 +194,6 @@ def changed_stores(found: Changes, *, miles: bool = False) -> pd.DataFrame:
         store_figures(plan, miles=miles).iloc[found.moved] for plan in (found.before, found.after)
     )
     table = after[[name for name in ("name", "source_row", "demand", "estimated") if name in after]]
-    for name in ("warehouse_name", *_trips(found.after, miles)):
+    for name in ("warehouse_name", *_trips(found.after, found.after.flows.trips, miles)):
         table = table.assign(**{f"{name}_before": before[name], f"{name}_after": after[name]})
     return table.reset_index(drop=True)

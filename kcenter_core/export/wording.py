@@ -2,9 +2,10 @@
 
 import math
 
+from kcenter_core.model.costs import CostModel
 from kcenter_core.model.geometry import KM_PER_MILE
 from kcenter_core.model.plan import FREE_TOLERANCE, Plan
-from kcenter_core.model.problem import Problem
+from kcenter_core.model.problem import Problem, Promise
 
 PLACEMENTS = {"free": "Anywhere", "candidates": "On listed sites", "road": "On the road network"}
 
@@ -27,12 +28,21 @@ def amount(total: float) -> str:
     return f"{total:,.0f}" if float(total).is_integer() else number(total)
 
 
-def money(amount: float) -> str:
-    """A sum in the planner's own currency, which the product never names."""
-    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+def money(amount: float, costs: CostModel | None = None) -> str:
+    """A sum, in the currency of these prices if they name one."""
+    words = f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:,.2f}"
+    for size, word in ((1e6, "million"), (1e9, "billion"), (1e12, "trillion")):
         if abs(amount) >= size:
-            return f"{amount / size:,.2f} {word}"
-    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:,.2f}"
+            words = f"{amount / size:,.2f} {word}"
+    return with_currency(words, "" if costs is None else costs.currency)
+
+
+def with_currency(figure: str, currency: str) -> str:
+    return f"{currency} {figure}" if currency[-1:].isalpha() else currency + figure
+
+
+def in_currency(label: str, costs: CostModel | None) -> str:
+    return f"{label} ({costs.currency})" if costs is not None and costs.currency else label
 
 
 def share(part: float) -> str:
@@ -54,12 +64,28 @@ def objective_value(problem: Problem, value: float, miles: bool = False) -> str:
     """A value of the problem's objective with its name: "longest trip 121 km"."""
     goal = problem.goal
     if goal.is_money:
-        return f"{goal.noun} {money(value)}"
+        return f"{goal.noun} {money(value, problem.costs)}"
     if goal.is_share:
         limit = length(problem.service_limit or 0.0, problem.unit, miles)
         return f"{share(1 - value)} of demand within {limit}"
     name = "largest priority × trip" if problem.has_priorities else goal.noun
     return f"{name} {length(value, problem.unit, miles)}"
+
+
+def promise_words(promise: Promise, unit: str, miles: bool = False) -> str:
+    whom = "every store" if promise.share == 1 else f"{promise.share * 100:g}% of demand"
+    return f"{whom} within {length(promise.limit, unit, miles)}"
+
+
+def area_words(problem: Problem) -> str:
+    parts = []
+    for area in filter(None, problem.areas):
+        of = f" of {area.source}" if area.source else ""
+        parts += ["on land, in countries with a store"] * area.land
+        parts += [f"inside the polygons{of}"] * (area.allowed is not None)
+        parts += [f"outside the excluded polygons{of}"] * (area.excluded is not None)
+    words = "; ".join(parts)
+    return words[:1].upper() + words[1:]
 
 
 def gap_percent(gap: float) -> str:

@@ -8,9 +8,11 @@ import pandas as pd
 import xlsxwriter
 from pandas.api import types
 
+from kcenter_core.analysis.figures import COST_LABELS
 from kcenter_core.errors import InputError
 from kcenter_core.export import tables
 from kcenter_core.export.briefing import Briefing
+from kcenter_core.export.firmness import Section, firmness_sections
 from kcenter_core.export.summary import data_credits
 from kcenter_core.model.columns import cells_of
 
@@ -32,8 +34,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "length": {"num_format": "#,##0.00"},
     "share": {"num_format": "0.0%"},
 }
-_LENGTHS = ("distance", "longest", "p95_", "median_", "mean_", "minutes")
-_MONEY = ("yearly_cost", "warehouse_cost", "transport_cost", "total_cost")
+_LENGTHS = ("distance", "longest", "p95_", "median_", "mean_", "minutes", "town_km", "inbound_km")
+_MONEY = ("yearly_cost", *COST_LABELS)
 
 
 def briefing_workbook(briefing: Briefing) -> bytes:
@@ -44,8 +46,13 @@ def briefing_workbook(briefing: Briefing) -> bytes:
     }
     if briefing.changes is not None:
         frames["Changes from today"] = tables.changed_stores(briefing.changes, miles=miles)
-    if briefing.curve is not None:
-        frames["Cost by k"] = tables.sweep_table(briefing.curve)
+    if plan.problem.sources is not None:
+        frames["Inbound"] = tables.inbound_figures(plan).rename(columns={"name": "source"})
+    if (curve := briefing.curve) is not None:
+        frames["Cost by k"] = tables.sweep_table(curve.cost_line)
+        if curve.by_cost is not None:
+            frames["Your goal by k"] = tables.sweep_table(curve)
+    frames |= {section.title: section.table for section in _firmness(briefing)}
     if max(len(frame.columns) for frame in frames.values()) > MOST_COLUMNS:
         raise InputError(f"Excel holds at most {MOST_COLUMNS:,} columns. Export CSV instead.")
 
@@ -57,9 +64,13 @@ def briefing_workbook(briefing: Briefing) -> bytes:
         for name, frame in frames.items():
             writer.table(name, frame)
         if briefing.curve is not None and briefing.curve.costs is not None:
-            _add_cost_chart(book, frames["Cost by k"])
+            _add_cost_chart(book, frames)
         _write_summary(writer, summary, briefing)
     return out.getvalue()
+
+
+def _firmness(briefing: Briefing) -> list[Section]:
+    return [] if briefing.firmness is None else firmness_sections(briefing.firmness, briefing.miles)
 
 
 class _Writer:
@@ -173,6 +184,7 @@ def _write_summary(writer: _Writer, sheet: Any, briefing: Briefing) -> None:
         prose(text, 1)
     sections = {
         "How many warehouses": briefing.curve_findings(),
+        "How firm": [f"{each.title}: {each.explanation}" for each in _firmness(briefing)],
         "Notes": briefing.notes() + writer.notes,
         "Data credits": data_credits(briefing.plan.problem),
     }
@@ -183,13 +195,16 @@ def _write_summary(writer: _Writer, sheet: Any, briefing: Briefing) -> None:
             prose(text)
 
 
-def _add_cost_chart(book: Any, frame: pd.DataFrame) -> None:
-    sheet, last = book.get_worksheet_by_name("Cost by k"), len(frame)
+def _add_cost_chart(book: Any, frames: dict[str, pd.DataFrame]) -> None:
+    sheet, frame = book.get_worksheet_by_name("Cost by k"), frames["Cost by k"]
     chart = book.add_chart({"type": "scatter", "subtype": "straight"})
-    for name in ("total_cost", "warehouse_cost", "transport_cost"):
-        at = list(frame.columns).index(name)
-        values, ks = [sheet.name, 1, at, last, at], [sheet.name, 1, 0, last, 0]
-        chart.add_series({"name": [sheet.name, 0, at], "categories": ks, "values": values})
+    lines = [(sheet.name, name, label) for name, label in COST_LABELS.items() if name in frame]
+    if "Your goal by k" in frames:
+        lines.append(("Your goal by k", "total_cost", "Total for your goal"))
+    for title, name, label in lines:
+        at, last = list(frames[title].columns).index(name), len(frames[title])
+        values, ks = [title, 1, at, last, at], [title, 1, 0, last, 0]
+        chart.add_series({"name": label, "categories": ks, "values": values})
     chart.set_x_axis({"name": "Warehouses"})
     chart.set_y_axis({"name": "Cost a year"})
     chart.set_size({"width": 720, "height": 380})

@@ -58,4 +58,4 @@ def _one(given: AreaGiven, setting: str, geographic: bool) -> Area:
 
 def _union(shapes: Any) -> Any:
     present = [shape for shape in shapes if shape is not None]
-    return shapely.union_all(present) if present else None
+    return shapely.union_all(present) if present[1:] else next(iter(present), None)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -71,6 +71,8 @@ class CostModel:
     transport_cost: float = 0.0
     inbound_cost: float = 0.0
     handling_cost: float = 0.0
+    currency: str = field(default="", repr=False, compare=False)
+    """Such as "€". It only labels the figures."""
     examples: tuple[tuple[str, float], ...] = field(default=(), repr=False, compare=False)
     """Prices that only stand in for real ones, each with its value: one replaced is real."""
 
@@ -81,6 +83,8 @@ class CostModel:
                 label = name.replace("_", " ")
                 raise InputError(f"The {label} must be a number of 0 or more, not {amount!r}.")
             object.__setattr__(self, name, float(amount))
+        if not isinstance(self.currency, str):
+            raise InputError(f"Give the currency as text, not {self.currency!r}.")
         if self.write_off_years == 0:
             raise InputError("The write-off years must be above 0.")
 
@@ -100,7 +104,8 @@ class CostModel:
     def entering(self, **prices: float) -> "CostModel":
         """With real prices in place of these, even where a figure stays the same."""
         examples = tuple(entry for entry in self.examples if entry[0] not in prices)
-        return replace(self, **prices, examples=examples)
+        changes: dict[str, Any] = {**prices, "examples": examples}
+        return replace(self, **changes)
 
     def per_warehouse(self, own_cost: Floats, existing: Bools | bool) -> Floats:
         """Each warehouse's yearly cost. `own_cost` is NaN where a site states none."""

@@ -130,6 +130,13 @@ class Plan:
         np.maximum.at(longest, self.flows.stores, self.flows.trips.costs)
         return longest
 
+    @property
+    def reach(self) -> Floats:
+        """Each warehouse's longest trip, or 0 for one that serves no store."""
+        longest = np.zeros(self.k)
+        np.maximum.at(longest, self.flows.warehouses, self.flows.trips.costs)
+        return longest
+
     @cached_property
     def figures(self) -> Figures:
         p95, median = np.percentile(self.longest_trips, [95, 50])

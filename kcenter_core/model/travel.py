@@ -35,6 +35,19 @@ def picked(warehouses: Warehouses, which: Ints | slice) -> Warehouses:
     return Warehouses(warehouses.origins[which], warehouses.coordinates[which])
 
 
+def one_at_a_time(stores: Ints, warehouses: Ints) -> tuple[Ints, list[Ints]]:
+    """Trips, sorted by store, as whole assignments: each store's first supplier, then its second.
+
+    Also gives the assignment that each trip is in. Travel measures one trip a store at a time.
+    """
+    first = np.flatnonzero(np.diff(stores, prepend=-1))
+    turns, assignments = np.arange(len(stores)) - first[stores], []
+    for turn in range(turns.max() + 1):
+        assignments.append(warehouses[first])
+        assignments[-1][stores[turns == turn]] = warehouses[turns == turn]
+    return turns, assignments
+
+
 NOWHERE = at_coordinates(np.empty((0, 2)))
 
 
@@ -111,6 +124,10 @@ class Travel(ABC):
         None where this travel does not know the sources, so that straight lines must stand in.
         """
         return None
+
+    def remarks(self, warehouses: Warehouses, assignment: Ints) -> tuple[str, ...]:
+        """Like `notes`, but about these very trips."""
+        return ()
 
     def nearest(self, warehouses: Warehouses) -> Ints:
         return np.asarray(self.costs(warehouses).argmin(axis=0), dtype=np.int64)

@@ -11,7 +11,7 @@ from kcenter_core.errors import InfeasibleError, name_some
 from kcenter_core.model.objectives import Served, lenient
 from kcenter_core.model.plan import Flows, Plan
 from kcenter_core.model.problem import Problem
-from kcenter_core.model.travel import Assignment, Trips, Warehouses, joined
+from kcenter_core.model.travel import Assignment, Trips, Warehouses, joined, one_at_a_time
 from kcenter_core.travel.pricing import inbound_km, inbound_legs
 from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import existing_sites, existing_warehouses
@@ -28,7 +28,7 @@ def measure(problem: Problem, new: Warehouses, assignment: Assignment, *, algori
     if assignment.ndim == 2:
         main, flows = assignment.argmax(axis=0), _flows(problem, warehouses, assignment)
     trips = travel.trips(warehouses, main.astype(np.int64))
-    inbound, notes = None, travel.notes
+    inbound, notes = None, travel.notes + travel.remarks(warehouses, main.astype(np.int64))
     if problem.sources is not None:
         inbound = frozen(inbound_km(problem, warehouses))
         notes += inbound_legs(problem, warehouses)[1]
@@ -74,13 +74,8 @@ def _flows(problem: Problem, warehouses: Warehouses, shares: Floats) -> Flows | 
         return None
     if not problem.split:
         raise AssertionError("A store was split, which the problem does not allow.")
-    # Travel measures one trip a store at a time: first each one's first supplier, and so on.
-    first = np.searchsorted(stores, np.arange(shares.shape[1]))
-    rank, rounds = np.arange(len(stores)) - first[stores], []
-    for turn in range(rank.max() + 1):
-        chosen = slots[first]
-        chosen[stores[rank == turn]] = slots[rank == turn]
-        rounds.append(travel_of(problem).trips(warehouses, chosen))
+    rank, assignments = one_at_a_time(stores, slots)
+    rounds = [travel_of(problem).trips(warehouses, chosen) for chosen in assignments]
     columns: list[Any] = [
         None if each[0] is None else frozen(np.array(each)[rank, stores])
         for each in zip(*rounds, strict=True)

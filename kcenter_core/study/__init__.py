@@ -28,6 +28,18 @@ _REMEDY = "Open another copy, or save the study again."
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
+    """Write a study as one file, which needs none of the files that it was made from.
+
+    Args:
+        study: What to keep.
+        path: By custom it ends in .json. An earlier file is replaced whole or not at all.
+
+    Raises:
+        KCenterError: The file cannot be written.
+
+    Example:
+        >>> kc.save_study(kc.Study(plan=plan), "study.json")
+    """
     write_file(path, study_bytes(study))
 
 
@@ -40,7 +52,22 @@ def study_bytes(study: Study) -> bytes:
 
 
 def open_study(source: str | os.PathLike[str] | bytes) -> Study:
-    """The study in a file or in its bytes, with the figures it was saved with. Solves nothing."""
+    """Read a study of this or any earlier release. Nothing is solved.
+
+    Args:
+        source: A path, or the file's bytes.
+
+    Returns:
+        The study, with the figures that it was saved with.
+
+    Raises:
+        KCenterError: The file is no study, is damaged, or comes from a later release.
+
+    Example:
+        >>> kc.save_study(kc.Study(plan=plan), "study.json")
+        >>> kc.open_study("study.json").plan.value == plan.value
+        True
+    """
     label = "This file" if isinstance(source, bytes) else Path(source).name
     envelope = _envelope(source if isinstance(source, bytes) else _content(Path(source)), label)
     version = envelope.get("format_version")

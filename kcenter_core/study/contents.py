@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.analysis.tradeoff import Tradeoff
 from kcenter_core.errors import InputError
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
@@ -17,6 +18,12 @@ class Study:
     `plan` is the one being worked on and `scenarios` are those kept by name. `problem` is the
     question as last set, by default that of the first plan. `miles` is how trips are shown.
     `example_prices` names the fields of `costs` that the dashboard filled in, not the planner.
+
+    Raises:
+        KCenterError: No part holds any stores, or one is of the wrong kind.
+
+    Example:
+        >>> study = kc.Study(plan=plan, scenarios={"First": plan})
     """
 
     plan: Plan | None = None
@@ -26,10 +33,11 @@ class Study:
     problem: Problem | None = None
     miles: bool = False
     example_prices: tuple[str, ...] = ()
+    tradeoff: Tradeoff | None = None
 
     def __post_init__(self) -> None:
         kinds = {"plan": Plan, "sweep": Sweep, "costs": CostModel, "problem": Problem}
-        for name, kind in kinds.items():
+        for name, kind in (kinds | {"tradeoff": Tradeoff}).items():
             if not isinstance(getattr(self, name), kind | None):
                 raise InputError(f"A study's {name} must be a {kind.__name__}.")
         if not isinstance(self.scenarios, Mapping) or not all(
@@ -43,7 +51,7 @@ class Study:
             object.__setattr__(self, "costs", marked)
             object.__setattr__(self, "example_prices", marked.example_names)
         if self.problem is None:
-            results = [self.plan, *self.scenarios.values(), self.sweep]
+            results = [self.plan, *self.scenarios.values(), self.sweep, self.tradeoff]
             first = next((result for result in results if result is not None), None)
             if first is None:
                 raise InputError("A study needs a problem, a plan or a sweep.")
@@ -60,5 +68,4 @@ class Study:
         """The working plan, or else the last one kept, or else the sweep's cheapest."""
         if self.plan is not None or self.scenarios:
             return self.plan or list(self.scenarios.values())[-1]
-        cheapest = None if self.sweep is None else self.sweep.cheapest_k
-        return None if self.sweep is None or cheapest is None else self.sweep.plans[cheapest]
+        return None if self.sweep is None else self.sweep.cost_line.cheapest_plan

@@ -19,11 +19,12 @@ _ADDED: dict[str, Record] = {
 
 def read(record: Record) -> Study:
     new = record | {key: [each | added for each in record[key]] for key, added in _ADDED.items()}
-    new |= {"areas": [], "costs": _prices(record["costs"], record, None)}
+    new |= {"areas": [], "tradeoff": None, "costs": _prices(record["costs"], record, None)}
     for problem in new["problems"]:
         problem["costs"] = _prices(problem["costs"], record, record["places"][problem["stores"]])
     if record["sweep"] is not None:
-        new["sweep"] = record["sweep"] | {"costs": _prices(record["sweep"]["costs"], record, None)}
+        costs = _prices(record["sweep"]["costs"], record, None)
+        new["sweep"] = record["sweep"] | {"costs": costs, "by_cost": None, "failed": []}
     return replace(version_2.read(new), example_prices=tuple(record["example_prices"]))
 
 
@@ -36,7 +37,7 @@ def _prices(entry: Record | None, record: Record, stores: Record | None) -> Reco
     if stores is not None and entry != latest:
         usual = _examples_for(stores).examples
         examples += [name for name, price in usual if price == entry[name] != latest[name]]
-    return entry | {"inbound_cost": 0.0, "handling_cost": 0.0, "examples": examples}
+    return entry | {"inbound_cost": 0.0, "handling_cost": 0.0, "currency": "", "examples": examples}
 
 
 def _examples_for(stores: Record) -> CostModel:

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.analysis.tradeoff import Tradeoff
 from kcenter_core.arrays import Floats, Ints, frozen
 from kcenter_core.model.area import Area
 from kcenter_core.model.costs import PRICES, CostModel
@@ -48,6 +49,7 @@ def read(record: Record) -> Study:
         plan=_maybe_at(plans, record["plan"]),
         scenarios={kept["name"]: _at(plans, kept["plan"]) for kept in record["scenarios"]},
         sweep=_sweep(record["sweep"], plans),
+        tradeoff=_tradeoff(record["tradeoff"], plans),
         costs=_prices(record["costs"]),
         miles=bool(record["miles"]),
     )
@@ -57,7 +59,19 @@ def _sweep(entry: Record | None, plans: list[Plan]) -> Sweep | None:
     if entry is None:
         return None
     by_k = {plan.k: plan for plan in (_at(plans, at) for at in entry["plans"])}
-    return Sweep(by_k, _prices(entry["costs"]), _texts(entry["notes"]))
+    return Sweep(
+        by_k,
+        _prices(entry["costs"]),
+        _texts(entry["notes"]),
+        _sweep(entry["by_cost"], plans),
+        tuple(map(int, entry["failed"])),
+    )
+
+
+def _tradeoff(entry: Record | None, plans: list[Plan]) -> Tradeoff | None:
+    if entry is None:
+        return None
+    return Tradeoff(tuple(_at(plans, at) for at in entry["plans"]), _texts(entry["notes"]))
 
 
 def _problems(record: Record, unpack: Unpacker) -> list[Problem]:
@@ -228,7 +242,7 @@ def _stored_trips(entry: Record, count: int, problem: Problem, unpack: Unpacker)
 def _prices(entry: Record | None) -> CostModel | None:
     if entry is None:
         return None
-    costs = CostModel(**{name: entry[name] for name in PRICES})
+    costs = CostModel(**{name: entry[name] for name in PRICES}, currency=entry["currency"])
     return costs.with_examples(_texts(entry["examples"]))
 
 

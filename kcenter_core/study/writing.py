@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pandas.api import types
 
 from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.analysis.tradeoff import Tradeoff
 from kcenter_core.model.area import Area
 from kcenter_core.model.columns import cells_of
 from kcenter_core.model.costs import CostModel
@@ -38,6 +39,7 @@ def study_record(study: Study) -> Record:
             {"name": name, "plan": shelves.plan(plan)} for name, plan in study.scenarios.items()
         ],
         "sweep": shelves.sweep(study.sweep),
+        "tradeoff": shelves.tradeoff(study.tradeoff),
     }
     return record | shelves.lists
 
@@ -64,7 +66,14 @@ class _Shelves:
             "plans": [self.plan(plan) for plan in sweep.plans.values()],
             "costs": self.prices(sweep.costs),
             "notes": list(sweep.notes),
+            "failed": list(sweep.failed),
+            "by_cost": self.sweep(sweep.by_cost),
         }
+
+    def tradeoff(self, curve: Tradeoff | None) -> Record | None:
+        if curve is None:
+            return None
+        return {"plans": [self.plan(plan) for plan in curve], "notes": list(curve.notes)}
 
     def prices(self, costs: CostModel | None) -> Record | None:
         """What is an example among the study's own prices is one wherever it was used."""
@@ -72,7 +81,7 @@ class _Shelves:
             return None
         marked = {*costs.examples, *self._examples}
         examples = [name for name, price in costs.prices.items() if (name, price) in marked]
-        return costs.prices | {"examples": examples}
+        return costs.prices | {"examples": examples, "currency": costs.currency}
 
     def _put(self, shelf: str, thing: Any, describe: Callable[[Any], Record]) -> int | None:
         if thing is None:

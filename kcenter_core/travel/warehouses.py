@@ -7,7 +7,7 @@ import numpy as np
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
-from kcenter_core.model.travel import Warehouses, picked
+from kcenter_core.model.travel import Warehouses, one_at_a_time, picked
 from kcenter_core.travel.sources import source_of, travel_of
 
 _routes: WeakKeyDictionary[Plan, list[Floats] | None] = WeakKeyDictionary()
@@ -39,7 +39,15 @@ def existing_sites(problem: Problem) -> Ints:
 
 
 def routes_of(plan: Plan) -> list[Floats] | None:
-    """Each store's path along the roads, or None where trips do not follow known roads."""
+    """The path of each of the plan's flows, or None where trips do not follow known roads."""
     if plan not in _routes:
-        _routes[plan] = travel_of(plan.problem).routes(plan.warehouses, plan.assignment)
+        _routes[plan] = _traced(plan)
     return _routes[plan]
+
+
+def _traced(plan: Plan) -> list[Floats] | None:
+    travel, flows = travel_of(plan.problem), plan.flows
+    turns, assignments = one_at_a_time(flows.stores, flows.warehouses)
+    rounds = [travel.routes(plan.warehouses, each) or [] for each in assignments]
+    trips = zip(turns.tolist(), flows.stores.tolist(), strict=True)
+    return [rounds[turn][store] for turn, store in trips] if rounds[0] else None

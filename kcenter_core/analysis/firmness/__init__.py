@@ -1,0 +1,1 @@
+"""How firm a plan is: where each warehouse could stand instead, and what if one is out."""

@@ -1,0 +1,63 @@
+"""What happens while one warehouse is out, and the others take on its stores."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kcenter_core.analysis.firmness.moves import Tables
+from kcenter_core.control import Control
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.objectives import lenient
+from kcenter_core.solving.shortfall import allocate_most
+from kcenter_core.travel.pricing import unit_costs
+
+
+class Outage(NamedTuple):
+    """Trips and cost are of the demand that is still served. Every warehouse is still paid for."""
+
+    longest: float
+    mean: float
+    yearly_cost: float
+    share_within_limit: float
+    unserved_demand: float
+    unserved_stores: int
+
+
+def outages(tables: Tables, costs: CostModel | None, control: Control) -> list[Outage]:
+    plan, problem = tables.plan, tables.plan.problem
+    demand, limit = problem.stores.demand, problem.service_limit
+    money = None
+    if (
+        costs is not None
+        and plan.can_be_priced(costs)
+        and (plan.km is not None or plan.unit != "min")
+    ):
+        money = unit_costs(problem, plan.warehouses, costs)
+    found = []
+    for slot in range(plan.k):
+        control.check()
+        control.report(slot / plan.k, f"Closing {plan.names[slot]}")
+        rest = np.delete(np.arange(plan.k), slot)
+        served = allocate_most(problem, tables.charges[rest], plan.capacities[rest], control)
+        lanes, carried = (
+            (rest[served.warehouses], served.stores),
+            demand[served.stores] * served.shares,
+        )
+        trips, weights = tables.trips[lanes], carried if carried.any() else served.shares
+        known = problem.has_trips and len(trips) > 0
+        yearly = within = np.nan
+        if money is not None and costs is not None:
+            yearly = plan.warehouse_costs(costs).sum() + carried @ money[lanes]
+        if limit is not None and demand.any():
+            within = carried[trips <= lenient(limit)].sum() / demand.sum()
+        found.append(
+            Outage(
+                float(trips.max()) if known else np.nan,
+                float(np.average(trips, weights=weights)) if known else np.nan,
+                float(yearly),
+                float(within),
+                float(demand @ served.missing),
+                int((served.missing > 0).sum()),
+            )
+        )
+    return found

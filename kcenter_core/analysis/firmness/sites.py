@@ -1,0 +1,96 @@
+"""The other listed or road sites that each warehouse could take."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from kcenter_core.analysis import what_if
+from kcenter_core.analysis.firmness.moves import Moves, Tables
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.control import Control
+from kcenter_core.errors import InputError
+from kcenter_core.model.plan import Plan, capacities_at, yearly_costs_at
+from kcenter_core.model.travel import TabulatedTravel, joined, picked
+from kcenter_core.places.region import allowed_sites
+from kcenter_core.solving.measure import assignment_of, measure
+from kcenter_core.travel.pricing import unit_costs
+from kcenter_core.travel.sources import travel_of
+from kcenter_core.travel.warehouses import existing_warehouses, on_sites
+
+NEXT_BEST = 3
+_TRIED = 8
+_MOST_ENTRIES = 2_000_000
+MOST_PAIRS_TO_REASSIGN = 1_000
+"""With capacities each reassignment is a search, so in larger plans stores keep their warehouse."""
+
+
+def site_values(tables: Tables, control: Control) -> tuple[Floats, Floats]:
+    """The objective with each warehouse (rows) on each site: one that can be had, and a hope.
+
+    The hope ignores capacities. Both are infinite for a site that is taken or not allowed.
+    """
+    plan, problem = tables.plan, tables.plan.problem
+    travel, kept = travel_of(problem), problem.existing_count
+    real, hope = np.full((2, plan.k, travel.site_count), np.inf)
+    offered = allowed_sites(problem, travel.coordinates[: travel.site_count])
+    offered[what_if.taken_sites(plan, np.arange(plan.k))] = False
+    sites, everyone = np.flatnonzero(offered), np.arange(len(problem.stores))
+    table = travel.table(control) if isinstance(travel, TabulatedTravel) else None
+    moves = {slot: Moves(tables, slot) for slot in range(kept, plan.k)}
+    rows = max(1, _MOST_ENTRIES // len(everyone))
+    for at in range(0, len(sites), rows):
+        control.check()
+        control.report(at / len(sites), "Trying the other sites")
+        part = sites[at : at + rows]
+        trips = charges = travel.costs(on_sites(problem, part)) if table is None else table[part]
+        every = joined(existing_warehouses(problem), on_sites(problem, part))
+        rents, own_rents = np.zeros(len(part)), np.zeros(plan.k)
+        if tables.prices is not None:
+            charges = unit_costs(problem, every, tables.prices)[kept:]
+            rents = yearly_costs_at(problem, every.origins, tables.prices)[kept:]
+            own_rents = plan.warehouse_costs(tables.prices)
+        room = capacities_at(problem, every.origins)[kept:]
+        for slot, move in moves.items():
+            tempted = np.flatnonzero(charges.min(axis=0) <= move.rival_charges)
+            staying = move.staying(trips[:, move.own], charges[:, move.own])
+            best = np.minimum(
+                staying, move.switching(trips[:, tempted], charges[:, tempted], tempted)
+            )
+            fitting = np.where(room >= plan.loads[slot], staying, np.inf)
+            hope[slot, part] = best + rents - own_rents[slot]
+            real[slot, part] = (fitting if problem.has_capacity else best) + rents - own_rents[slot]
+    return real, hope
+
+
+def reassigns(plan: Plan) -> bool:
+    return not plan.problem.has_capacity or plan.k * len(plan.assignment) <= MOST_PAIRS_TO_REASSIGN
+
+
+def next_best(plan: Plan, slot: int, values: Floats, control: Control) -> list[Plan]:
+    """The best few plans with that warehouse on another site, each measured afresh."""
+    nearness = _apart(plan, slot)
+    likely = np.lexsort((nearness, values))[: _TRIED if plan.problem.has_capacity else NEXT_BEST]
+    plans = []
+    for site in likely[np.isfinite(values[likely])].tolist():
+        control.check()
+        with suppress(InputError):
+            plans.append(_moved(plan, slot, site, control))
+    return sorted((each for each in plans if each.keeps_promise), key=lambda each: each.value)[
+        :NEXT_BEST
+    ]
+
+
+def _apart(plan: Plan, slot: int) -> Floats:
+    """Breaks ties in favour of the nearer site."""
+    travel = travel_of(plan.problem)
+    offsets = travel.coordinates[: travel.site_count] - plan.coordinates[slot]
+    return np.nan_to_num(np.linalg.norm(offsets, axis=1).astype(np.float64))
+
+
+def _moved(plan: Plan, slot: int, site: int, control: Control) -> Plan:
+    if reassigns(plan):
+        return what_if.move(plan, slot, site, control=control.redirect(None))
+    origins: Ints = plan.origins.copy()
+    origins[slot] = site
+    new = picked(on_sites(plan.problem, origins), slice(plan.problem.existing_count, None))
+    return measure(plan.problem, new, assignment_of(plan), algorithm=what_if.EDITED)

@@ -1,0 +1,22 @@
+"""A trade-off in words."""
+
+from kcenter_core.analysis.tradeoff import Tradeoff
+from kcenter_core.export import wording
+from kcenter_core.model.plan import Plan
+
+
+def tradeoff_findings(curve: Tradeoff, miles: bool = False) -> list[str]:
+    def figures(plan: Plan) -> str:
+        longest = wording.length(plan.figures.longest, plan.unit, miles)
+        about = " (estimated)" if plan.estimated else ""
+        reached = wording.objective_value(plan.problem, plan.value, miles)
+        return f"longest trip {longest}, {reached}{about}"
+
+    first, last = curve.plans[0], curve.plans[-1]
+    network = wording.count(first.k, "warehouse")
+    if first is last:
+        return [f"With {network}, one plan is best on both counts: {figures(first)}."]
+    return [
+        f"With {network}, at one end: {figures(first)}.",
+        f"At the other end: {figures(last)}.",
+    ]
