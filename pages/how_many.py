@@ -4,24 +4,24 @@ import streamlit as st
 
 from kcenter_ui.session import jobs, state
 from kcenter_ui.views.how_many import curve
-from kcenter_ui.widgets import frame, inputs, notices, progress, sidebar
+from kcenter_ui.widgets import frame, notices, prices, progress, sidebar
 
 frame.enter()
 session = state.session()
-problem = sidebar.ask(prices=False)
+problem = sidebar.ask(fields=False, promise=True)
 
 with st.container(horizontal=True, wrap=False):
-    inputs.price_inputs()
+    prices.price_inputs()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     fewest = st.number_input(
         "Warehouses from",
         min_value=1,
-        key=state.kept("k_from", 1),
+        key=state.kept("k_from"),
         persist_state="session",
         width=150,
     )
     most = st.number_input(
-        "Up to", min_value=1, key=state.kept("k_to", 20), persist_state="session", width=150
+        "Up to", min_value=1, key=state.kept("k_to"), persist_state="session", width=150
     )
     asked = st.button("Try each number", type="primary", disabled=problem is None)
 

@@ -5,12 +5,14 @@ import streamlit as st
 from kcenter_core.analysis.again import can_search_longer
 from kcenter_ui.maps.on_page import preview_map
 from kcenter_ui.session import state, work
-from kcenter_ui.views.plan import editing, result, searching
+from kcenter_ui.views.plan import editing, result, searching, welcome
 from kcenter_ui.widgets import figures, frame, notices, sidebar
 
 frame.enter()
 session = state.session()
 problem = sidebar.ask()
+with st.container():
+    welcome.introduction()
 controls = st.container(horizontal=True, vertical_alignment="bottom")
 status = st.container(gap="xsmall")
 
@@ -44,6 +46,7 @@ with controls:
         "What if",
         key=state.kept("what_if", False),
         persist_state="session",
+        disabled=plan is not None and not plan.problem.has_positions,
         help="Add, move, remove or pin warehouses by clicking on the map.",
     )
 

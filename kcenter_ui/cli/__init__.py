@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from kcenter_core.errors import KCenterError, StoppedError
-from kcenter_ui.cli import compare, read, solve, sweep, terminal
+from kcenter_ui.cli import compare, read, solve, sweep, terminal, tradeoff
 from kcenter_ui.cli.groups import with_groups_expanded
 
 BAD_INPUT = 2
@@ -55,6 +55,6 @@ def _commands() -> typer.Typer:
     commands = typer.Typer(
         help="Decide where warehouses go.", add_completion=False, pretty_exceptions_enable=False
     )
-    for command in (app, read.read, solve.solve, sweep.sweep, compare.compare):
+    for command in (app, read.read, solve.solve, sweep.sweep, tradeoff.tradeoff, compare.compare):
         commands.command()(with_groups_expanded(command))
     return commands

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.errors import InputError
 from kcenter_core.export.briefing import Briefing
 from kcenter_core.files import check_writable, write_file
@@ -25,7 +26,7 @@ class OutputOptions:
             "--output",
             "-o",
             metavar="FILE",
-            help=".geojson, .csv, .xlsx, .html (report) or .json (study). May be repeated.",
+            help=".geojson, .gpkg, .csv, .xlsx, .html (report) or .json (study). May be repeated.",
             show_default=False,
         ),
     ] = None
@@ -46,9 +47,13 @@ class OutputOptions:
                 raise InputError(f"{path} is one of the input files. Choose another name for -o.")
 
 
-def write(path: Path, plan: Plan | None, study: Study) -> None:
+def briefing(plan: Plan, study: Study, firmness: Firmness | None = None) -> Briefing:
+    return Briefing(plan, study.sweep, study.costs, study.miles, firmness=firmness)
+
+
+def write(path: Path, about: Briefing | None, study: Study) -> None:
     if path.suffix.lower() == STUDY:
         save_study(study, path)
-        return
-    assert plan is not None
-    write_file(path, file_pieces(path.name, Briefing(plan, study.sweep, study.costs, study.miles)))
+    else:
+        assert about is not None
+        write_file(path, file_pieces(path.name, about))

@@ -1,16 +1,19 @@
 """What `kcenter solve` prints, for a reader or as JSON."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from kcenter_core.analysis.changes import Changes, changes
+from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.analysis.service import Fewest, service_curve
 from kcenter_core.errors import InputError
 from kcenter_core.export import wording
 from kcenter_core.export.briefing import Briefing, changes_in_words
+from kcenter_core.export.firmness import firmness_sections
 from kcenter_core.export.side_by_side import side_by_side
 from kcenter_core.export.summary import (
     input_warnings,
@@ -19,6 +22,7 @@ from kcenter_core.export.summary import (
 )
 from kcenter_core.export.tables import warehouse_figures
 from kcenter_core.model.plan import Plan
+from kcenter_core.places.naming import warehouse_whereabouts
 from kcenter_core.study import Study
 from kcenter_ui.cli import terminal
 
@@ -28,9 +32,12 @@ _CURVE_STEPS = (0.5, 0.8, 0.9, 0.95, 0.99, 1.0)
 class Outcome:
     """A plan beside today's network, the saved plan it came from, and the study's scenarios."""
 
-    def __init__(self, study: Study, plan: Plan, saved: Plan | None, fewest: Fewest | None) -> None:
+    def __init__(
+        self, study: Study, briefing: Briefing, saved: Plan | None, fewest: Fewest | None
+    ) -> None:
+        plan = briefing.plan
         self._study, self._plan, self._fewest = study, plan, fewest
-        self._briefing = Briefing(plan, study.sweep, study.costs)
+        self._briefing = replace(briefing, miles=False)
         self._today = self._briefing.changes
         self._edited: Changes | None = None
         if saved is not None and saved is not plan:
@@ -66,13 +73,21 @@ class Outcome:
 
         compared = {"Today": self._today, "Saved": self._edited}
         plans = {name: found.before for name, found in compared.items() if found is not None}
-        figures = side_by_side(plans | {"Proposal": plan}, briefing.prices).drop(index="Proof")
+        figures = side_by_side(plans | {"Proposal": plan}, briefing.prices, where=False).drop(
+            index="Proof"
+        )
         terminal.print_figures(figures)
         table = warehouse_figures(plan, briefing.prices).dropna(axis="columns", how="all")
         for name in table.columns.intersection(["longitude", "latitude"]):
             table[name] = table[name].map("{:10.5f}".format)
+        if (places := warehouse_whereabouts(plan)) is not None:
+            table = table.drop(columns=["town", "region", "country", "town_km"])
+            table["where"] = [place.words() for place in places]
         terminal.say()
-        terminal.print_table(table)
+        terminal.print_table(table.drop(columns="price_note", errors="ignore"))
+        for section in firmness_sections(briefing.firmness) if briefing.firmness else []:
+            terminal.say(f"\n{section.title}. {section.explanation}")
+            terminal.print_table(section.table)
         if self._study.scenarios:
             kept = side_by_side(self._study.scenarios, briefing.prices).drop(index="Proof")
             terminal.print_figures(kept, "Scenarios")
@@ -85,7 +100,8 @@ class Outcome:
             fewest = {name: getattr(self._fewest, name) for name in names}
         return plan_summary(plan, prices) | {
             "warehouses": terminal.records(warehouse_figures(plan, prices)),
-            "service": _service_steps(service_curve(plan)),
+            "service": _service_steps(service_curve(plan)) if plan.problem.has_trips else [],
+            "firmness": _firmness_record(self._briefing.firmness),
             "fewest": fewest,
             "today": self._compared(self._today),
             "saved": self._compared(self._edited),
@@ -100,6 +116,18 @@ class Outcome:
         return plan_figures(found.before, self._briefing.prices) | {
             "stores_changed": len(found.moved)
         }
+
+
+def _firmness_record(found: Firmness | None) -> dict[str, Any] | None:
+    if found is None:
+        return None
+    tables = {
+        "zones": found.zone_table,
+        "next_best": found.site_table,
+        "outages": found.outage_table,
+    }
+    records = {name: terminal.records(table()) for name, table in tables.items()}
+    return {"tolerance": found.tolerance, **records}
 
 
 def _service_steps(curve: pd.DataFrame) -> list[dict[str, Any]]:

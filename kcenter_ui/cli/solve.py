@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
+from kcenter_core.analysis.firmness.assess import USUAL_TOLERANCE, firmness
 from kcenter_core.analysis.service import Fewest, fewest_warehouses
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, name_some
+from kcenter_core.export.briefing import Briefing
 from kcenter_core.model.objectives import OBJECTIVES
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
@@ -21,6 +23,7 @@ from kcenter_ui.cli.opening import StoresOrStudy, changed, saved_study
 from kcenter_ui.cli.options import AsJson, CostOptions, ProblemOptions, ReadOptions, SearchOptions
 from kcenter_ui.cli.outputs import OutputOptions
 from kcenter_ui.cli.plan_output import Outcome
+from kcenter_ui.cli.promise import with_promise
 
 PREVIOUS = "Previous plan"
 """The scenario under which an unnamed plan survives being replaced, as the way to undo."""
@@ -44,7 +47,7 @@ def solve(
     ] = None,
     share: Annotated[
         float | None,
-        typer.Option(metavar="0-1", help="Without -k: the share of demand to bring within reach."),
+        typer.Option(metavar="0-1", help="The share of demand to keep within --service-limit."),
     ] = None,
     chosen: Annotated[
         str | None, flag(SAVED, "NAME", "The scenario to open, or a k of the sweep.", "--plan")
@@ -52,14 +55,21 @@ def solve(
     keep: Annotated[
         str | None, flag(SAVED, "NAME", "Keep the plan as a scenario in -o study.json.")
     ] = None,
+    firm: Annotated[
+        bool,
+        typer.Option("--firmness", metavar="", help="Add zones or next best sites, and outages."),
+    ] = False,
+    tolerance: Annotated[
+        float | None, typer.Option(metavar="0-1", help="How much worse a zone may be (0.01).")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Place warehouses, or reopen and change a saved plan."""
     files.check([file, *question.files])
     if keep is not None and not (keep.strip() and files.ending_in(outputs.STUDY)):
         raise InputError("--keep needs a name, and a study to keep the plan in: add -o study.json.")
-    if share is not None and k is not None:
-        raise InputError("--share asks for the fewest warehouses, so leave -k out.")
+    if tolerance is not None and not firm:
+        raise InputError("--tolerance sets the size of the zones. Ask for those with --firmness.")
     before = None
     with terminal.progress() as control:
         study = saved_study(file, reading, prices)
@@ -75,9 +85,15 @@ def solve(
             found = _from_saved(study, before, k, share, question, edits, searching, control)
         plan = found.plan if isinstance(found, Fewest) else found
         study = _holding(study, plan, keep)
-        outcome = Outcome(study, plan, before, found if isinstance(found, Fewest) else None)
+        how_firm = None
+        if firm:
+            share = USUAL_TOLERANCE if tolerance is None else tolerance
+            prices_shown = Briefing(plan, study.sweep, study.costs).prices
+            how_firm = firmness(plan, share, prices_shown, control=control)
+        briefing = outputs.briefing(plan, study, how_firm)
+        outcome = Outcome(study, briefing, before, found if isinstance(found, Fewest) else None)
     for path in files.output or []:
-        outputs.write(path, plan, study)
+        outputs.write(path, briefing, study)
     outcome.show(files.output or [], as_json=as_json)
 
 
@@ -95,7 +111,7 @@ def _solved(
     problem: Problem, k: int | None, share: float | None, how: SearchOptions, control: Control
 ) -> Plan | Fewest:
     if k is not None:
-        return search(problem, k, **vars(how), control=control)
+        return search(with_promise(problem, share), k, **vars(how), control=control)
     assert problem.service_limit is not None
     if problem.has_priorities:
         terminal.warn("The service limit is the same for every store, so priorities play no part.")
@@ -126,7 +142,8 @@ def _from_saved(
     asks_fewest = share is not None or (
         question.service_limit is not None and not question.objective
     )
-    if k is None and saved is not None and not asks_fewest:
+    promises = problem.promise is not None or (share is not None and question.objective)
+    if k is None and saved is not None and (promises or not asks_fewest):
         k = saved.k
     _check_target(k, problem.service_limit, question)
     if saved is not None and saved.pinned:

@@ -14,12 +14,14 @@ from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.export.summary import example_price_caveats, input_warnings
 from kcenter_core.export.tables import sweep_table
 from kcenter_core.files import write_file
+from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.study import Study
 from kcenter_ui.cli import outputs, terminal
 from kcenter_ui.cli.groups import flags_given
 from kcenter_ui.cli.opening import StoresOrStudy, changed, saved_study
 from kcenter_ui.cli.options import AsJson, CostOptions, ProblemOptions, ReadOptions, SearchOptions
 from kcenter_ui.cli.outputs import OutputOptions
+from kcenter_ui.cli.promise import with_promise
 from kcenter_ui.report.files import REPORT
 
 
@@ -36,21 +38,26 @@ def sweep(
     k_min: Annotated[
         int | None, typer.Option(metavar="N", help="The fewest; by default 1, or those existing.")
     ] = None,
+    share: Annotated[
+        float | None,
+        typer.Option(metavar="0-1", help="The share of demand to keep within --service-limit."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Find how many warehouses cost least."""
     files.check([file, *question.files])
-    of_one_plan = files.ending_in(".geojson", ".xlsx", REPORT)
+    of_one_plan = files.ending_in(".geojson", ".gpkg", ".xlsx", REPORT)
     with terminal.progress() as control:
         study = saved_study(file, reading, prices)
         costs = prices.model() if study is None else study.costs
-        if of_one_plan and costs is None:
+        by_lane = (question.table_unit or "") in LANE_UNITS
+        if of_one_plan and costs is None and not by_lane:
             raise InputError(
                 f"{of_one_plan[0]} would hold the cheapest plan, and that needs prices such as "
                 "--operating-cost and --transport-cost. Without them, write .csv or .json."
             )
         if k_max is None:
-            anew = k_min is not None or flags_given(question, searching)
+            anew = k_min is not None or share is not None or flags_given(question, searching)
             if study is None or study.sweep is None or anew:
                 raise InputError("Give the most warehouses to try with --k-max.")
             swept = study.sweep.priced(costs)
@@ -61,16 +68,17 @@ def sweep(
                 study = Study(problem=question.problem(file, reading, costs, control), costs=costs)
             else:
                 study = replace(study, problem=changed(study.question, study, question, control))
+            study = replace(study, problem=with_promise(study.question, share))
             fewest = min(k_max, max(1, study.question.existing_count)) if k_min is None else k_min
             ks = range(fewest, k_max + 1)
             swept = analysis.sweep(study.question, ks, costs, **vars(searching), control=control)
-    cheapest = None if swept.cheapest_k is None else swept.plans[swept.cheapest_k]
+    cheapest = swept.cost_line.cheapest_plan
     study = replace(study, sweep=swept, plan=study.plan or cheapest)
     for path in files.output or []:
         if path in files.ending_in(".csv"):
             write_file(path, to_csv(sweep_table(swept)))
         else:
-            outputs.write(path, cheapest, study)
+            outputs.write(path, outputs.briefing(cheapest, study) if cheapest else None, study)
     _show(swept, example_price_caveats(study.costs), files.output or [], as_json=as_json)
 
 
@@ -85,9 +93,11 @@ def _show(swept: Sweep, caveats: tuple[str, ...], written: list[Path], *, as_jso
     if as_json:
         terminal.print_json(_record(swept) | {"notes": notes, "files": list(map(str, written))})
         return
-    terminal.say(f"{problem.goal.label}, by {plans[0].travel_label}.\n")
-    terminal.print_table(sweep_table(swept).dropna(axis="columns", how="all"))
-    terminal.say()
+    for line in filter(None, (swept, swept.by_cost)):
+        title = problem.goal.label if line is swept else "The cheapest networks"
+        terminal.say(f"{title}, by {plans[0].travel_label}.\n")
+        terminal.print_table(sweep_table(line).dropna(axis="columns", how="all"))
+        terminal.say()
     for finding in sweep_findings(swept):
         terminal.say(finding)
     if swept.costs is None:
@@ -101,6 +111,8 @@ def _record(swept: Sweep) -> dict[str, Any]:
         "cheapest_k": swept.cheapest_k,
         "near_cheapest": list(swept.near_cheapest),
         "at_edge": bool(swept.at_edge),
+        "chosen_for_cost": swept.costs is not None and swept.chosen_for_cost,
+        "by_cost": swept.by_cost and _record(swept.by_cost),
         "saturation_k": swept.saturation_k,
         "placement": swept.problem.placement,
         "objective": swept.problem.objective,

@@ -4,21 +4,25 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import shapely
 
+from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.arrays import Floats, Ints, digest
+from kcenter_core.export.tables import inbound_figures
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Plan
+from kcenter_core.places.naming import warehouse_whereabouts
 from kcenter_core.travel.sources import source_of
 from kcenter_core.travel.warehouses import routes_of
 from kcenter_ui import text
 from kcenter_ui.maps.colours import PALETTE, territory_colours
+from kcenter_ui.maps.ground import ground
+from kcenter_ui.maps.sheet import Sheet, flat
 from kcenter_ui.maps.thinning import (
     background_streets,
     distinct_stretches,
-    eastwards_of,
     thinned,
-    western_edge,
 )
 
 Drawing = dict[str, Any]
@@ -26,87 +30,130 @@ Area = tuple[float, float, float, float]
 """West, south, east and north."""
 
 _MOST_CANDIDATES = 3_000
+_MOST_OUTLINE_POINTS = 20_000
 
 
 def places_drawing(places: Locations, area: Area | None = None) -> Drawing:
     """Places with no plan yet, and optionally a box around them."""
-    edge = western_edge(places.coordinates[:, 0])
-    coordinates = eastwards_of(edge, places.coordinates)
+    sheet = Sheet.of(places.coordinates, places.plane)
+    coordinates = sheet.drawn(places.coordinates)
     drawing = _stores(places, coordinates, thinned(coordinates))
     drawing["colours"] = PALETTE[:1]
     if area is not None:
-        corners = eastwards_of(edge, np.reshape(area, (2, 2)))
+        corners = sheet.drawn(np.reshape(area, (2, 2)))
         corners[1, 0] += 360 * (corners[1, 0] < corners[0, 0])
-        drawing["area"] = _flat(corners)
+        drawing["area"] = flat(corners)
         coordinates = np.vstack([coordinates, corners])
-    return drawing | _view(coordinates, digest(places.fingerprint, area))
+    return drawing | _view(sheet, coordinates, digest(places.fingerprint, area))
+
+
+def sheet_of(plan: Plan) -> Sheet:
+    problem = plan.problem
+    if problem.geographic:
+        return Sheet.of(np.vstack([problem.stores.coordinates, plan.coordinates]), None)
+    return Sheet.of(problem.stores.coordinates, problem.stores.plane or "")
 
 
 def plan_drawing(plan: Plan, miles: bool = False) -> Drawing:
-    stores = plan.problem.stores
-    edge = western_edge(np.concatenate([stores.coordinates[:, 0], plan.coordinates[:, 0]]))
-    coordinates = eastwards_of(edge, stores.coordinates)
-    warehouses = eastwards_of(edge, plan.coordinates)
-    reach = np.zeros(plan.k)
-    np.maximum.at(reach, plan.assignment, plan.distances)
-    longest = int(plan.distances.argmax())
-    farthest = np.flatnonzero(plan.distances == reach[plan.assignment])
-    farthest = farthest[np.unique(plan.assignment[farthest], return_index=True)[1]]
-    shown = thinned(coordinates, np.append(farthest, longest))
-    served_by = plan.assignment[shown]
+    problem, stores, sheet = plan.problem, plan.problem.stores, sheet_of(plan)
+    coordinates, warehouses = sheet.drawn(stores.coordinates), sheet.drawn(plan.coordinates)
+    flows, reach = plan.flows, plan.reach
+    longest = int(flows.trips.costs.argmax())
+    farthest = np.flatnonzero(flows.trips.costs == reach[flows.warehouses])
+    farthest = farthest[np.unique(flows.warehouses[farthest], return_index=True)[1]]
+    shown = thinned(coordinates, flows.stores[np.append(farthest, longest)])
+    served_by, drawn = plan.assignment[shown], np.isin(flows.stores, shown)
 
     def trip(amount: float) -> str:
         return text.length(amount, plan.unit, miles) + (" (estimate)" if plan.estimated else "")
 
+    def pair(flow: int) -> list[int]:
+        return [int(np.searchsorted(shown, flows.stores[flow])), int(flows.warehouses[flow])]
+
     factor, unit = text.shown_unit(plan.unit, miles)
+    lesser = np.flatnonzero(drawn & (flows.warehouses != plan.assignment[flows.stores]))
     drawing: dict[str, Any] = _stores(stores, coordinates, shown) | {
         "servedBy": served_by.tolist(),
+        "alsoServed": [[*pair(flow), text.share(flows.shares[flow])] for flow in lesser.tolist()],
         "trips": np.round(plan.distances[shown] * factor, 6).tolist(),
         "unit": unit + (" (estimate)" if plan.estimated else ""),
-        "colours": territory_colours(plan.coordinates, stores.coordinates[shown], served_by),
-        "warehouses": _warehouses(plan, warehouses, [trip(amount) for amount in reach]),
-        "longest": {"store": int(np.searchsorted(shown, longest)), "trip": trip(reach.max())},
+        "colours": territory_colours(warehouses, coordinates[shown], served_by),
+        "warehouses": _warehouses(plan, warehouses, [trip(amount) for amount in reach], miles),
+        "longest": {"pair": pair(longest), "trip": trip(reach.max())},
     }
-    problem = plan.problem
     if problem.candidates is not None:
-        offered = eastwards_of(edge, problem.candidates.coordinates)
+        offered = sheet.drawn(problem.candidates.coordinates)
         picked = thinned(offered, most=_MOST_CANDIDATES)
         drawing["candidates"] = _places(problem.candidates, offered, picked)
     if problem.service_limit is not None:
-        beyond = plan.distances[shown] > lenient(problem.service_limit)
+        beyond = plan.longest_trips[shown] > lenient(problem.service_limit)
         drawing["beyond"] = np.flatnonzero(beyond).tolist()
     if (routes := routes_of(plan)) is not None:
-        drawing["routes"] = [
-            _lines(edge, distinct_stretches([routes[at] for at in shown[served_by == own]]))
-            for own in range(plan.k)
-        ]
-        drawing["longest"]["route"] = _lines(edge, [routes[longest]])[0]
+        own = (np.flatnonzero(drawn & (flows.warehouses == slot)) for slot in range(plan.k))
+        stretches = (distinct_stretches([routes[at] for at in each]) for each in own)
+        drawing["routes"] = [_lines(sheet, each) for each in stretches]
+        drawing["longest"]["route"] = _lines(sheet, [routes[longest]])[0]
     if (roads := source_of(problem).roads) is not None:
-        drawing["streets"] = _lines(edge, background_streets(roads))
-    sources = (stores, problem.candidates, problem.existing, roads)
-    drawing["credits"] = sorted({given.credit for given in sources if given and given.credit})
-    return drawing | _view(np.vstack([coordinates, warehouses]), digest(stores.fingerprint, edge))
+        drawing["streets"] = _lines(sheet, background_streets(roads))
+    framed = [coordinates, warehouses]
+    if problem.sources is not None and problem.sources.has_positions:
+        framed.append(sheet.drawn(problem.sources.coordinates))
+        drawing["sources"] = _sources(plan, problem.sources, framed[-1])
+    limits = [part for area in problem.areas if area for part in (area.allowed, area.excluded)]
+    drawing["limits"] = _lines(sheet, _outlines(limits))
+    given = (stores, problem.candidates, problem.existing, problem.sources, roads)
+    drawing["credits"] = sorted({each.credit for each in given if each and each.credit})
+    return drawing | _view(sheet, np.vstack(framed), digest(stores.fingerprint, sheet.edge))
 
 
-def _warehouses(plan: Plan, coordinates: Floats, longest_trips: list[str]) -> list[Drawing]:
+def zones_drawing(firmness: Firmness) -> Drawing:
+    """To add to the plan's drawing: rings, or for road placement the junctions as dots."""
+    sheet, zones = sheet_of(firmness.plan), []
+    for slot, zone in firmness.zones.items():
+        dots = np.empty((0, 2)) if zone.area else sheet.drawn(shapely.get_coordinates(zone))
+        dots = dots[thinned(dots, most=_MOST_CANDIDATES)]
+        zones.append({"of": slot, "rings": _lines(sheet, _outlines([zone])), "dots": flat(dots)})
+    return {"zones": zones, "tolerance": f"{firmness.tolerance * 100:g}%"}
+
+
+def _outlines(shapes: list[Any]) -> list[Floats]:
+    rings = shapely.get_rings(shapely.get_parts(np.array(shapes, dtype=object)))
+    if shapely.get_num_coordinates(rings).sum() > _MOST_OUTLINE_POINTS:
+        west, south, east, north = shapely.total_bounds(rings)
+        rings = shapely.simplify(rings, max(east - west, north - south) / 2_000)
+    return [shapely.get_coordinates(ring) for ring in rings]
+
+
+def _sources(plan: Plan, sources: Locations, coordinates: Floats) -> Drawing:
+    legs = inbound_figures(plan)
+    sent = np.bincount(legs.index, legs["demand"], len(sources))
+    return _places(sources, coordinates, np.arange(len(sources))) | {
+        "lines": [f"Sends {text.amount(amount)}" for amount in sent],
+        "feeds": np.column_stack([legs.index, legs["warehouse"] - 1]).tolist(),
+    }
+
+
+def _warehouses(
+    plan: Plan, coordinates: Floats, longest_trips: list[str], miles: bool
+) -> list[Drawing]:
     counts, loads, capacities = plan.store_counts, plan.loads, plan.capacities
-    has_demand = bool((plan.problem.stores.demand != 1).any())
-    described = []
+    places, described = warehouse_whereabouts(plan), []
     for at, name in enumerate(plan.names):
         existing = at < plan.problem.existing_count
         kind = "existing" if existing else "pinned" if at in plan.pinned else "new"
-        lines = [text.count(int(counts[at]), "store"), f"Longest trip {longest_trips[at]}"]
+        lines = [] if places is None else [places[at].words(miles)]
+        lines += [text.count(int(counts[at]), "store"), f"Longest trip {longest_trips[at]}"]
         if np.isfinite(capacities[at]):
             lines.append(f"Demand {text.amount(loads[at])} of {text.amount(capacities[at])}")
-        elif has_demand:
+        elif plan.problem.stores.has_demand:
             lines.append(f"Demand {text.amount(loads[at])}")
-        described.append({"at": _flat(coordinates[at]), "name": name, "kind": kind, "lines": lines})
+        described.append({"at": flat(coordinates[at]), "name": name, "kind": kind, "lines": lines})
     return described
 
 
 def _stores(stores: Locations, coordinates: Floats, shown: Ints) -> Drawing:
     drawing = {"stores": _places(stores, coordinates, shown), "credits": [stores.credit]}
-    if (stores.demand != 1).any():
+    if stores.has_demand:
         drawing["demand"] = stores.demand[shown].tolist()
     if len(shown) < len(stores):
         drawing["note"] = (
@@ -117,24 +164,18 @@ def _stores(stores: Locations, coordinates: Floats, shown: Ints) -> Drawing:
 
 
 def _places(places: Locations, coordinates: Floats, shown: Ints) -> Drawing:
-    return {"at": _flat(coordinates[shown]), "names": [str(name) for name in places.names[shown]]}
+    return {"at": flat(coordinates[shown]), "names": [str(name) for name in places.names[shown]]}
 
 
-def _view(coordinates: Floats, identity: str) -> Drawing:
+def _view(sheet: Sheet, coordinates: Floats, identity: str) -> Drawing:
     """The map moves to `bounds` only when `view` changes, so a new plan keeps the planner's pan."""
     corners = np.array([coordinates.min(axis=0), coordinates.max(axis=0)])
-    return {"bounds": _flat(corners), "view": identity}
+    return {"bounds": flat(corners), "view": identity, "ground": ground(sheet, coordinates)}
 
 
-def _lines(edge: float, lines: list[Floats]) -> list[list[float]]:
+def _lines(sheet: Sheet, lines: list[Floats]) -> list[list[float]]:
     if not lines:
         return []
-    numbers = _flat(eastwards_of(edge, np.vstack(lines)))
+    numbers = flat(sheet.drawn(np.vstack(lines)))
     ends = np.cumsum([0, *(line.size for line in lines)]).tolist()
     return [numbers[start:end] for start, end in pairwise(ends)]
-
-
-def _flat(coordinates: Floats) -> list[float]:
-    """Longitude, latitude, longitude and so on, to about a metre."""
-    numbers: list[float] = np.round(coordinates, 5).ravel().tolist()
-    return numbers

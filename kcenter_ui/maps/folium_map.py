@@ -11,9 +11,10 @@ import folium
 from branca.element import MacroElement
 from folium.template import Template
 
+from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.model.plan import Plan
 from kcenter_ui.bundled import DATA
-from kcenter_ui.maps.drawing import Drawing, plan_drawing
+from kcenter_ui.maps.drawing import Drawing, plan_drawing, zones_drawing
 
 _OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
@@ -63,9 +64,9 @@ def layer(drawing: Drawing) -> folium.FeatureGroup:
     return group
 
 
-def plan_html(plan: Plan, miles: bool = False) -> str:
+def plan_html(plan: Plan, miles: bool = False, firmness: Firmness | None = None) -> str:
     """A whole HTML document that fills its window or frame, and asks the network for nothing."""
-    return _document(plan_drawing(plan, miles))
+    return _document(plan_drawing(plan, miles) | (zones_drawing(firmness) if firmness else {}))
 
 
 def _document(drawing: Drawing) -> str:
@@ -82,7 +83,10 @@ def _assets() -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
     scripts = {
         "leaflet": (leaflet / "leaflet.js").read_bytes(),
         "outlines": outlines,
-        **{name: (own / f"{name}.js").read_bytes() for name in ("ground", "plan")},
+        **{
+            name: (own / f"{name}.js").read_bytes()
+            for name in ("ground", "labels", "extras", "plan")
+        },
     }
     styles = {
         "leaflet_css": (leaflet / "leaflet.css").read_bytes(),

@@ -5,13 +5,24 @@ window.kcenter = (() => {
     dark: { land: "#232830", border: "#4d5661", ink: "#f4f6f8", street: "#3d444e" },
   };
   // The outlines are good to a few km. Closer in they would put real streets in the sea.
-  const LAST_OUTLINE_ZOOM = 11;
+  const LAST_OUTLINE_ZOOM = 11, LAST_FINE_ZOOM = 12.5;
   const self = { map: null, theme: THEMES.light, onTheme: () => {} };
   // The share of the view that is drawn beyond each edge, ready for a pan.
   self.MARGIN = 0.2;
-  let tiles = null;
+  let tiles = null, fine = null, isGrid = false, repaint = () => {};
 
   self.decode = (data) => JSON.parse(atob(data));
+
+  // Names reach the page only through this, and so only as text.
+  self.element = (tag, className, words, children = []) => {
+    const made = L.DomUtil.create(tag, className);
+    made.textContent = words;
+    made.append(...children);
+    return made;
+  };
+
+  self.card = (title, lines) => self.element("div", "", "", [
+    self.element("strong", "", title), ...lines.map((line) => self.element("div", "", line))]);
 
   self.latLngs = (flat) => {
     const points = [];
@@ -48,6 +59,14 @@ window.kcenter = (() => {
     return shapes;
   }
 
+  self.setGround = ({ land, grid }) => {
+    isGrid = Boolean(grid);
+    fine = land && {
+      box: L.latLngBounds(self.latLngs(land.box)), rings: land.rings.map(self.latLngs),
+    };
+    repaint();
+  };
+
   // On a page, Streamlit gives the frame its background colour. A saved map has none.
   function isDark() {
     const [red, green, blue, alpha = 1] =
@@ -58,18 +77,21 @@ window.kcenter = (() => {
   self.start = (map) => {
     self.map = map;
     map.createPane("outlines").style.zIndex = 150;
-    map.attributionControl.setPrefix("Leaflet").addAttribution("Natural Earth");
+    map.attributionControl.setPrefix("Leaflet").addAttribution("Natural Earth, GeoNames");
     const land = L.polygon([], {
       renderer: L.canvas({ pane: "outlines", padding: self.MARGIN }),
-      interactive: false, weight: 0.7, fillOpacity: 1, fillRule: "nonzero",
+      interactive: false, weight: 0.7, fillOpacity: 1, fillRule: "evenodd",
     }).addTo(map);
     const paint = () => land.setStyle({ color: self.theme.border, fillColor: self.theme.land });
     paint();
-    map.on("moveend", () => {
-      const closeUp = map.getZoom() > LAST_OUTLINE_ZOOM;
+    repaint = () => {
+      const isFine = fine?.box.contains(map.getBounds());
+      const closeUp = isGrid || map.getZoom() > (isFine ? LAST_FINE_ZOOM : LAST_OUTLINE_ZOOM);
       map.getContainer().classList.toggle("close-up", closeUp);
-      land.setLatLngs(closeUp ? [] : countriesInView(map));
-    });
+      land.setLatLngs(closeUp ? [] : isFine ? fine.rings.map((ring) => [ring]) : countriesInView(map));
+    };
+    map.on("moveend", repaint);
+    map.createPane("labels").style.zIndex = 450;
 
     // The map fills most of the window, so the wheel scrolls the page until the map is clicked.
     map.scrollWheelZoom.disable();
@@ -96,10 +118,12 @@ window.kcenter = (() => {
 
   self.setTiles = (server) => {
     if (server && !tiles) {
-      tiles = L.tileLayer(server.url, { maxZoom: 19, attribution: server.credit }).addTo(self.map);
+      tiles = L.tileLayer(server.url, { maxZoom: 19, attribution: server.credit })
+        .once("tileload", () => self.map.getContainer().classList.add("tiled")).addTo(self.map);
     } else if (!server && tiles) {
       tiles.remove();
       tiles = null;
+      self.map.getContainer().classList.remove("tiled");
     }
   };
 

@@ -1,4 +1,4 @@
-// Draws what drawing.py describes. Names reach the page only through textContent.
+// Draws what drawing.py describes.
 ((self) => {
   const HINTS = {
     add: "Click where the new warehouse should stand.",
@@ -10,15 +10,7 @@
   const BEYOND = "#e5352b";
   let canvas, view, fit, clear = () => {};
 
-  function element(tag, className, words, children = []) {
-    const made = L.DomUtil.create(tag, className);
-    made.textContent = words;
-    made.append(...children);
-    return made;
-  }
-
-  const card = (title, lines) =>
-    element("div", "", "", [element("strong", "", title), ...lines.map((l) => element("div", "", l))]);
+  const { element, card } = self;
 
   function figure(amount) {
     const digits = amount >= 100 ? { maximumFractionDigits: 1 } : { maximumSignificantDigits: 3 };
@@ -70,6 +62,7 @@
     for (const store of shown) {
       lines[plan.servedBy[store]].push(...arc(sites[plan.servedBy[store]], stores[store]));
     }
+    for (const [store, from] of plan.alsoServed) lines[from].push(...arc(sites[from], stores[store]));
     const weight = shown.length > 3000 ? 0.6 : 1, opacity = shown.length > 300 ? 0.35 : 0.6;
     return coloured(plan, lines, { weight, opacity });
   }
@@ -99,6 +92,9 @@
       if (plan.servedBy) {
         const from = plan.warehouses[plan.servedBy[store]].name;
         lines.unshift(`${figure(plan.trips[store])} ${plan.unit} from ${from}`);
+        for (const [split, other, share] of plan.alsoServed) {
+          if (split === store) lines.push(`${share} from ${plan.warehouses[other].name}`);
+        }
       }
       return card(plan.stores.names[store], lines);
     });
@@ -111,8 +107,8 @@
   }
 
   function longestTrip(plan, stores, sites) {
-    const { store, route } = plan.longest;
-    const line = route ? self.latLngs(route) : arc(sites[plan.servedBy[store]], stores[store]);
+    const { pair: [store, warehouse], route } = plan.longest;
+    const line = route ? self.latLngs(route) : arc(sites[warehouse], stores[store]);
     const style = { renderer: canvas, interactive: false, weight: 2.5 };
     const end = L.circleMarker(stores[store], { ...style, radius: 6, fill: false });
     return L.featureGroup([L.polyline(line, { ...style, dashArray: "6 5" }), end]);
@@ -138,6 +134,7 @@
     keys.push(["store", "Store"], ["longest", `Longest trip: ${plan.longest.trip}`]);
     if (plan.beyond?.length) keys.push(["beyond", "Beyond the limit"]);
     if (plan.candidates) keys.push(["candidate", "Candidate site"]);
+    keys.push(...self.extraKeys(plan));
     return keys.map(([symbol, words]) =>
       element("span", "key", "", [element("i", symbol, ""), words]));
   }
@@ -201,6 +198,7 @@
     canvas ??= L.canvas({ tolerance: 3, padding: self.MARGIN });
     frame(plan);
     self.setTiles(plan.tiles);
+    self.setGround(plan.ground);
     const stores = self.latLngs(plan.stores.at), panels = [];
     const quiet = { renderer: canvas, interactive: false };
     const streets = L.polyline((plan.streets ?? []).map(self.latLngs), { ...quiet, weight: 1.5 });
@@ -224,6 +222,7 @@
         panels.push(panel("topright", "hint", [HINTS[plan.tool]]));
       }
     }
+    self.extras(plan, sites, arc, quiet).forEach((layer) => group.addLayer(layer));
     const onTop = [plan.candidates && candidateDots(plan.candidates), longest].filter(Boolean);
     const detail = L.layerGroup().addTo(group);
     const redraw = () => {
@@ -231,7 +230,8 @@
       const straight = plan.warehouses && !plan.routes;
       const lines = straight ? trips(plan, stores, sites, [...inView, ...outside]) : [];
       detail.clearLayers();
-      [...lines, storeDots(plan, stores, inView), ...onTop].forEach((one) => detail.addLayer(one));
+      [...lines, storeDots(plan, stores, inView), ...onTop, ...self.labels(plan.ground, sites)]
+        .forEach((one) => detail.addLayer(one));
     };
     redraw();
     if (plan.note) panels.push(panel("bottomleft", "note", [plan.note]));

@@ -1,5 +1,6 @@
 """Fills the report's template."""
 
+import math
 from datetime import date
 from importlib.resources import files
 
@@ -7,16 +8,20 @@ import jinja2
 import numpy as np
 
 import kcenter_ui.report.svg as layout
+from kcenter_core.analysis.figures import COST_LABELS
 from kcenter_core.analysis.service import service_curve
 from kcenter_core.export import wording
-from kcenter_core.export.briefing import Briefing, Figure
+from kcenter_core.export.briefing import Briefing
+from kcenter_core.export.firmness import firmness_sections
+from kcenter_core.export.key_figures import Figure
 from kcenter_core.export.summary import data_credits
 from kcenter_core.export.tables import warehouse_figures
 from kcenter_core.model.plan import Plan
+from kcenter_core.places.naming import warehouse_whereabouts
 from kcenter_ui.maps.folium_map import plan_html
 from kcenter_ui.report.svg import LineChart, Mark, line_chart
 
-_MAP_CREDIT = "Country outlines: Natural Earth, public domain. Map drawn with Leaflet."
+_MAP_CREDIT = "Land and lakes: Natural Earth, public domain. Map drawn with Leaflet."
 _MOST_CHANGES = 25
 # On paper nobody can pan a warehouse out from under the legend, so it becomes a strip at the foot.
 _MAP_STYLE = """<style>
@@ -33,22 +38,24 @@ def report_of(briefing: Briefing) -> bytes:
     plan, miles = briefing.plan, briefing.miles
     problem, found = plan.problem, briefing.changes
     plans = {"Proposal": plan} if found is None else {"Today": found.before, "Proposal": plan}
-    drawn = plans if problem.geographic else {}
+    drawn = plans if problem.has_positions else {}
     factor, unit = wording.shown_unit(plan.unit, miles)
     unit = ", ".join(filter(None, [unit, "estimated" if plan.estimated else ""]))
     warehouses = warehouse_figures(plan, briefing.prices)
-    longest = np.zeros(plan.k)
-    np.maximum.at(longest, plan.assignment, plan.distances)
+    places = warehouse_whereabouts(plan) or []
     source = (files("kcenter_ui.report") / "report.html").read_text(encoding="utf-8")
     templates = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     page = templates.from_string(source).render(
         briefing=briefing,
         day=date.today().isoformat(),
-        maps={name: _map(each, miles) for name, each in drawn.items()},
+        maps={name: _map(each, briefing) for name, each in drawn.items()},
         change=_change,
-        warehouses=warehouses.assign(longest=longest * factor).to_dict("records"),
+        warehouses=warehouses.assign(longest=plan.reach * factor).to_dict("records"),
+        places=[place.words(miles) for place in places],
+        firmness=firmness_sections(briefing.firmness, miles) if briefing.firmness else [],
+        cell=_cell,
         moved=_largest_changes(briefing),
-        service_chart=_service_chart(plans, factor, unit),
+        service_chart=_service_chart(plans, factor, unit) if problem.has_trips else None,
         sweep_charts=_sweep_charts(briefing, miles),
         credits=data_credits(problem) + ([_MAP_CREDIT] if drawn else []),
         factor=factor,
@@ -59,8 +66,16 @@ def report_of(briefing: Briefing) -> bytes:
     return page.encode(errors="replace")
 
 
-def _map(plan: Plan, miles: bool) -> str:
-    return plan_html(plan, miles).replace("</head>", f"{_MAP_STYLE}</head>", 1)
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    assert isinstance(value, int | float)
+    return "" if math.isnan(value) else wording.amount(value)
+
+
+def _map(plan: Plan, briefing: Briefing) -> str:
+    zones = briefing.firmness if plan is briefing.plan else None
+    return plan_html(plan, briefing.miles, zones).replace("</head>", f"{_MAP_STYLE}</head>", 1)
 
 
 def _change(before: Figure, after: Figure) -> str:
@@ -99,11 +114,18 @@ def _sweep_charts(briefing: Briefing, miles: bool) -> list[LineChart]:
     factor, unit = wording.shown_unit(first.unit, miles)
     unit += ", estimated" if first.estimated else ""
     charts = []
-    if (k := curve.cheapest_k) is not None:
-        names = {"Total": "total", "Warehouses": "warehouse", "Transport": "transport"}
-        costs = {label: (table.index, table[f"{name}_cost"]) for label, name in names.items()}
-        cheapest = Mark(k, table["total_cost"][k], f"cheapest: {k}")
-        charts.append(line_chart("Cost a year", "Warehouses", costs, [cheapest], whole_x=True))
+    if (k := curve.cost_line.cheapest_k) is not None:
+        line = curve.cost_line.table().set_index("k")
+        parts = [name for name in ("total_cost", *COST_LABELS) if name in line]
+        costs = {COST_LABELS[name]: (line.index, line[name]) for name in parts}
+        if curve.by_cost is not None:
+            costs["Total for your goal"] = table.index, table["total_cost"]
+        word = "cheapest" if curve.cost_line.chosen_for_cost else "lowest"
+        title = wording.in_currency("Cost a year", curve.costs)
+        lowest = Mark(k, line["total_cost"][k], f"{word}: {k}")
+        charts.append(line_chart(title, "Warehouses", costs, [lowest], whole_x=True))
+    if not curve.problem.has_trips:
+        return charts
     trips = {
         label: (table.index, table[name] * factor)
         for label, name in (("Longest", "longest"), ("Average", "mean"))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import Path
 
 import pandas as pd
 
@@ -55,3 +56,22 @@ HELSINKI = Sample(
 )
 
 SAMPLES = (GERMANY, HELSINKI)
+
+
+@dataclass(frozen=True)
+class Workbook:
+    """A sample that goes through the reader, as a planner's own file does."""
+
+    title: str
+    description: str
+    path: Path
+
+
+WORKBOOKS = (
+    Workbook(
+        title="A company's workbook",
+        description="An invented drinks maker: customers by postcode, a year of order lines, a "
+        "plant and two warehouses. Download it as a template for your own.",
+        path=DATA / "sample_company.xlsx",
+    ),
+)

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from kcenter_core.model.objectives import DEFAULT_OBJECTIVE
+from kcenter_core.places.towns import USUAL_POPULATION
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
 from kcenter_ui.session.samples import GERMANY
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Each field's name is the key of its widget. Lengths are in km, whichever unit is shown."""
+    """Each field's name is the key of its widget. Lengths do not change with the unit shown."""
 
     k: int = GERMANY.k
     placement: str = "free"
@@ -20,12 +21,26 @@ class Settings:
     units: str = "km"
     tiles: bool = True
     own_candidates: bool = False
+    town_sites: bool = False
+    town_population: int = USUAL_POPULATION
+    on_land: bool = True
+    sites_on_land: bool = False
+    """The same for listed and road sites. Only an opened plan switches it on."""
+    own_area: bool = False
     keep_existing: bool = False
     use_sources: bool = False
     use_priorities: bool = True
     capacity: float | None = None
     limit_km: float | None = None
     limit_min: float | None = None
+    limit_mi: float | None = None
+    limit_m: float | None = None
+    use_promise: bool = False
+    service_percent: float = 100.0
+    split: bool = False
+    k_from: int = 1
+    k_to: int = 20
+    currency: str | None = None
     trips_from: str = "straight"
     # A price is None until the planner enters it.
     setup_cost: float | None = None

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 import streamlit as st
 
 from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.analysis.tradeoff import Tradeoff
+from kcenter_core.model.area import Area
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
@@ -36,11 +38,15 @@ class Session:
     candidates: Locations | None = None
     existing: Locations | None = None
     sources: Locations | None = None
+    area: Area | None = None
+    avoid: Area | None = None
+    """The planner's own polygons."""
     travel: TravelChoice | None = field(default_factory=TravelChoice)
     """None while the travel panel's choices are incomplete."""
     plan: Plan | None = None
     earlier_plans: list[Plan] = field(default_factory=list)
     sweep: Sweep | None = None
+    tradeoff: Tradeoff | None = None
     scenarios: dict[str, Plan] = field(default_factory=dict)
     wants_plan: bool = True
     """The stores are new, so the Plan page solves with no click."""

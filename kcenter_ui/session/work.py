@@ -1,16 +1,18 @@
 """Changes to a visitor's stores and plan, with the settings that go with them."""
 
+from dataclasses import replace
+
+from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.model.costs import CostModel
-from kcenter_core.model.example_prices import example_prices
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui.session import jobs
-from kcenter_ui.session.question import limit_key
+from kcenter_ui.session.question import TownSites, costs_are_examples, examples, limit_key
 from kcenter_ui.session.samples import SAMPLES, Sample
 from kcenter_ui.session.settings import Settings
-from kcenter_ui.session.state import TravelChoice, put, session, settings
+from kcenter_ui.session.state import TravelChoice, page_state, put, session, settings
 from kcenter_ui.session.trips import adopt_trips
 
 _UNDO_STEPS = 30
@@ -25,6 +27,8 @@ def set_stores(stores: Locations) -> None:
         current.wants_plan, current.examples = True, {}
         if any(before.source == sample.title for sample in SAMPLES if sample.placement == "road"):
             put("placement", "free")
+        if any(before.source == sample.title for sample in SAMPLES) and costs_are_examples():
+            put("currency", None)
         if len(stores) < settings().k:
             put("k", max(1, len(stores) // 3))
     current.stores = stores
@@ -33,7 +37,8 @@ def set_stores(stores: Locations) -> None:
 def use_sample(sample: Sample) -> None:
     set_stores(sample.stores())
     session().wants_plan = True
-    for key in ("objective", "own_candidates", "keep_existing", "capacity", "limit_km"):
+    lists = ("own_candidates", "town_sites", "keep_existing", "use_sources", "own_area")
+    for key in ("objective", "capacity", "limit_km", "use_promise", "trips_from", *lists):
         put(key, getattr(Settings(), key))
     put("k", sample.k)
     put("placement", sample.placement)
@@ -84,13 +89,24 @@ def adopt_problem(problem: Problem) -> None:
     if not is_levelled:
         set_stores(problem.stores)
     current.problem = problem
-    current.candidates = problem.candidates or current.candidates
+    current.sources = problem.sources or current.sources
     current.existing = problem.existing or current.existing
     current.travel = TravelChoice(*(getattr(problem, name) for name in TravelChoice._fields))
     adopt_trips(problem)
     put("placement", problem.placement)
     put("objective", problem.objective)
-    put("own_candidates", problem.candidates is not None)
+    are_towns = problem.candidates is not None and problem.candidates is page_state(TownSites).towns
+    put("town_sites", are_towns)
+    put("own_candidates", problem.candidates is not None and not are_towns)
+    if not are_towns:
+        current.candidates = problem.candidates or current.candidates
+    put("use_sources", problem.sources is not None)
+    put("split", problem.split)
+    _adopt_areas(problem)
+    if problem.goal.sums_trips:
+        put("use_promise", problem.promise is not None)
+    if problem.service_share is not None:
+        put("service_percent", problem.service_share * 100)
     put("keep_existing", problem.existing is not None)
     put("capacity", problem.capacity)
     if problem.service_limit is not None:
@@ -99,11 +115,32 @@ def adopt_problem(problem: Problem) -> None:
         adopt_prices(problem.costs)
 
 
+def _adopt_areas(problem: Problem) -> None:
+    area, avoid = problem.areas
+    put("on_land" if problem.placement == "free" else "sites_on_land", bool(area and area.land))
+    own = None
+    if area is not None and (area.allowed is not None or area.excluded is not None):
+        own = replace(area, land=False)
+    put("own_area", own is not None or avoid is not None)
+    if own is not None or avoid is not None:
+        session().area, session().avoid = own, avoid
+
+
 def adopt_prices(prices: CostModel | None) -> None:
     """A price that was only ever an example must go on being called one."""
-    usual = example_prices(session().stores)
+    session().examples = {}
+    usual = examples()
     prices = prices or usual
     session().examples = {name: getattr(prices, name) for name in prices.example_names}
+    put("currency", prices.currency or None)
     for name, price in prices.prices.items():
         is_default = name not in usual.example_names and price == getattr(usual, name)
         put(name, None if name in prices.example_names or is_default else price)
+
+
+def current_sweep(problem: Problem | None) -> Sweep | None:
+    """The session's sweep, if either of its lines answers this question."""
+    sweep = session().sweep
+    lines = () if sweep is None else (sweep, sweep.cost_line)
+    fits = problem is not None and any(problem.asks_the_same_as(line.problem) for line in lines)
+    return sweep if fits else None

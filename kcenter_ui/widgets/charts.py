@@ -1,18 +1,25 @@
 """The charts of cost and distance against k, and of demand served against distance."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
+from kcenter_core.analysis.figures import COST_LABELS
 from kcenter_core.analysis.service import service_curve
 from kcenter_core.analysis.sweep import Sweep
+from kcenter_core.analysis.tradeoff import Tradeoff
+from kcenter_core.export.wording import in_currency
 from kcenter_core.model.plan import Plan
 from kcenter_ui import text
 from kcenter_ui.maps.colours import PALETTE
 
 PICK = "pick"
 """The name of the selection that a click on a k sets."""
+PICK_GOAL = "pick_goal"
+"""The same for a dot of the line of the planner's own goal."""
+GOAL = "Your goal"
 
 _BLUE, _ORANGE, _GREEN = "#2f86d4", PALETTE[1], PALETTE[2]
 _GREY = "#8a919a"
@@ -22,16 +29,77 @@ _K = alt.X("k:Q", title="Warehouses").axis(tickMinStep=1, format="d").scale(nice
 _SHORT_SUMS = "replace(format(datum.value, '~s'), 'G', 'B')"
 
 
-def cost_chart(sweep: Sweep) -> alt.LayerChart:
+def cost_chart(sweep: Sweep, *, parts: bool = True) -> alt.LayerChart:
     """Needs a priced sweep. Marks the cheapest k and shades those within 1% of it."""
-    series = {"total_cost": "Total", "warehouse_cost": "Warehouses", "transport_cost": "Transport"}
-    table = sweep.table().rename(columns=series)
+    line = sweep.cost_line
+    total = "Cheapest network" if sweep.by_cost and line.chosen_for_cost else "Total"
+    table = line.table().rename(columns=COST_LABELS | {"total_cost": total})
+    names = [total, *(label for label in COST_LABELS.values() if parts and label in table)]
+    dots = []
+    if sweep.by_cost is not None:
+        goal = sweep.table()[["k", "total_cost"]].rename(columns={"total_cost": GOAL})
+        table, names = table.merge(goal, how="outer"), [total, GOAL, *names[1:]]
+        dots = [_goal_dots(goal)]
     estimate = " (estimate)" if _estimated(sweep) else ""
-    amount = alt.Y("amount:Q", title=f"Yearly cost{estimate}").axis(labelExpr=_SHORT_SUMS)
-    near = _columns(table[table["k"].isin(sweep.near_cheapest)])
+    title = in_currency("Yearly cost", sweep.costs) + estimate
+    amount = alt.Y("amount:Q", title=title).axis(labelExpr=_SHORT_SUMS).scale(zero=parts)
+    near = _columns(table[table["k"].isin(line.near_cheapest)])
     band = near.mark_rect(color=_GREEN, opacity=0.16)
-    mark = _marked(table, sweep.cheapest_k, "Total", "Cheapest")
-    return _by_k(table, list(series.values()), amount, ",.0f", under=[band], over=mark)
+    mark = _marked(table, line.cheapest_k, total, "Cheapest" if line.chosen_for_cost else "Lowest")
+    return _by_k(
+        table, list(dict.fromkeys(names)), amount, ",.0f", under=[band], over=mark, top=dots
+    )
+
+
+def _goal_dots(goal: pd.DataFrame) -> alt.Chart:
+    chart: alt.Chart = (
+        alt.Chart(goal.assign(amount=goal[GOAL]))
+        .mark_circle(size=110, color=_ORANGE, opacity=0.9, cursor="pointer")
+        .encode(
+            x="k:Q",
+            y="amount:Q",
+            description=alt.Description("opens:N"),
+            tooltip=[
+                alt.Tooltip("k:Q", title="Warehouses"),
+                alt.Tooltip(f"{GOAL}:Q", format=",.0f"),
+            ],
+        )
+        .transform_calculate(opens="'Open the plan of your goal for k = ' + datum.k")
+        .add_params(alt.selection_point(PICK_GOAL, fields=["k"]))
+    )
+    return chart
+
+
+def tradeoff_chart(curve: Tradeoff, miles: bool = False) -> alt.LayerChart:
+    problem, table = curve.problem, curve.table()
+    factor, unit = text.shown_unit(problem.unit, miles)
+    unit += ", estimate" if curve.plans[0].estimated else ""
+    across, up = f"Longest trip ({unit})", f"Average trip ({unit})"
+    values, axis = table["value"] * factor, alt.Axis()
+    if problem.goal.is_money:
+        up, values = in_currency("Yearly cost", problem.costs), table["value"]
+        axis = alt.Axis(labelExpr=_SHORT_SUMS)
+    points = pd.DataFrame({"at": table.index, "trip": table["longest"] * factor, "value": values})
+    base = alt.Chart(points).encode(
+        alt.X("trip:Q", title=across).scale(zero=False, padding=18),
+        alt.Y("value:Q", title=up, axis=axis).scale(zero=False, padding=18),
+    )
+    dots = (
+        base.mark_circle(size=220, color=_BLUE, opacity=1, cursor="pointer")
+        .encode(
+            description=alt.Description("opens:N"),
+            tooltip=[
+                alt.Tooltip("trip:Q", title=across, format=",.1f"),
+                alt.Tooltip(
+                    "value:Q", title=up, format=",.0f" if problem.goal.is_money else ",.2f"
+                ),
+            ],
+        )
+        .transform_calculate(opens="'Open plan ' + (datum.at + 1)")
+        .add_params(alt.selection_point(PICK, fields=["at"]))
+    )
+    chart: alt.LayerChart = alt.layer(base.mark_line(color=_BLUE), dots)  # type: ignore[assignment]
+    return chart.properties(height=_HEIGHT)
 
 
 def distance_chart(sweep: Sweep, miles: bool = False) -> alt.LayerChart:
@@ -60,7 +128,7 @@ def service_chart(plan: Plan, miles: bool = False, limit: float | None = None) -
     factor, unit = text.shown_unit(plan.unit, miles)
     series = {"demand_share": "Demand", "store_share": "Stores"}
     curve = service_curve(plan).rename(columns=series)
-    names = list(series.values()) if (plan.problem.stores.demand != 1).any() else ["Stores"]
+    names = list(series.values()) if plan.problem.stores.has_demand else ["Stores"]
     curve["distance"] *= factor
     title = f"Trip of at most ({unit}{', estimate' if plan.estimated else ''})"
     layers = [
@@ -88,8 +156,10 @@ def _estimated(sweep: Sweep) -> bool:
 
 
 def _colours(names: list[str]) -> alt.Color:
-    scale = alt.Scale(domain=names, range=[_BLUE, _ORANGE, _GREEN][: len(names)])
-    return alt.Color("series:N", scale=scale, legend=alt.Legend(title=None, orient="top"))
+    scale = alt.Scale(domain=names, range=[_BLUE, _ORANGE, _GREEN, *PALETTE[3:]][: len(names)])
+    return alt.Color(
+        "series:N", scale=scale, legend=alt.Legend(title=None, orient="top", columns=4)
+    )
 
 
 def _columns(table: pd.DataFrame) -> alt.Chart:
@@ -123,6 +193,7 @@ def _by_k(
     *,
     under: list[Any],
     over: list[Any],
+    top: Sequence[Any] = (),
 ) -> alt.LayerChart:
     """Lines against k. The whole height of each k can be hovered and clicked."""
     lines = (
@@ -145,5 +216,5 @@ def _by_k(
         .transform_calculate(opens="'Open the plan for k = ' + datum.k")
         .add_params(hover, alt.selection_point(PICK, fields=["k"]))
     )
-    chart: alt.LayerChart = alt.layer(*under, lines, *over, strips)  # type: ignore[assignment]
+    chart: alt.LayerChart = alt.layer(*under, lines, *over, strips, *top)  # type: ignore[assignment]
     return chart.properties(height=_HEIGHT)

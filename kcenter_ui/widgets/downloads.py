@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.export.briefing import Briefing
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
@@ -13,6 +14,7 @@ from kcenter_ui.report.files import file_pieces
 
 _FILES = {
     "GeoJSON": "plan.geojson",
+    "GeoPackage": "plan.gpkg",
     "Warehouses CSV": "warehouses.csv",
     "Assignments CSV": "assignments.csv",
     "Excel": "plan.xlsx",
@@ -20,6 +22,7 @@ _FILES = {
 }
 _TYPES = {
     "geojson": "application/geo+json",
+    "gpkg": "application/geopackage+sqlite3",
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "html": "text/html",
@@ -47,11 +50,16 @@ def plan_downloads(
     *,
     miles: bool = False,
     key: str = "plan",
+    firmness: Firmness | None = None,
 ) -> None:
-    briefing = Briefing(plan, sweep, costs, miles)
+    briefing = Briefing(plan, sweep, costs, miles, firmness=firmness)
+    possible = {"GeoJSON": plan.problem.geographic, "GeoPackage": plan.problem.has_positions}
     with st.container(horizontal=True):
         for label, filename in _FILES.items():
-            download_button(label, filename, partial(_built, filename, briefing), key=key)
+            if possible.get(label, True):
+                download_button(label, filename, partial(_built, filename, briefing), key=key)
+    if plan.problem.has_positions and not plan.problem.geographic:
+        st.caption("There is no GeoJSON, which holds only longitudes and latitudes.")
 
 
 def _built(filename: str, briefing: Briefing) -> bytes:

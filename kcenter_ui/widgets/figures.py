@@ -1,16 +1,19 @@
 """A plan's figures above its map, and its warehouses below."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
+from kcenter_core.analysis.figures import COST_LABELS, cost_figures
 from kcenter_core.analysis.what_if import EDITED
 from kcenter_core.export.tables import warehouse_figures
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
+from kcenter_core.places.naming import warehouse_whereabouts
 from kcenter_ui import text
 from kcenter_ui.session import state
 
@@ -31,12 +34,16 @@ def figures_for(plan: Plan, costs: CostModel | None = None) -> list[Figure]:
     def trip(amount: float) -> str:
         return text.length(amount, plan.unit, miles)
 
+    about_mean = (
+        "The mean, weighted by demand." if problem.stores.has_demand else "Over the stores."
+    )
     listed = [
         Figure("Longest trip", "To the farthest store.", lambda p: p.figures.longest, trip),
         Figure("95th percentile", "95% of stores are within this.", lambda p: p.figures.p95, trip),
         Figure("Median trip", "Half the stores are within this.", lambda p: p.figures.median, trip),
-        Figure("Average trip", "The mean, weighted by demand.", lambda p: p.figures.mean, trip),
+        Figure("Average trip", about_mean, lambda p: p.figures.mean, trip),
     ]
+    listed = listed if problem.has_trips else []
     if plan.estimated:
         listed = [figure._replace(label=f"{figure.label} (estimate)") for figure in listed]
     about = " (estimate)" if plan.estimated else ""
@@ -47,9 +54,36 @@ def figures_for(plan: Plan, costs: CostModel | None = None) -> list[Figure]:
         label, meaning = f"Within {trip(limit)}{about}", "The share of demand within the limit."
         listed.append(Figure(label, meaning, lambda p: p.share_within(limit), text.share, True))
     if prices is not None:
-        label, meaning = f"Yearly cost{about}", "Warehouses and transport, at the prices set."
-        listed.append(Figure(label, meaning, lambda p: p.yearly_cost(prices).total, text.money))
+        label, meaning = f"Yearly cost{about}", "All parts of the cost, at the prices set."
+        listed.append(
+            Figure(
+                label,
+                meaning,
+                lambda p: p.yearly_cost(prices).total,
+                partial(text.money, costs=prices),
+            )
+        )
     return listed
+
+
+def cost_parts(plan: Plan, costs: CostModel) -> list[Figure]:
+    """The parts of the yearly cost, without their total."""
+
+    def parts(of: Plan) -> dict[str, float]:
+        return cost_figures(of.yearly_cost(costs), plan.problem, costs)
+
+    def part(name: str) -> Figure:
+        words = partial(text.money, costs=costs)
+        return Figure(COST_LABELS[name], "", lambda of: parts(of)[name], words)
+
+    return [part(name) for name in parts(plan)][:-1]
+
+
+def cost_line(plan: Plan, costs: CostModel) -> None:
+    parts = (
+        f"{part.label.lower()} {part.words(part.of(plan))}" for part in cost_parts(plan, costs)
+    )
+    st.caption(text.plain(f"A year: {', '.join(parts)}."))
 
 
 def change_words(figure: Figure, before: Plan, after: Plan) -> str | None:
@@ -66,13 +100,18 @@ def headline(plan: Plan, before: Plan | None = None, versus: str | None = None) 
         change = None if before is None else change_words(figure, before, plan)
         column.metric(
             figure.label,
-            figure.words(figure.of(plan)),
-            None if before is None else change or "no change",
+            _literal(figure.words(figure.of(plan))),
+            None if before is None else _literal(change or "no change"),
             "off" if change is None else "normal" if figure.more_is_better else "inverse",
             delta_arrow="off" if change is None else "auto",
             delta_description=None if before is None else versus,
             help=figure.help,
         )
+
+
+def _literal(words: str) -> str:
+    """Figures are Markdown too, and may hold a currency that the planner typed."""
+    return words[0] + text.plain(words[1:]) if words[0] in "+-" else text.plain(words)
 
 
 def verdict(plan: Plan) -> None:
@@ -83,6 +122,8 @@ def verdict(plan: Plan) -> None:
         words = f":gray[{text.bound_words(plan)}.]"
     else:
         words = f":green[:material/verified:] **{text.bound_words(plan)}.**"
+    if not plan.keeps_promise:
+        words += " :red-badge[The service promise is broken]"
     gain = text.gain_words(plan)
     aside = f"{gain}. " if gain else ""
     notes = f" :orange-badge[{text.count(len(plan.notes), 'note')} below the map]"
@@ -95,6 +136,8 @@ def load_table(plan: Plan) -> None:
     table = warehouse_figures(plan, miles=miles)
     total, about = plan.loads.sum(), ", estimate" if plan.estimated else ""
     shown = pd.DataFrame({"No.": table["warehouse"], "Warehouse": table["name"]})
+    if (places := warehouse_whereabouts(plan)) is not None:
+        shown["Where"] = [place.words(miles) for place in places]
     if (table["status"] != "new").any():
         shown["Status"] = table["status"]
     shown["Stores"], shown["Demand"] = table["stores"], table["demand"]
@@ -110,18 +153,23 @@ def load_table(plan: Plan) -> None:
         formats[label] = st.column_config.ProgressColumn(
             format="%.0f%%", min_value=0, max_value=100
         )
-    column, unit = ("miles", "mi") if miles else ("km", "km")
+    column, unit = ("miles", "mi") if miles or plan.unit == "mi" else ("km", "km")
     if plan.unit == "min":
         column, unit = "minutes", "min"
-    for kind, label in (("longest", "Longest"), ("mean", "Average")):
+    for kind, label in (("longest", "Longest"), ("mean", "Average")) * plan.problem.has_trips:
         heading = f"{label} ({unit}{about})"
         shown[heading] = table[f"{kind}_{column}"]
         formats[heading] = trip_column(table[f"longest_{column}"].max())
-    for name in ("latitude", "longitude"):
-        shown[name.title()] = table[name]
-        formats[name.title()] = st.column_config.NumberColumn(format="%.5f")
+    for name in ("latitude", "longitude", "x", "y"):
+        if name in table:
+            shown[name.title()] = table[name]
+            formats[name.title()] = st.column_config.NumberColumn(format="%.5f")
     st.dataframe(shown, hide_index=True, column_config=formats)
 
 
 def trip_column(longest: float) -> Any:
     return st.column_config.NumberColumn(format="%.1f" if longest >= 10 else "%.2f")
+
+
+def number_column(largest: float) -> Any:
+    return st.column_config.NumberColumn(format="%,.0f") if largest >= 1e4 else trip_column(largest)

@@ -2,11 +2,8 @@
 
 import streamlit as st
 
-from kcenter_core.model.plan import Plan
 from kcenter_ui import text
 from kcenter_ui.session import question, state
-
-_PRICES = {"setup_cost": "set-up", "operating_cost": "operating", "transport_cost": "transport"}
 
 
 def scaled_input(
@@ -17,6 +14,7 @@ def scaled_input(
     default: float | None = None,
     placeholder: str | None = None,
     help: str | None = None,
+    icon: str | None = None,
 ) -> float | None:
     """Shows the setting `key` times `factor`. It changes only when the planner types.
 
@@ -43,6 +41,7 @@ def scaled_input(
         on_change=keep,
         placeholder=placeholder,
         help=help,
+        icon=icon,
     )
     return amount
 
@@ -54,7 +53,7 @@ def _step(shown: float | None) -> float:
 def limit_input(label: str, help: str | None = None) -> float | None:
     """The service limit, in km or minutes as trips are measured."""
     key = question.limit_key()
-    own_unit, plan = key.removeprefix("limit_"), state.session().plan
+    own_unit, plan = question.trip_unit(), state.session().plan
     factor, unit = text.shown_unit(own_unit, state.miles())
     if state.value(key) is None and plan is not None and plan.unit == own_unit:
         # A round limit that the plan on the map just misses is a fair first question.
@@ -62,35 +61,19 @@ def limit_input(label: str, help: str | None = None) -> float | None:
     return scaled_input(f"{label} ({unit})", key, factor=factor, help=help)
 
 
-def price_inputs() -> None:
-    """The four prices of the cost model."""
-    prices = question.examples()
-    factor, _ = text.shown_unit("km", state.miles())
-    scaled_input(
-        "Set-up cost",
-        "setup_cost",
-        default=prices.setup_cost,
-        help="Paid once for each new warehouse. Use the same currency for all prices.",
+def share_input(label: str) -> float:
+    percent = st.number_input(
+        label,
+        min_value=0.1,
+        max_value=100.0,
+        step=1.0,
+        format="%g",
+        key=state.kept("service_percent"),
+        persist_state="session",
+        help="100 means every store. Leaving out a few remote stores often saves a great deal.",
     )
-    scaled_input("Written off over (years)", "write_off_years", default=prices.write_off_years)
-    scaled_input(
-        "Yearly operating cost",
-        "operating_cost",
-        default=prices.operating_cost,
-        help="For each warehouse. A site's own yearly cost, from its file, replaces this.",
-    )
-    scaled_input(
-        f"Transport per unit per {'mile' if state.miles() else 'km'}",
-        "transport_cost",
-        factor=1 / factor,
-        default=prices.transport_cost,
-        help="The price of carrying one unit of yearly demand, one way. With no demand column, "
-        "each store is one unit.",
-    )
+    return float(percent) / 100
 
 
-def example_prices_note(plan: Plan | None = None) -> None:
-    """Name the prices that the planner has not entered, or had not when `plan` was chosen."""
-    costs = (plan and plan.problem.costs) or question.costs()
-    if examples := ", ".join(_PRICES[name] for name in costs.example_names):
-        st.markdown(f":orange-badge[Example prices] :gray[Not yet entered: {examples}.]")
+def switch(label: str, key: str, help: str | None = None) -> bool:
+    return st.toggle(label, key=state.kept(key), persist_state="session", help=help)

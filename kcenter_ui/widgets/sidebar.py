@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import numpy as np
 import streamlit as st
 
 from kcenter_core.errors import KCenterError
@@ -13,10 +14,14 @@ from kcenter_ui import text
 from kcenter_ui.maps.folium_map import tile_server
 from kcenter_ui.session import question, state
 from kcenter_ui.session.upload import upload_for
-from kcenter_ui.widgets import inputs, notices
+from kcenter_ui.widgets import inputs, notices, prices
+from kcenter_ui.widgets.area import area_settings
+from kcenter_ui.widgets.inputs import switch
 from kcenter_ui.widgets.travel.panel import travel_settings
 from kcenter_ui.widgets.upload.controls import locations_input
 
+_OF_SITES = ("capacity", "cost", "handling")
+_AMOUNTS = {"candidates": _OF_SITES, "existing": _OF_SITES, "sources": ("supply",)}
 _PLACEMENT_HELP = (
     "Anywhere: free placement, on any point of the globe. On listed sites: on your candidate "
     "sites, or on the stores. On the road network: on junctions, with trips along the roads."
@@ -27,23 +32,24 @@ _OBJECTIVE_HELP = (
 )
 
 
-def ask(*, objective: bool = True, algorithm: bool = True, prices: bool = True) -> Problem | None:
+def ask(
+    *, objective: bool = True, algorithm: bool = True, promise: bool = False, fields: bool = True
+) -> Problem | None:
     """Draw the settings and give their problem. If there is none, the page says why.
 
-    A page that sets its own goal turns `objective` off, and gets the longest-trip objective.
+    A page that sets its own goal turns `objective` off, and gets the longest-trip objective. One
+    that shows the price fields itself turns `fields` off. A `promise` is then offered for any goal.
     """
     with st.sidebar:
         _stores()
         _placement()
         if objective:
-            _objective()
+            _objective(promise)
+        area_settings()
         _travel()
         _network()
-        if prices:
-            with st.expander(
-                "Prices", expanded=objective and OBJECTIVES[state.settings().objective].is_money
-            ):
-                inputs.price_inputs()
+        _prices(objective and OBJECTIVES[state.settings().objective].is_money, fields)
+        _in_force()
         _expert(algorithm)
     _suspicious_stores()
     with notices.shown_errors():
@@ -87,20 +93,32 @@ def _placement() -> None:
     )
     if placement != "candidates":
         return
-    if st.toggle("My own list of sites", key=state.kept("own_candidates"), persist_state="session"):
-        new = _uploaded("candidates", "Candidate sites")
-        if new is not None:
-            with suppress(KCenterError):
-                usual = question.current_problem().usual_objective(question.costs())
-                state.put("objective", usual)
+    stores = state.session().stores
+    if switch("My own list of sites", "own_candidates"):
+        if _uploaded("candidates", "Candidate sites") is not None:
+            _suggest_goal()
+    elif stores.has_positions and not stores.plane and switch("Towns are the sites", "town_sites"):
+        st.number_input(
+            "With at least this many people",
+            min_value=0,
+            step=5_000,
+            key=state.kept("town_population"),
+            persist_state="session",
+            help="Towns in the countries that have a store, from a list that comes with kcenter.",
+        )
     else:
         st.caption("Every store is a possible site.")
+
+
+def _suggest_goal() -> None:
+    with suppress(KCenterError):
+        state.put("objective", question.current_problem().usual_objective(question.costs()))
 
 
 def _uploaded(role: str, label: str) -> Locations | None:
     """Take a file's places into the session. Gives them on the run in which they are new."""
     current = state.session()
-    uploaded = locations_input(role, label)
+    uploaded = locations_input(role, label, amounts=_AMOUNTS[role])
     seen = upload_for(role).taken
     if uploaded is not None and (seen is None or seen.fingerprint != uploaded.fingerprint):
         upload_for(role).taken = uploaded
@@ -112,7 +130,7 @@ def _uploaded(role: str, label: str) -> Locations | None:
     return None
 
 
-def _objective() -> None:
+def _objective(always_promise: bool) -> None:
     objective = st.selectbox(
         "Goal",
         OBJECTIVES,
@@ -123,6 +141,8 @@ def _objective() -> None:
     )
     if OBJECTIVES[objective].is_share:
         inputs.limit_input("Service limit")
+    if always_promise or OBJECTIVES[objective].sums_trips:
+        _promise(OBJECTIVES[objective].is_share)
     if state.session().stores.has_priorities:
         st.toggle(
             "Use the stores' priorities",
@@ -130,6 +150,26 @@ def _objective() -> None:
             persist_state="session",
             help="Each trip counts times its store's priority. For the longest-trip goal only.",
         )
+
+
+def _promise(has_limit: bool) -> None:
+    meaning = "Only plans that bring every store, or a share of demand, within a limit count."
+    if switch("Keep a service promise", "use_promise", meaning):
+        if not has_limit:
+            inputs.limit_input("Service limit")
+        inputs.share_input("Demand within it (%)")
+
+
+def _prices(expanded: bool, fields: bool) -> None:
+    with st.expander("Prices" if fields else "Handling and plants", expanded=expanded and fields):
+        if fields:
+            prices.price_inputs()
+        prices.handling_input()
+        meaning = "Adds the leg from your plants or ports to each warehouse."
+        if switch("Goods come from plants or ports", "use_sources", meaning):
+            if _uploaded("sources", "Plants or ports") is not None:
+                _suggest_goal()
+            prices.inbound_input()
 
 
 def _travel() -> None:
@@ -158,15 +198,32 @@ def _network() -> None:
             help=f"In units of demand, of which there are {total}. A site's own capacity, from "
             "its file, replaces this.",
         )
-    # These shape every plan, so they stay in sight when their fields are folded away.
-    existing, capacity = state.session().existing, state.settings().capacity
-    in_force = []
-    if state.settings().keep_existing and existing is not None:
-        in_force.append(text.count(len(existing), "existing warehouse"))
-    if capacity is not None:
-        in_force.append(f"a capacity of {text.amount(capacity)} each")
+        if _has_capacities():
+            meaning = "A store may be served by several warehouses when one is full."
+            switch("Split supply", "split", meaning)
+
+
+def _has_capacities() -> bool:
+    current, chosen = state.session(), state.settings()
+    lists = (current.stores, current.candidates, current.existing)
+    own = any(places is not None and not np.isnan(places.capacity).all() for places in lists)
+    return chosen.capacity is not None or own
+
+
+def _in_force() -> None:
+    """These shape every plan, so they stay in sight when their fields are folded away."""
+    current, chosen, in_force = state.session(), state.settings(), []
+    if chosen.keep_existing and current.existing is not None:
+        in_force.append(text.count(len(current.existing), "existing warehouse"))
+    if chosen.capacity is not None:
+        in_force.append(f"a capacity of {text.amount(chosen.capacity)} each")
+    if chosen.use_sources and current.sources is not None:
+        unpriced = "" if chosen.inbound_cost else " with no inbound price yet"
+        in_force.append(text.count(len(current.sources), "source") + unpriced)
+    in_force += ["split supply"] * (chosen.split and _has_capacities())
+    in_force += ["your own area"] * chosen.own_area
     if in_force:
-        st.caption(f"In force: {' and '.join(in_force)}.")
+        st.caption(f"In force: {', '.join(in_force)}.")
 
 
 def _expert(algorithm: bool) -> None:

@@ -6,6 +6,7 @@ import streamlit as st
 from kcenter_core.analysis.compare import Comparison
 from kcenter_core.analysis.restriction import RestrictionCost
 from kcenter_core.export import comparisons as tables
+from kcenter_core.export.side_by_side import towns_in_words
 from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.model.plan import Plan
 from kcenter_core.solvers.registry import ALGORITHMS
@@ -55,7 +56,8 @@ def show_restriction(cost: RestrictionCost) -> None:
 
 
 def _table(table: pd.DataFrame, notes: list[str]) -> None:
-    shown = table if table["Note"].any() else table.drop(columns="Note")
+    # A table cell would clip a note, so the notes stand in full under the table.
+    shown = table.drop(columns="Note")
     figures = [str(name) for name in table.select_dtypes(float)]
     st.dataframe(
         shown,
@@ -102,5 +104,6 @@ def _maps(plans: dict[str, Plan], key: str) -> None:
             plan = plans[st.selectbox(f"{side} map", plans, index=min(at, len(plans) - 1))]
             words = text.objective_value(plan.problem, plan.value, state.miles())
             seed = f", with seed {plan.seed}" if ALGORITHMS[plan.algorithm].random else ""
-            st.caption(text.plain(f"{words[0].upper()}{words[1:]}{seed}"))
+            near = f". Near {towns}" if (towns := towns_in_words(plan)) else ""
+            st.caption(text.plain(f"{words[0].upper()}{words[1:]}{seed}{near}"))
             plan_map(plan, f"compare {key} {side}", height=460)

@@ -1,42 +1,45 @@
 """What the How many warehouses page shows of a sweep."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from functools import partial
 
-import altair as alt
 import pandas as pd
 import streamlit as st
 
-from kcenter_core.analysis.sweep import Sweep
-from kcenter_core.analysis.sweep import sweep as solve_each
-from kcenter_core.model.objectives import MEAN
-from kcenter_core.model.problem import Problem
+from kcenter_core.analysis.cheapest import sweep_with_cost_line
+from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.analysis.figures import COST_LABELS
+from kcenter_core.export.briefing import cheapest_in_words, price_of_the_goal, sweep_notes
+from kcenter_core.export.side_by_side import towns_in_words
+from kcenter_core.model.problem import Problem, Promise
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui import text
 from kcenter_ui.session import jobs, question, state, work
-from kcenter_ui.widgets import charts, inputs, notices
+from kcenter_ui.widgets import charts, notices, picking, prices
 from kcenter_ui.widgets.figures import trip_column
 
 
-@dataclass
-class _Clicks:
-    count: int = 0
-
-
 def start(problem: Problem, ks: range) -> None:
-    algorithm, seed, time_limit = state.settings().search
-    jobs.start(
-        "sweep",
-        lambda control: solve_each(
-            problem, ks, algorithm=algorithm, seed=seed, time_limit=time_limit, control=control
-        ),
-        f"Trying {ks[0]} to {ks[-1]} warehouses",
-    )
+    with notices.shown_errors():
+        asked = question.costs(), question.promise(), state.settings().search
+        find = partial(sweep_with_cost_line, problem, ks, *asked)
+        jobs.start("sweep", find, f"Trying {ks[0]} to {ks[-1]} warehouses")
 
 
 def is_stale(sweep: Sweep, problem: Problem | None) -> bool:
-    used = {plan.algorithm for plan in sweep.plans.values()} & set(ALGORITHMS)
-    return not sweep.problem.asks_the_same_as(problem) or used != {state.settings().algorithm}
+    if problem is None or work.current_sweep(problem) is None:
+        return True
+    line = sweep if problem.asks_the_same_as(sweep.problem) else sweep.cost_line
+    used = {plan.algorithm for plan in line.plans.values()} & set(ALGORITHMS)
+    other_promise = sweep.costs is not None and sweep.cost_line.problem.promise != _promise()
+    return used != {state.settings().algorithm} or other_promise
+
+
+def _promise() -> Promise | None:
+    with suppress(question.Unfinished):
+        return question.promise()
+    return None
 
 
 def priced(sweep: Sweep) -> Sweep:
@@ -53,49 +56,51 @@ def show(sweep: Sweep) -> None:
     left, right = st.columns(2, gap="medium")
     if sweep.costs is not None:
         with left:
-            _clickable(charts.cost_chart(sweep), sweep, "cost_chart")
-    with right if sweep.costs is not None else left:
-        _clickable(charts.distance_chart(sweep, state.miles()), sweep, "distance_chart")
-    st.caption("Click a number of warehouses on either chart to open that plan on the map.")
-    notes = list(sweep.notes)
-    if sweep.costs is not None and not sweep.problem.goal.sums_trips:
-        notes.append(
-            f"These sites were chosen for the goal “{sweep.problem.goal.label}”. "
-            f"With “{MEAN.label}” transport usually costs less."
+            picking.cost_chart(sweep, "cost_chart")
+    if sweep.problem.has_trips:
+        with right if sweep.costs is not None else left:
+            chart = charts.distance_chart(sweep, state.miles())
+            picking.clickable(chart, "distance_chart", {charts.PICK: picking.by_k(sweep)})
+    if sweep.by_cost is None:
+        st.caption("Click a number of warehouses on either chart to open that plan on the map.")
+    else:
+        st.caption(
+            "Click a number of warehouses on the left to open its cheapest network. An orange "
+            f"dot, or the chart on the right, opens the plan for “{sweep.problem.goal.label}”."
         )
-    for note in notes:
+    for note in sweep_notes(sweep):
         st.caption(f":material/info: {text.plain(note)}")
     with st.expander("All figures"):
-        _table(sweep)
+        lines = {"Cheapest networks": sweep.by_cost, sweep.problem.goal.label: sweep}
+        shown = sweep
+        if sweep.by_cost is not None:
+            shown = lines[st.radio("Plans", lines, horizontal=True)] or sweep
+        _table(shown)
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            k = st.selectbox("Plan with this many warehouses", sweep.plans, width=240)
+            k = st.selectbox("Plan with this many warehouses", shown.plans, width=240)
             if st.button("Open on the map"):
-                _open(sweep, k)
+                picking.open_plan(shown.plans[k])
 
 
 def _conclusion(sweep: Sweep) -> None:
-    k, flat = sweep.cheapest_k, sweep.saturation_k
-    words = []
-    if k is not None and sweep.costs is not None:
-        plan = sweep.plans[k]
-        about = "an estimated " if plan.estimated else ""
-        total = text.money(plan.yearly_cost(sweep.costs).total)
-        words.append(f"**Cheapest: {text.count(k, 'warehouse')}, at {about}{total} a year.**")
-        if len(sweep.near_cheapest) > 1:
-            words.append(f"Within 1% of that (shaded): {_runs(sweep.near_cheapest)}.")
-    if flat is None:
-        words.append("The gain per warehouse does not settle under 1%.")
-    else:
-        words.append(f"From {flat} on, one more warehouse gains under 1%.")
+    line, flat, words = sweep.cost_line, sweep.saturation_k, []
+    if lowest := cheapest_in_words(line, state.miles()):
+        opening = "Cheapest" if line.chosen_for_cost else "Lowest cost among these plans"
+        words.append(f"**{opening}: {text.plain(lowest)}.**")
+        if len(line.near_cheapest) > 1:
+            words.append(f"Within 1% of that (shaded): {_runs(line.near_cheapest)}.")
+        words.append(text.plain(price_of_the_goal(sweep) or ""))
+    if flat is not None:
+        words.append(f"From {flat} on, one more warehouse gains under 1% on the goal.")
     st.markdown(" ".join(words))
-    if sweep.at_edge:
-        beyond = "More" if k == max(sweep.plans) else "Fewer"
+    if line.at_edge:
+        beyond = "More" if line.cheapest_k == max(line.plans) else "Fewer"
         notices.warning(
-            f"The cheapest number is at the edge of the range tried. {beyond} warehouses may be "
+            f"The lowest cost is at the edge of the range tried. {beyond} warehouses may be "
             "cheaper still, so widen the range."
         )
     if sweep.costs is not None:
-        inputs.example_prices_note()
+        prices.example_prices_note()
 
 
 def _runs(ks: Sequence[int]) -> str:
@@ -105,31 +110,19 @@ def _runs(ks: Sequence[int]) -> str:
     return ", ".join(f"{a} to {b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True))
 
 
-def _clickable(chart: alt.LayerChart, sweep: Sweep, name: str) -> None:
-    # A new key after each click forgets it, so that coming back does not open the plan again.
-    key = f"{name}_{state.page_state(_Clicks).count}"
-    event = st.altair_chart(chart, key=key, on_select="rerun", selection_mode=charts.PICK)
-    for point in event["selection"].get(charts.PICK) or []:
-        if point.get("k") in sweep.plans:
-            _open(sweep, int(point["k"]))
-
-
-def _open(sweep: Sweep, k: int) -> None:
-    state.page_state(_Clicks).count += 1
-    work.adopt(sweep.plans[k])
-    st.switch_page("pages/plan.py")
-
-
 def _table(sweep: Sweep) -> None:
     table, plans = sweep.table(), list(sweep.plans.values())
     factor, unit = text.shown_unit(plans[0].unit, state.miles())
     unit += ", estimate" if plans[0].estimated else ""
     shown, formats = pd.DataFrame({"Warehouses": table["k"]}), {}
-    for name, label in (("longest", "Longest"), ("mean", "Average")):
+    for name, label in (("longest", "Longest"), ("mean", "Average")) * sweep.problem.has_trips:
         shown[f"{label} ({unit})"] = table[name] * factor
         formats[f"{label} ({unit})"] = trip_column(table["longest"].min() * factor)
-    for name in ("warehouse", "transport", "total") if sweep.costs is not None else ():
-        shown[f"{name.title()} cost"] = table[f"{name}_cost"].round()
-        formats[f"{name.title()} cost"] = st.column_config.NumberColumn(format="localized")
+    for name in (name for name in COST_LABELS if name in table):
+        heading = f"{COST_LABELS[name].removesuffix('s')} cost"
+        shown[heading] = table[name].round()
+        formats[heading] = st.column_config.NumberColumn(format="localized")
     shown["How good"] = [text.bound_words(plan) for plan in plans]
+    if sweep.problem.geographic:
+        shown["Near"] = [towns_in_words(plan) for plan in plans]
     st.dataframe(shown, hide_index=True, column_config=formats)

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
+from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_ui.maps.on_page import plan_map
-from kcenter_ui.session import question, state
-from kcenter_ui.views.plan import editing, today
-from kcenter_ui.widgets import figures, inputs, notices
+from kcenter_ui.session import question, state, work
+from kcenter_ui.views.plan import editing, firmness, today, welcome
+from kcenter_ui.widgets import figures, notices, prices
 from kcenter_ui.widgets.downloads import plan_downloads
 
 
@@ -22,9 +23,13 @@ def show(plan: Plan, what_if: bool) -> None:
         else:
             figures.headline(plan, before, "from today")
         if plan.problem.costs is not None:
-            inputs.example_prices_note(plan)
+            figures.cost_line(plan, plan.problem.costs)
+            prices.example_prices_note(plan)
         shown, tool = _map_controls(plan, before, what_if)
-    plan_map(shown, editing.MAP_KEY, height=500, tool=tool)
+    sweep, costs = work.current_sweep(plan.problem), _prices(plan)
+    firm = firmness.of(plan, costs)
+    with welcome.beside_the_chart(sweep):
+        plan_map(shown, editing.MAP_KEY, 500, tool, firm if shown is plan else None)
     with st.container(gap="xsmall"):
         for note in plan.notes:
             notices.note(note)
@@ -34,12 +39,15 @@ def show(plan: Plan, what_if: bool) -> None:
             today.beside(before, plan)
     st.subheader("Load per warehouse", anchor=False)
     figures.load_table(plan)
+    firmness.section(plan, costs)
     st.subheader("Downloads", anchor=False)
-    _downloads(plan)
+    plan_downloads(plan, sweep and sweep.priced(costs), costs, miles=state.miles(), firmness=firm)
 
 
 def _map_controls(plan: Plan, before: Plan | None, what_if: bool) -> tuple[Plan, str | None]:
     """Which plan the map shows, and with which tool."""
+    if not plan.problem.has_positions:
+        return plan, None
     if what_if:
         return plan, editing.toolbar(plan)
     if before is None:
@@ -55,12 +63,14 @@ def _map_controls(plan: Plan, before: Plan | None, what_if: bool) -> tuple[Plan,
     return before if view == "Today" else plan, None
 
 
-def _downloads(plan: Plan) -> None:
-    """The files get prices once the planner has used them, and a cost chart only if it fits."""
-    sweep, costs = state.session().sweep, plan.problem.costs
-    if sweep is not None and not plan.problem.asks_the_same_as(sweep.problem):
-        sweep = None
-    if costs is None and plan.km is not None and (sweep or not question.costs_are_examples()):
+def _prices(plan: Plan) -> CostModel | None:
+    """The files get prices once the planner has used them."""
+    used = work.current_sweep(plan.problem) is not None or not question.costs_are_examples()
+    if (
+        plan.problem.costs is None
+        and used
+        and (plan.km is not None or plan.lane_prices is not None)
+    ):
         with notices.shown_errors():
-            costs = question.costs()
-    plan_downloads(plan, sweep and sweep.priced(costs), costs, miles=state.miles())
+            return question.costs()
+    return plan.problem.costs

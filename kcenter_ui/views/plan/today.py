@@ -12,8 +12,8 @@ from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_ui import text
 from kcenter_ui.session import jobs, question, state
-from kcenter_ui.widgets import inputs, notices, progress
-from kcenter_ui.widgets.figures import change_words, figures_for, trip_column
+from kcenter_ui.widgets import notices, prices, progress
+from kcenter_ui.widgets.figures import change_words, cost_parts, figures_for, trip_column
 
 _MOST_ROWS = 20_000
 
@@ -47,9 +47,12 @@ def network_today(problem: Problem) -> Plan | None:
 
 
 def beside(before: Plan, plan: Plan) -> None:
-    priced = plan.km is not None
+    priced = plan.km is not None or plan.lane_prices is not None
+    costs = plan.problem.costs or question.costs() if priced else None
+    parts = [] if costs is None else cost_parts(plan, costs)
+    parts = [part._replace(label=f"– {part.label.lower()}") for part in parts]
     rows = [("Warehouses", str(before.k), str(plan.k), f"{plan.k - before.k:+}")]
-    for figure in figures_for(plan, plan.problem.costs or question.costs() if priced else None):
+    for figure in [*figures_for(plan, costs), *parts]:
         then, now = (figure.words(figure.of(one)) for one in (before, plan))
         rows.append((figure.label, then, now, change_words(figure, before, plan) or "none"))
     left, right = st.columns([2, 3], gap="medium")
@@ -57,7 +60,7 @@ def beside(before: Plan, plan: Plan) -> None:
         table = pd.DataFrame(rows, columns=["Figure", "Today", "Proposal", "Change"])
         st.dataframe(table, hide_index=True)
         if priced:
-            inputs.example_prices_note()
+            prices.example_prices_note()
         for note in before.notes:
             if note not in plan.notes:
                 notices.warning(note)

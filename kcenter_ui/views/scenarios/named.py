@@ -14,7 +14,7 @@ from kcenter_core.model.plan import Plan
 from kcenter_ui import text
 from kcenter_ui.maps.on_page import plan_map
 from kcenter_ui.session import question, state, work
-from kcenter_ui.widgets import inputs, notices
+from kcenter_ui.widgets import notices, prices
 from kcenter_ui.widgets.downloads import plan_downloads
 
 _ON_THE_MAP = "Plan on the map"
@@ -94,7 +94,7 @@ def compare() -> None:
     if costs is None:
         st.caption("To compare yearly costs too, enter your prices under How many warehouses.")
     else:
-        inputs.example_prices_note()
+        prices.example_prices_note()
 
     pair = []
     choices = (("From", 0), ("To", len(plans) - 1))

@@ -108,7 +108,7 @@ def adopt_study(study: Study) -> None:
 
 
 def _check_mappable(problem: Problem) -> None:
-    if not problem.geographic:
+    if not problem.on_globe:
         raise KCenterError(
             "This study has plain coordinates or a cost matrix, which the dashboard cannot map. "
             "Open it in Python or with kcenter solve."

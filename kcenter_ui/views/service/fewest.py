@@ -13,7 +13,7 @@ from kcenter_core.model.problem import Problem
 from kcenter_ui import text
 from kcenter_ui.maps.on_page import plan_map
 from kcenter_ui.session import jobs, question, state, work
-from kcenter_ui.widgets import charts, notices, progress
+from kcenter_ui.widgets import charts, inputs, notices, progress
 from kcenter_ui.widgets.figures import headline
 
 _MOST_ROWS = 20_000
@@ -37,6 +37,26 @@ class Target(NamedTuple):
 class _Answers:
     fewest: tuple[Target, Fewest] | None = None
     refused: tuple[Target, OutOfReachError] | None = None
+
+
+def page(problem: Problem | None) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(width=190):
+            limit = inputs.limit_input("Service limit", "The longest trip that counts as served.")
+        with st.container(width=190):
+            share = inputs.share_input("Demand to serve (%)")
+        target = None
+        if problem is not None and limit is not None:
+            target = Target(problem, limit, share, state.settings().algorithm)
+        asked = st.button("Find the fewest warehouses", type="primary", disabled=target is None)
+        if asked and target is not None:
+            start(target)
+    with st.container(gap="xsmall"):
+        answer, plan = collect(target), state.session().plan
+    if answer is not None:
+        show(answer)
+    elif plan is not None and work.is_for_these_stores(plan) and plan.problem.has_trips:
+        show_current(plan, limit)
 
 
 def start(target: Target) -> None:
@@ -126,7 +146,7 @@ def map_and_curve(plan: Plan, limit: float | None) -> None:
 
 def show_current(plan: Plan, limit: float | None) -> None:
     """How the Plan page's plan does against the limit, until there is an answer."""
-    if limit is None or question.limit_key() != f"limit_{plan.unit}":
+    if limit is None or question.trip_unit() != plan.unit:
         limit, words = None, "."
     else:
         within = text.length(limit, plan.unit, state.miles())

@@ -1,0 +1,72 @@
+"""`kcenter tradeoff`: plans from the shortest longest trip to the cheapest."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from kcenter_core.analysis import tradeoff as analysis
+from kcenter_core.errors import InputError
+from kcenter_core.export.spreadsheet_csv import to_csv
+from kcenter_core.export.summary import example_price_caveats, input_warnings
+from kcenter_core.export.tables import with_units
+from kcenter_core.export.tradeoff import tradeoff_findings
+from kcenter_core.files import write_file
+from kcenter_core.study import Study, save_study
+from kcenter_ui.cli import outputs, terminal
+from kcenter_ui.cli.opening import StoresOrStudy, changed, saved_study
+from kcenter_ui.cli.options import AsJson, CostOptions, ProblemOptions, ReadOptions, SearchOptions
+from kcenter_ui.cli.outputs import OutputOptions
+
+
+def tradeoff(
+    file: StoresOrStudy,
+    k: Annotated[int, typer.Option("-k", metavar="N", help="Warehouses.", show_default=False)],
+    searching: SearchOptions,
+    files: OutputOptions,
+    question: ProblemOptions,
+    prices: CostOptions,
+    reading: ReadOptions,
+    points: Annotated[int, typer.Option(metavar="N", help="How many limits to try.")] = 8,
+    as_json: AsJson = False,
+) -> None:
+    """Show what each shorter longest trip costs."""
+    files.check([file, *question.files])
+    written = files.output or []
+    if others := [path for path in written if path not in files.ending_in(".csv", outputs.STUDY)]:
+        raise InputError(f"{others[0]} would hold one plan. Write .csv, or .json for a study.")
+    if question.service_limit is not None:
+        raise InputError("A trade-off tries its own limits, so leave --service-limit out.")
+    with terminal.progress() as control:
+        study = saved_study(file, reading, prices)
+        if study is None:
+            problem = question.problem(file, reading, prices.model(), control)
+            study = Study(problem=problem, costs=prices.model())
+        else:
+            problem = changed(study.question, study, question, control)
+        costs = study.costs
+        if question.objective == "mean":
+            problem, costs = replace(problem, costs=None), None
+        curve = analysis.tradeoff(
+            problem, k, costs, points=points, control=control, **vars(searching)
+        )
+    first = curve.plans[0]
+    table = with_units(curve.table(), first)
+    named = {f"Trade-off {at}": plan for at, plan in enumerate(curve, 1)}
+    for path in written:
+        if path in files.ending_in(".csv"):
+            write_file(path, to_csv(table))
+        else:
+            save_study(replace(study, tradeoff=curve, scenarios={**study.scenarios, **named}), path)
+    for warning in input_warnings(problem):
+        terminal.warn(warning)
+    shared = [note for note in first.notes if all(note in plan.notes for plan in curve)]
+    notes = [*example_price_caveats(costs), *curve.notes, *shared]
+    if as_json:
+        about = {"k": k, "objective": curve.problem.objective, "unit": first.unit}
+        said = {"notes": notes, "warnings": input_warnings(problem), "files": [*map(str, written)]}
+        terminal.print_json(about | {"plans": terminal.records(curve.table())} | said)
+        return
+    terminal.say(" ".join(tradeoff_findings(curve)) + f" Trips: {first.travel_label}.\n")
+    terminal.print_table(table)
+    terminal.say_closing(notes, written)

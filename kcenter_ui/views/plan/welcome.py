@@ -1,0 +1,54 @@
+"""What the first screen adds for a newcomer, for as long as the stores are a sample."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import streamlit as st
+
+from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.errors import KCenterError
+from kcenter_core.export.briefing import cheapest_in_words
+from kcenter_ui import text
+from kcenter_ui.session import question, state
+from kcenter_ui.session.samples import SAMPLES
+from kcenter_ui.widgets import picking, prices
+
+
+def shows_a_sample() -> bool:
+    return any(state.session().stores.source == sample.title for sample in SAMPLES)
+
+
+def introduction() -> None:
+    if not shows_a_sample():
+        return
+    stores = state.session().stores
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(
+            "**kcenter finds where your warehouses should stand, and how many you need.** "
+            f"This is a sample: {len(stores):,} {stores.source} stand in for your stores.",
+            width="stretch",
+        )
+        if st.button("Use your own file", icon=":material/upload:"):
+            st.switch_page("pages/stores.py")
+
+
+@contextmanager
+def beside_the_chart(sweep: Sweep | None) -> Iterator[None]:
+    """Room for the map, with the sample's cost chart next to it."""
+    if not shows_a_sample() or state.session().sweep is None:
+        yield
+        return
+    left, right = st.columns([5, 3])
+    with left:
+        yield
+    with right, suppress(KCenterError):
+        if sweep is None:
+            st.page_link("pages/how_many.py", label="Draw the cost chart for these settings")
+            return
+        sweep = sweep.priced(question.costs())
+        opening = "Cheapest" if sweep.cost_line.chosen_for_cost else "Lowest cost here"
+        st.markdown(
+            f"**{opening}: {text.plain(cheapest_in_words(sweep.cost_line, state.miles()))}.**"
+        )
+        picking.cost_chart(sweep, "sample_chart", parts=False, height=380)
+        prices.example_prices_note()
