@@ -1,6 +1,7 @@
 """Dragoon as published (Hillmann et al. 2020, section VI)."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,38 +9,44 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.errors import UnsupportedError
 from kcenter_core.model.geometry import EARTH_RADIUS_KM
+from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.contract import Run, Solution
-from kcenter_core.solvers.dragoon_moves import Layout, move_centres, new_layout
+from kcenter_core.solvers.dragoon_moves import Centres, move_centres, new_centres
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.farthest import farthest_first
 from kcenter_core.solvers.space import MAX, Space, score_costs
 
-TOLERANCE_METRES = 1.0
-"""The finest grid on the globe."""
-TOLERANCE_SHARE = 1e-6
-"""The finest grid on a plane, as a share of the stores' extent."""
-MOST_ROUNDS_ON_A_GRID = 60
-"""A centre freed late would creep for kilometres on a fine grid, so the halving starts over."""
-MOST_WORK_PER_ROUND = 2e10
-_WORK_BETWEEN_CHECKS = 2e7
+
+class DragoonParameters(NamedTuple):
+    """The choices that the paper leaves open. Work is in the units of `solvers.work`."""
+
+    tolerance_metres: float = 1.0
+    """The finest grid on the globe."""
+    tolerance_share: float = 1e-6
+    """The finest grid on a plane, as a share of the stores' extent."""
+    most_rounds_on_a_grid: int = 60
+    """A centre freed late would creep for kilometres on a fine grid, so the halving starts over."""
+    most_work_per_round: float = 2e10
+    """Larger inputs are refused."""
+    work_between_checks: float = 2e7
+    """How often the stop button is looked at."""
+    work_as_a_start: float = 2.5e9
+    """Dragoon Plus runs Dragoon first only if that is likely to end within this."""
+    work_on_ties: float = 3e7
+    """What Dragoon Plus gives to shortening trips at the end, besides a share of its budget."""
+
+
+DRAGOON = DragoonParameters()
 
 
 def dragoon(instance: Instance, k: int, run: Run) -> Solution:
-    if work_per_round(instance, k) > MOST_WORK_PER_ROUND:
+    if estimate.dragoon_round(instance, k) > DRAGOON.most_work_per_round:
         raise UnsupportedError(
             f"Dragoon tries every site of a cluster against the stores around it, which for "
             f"{instance.store_count:,} stores and {instance.site_count:,} sites would take hours. "
             "Use dragoon-plus, or fewer candidate sites."
         )
     return refined(instance, dragoon_start(instance, k), run.control)[0]
-
-
-def work_per_round(instance: Instance, k: int) -> float:
-    """Roughly how many trips one round prices."""
-    if instance.free:
-        return instance.store_count * (100.0 + k)
-    share = 1.0 if instance.tabulated else min(1.0, 6 / k)
-    return instance.store_count * (instance.site_count * share + k)
 
 
 def dragoon_start(instance: Instance, k: int) -> Solution:
@@ -57,36 +64,36 @@ def refined(
     Also says whether that end was reached within `most_work` and the time allowed.
     """
     space, k = instance.space, len(start.spots)
-    layout, scratch = new_layout(space, start.spots, start.sites, instance.site_count)
+    centres, scratch = new_centres(space, start.spots, start.sites, instance.site_count)
     homes = np.empty(0, dtype=np.int64) if instance.free else instance.home_stores
     step = coarsest = finest = 0.0
     if instance.free:
-        step = coarsest = float(layout.first_cost.max()) / space.scale / 2
+        step = coarsest = float(centres.first_cost.max()) / space.scale / 2
         finest = _finest_step(instance)
-    batch = max(1, int(k * _WORK_BETWEEN_CHECKS / work_per_round(instance, k)))
+    batch = max(1, int(k * DRAGOON.work_between_checks / estimate.dragoon_round(instance, k)))
     work = rounds = rounds_on_grid = 0
     done = 0.0
-    while layout.first_cost.any():
-        order, moves = _worst_first(space, layout), 0
+    while centres.first_cost.any():
+        order, moves = _worst_first(space, centres), 0
         for at in range(0, k, batch):
             if control.expired or work > most_work:
-                return Solution(layout.spots, None if instance.free else layout.sites), False
+                return Solution(centres.spots, None if instance.free else centres.sites), False
             some = order[at : at + batch]
-            moved, spent = move_centres(space, layout, some, instance.sites, homes, step, scratch)
+            moved, spent = move_centres(space, centres, some, instance.sites, homes, step, scratch)
             moves, work = moves + moved, work + spent
         rounds += 1
         if moves == 0:
             step, rounds_on_grid = step / 2, 0
             if step <= finest:
                 break
-        elif (rounds_on_grid := rounds_on_grid + 1) == MOST_ROUNDS_ON_A_GRID:
+        elif (rounds_on_grid := rounds_on_grid + 1) == DRAGOON.most_rounds_on_a_grid:
             step, rounds_on_grid = coarsest, 0
         if coarsest > finest > 0:
             done = max(done, math.log(coarsest / step) / math.log(coarsest / finest))
         else:
             done = 1 - 0.8**rounds
-        control.report(done, "Moving warehouses", score_costs(space, layout.first_cost)[0])
-    return Solution(layout.spots, None if instance.free else layout.sites), True
+        control.report(done, "Moving warehouses", score_costs(space, centres.first_cost)[0])
+    return Solution(centres.spots, None if instance.free else centres.sites), True
 
 
 def _orientation_costs(instance: Instance) -> Floats:
@@ -103,14 +110,14 @@ def _orientation_costs(instance: Instance) -> Floats:
 
 def _finest_step(instance: Instance) -> float:
     if instance.on_sphere:
-        return TOLERANCE_METRES / 1000 / EARTH_RADIUS_KM
-    return TOLERANCE_SHARE * float(np.ptp(instance.space.stores, axis=0).max())
+        return DRAGOON.tolerance_metres / 1000 / EARTH_RADIUS_KM
+    return DRAGOON.tolerance_share * float(np.ptp(instance.space.stores, axis=0).max())
 
 
-def _worst_first(space: Space, layout: Layout) -> Ints:
-    badness = np.zeros(len(layout.spots) + 1)
+def _worst_first(space: Space, centres: Centres) -> Ints:
+    badness = np.zeros(len(centres.spots) + 1)
     if space.objective == MAX:
-        np.maximum.at(badness, layout.first, space.priority * layout.first_cost)
+        np.maximum.at(badness, centres.first, space.priority * centres.first_cost)
     else:
-        np.add.at(badness, layout.first, space.weight * layout.first_cost)
+        np.add.at(badness, centres.first, space.weight * centres.first_cost)
     return np.argsort(-badness[:-1], kind="stable")

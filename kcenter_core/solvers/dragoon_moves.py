@@ -14,7 +14,7 @@ GRID_REACH = 2
 ROUNDING = 1e-12
 
 
-class Layout(NamedTuple):
+class Centres(NamedTuple):
     """The centres and each store's two nearest, where slot -1 is a warehouse that stays put."""
 
     spots: Floats
@@ -36,38 +36,38 @@ class Scratch(NamedTuple):
 
 
 @inner
-def _offer(layout: Layout, store: int, slot: int, cost: float) -> None:
-    if cost < layout.first_cost[store]:
-        layout.second[store] = layout.first[store]
-        layout.second_cost[store] = layout.first_cost[store]
-        layout.first[store], layout.first_cost[store] = slot, cost
-    elif cost < layout.second_cost[store]:
-        layout.second[store], layout.second_cost[store] = slot, cost
+def _offer(centres: Centres, store: int, slot: int, cost: float) -> None:
+    if cost < centres.first_cost[store]:
+        centres.second[store] = centres.first[store]
+        centres.second_cost[store] = centres.first_cost[store]
+        centres.first[store], centres.first_cost[store] = slot, cost
+    elif cost < centres.second_cost[store]:
+        centres.second[store], centres.second_cost[store] = slot, cost
 
 
 @kernel
-def reassign(space: Space, layout: Layout, stores: Ints) -> None:
+def reassign(space: Space, centres: Centres, stores: Ints) -> None:
     """Find the two nearest centres of the given stores from scratch."""
     for i in stores:
-        layout.first[i], layout.first_cost[i] = -1, space.base[i]
-        layout.second[i], layout.second_cost[i] = -1, space.far
+        centres.first[i], centres.first_cost[i] = -1, space.base[i]
+        centres.second[i], centres.second_cost[i] = -1, space.far
     if space.kind == TABLE:
-        for slot in range(len(layout.spots)):
+        for slot in range(len(centres.spots)):
             for i in stores:
-                _offer(layout, i, slot, space.table[int(layout.spots[slot, 0]), i])
+                _offer(centres, i, slot, space.table[int(centres.spots[slot, 0]), i])
         return
     for i in stores:
         store, first, second = point(space.stores, i), whole(-1), whole(-1)
         least = next_least = np.inf
-        for slot in range(len(layout.spots)):
-            apart = squared_gap(store, point(layout.spots, slot))
+        for slot in range(len(centres.spots)):
+            apart = squared_gap(store, point(centres.spots, slot))
             if apart < least:
                 first, least, second, next_least = slot, apart, first, least
             elif apart < next_least:
                 second, next_least = slot, apart
         for slot, apart in ((first, least), (second, next_least)):
             if slot >= 0:
-                _offer(layout, i, slot, space.scale * length(space.kind, apart))
+                _offer(centres, i, slot, space.scale * length(space.kind, apart))
 
 
 @inner
@@ -83,13 +83,13 @@ def _grid_trials(space: Space, spot: Floats, step: float, trials: Floats) -> int
 
 
 @inner
-def _site_trials(layout: Layout, slot: int, sites: Floats, homes: Ints, scratch: Scratch) -> int:
+def _site_trials(centres: Centres, slot: int, sites: Floats, homes: Ints, scratch: Scratch) -> int:
     """The free sites of the cluster: those whose nearest store belongs to it."""
     count = 0
     for site in range(len(sites)):
-        if layout.first[homes[site]] == slot:
+        if centres.first[homes[site]] == slot:
             taken = False
-            for other in layout.sites:
+            for other in centres.sites:
                 taken |= other == site
             if not taken:
                 put(scratch.trials, count, point(sites, site))
@@ -100,20 +100,20 @@ def _site_trials(layout: Layout, slot: int, sites: Floats, homes: Ints, scratch:
 
 @inner
 def _gather(
-    space: Space, layout: Layout, slot: int, trials: int, scratch: Scratch
+    space: Space, centres: Centres, slot: int, trials: int, scratch: Scratch
 ) -> tuple[int, float]:
     """List the stores that a move might affect, with their costs once this centre is gone.
 
     Returns their number, and the longest weighted trip among all the others.
     """
-    centre, reach = point(layout.spots, slot), 0.0
+    centre, reach = point(centres.spots, slot), 0.0
     for trial in range(trials):
         reach = max(reach, squared_gap(centre, point(scratch.trials, trial)))
     # A chord is no longer than its arc, so this test keeps every store that could come nearer.
     reach = length(space.kind, reach) * (1.0 + 1e-9)
     count, longest, per_cost = 0, 0.0, 1.0 / space.scale
     for i in range(len(space.weight)):
-        rest = layout.second_cost[i] if layout.first[i] == slot else layout.first_cost[i]
+        rest = centres.second_cost[i] if centres.first[i] == slot else centres.first_cost[i]
         apart = squared_gap(centre, point(space.stores, i))
         if space.kind == TABLE or apart <= (rest * per_cost + reach) ** 2:
             scratch.stores[count], scratch.rest[count] = i, rest
@@ -154,11 +154,11 @@ def _too_far(space: Space, scratch: Scratch, trial: int, at: int, longest: float
 
 @inner
 def _best_trial(
-    space: Space, layout: Layout, slot: int, trials: int, scratch: Scratch
+    space: Space, centres: Centres, slot: int, trials: int, scratch: Scratch
 ) -> tuple[int, int]:
     """The trial that improves the whole scenario most, or -1; and the work done."""
-    count, longest = _gather(space, layout, slot, trials, scratch)
-    value, tie, worst = _judge(space, layout.spots[slot], scratch, count, longest)
+    count, longest = _gather(space, centres, slot, trials, scratch)
+    value, tie, worst = _judge(space, centres.spots[slot], scratch, count, longest)
     best, work = -1, 2 * len(space.weight)
     for trial in range(trials if count else 0):
         # The store that sank the last trial usually sinks this one too.
@@ -174,25 +174,25 @@ def _best_trial(
 
 
 @inner
-def _move(space: Space, layout: Layout, slot: int, trial: int, scratch: Scratch) -> int:
+def _move(space: Space, centres: Centres, slot: int, trial: int, scratch: Scratch) -> int:
     """Returns the work done."""
     spot = point(scratch.trials, trial)
-    put(layout.spots, slot, spot)
-    layout.sites[slot] = scratch.trial_sites[trial]
+    put(centres.spots, slot, spot)
+    centres.sites[slot] = scratch.trial_sites[trial]
     count, per_cost = 0, (1.0 + 1e-9) / space.scale
     for i in range(len(space.weight)):
-        near = squared_gap(spot, point(space.stores, i)) <= (layout.second_cost[i] * per_cost) ** 2
-        if space.kind == TABLE or near or layout.first[i] == slot or layout.second[i] == slot:
+        near = squared_gap(spot, point(space.stores, i)) <= (centres.second_cost[i] * per_cost) ** 2
+        if space.kind == TABLE or near or centres.first[i] == slot or centres.second[i] == slot:
             scratch.stores[count] = i
             count += 1
-    reassign(space, layout, scratch.stores[:count])
-    return 2 * len(space.weight) + count * (30 + 2 * len(layout.spots))
+    reassign(space, centres, scratch.stores[:count])
+    return 2 * len(space.weight) + count * (30 + 2 * len(centres.spots))
 
 
 @kernel
 def move_centres(
     space: Space,
-    layout: Layout,
+    centres: Centres,
     order: Ints,
     sites: Floats,
     homes: Ints,
@@ -206,28 +206,28 @@ def move_centres(
     moves = work = 0
     for slot in order:
         if step > 0.0:
-            trials = _grid_trials(space, layout.spots[slot], step, scratch.trials)
+            trials = _grid_trials(space, centres.spots[slot], step, scratch.trials)
         else:
-            trials = _site_trials(layout, slot, sites, homes, scratch)
-        best, spent = _best_trial(space, layout, slot, trials, scratch)
+            trials = _site_trials(centres, slot, sites, homes, scratch)
+        best, spent = _best_trial(space, centres, slot, trials, scratch)
         work += spent
         if best >= 0:
-            work += _move(space, layout, slot, best, scratch)
+            work += _move(space, centres, slot, best, scratch)
             moves += 1
     return moves, work
 
 
-def new_layout(
+def new_centres(
     space: Space, spots: Floats, sites: Ints | None, room: int
-) -> tuple[Layout, Scratch]:
-    """A layout with every store assigned, and scratch space for `room` trial sites."""
+) -> tuple[Centres, Scratch]:
+    """Centres with every store assigned, and scratch space for `room` trial sites."""
     n, room = len(space.weight), max(room, (2 * GRID_REACH + 1) ** 2)
     slots = np.full(len(spots), -1) if sites is None else sites.copy()
-    layout = Layout(
+    centres = Centres(
         spots.copy(), slots, np.empty(n, np.int64), np.empty(n), np.empty(n, np.int64), np.empty(n)
     )
     scratch = Scratch(
         np.arange(n), np.empty(n), np.empty(n), np.empty((room, 3)), np.full(room, -1)
     )
-    reassign(space, layout, scratch.stores)
-    return layout, scratch
+    reassign(space, centres, scratch.stores)
+    return centres, scratch

@@ -9,37 +9,33 @@ from dataclasses import replace
 import numpy as np
 
 from kcenter_core.control import Progress
+from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.capacity.search import capacitated
-from kcenter_core.solvers.center.search import shortest_longest_trip
+from kcenter_core.solvers.center.search import solve_p_center
 from kcenter_core.solvers.contract import Run, Solution
-from kcenter_core.solvers.dragoon import dragoon_start, refined, work_per_round
+from kcenter_core.solvers.dragoon import DRAGOON, dragoon_start, refined
 from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.median.rounds import lowest_sum
+from kcenter_core.solvers.median.rounds import solve_p_median
 from kcenter_core.solvers.median.ties import cheapest_equal
 from kcenter_core.solvers.shared.farthest import extended
 from kcenter_core.solvers.space import COVERAGE, MAX, MEAN
-
-_DRAGOON_WORK = 2.5e9
-"""Plain Dragoon runs first only if it is likely to end within this."""
 
 
 def dragoon_plus(instance: Instance, k: int, run: Run) -> Solution:
     return best_placement(instance, k, run, prove=False)
 
 
-def work_budget(instance: Instance) -> float:
-    """The count at which the default search stops. A unit is about a nanosecond on one core."""
-    n = instance.store_count
-    return float(min(4.6e9, 1e9 * max(1.0, n / 1200) ** 1.8) + 3e4 * n)
-
-
 def best_placement(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
     if instance.capacity is not None:
         return _within_capacity(instance, k, run, prove=prove)
-    control, budget, objective = run.control, work_budget(instance), instance.space.objective
+    control, budget, objective = (
+        run.control,
+        estimate.default_budget(instance.store_count),
+        instance.space.objective,
+    )
     start, finished = dragoon_start(instance, k), False
-    if work_per_round(instance, k) * (400 if instance.free else 8) <= _DRAGOON_WORK:
-        start, finished = refined(instance, start, control.part(0.0, 0.05), _DRAGOON_WORK)
+    if estimate.dragoon_run(instance, k) <= DRAGOON.work_as_a_start:
+        start, finished = refined(instance, start, control.part(0.0, 0.05), DRAGOON.work_as_a_start)
     comparable = objective == MAX or (objective == MEAN and instance.opening is None)
     comparable = comparable and finished and not instance.cut_off(start.spots)
     dragoon_value = instance.score(start.spots)[0] if comparable else None
@@ -48,18 +44,23 @@ def best_placement(instance: Instance, k: int, run: Run, *, prove: bool) -> Solu
     run = replace(run, control=control.part(0.05, 0.97))
     budget *= run.effort
     if objective == MAX:
-        best = shortest_longest_trip(instance, starts, run, math.inf if prove else budget)
+        best = solve_p_center(instance, starts, run, math.inf if prove else budget)
     else:
         plain = replace(instance, opening=None) if objective == COVERAGE else instance
-        best = lowest_sum(plain, starts, run, budget, prove=prove)
+        best = solve_p_median(plain, starts, run, budget, prove=prove)
 
     solution = _distinct(instance, best, k)
     if instance.opening is not None:
         if objective != MEAN:
             solution = cheapest_equal(instance, solution, run.seed, budget / 8)
-    elif work_per_round(instance, k) * (10 if instance.free else 1) <= 3e7 + budget / 8:
+    elif (
+        estimate.dragoon_round(instance, k) * (10 if instance.free else 1)
+        <= DRAGOON.work_on_ties + budget / 8
+    ):
         # Among plans of equal value, Dragoon's moves find one with shorter trips on average.
-        shorter = refined(instance, solution, control.redirect(None), 3e7 + budget / 10)[0]
+        shorter = refined(
+            instance, solution, control.redirect(None), DRAGOON.work_on_ties + budget / 10
+        )[0]
         solution = solution if instance.cut_off(shorter.spots) else shorter
     return replace(
         solution, lower_bound=best.lower_bound, dragoon_value=dragoon_value, notes=best.notes

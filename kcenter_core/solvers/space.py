@@ -19,7 +19,7 @@ _BATCH = 256
 
 
 class Space(NamedTuple):
-    """Everything a kernel needs to price a set of spots."""
+    """Everything a kernel needs to evaluate a set of spots."""
 
     kind: int
     stores: Floats

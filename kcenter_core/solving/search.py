@@ -35,9 +35,33 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
 ) -> Plan:
-    """Place k warehouses, existing ones included.
+    """Place k warehouses, and assign every store to one.
 
-    The same input gives the same plan, unless `time_limit` (seconds) cuts the search short.
+    The same input gives the same plan on any machine, unless `time_limit` cuts the search short.
+
+    Args:
+        problem: The stores, where warehouses may stand, and what makes a plan good.
+        k: The number of warehouses, existing ones included.
+        algorithm: "dragoon-plus" searches for a set amount of work and proves a lower bound.
+            "exact" goes on until the plan is proven best. "dragoon" is the published method, and
+            docs/algorithms.md lists the baselines.
+        seed: Another seed gives another search, for the algorithms that use random numbers.
+        time_limit: Seconds after which the best plan so far is returned, with a note.
+
+    Returns:
+        The plan, measured afresh. `value` is its objective, `lower_bound` a value that no allowed
+        plan can beat, and `notes` what to know before relying on it. It keeps the problem's area,
+        capacities and service promise.
+
+    Raises:
+        KCenterError: k is out of range, the algorithm cannot honour a setting, or no plan was
+            found that reaches every store, fits the capacities and keeps the promise. The message
+            says which, and whether that is proven.
+
+    Example:
+        >>> best = kc.solve(kc.Problem(stores, "candidates"), 2)
+        >>> best.k, best.optimal
+        (2, True)
     """
     return search(problem, k, algorithm, seed, time_limit)
 

@@ -12,12 +12,12 @@ from kcenter_core.control import Control
 from kcenter_core.errors import UnsupportedError
 from kcenter_core.model.geometry import to_coordinates
 from kcenter_core.solvers.baselines import annealing, genetic, grasp, kmeans, monte_carlo, swarm
+from kcenter_core.solvers.baselines.embedding import Embedding
 from kcenter_core.solvers.baselines.entries import BASELINES
 from kcenter_core.solvers.baselines.kmeans_plus_plus import spread_stores
 from kcenter_core.solvers.baselines.lloyd import anywhere
 from kcenter_core.solvers.baselines.macqueen import random_stores
 from kcenter_core.solvers.baselines.restarts import random_sites
-from kcenter_core.solvers.baselines.terrain import Terrain
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.solving.search import search
 from kcenter_core.travel.warehouses import existing_warehouses
@@ -112,13 +112,13 @@ def test_grasp_keeps_the_best_of_many_starts(monkeypatch):
 
 def test_kmeans_ends_where_scipy_does_from_the_same_start():
     start = np.column_stack([POINTS[:6], np.zeros(6)])
-    ended = kmeans.relax(Terrain(instance_of(FREE), 6), start, Control())
+    ended = kmeans.lloyd_iterations(Embedding(instance_of(FREE), 6), start, Control())
     assert ended.spots[:, :2] == pytest.approx(kmeans2(POINTS, POINTS[:6], 200, minit="matrix")[0])
 
 
 @pytest.mark.parametrize("name", ["macqueen", "lloyd", "kmeans++"])
 def test_kmeans_keeps_the_best_of_several_runs_and_says_what_it_steers_by(name, monkeypatch):
-    runs = spy_on(monkeypatch, kmeans, "relax")
+    runs = spy_on(monkeypatch, kmeans, "lloyd_iterations")
     demand = np.arange(1.0, 71.0)
     plan = kc.solve(kc.Problem.from_points(POINTS, "free", "mean", demand=demand), 5, name)
     trips = [cdist(run.spots[:, :2], POINTS).min(axis=0) for run in runs]
@@ -139,8 +139,8 @@ def test_kmeans_on_a_bare_matrix_uses_medoids():
 
 
 def starts_of(start, problem, k):
-    terrain, rng = Terrain(instance_of(problem), k), np.random.default_rng(0)
-    return np.array([start(terrain, rng) for _ in range(1500)])
+    embedding, rng = Embedding(instance_of(problem), k), np.random.default_rng(0)
+    return np.array([start(embedding, rng) for _ in range(1500)])
 
 
 def test_macqueen_starts_on_distinct_stores_with_equal_chances():
@@ -190,19 +190,21 @@ def test_a_child_has_one_parents_warehouse_in_each_region():
 def test_annealing_accepts_setbacks_only_while_it_is_hot(heat, climbs):
     instance = instance_of(kc.Problem.from_points(POINTS, "free", "mean"))
     rng = np.random.default_rng(0)
-    walk, served = annealing.begin(instance, random_sites(instance, 4, rng))
+    chain, served = annealing.begin(instance, random_sites(instance, 4, rng))
     means = []
     for _ in range(12):
-        annealing.wander(Terrain(instance, 4), walk, served, heat, rng)
-        means.append(cdist(walk.spots[0, :, :2], POINTS).min(axis=0).mean())
+        annealing.metropolis_stage(Embedding(instance, 4), chain, served, heat, rng)
+        means.append(cdist(chain.spots[0, :, :2], POINTS).min(axis=0).mean())
     assert (np.diff(means) > 1e-9).any() == climbs
-    assert cdist(walk.spots[1, :, :2], POINTS).min(axis=0).mean() <= min(means) + 1e-9
+    assert cdist(chain.spots[1, :, :2], POINTS).min(axis=0).mean() <= min(means) + 1e-9
 
 
 def test_annealing_cools_steadily_and_finds_the_optimum_of_a_small_case(monkeypatch):
-    heats, wander = [], annealing.wander
+    heats, metropolis_stage = [], annealing.metropolis_stage
     monkeypatch.setattr(
-        annealing, "wander", lambda *given: heats.append(given[3]) or wander(*given)
+        annealing,
+        "metropolis_stage",
+        lambda *given: heats.append(given[3]) or metropolis_stage(*given),
     )
     plan = kc.solve(ON_STORES, 3, "annealing")
     assert (np.diff(heats) < 0).all()

@@ -18,7 +18,7 @@ from kcenter_core.solvers.center.cover import Sets, members, reduced
 from kcenter_core.solvers.center.discs import disc_cells
 from kcenter_core.solvers.center.relaxation import relax
 from kcenter_core.solvers.center.search import simple_bound
-from kcenter_core.solvers.median.peaks import find_peaks
+from kcenter_core.solvers.median.continuous_pricing import price_surface
 from kcenter_core.solvers.space import PLANE, SPHERE
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.travel.warehouses import existing_warehouses
@@ -67,13 +67,13 @@ def test_branching_finds_a_cover_exactly_when_an_integer_program_does(seed):
 
 @settings(max_examples=40)
 @given(seeds, st.integers(1, 40))
-def test_prices_are_a_valid_proof_however_early_the_iterations_stop(seed, rounds):
+def test_duals_are_a_valid_proof_however_early_the_iterations_stop(seed, rounds):
     covers, cover = covering_case(seed)
     relaxation = linprog(np.ones(len(covers)), -1.0 * covers.T, -np.ones(covers.shape[1])).fun
-    prices = relax(cover, int(relaxation), np.zeros(len(cover.row_ids)), rounds=rounds).prices
-    assert prices.min() >= 0
-    assert (covers[:, cover.row_ids] @ prices).max() <= 1 + 1e-12
-    assert 0.7 * relaxation < prices.sum() <= relaxation + 1e-9
+    duals = relax(cover, int(relaxation), np.zeros(len(cover.row_ids)), rounds=rounds).duals
+    assert duals.min() >= 0
+    assert (covers[:, cover.row_ids] @ duals).max() <= 1 + 1e-12
+    assert 0.7 * relaxation < duals.sum() <= relaxation + 1e-9
 
 
 @given(seeds, st.sampled_from(["scattered", "grid", "near twins", "globe"]))
@@ -104,17 +104,19 @@ def test_whatever_one_point_reaches_some_cell_reaches(seed, layout):
 
 @settings(max_examples=60)
 @given(seeds, st.sampled_from(["mean", "coverage"]), st.sampled_from([1.0, 180.0]))
-def test_no_point_gains_more_than_the_peaks_allow(seed, objective, span):
+def test_no_point_gains_more_than_continuous_pricing_allows(seed, objective, span):
     rng = np.random.default_rng(seed)
     stores, trials = (rng.uniform(-span, span, (count, 2)) * (1, 0.5) for count in (40, 20_000))
     places = kc.Locations.of(stores, demand=rng.uniform(1, 9, 40))
     instance = instance_of(kc.Problem(places, objective=objective, service_limit=30 * span))
     weight, trips = instance.space.weight, haversine_km(np.vstack([trials, stores]), stores)
-    prices = weight * rng.random(40) * (100 * span if objective == "mean" else 1)
+    duals = weight * rng.random(40) * (100 * span if objective == "mean" else 1)
     terms = weight * (trips if objective == "mean" else trips > 30 * span)
-    most = np.maximum(0, prices - terms).sum(axis=1).max()
-    assert find_peaks(instance, prices, 0.0, most, 1e3).ceiling >= most
-    assert most <= find_peaks(instance, prices, 0.99 * most, 1e-3 * most, 1e8).ceiling <= 1.3 * most
+    most = np.maximum(0, duals - terms).sum(axis=1).max()
+    assert price_surface(instance, duals, 0.0, most, 1e3).ceiling >= most
+    assert (
+        most <= price_surface(instance, duals, 0.99 * most, 1e-3 * most, 1e8).ceiling <= 1.3 * most
+    )
 
 
 @given(seeds)

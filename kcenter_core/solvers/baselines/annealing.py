@@ -6,9 +6,9 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import kernel
+from kcenter_core.solvers.baselines.embedding import Embedding
 from kcenter_core.solvers.baselines.restarts import random_sites
 from kcenter_core.solvers.baselines.swaps import Served, empty_slots, put
-from kcenter_core.solvers.baselines.terrain import Terrain
 from kcenter_core.solvers.baselines.workload import refuse_if_too_large, repeats
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
@@ -20,7 +20,7 @@ FIRST_HEAT, LAST_HEAT = 0.1, 0.001
 """Temperatures, as shares of the part of the energy that falls to one warehouse."""
 
 
-class Walk(NamedTuple):
+class Chain(NamedTuple):
     """The present plan in row 0 and the best one seen in row 1. Sites are -1 when free."""
 
     spots: Floats
@@ -29,45 +29,45 @@ class Walk(NamedTuple):
 
 
 def annealing(instance: Instance, k: int, run: Run) -> Solution:
-    # Each move prices one warehouse, and one that passes may have to look at all k.
+    # Each move evaluates one warehouse, and one that passes may have to look at all k.
     trips = MOVES_PER_STAGE * instance.store_count * (2 + k // 20)
-    why = "prices every store for each of many thousand moves"
+    why = "measures every store for each of many thousand moves"
     refuse_if_too_large("annealing", instance, k, FEWEST_STAGES * trips, why)
     stages = repeats(trips / 4, FEWEST_STAGES, min(MOST_STAGES, 40 * k), run.effort)
-    rng, terrain = np.random.default_rng(run.seed), Terrain(instance, k)
-    walk, served = begin(instance, random_sites(instance, k, rng))
+    rng, embedding = np.random.default_rng(run.seed), Embedding(instance, k)
+    chain, served = begin(instance, random_sites(instance, k, rng))
     for stage, heat in enumerate(np.geomspace(FIRST_HEAT / k, LAST_HEAT / k, stages)):
         if run.control.expired:
             break
-        wander(terrain, walk, served, float(heat), rng)
-        run.control.report((stage + 1) / stages, "Cooling", float(walk.best_score[0]))
-    return Solution(walk.spots[1], None if instance.free else walk.sites[1])
+        metropolis_stage(embedding, chain, served, float(heat), rng)
+        run.control.report((stage + 1) / stages, "Cooling", float(chain.best_score[0]))
+    return Solution(chain.spots[1], None if instance.free else chain.sites[1])
 
 
-def begin(instance: Instance, start: Solution) -> tuple[Walk, Served]:
+def begin(instance: Instance, start: Solution) -> tuple[Chain, Served]:
     served = empty_slots(instance, len(start.spots))
     for slot, spot in enumerate(start.spots):
         put(served, instance.space.base, slot, instance.costs(spot))
     score = np.array(instance.score(start.spots))
-    return Walk(np.array([start.spots] * 2), np.array([start.sites] * 2), score), served
+    return Chain(np.array([start.spots] * 2), np.array([start.sites] * 2), score), served
 
 
-def wander(
-    terrain: Terrain, walk: Walk, served: Served, heat: float, rng: np.random.Generator
+def metropolis_stage(
+    embedding: Embedding, chain: Chain, served: Served, heat: float, rng: np.random.Generator
 ) -> None:
     """One stage of moves. One that multiplies the energy by f passes with chance f^(−1/heat)."""
-    instance = terrain.instance
-    points = walk.spots[0] if instance.free else terrain.site_points[walk.sites[0]]
-    slots, spots = terrain.random_moves(points, served.first_cost, MOVES_PER_STAGE, rng)
+    instance = embedding.instance
+    points = chain.spots[0] if instance.free else embedding.site_points[chain.sites[0]]
+    slots, spots = embedding.random_moves(points, served.first_cost, MOVES_PER_STAGE, rng)
     sites = np.full(len(slots), -1, dtype=np.int64)
     if not instance.free:
-        sites = terrain.nearest_sites(spots)
-        # Some moves go to any site at all, so that none is out of the walk's reach.
+        sites = embedding.nearest_sites(spots)
+        # Some moves go to any site at all, so that none is out of the chain's reach.
         anywhere = rng.random(len(sites)) < 0.05
         sites[anywhere] = rng.integers(instance.site_count, size=np.count_nonzero(anywhere))
         spots = instance.sites[sites]
     allowances = np.exp(heat * rng.exponential(size=len(slots)))
-    _try_moves(instance.space, walk, served, slots, spots, sites, allowances)
+    _try_moves(instance.space, chain, served, slots, spots, sites, allowances)
 
 
 @kernel
@@ -93,7 +93,7 @@ def _occupied(spots: Floats, spot: Floats) -> bool:
 @kernel
 def _try_moves(
     space: Space,
-    walk: Walk,
+    chain: Chain,
     served: Served,
     slots: Ints,
     spots: Floats,
@@ -107,7 +107,7 @@ def _try_moves(
     energy = _energy(space, value, tie)
     for move in range(len(slots)):
         slot = slots[move]
-        if _occupied(walk.spots[0], spots[move]):
+        if _occupied(chain.spots[0], spots[move]):
             continue
         fill_costs(space, spots[move], row)
         for i in range(len(row)):
@@ -117,12 +117,12 @@ def _try_moves(
             continue
         energy = _energy(space, value, tie)
         put(served, space.base, slot, row)
-        walk.sites[0, slot] = sites[move]
+        chain.sites[0, slot] = sites[move]
         for axis in range(3):
-            walk.spots[0, slot, axis] = spots[move, axis]
-        if (value, tie) < (walk.best_score[0], walk.best_score[1]):
-            walk.best_score[0], walk.best_score[1] = value, tie
-            for kept in range(walk.sites.shape[1]):
-                walk.sites[1, kept] = walk.sites[0, kept]
+            chain.spots[0, slot, axis] = spots[move, axis]
+        if (value, tie) < (chain.best_score[0], chain.best_score[1]):
+            chain.best_score[0], chain.best_score[1] = value, tie
+            for kept in range(chain.sites.shape[1]):
+                chain.sites[1, kept] = chain.sites[0, kept]
                 for axis in range(3):
-                    walk.spots[1, kept, axis] = walk.spots[0, kept, axis]
+                    chain.spots[1, kept, axis] = chain.spots[0, kept, axis]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Floats
+from kcenter_core.solvers.baselines.embedding import Embedding, paired_with, without_repeats
 from kcenter_core.solvers.baselines.restarts import random_sites
-from kcenter_core.solvers.baselines.terrain import Terrain, paired_with, without_repeats
 from kcenter_core.solvers.baselines.workload import refuse_if_too_large
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
@@ -28,14 +28,14 @@ def genetic(instance: Instance, k: int, run: Run) -> Solution:
     plans = POPULATION * GENERATIONS
     trips = plans * k * instance.store_count
     refuse_if_too_large("genetic", instance, k, trips, f"measures {plans:,} whole plans")
-    rng, terrain = np.random.default_rng(run.seed), Terrain(instance, k)
-    founders = [terrain.points_of(random_sites(instance, k, rng)) for _ in range(POPULATION)]
-    population = _fittest([_born(terrain, points) for points in founders])
+    rng, embedding = np.random.default_rng(run.seed), Embedding(instance, k)
+    founders = [embedding.points_of(random_sites(instance, k, rng)) for _ in range(POPULATION)]
+    population = _fittest([_born(embedding, points) for points in founders])
     generations = round(GENERATIONS * run.effort)
     for done in range(generations):
         if run.control.expired:
             break
-        children = [_child(terrain, population, rng) for _ in range(POPULATION)]
+        children = [_child(embedding, population, rng) for _ in range(POPULATION)]
         population = _fittest(population + children)
         message = f"Generation {done + 1} of {generations}"
         run.control.report((done + 1) / generations, message, population[0].score[0])
@@ -47,20 +47,24 @@ def crossover(mother: Floats, father: Floats, rng: np.random.Generator) -> Float
     return np.where(rng.random((len(mother), 1)) < 0.5, mother, paired_with(mother, father))
 
 
-def _child(terrain: Terrain, population: list[Individual], rng: np.random.Generator) -> Individual:
+def _child(
+    embedding: Embedding, population: list[Individual], rng: np.random.Generator
+) -> Individual:
     # The population is in order of fitness, so the lowest place drawn wins a tournament.
     winners = rng.integers(len(population), size=(2, TOURNAMENT)).min(axis=1)
     mother, father = (population[place] for place in winners)
-    points = crossover(terrain.points_of(mother.solution), terrain.points_of(father.solution), rng)
-    slots, targets = terrain.random_moves(points, mother.costs, int(rng.geometric(0.6)), rng)
+    points = crossover(
+        embedding.points_of(mother.solution), embedding.points_of(father.solution), rng
+    )
+    slots, targets = embedding.random_moves(points, mother.costs, int(rng.geometric(0.6)), rng)
     points[slots] = targets
-    return _born(terrain, points)
+    return _born(embedding, points)
 
 
-def _born(terrain: Terrain, points: Floats) -> Individual:
-    solution = terrain.settle(points)
-    costs = terrain.instance.nearest(solution.spots)[1]
-    return Individual(score_costs(terrain.instance.space, costs), solution, costs)
+def _born(embedding: Embedding, points: Floats) -> Individual:
+    solution = embedding.settle(points)
+    costs = embedding.instance.nearest(solution.spots)[1]
+    return Individual(score_costs(embedding.instance.space, costs), solution, costs)
 
 
 def _fittest(individuals: list[Individual]) -> list[Individual]:

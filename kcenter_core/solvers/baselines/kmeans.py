@@ -7,14 +7,14 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
+from kcenter_core.solvers.baselines.embedding import Embedding, without_repeats
 from kcenter_core.solvers.baselines.restarts import best_of
-from kcenter_core.solvers.baselines.terrain import Terrain, without_repeats
 from kcenter_core.solvers.baselines.workload import refuse_if_too_large, repeats
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.space import MAX
 
-Start = Callable[[Terrain, np.random.Generator], Floats]
+Start = Callable[[Embedding, np.random.Generator], Floats]
 """Gives the k points that one run begins with."""
 
 FEWEST_RUNS, MOST_RUNS = 5, 30
@@ -35,10 +35,10 @@ def best_kmeans(name: str, start: Start, instance: Instance, k: int, run: Run) -
         trips += 10 * instance.site_count * instance.store_count
     why = "assigns every store anew in each step of several runs"
     refuse_if_too_large(name, instance, k, FEWEST_RUNS * trips, why)
-    terrain = Terrain(instance, k)
+    embedding = Embedding(instance, k)
 
     def attempt(rng: np.random.Generator) -> Solution:
-        return relax(terrain, start(terrain, rng), run.control)
+        return lloyd_iterations(embedding, start(embedding, rng), run.control)
 
     best = best_of(repeats(trips, FEWEST_RUNS, MOST_RUNS, run.effort), attempt, instance, run)
     notes = (_NOTE, _MEDOID_NOTE) if by_medoids else (_NOTE,)
@@ -51,14 +51,14 @@ def pull(instance: Instance) -> Floats:
     return space.priority**2 if space.objective == MAX else space.weight
 
 
-def relax(terrain: Terrain, points: Floats, control: Control) -> Solution:
+def lloyd_iterations(embedding: Embedding, points: Floats, control: Control) -> Solution:
     """Assign and recentre until nothing changes.
 
     With straight lines the centres move freely and go to sites at the end, as going there in
-    every step stalls early. A table prices trips from sites only, so there they must.
+    every step stalls early. A table gives trips from sites only, so there they must.
     """
-    instance = terrain.instance
-    solution = terrain.settle(points) if instance.tabulated else Solution(points)
+    instance = embedding.instance
+    solution = embedding.settle(points) if instance.tabulated else Solution(points)
     seen: set[bytes] = set()
     while len(seen) < MOST_STEPS and not control.expired:
         slots, costs = instance.nearest(solution.spots)
@@ -69,23 +69,23 @@ def relax(terrain: Terrain, points: Floats, control: Control) -> Solution:
         if instance.store_points is None:
             solution = _medoids(instance, solution, slots)
         else:
-            points = _centres(terrain, terrain.points_of(solution), slots, costs)
-            solution = terrain.settle(points) if instance.tabulated else Solution(points)
-    return solution if instance.tabulated else terrain.settle(solution.spots)
+            points = _centres(embedding, embedding.points_of(solution), slots, costs)
+            solution = embedding.settle(points) if instance.tabulated else Solution(points)
+    return solution if instance.tabulated else embedding.settle(solution.spots)
 
 
-def _centres(terrain: Terrain, points: Floats, slots: Ints, costs: Floats) -> Floats:
+def _centres(embedding: Embedding, points: Floats, slots: Ints, costs: Floats) -> Floats:
     """Each group's centre of gravity. A warehouse with no stores goes to a badly served one."""
-    weights, bins = pull(terrain.instance), len(points) + 1
+    weights, bins = pull(embedding.instance), len(points) + 1
     mass = np.bincount(slots + 1, weights, bins)[1:]
-    sums = [np.bincount(slots + 1, weights * axis, bins)[1:] for axis in terrain.store_points.T]
+    sums = [np.bincount(slots + 1, weights * axis, bins)[1:] for axis in embedding.store_points.T]
     used = mass > 0
-    points[used] = terrain.instance.on_surface(np.column_stack(sums)[used] / mass[used, None])
+    points[used] = embedding.instance.on_surface(np.column_stack(sums)[used] / mass[used, None])
     if not used.all():
         need = weights * costs**2
         worst = np.argsort(-need, kind="stable")[: np.count_nonzero(~used)]
         worst = worst[need[worst] > 0]
-        points[np.flatnonzero(~used)[: len(worst)]] = terrain.store_points[worst]
+        points[np.flatnonzero(~used)[: len(worst)]] = embedding.store_points[worst]
     return points
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from kcenter_core.arrays import Floats
+from kcenter_core.solvers.baselines.embedding import Embedding
 from kcenter_core.solvers.baselines.kmeans import best_kmeans, pull
-from kcenter_core.solvers.baselines.terrain import Terrain
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
 
@@ -13,15 +13,15 @@ def kmeans_plus_plus(instance: Instance, k: int, run: Run) -> Solution:
     return best_kmeans("kmeans++", spread_stores, instance, k, run)
 
 
-def spread_stores(terrain: Terrain, rng: np.random.Generator) -> Floats:
-    instance = terrain.instance
+def spread_stores(embedding: Embedding, rng: np.random.Generator) -> Floats:
+    instance = embedding.instance
     weights, costs = pull(instance), instance.space.base
-    points = np.empty((terrain.k, 3))
-    for slot in range(terrain.k):
+    points = np.empty((embedding.k, 3))
+    for slot in range(embedding.k):
         chances = weights * costs**2
         store = rng.choice(len(costs), p=chances / chances.sum() if chances.any() else None)
-        spot = points[slot] = terrain.store_points[store]
+        spot = points[slot] = embedding.store_points[store]
         if instance.tabulated:
-            spot = instance.sites[terrain.nearest_sites(points[slot : slot + 1])[0]]
+            spot = instance.sites[embedding.nearest_sites(points[slot : slot + 1])[0]]
         costs = np.minimum(costs, instance.costs(spot))
     return points

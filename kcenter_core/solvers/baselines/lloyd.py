@@ -4,9 +4,9 @@ import numpy as np
 
 from kcenter_core.arrays import Floats
 from kcenter_core.model.geometry import to_coordinates, to_points
+from kcenter_core.solvers.baselines.embedding import Embedding
 from kcenter_core.solvers.baselines.kmeans import best_kmeans
 from kcenter_core.solvers.baselines.restarts import random_sites
-from kcenter_core.solvers.baselines.terrain import Terrain
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
 
@@ -15,12 +15,12 @@ def lloyd(instance: Instance, k: int, run: Run) -> Solution:
     return best_kmeans("lloyd", anywhere, instance, k, run)
 
 
-def anywhere(terrain: Terrain, rng: np.random.Generator) -> Floats:
+def anywhere(embedding: Embedding, rng: np.random.Generator) -> Floats:
     """Evenly over the box around the stores. A bare matrix has no area but its sites."""
-    instance, k = terrain.instance, terrain.k
+    instance, k = embedding.instance, embedding.k
     stores = instance.store_points
     if stores is None:
-        return terrain.points_of(random_sites(instance, k, rng))
+        return embedding.points_of(random_sites(instance, k, rng))
     if not instance.on_globe:
         return rng.uniform(stores.min(axis=0), stores.max(axis=0), (k, 3))
     # Turn the globe to put the stores around 0°, 0°, far from the poles and the antimeridian.

@@ -69,16 +69,16 @@ def _score_additions(space: Space, spots: Floats, costs: Floats, scores: Floats)
 
 @kernel
 def _best_exchange(
-    space: Space, served: Served, row: Floats, tally: Floats
+    space: Space, served: Served, row: Floats, losses: Floats
 ) -> tuple[int, float, float]:
     """The slot best given up for the warehouse whose costs are `row`, and the score then.
 
-    One walk over the stores prices every slot: `tally` gathers, for each, the longest trip, the
-    added mean and the added share beyond the limit among the stores that it would let go.
+    One walk over the stores evaluates every slot: `losses` gathers, for each, the longest trip,
+    the added mean and the added share beyond the limit among the stores that it would let go.
     """
     _, first, first_cost, _, second_cost = served
     weight, priority, limit = space.weight, space.priority, space.limit
-    tally[:] = 0.0
+    losses[:] = 0.0
     longest = mean = beyond = 0.0
     for i in range(len(row)):
         kept, let_go = min(row[i], first_cost[i]), min(row[i], second_cost[i])
@@ -86,21 +86,21 @@ def _best_exchange(
         mean += weight[i] * kept
         slot = first[i]
         if slot >= 0:
-            tally[slot, 0] = max(tally[slot, 0], priority[i] * let_go)
-            tally[slot, 1] += weight[i] * (let_go - kept)
+            losses[slot, 0] = max(losses[slot, 0], priority[i] * let_go)
+            losses[slot, 1] += weight[i] * (let_go - kept)
         if kept > limit:
             beyond += weight[i]
         elif let_go > limit:
-            tally[slot, 2] += weight[i]
+            losses[slot, 2] += weight[i]
     best, value, tie = 0, np.inf, np.inf
-    for slot in range(len(tally)):
-        worst, average = max(longest, tally[slot, 0]), mean + tally[slot, 1]
+    for slot in range(len(losses)):
+        worst, average = max(longest, losses[slot, 0]), mean + losses[slot, 1]
         if space.objective == MAX:
             one, two = worst, average
         elif space.objective == MEAN:
             one, two = average, worst
         else:
-            one, two = beyond + tally[slot, 2], average
+            one, two = beyond + losses[slot, 2], average
         if one < value or (one == value and two < tie):
             best, value, tie = slot, one, two
     return best, value, tie
@@ -109,14 +109,14 @@ def _best_exchange(
 @kernel
 def _try_exchanges(space: Space, spots: Floats, batch: Ints, chosen: Ints, served: Served) -> int:
     """Make each exchange that helps. Gives the last place in `batch` where one did, or -1."""
-    row, tally = np.empty(len(space.base)), np.empty((len(chosen), 3))
+    row, losses = np.empty(len(space.base)), np.empty((len(chosen), 3))
     value, tie = score_costs(space, served.first_cost)
     last = -1
     for at in range(len(batch)):
         if batch[at] in chosen:
             continue
         fill_costs(space, spots[batch[at]], row)
-        slot, one, two = _best_exchange(space, served, row, tally)
+        slot, one, two = _best_exchange(space, served, row, losses)
         level = one <= value * (1 + 1e-3 * _ROUNDING)
         if one < value * (1 - _ROUNDING) or (level and two < tie * (1 - _ROUNDING)):
             chosen[slot], last = batch[at], at

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from kcenter_core.arrays import Floats
+from kcenter_core.solvers.baselines.embedding import Embedding, paired_with, without_repeats
 from kcenter_core.solvers.baselines.restarts import random_sites
-from kcenter_core.solvers.baselines.terrain import Terrain, paired_with, without_repeats
 from kcenter_core.solvers.baselines.workload import refuse_if_too_large, repeats
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
@@ -25,17 +25,17 @@ def swarm(instance: Instance, k: int, run: Run) -> Solution:
     why = "measures thousands of whole plans"
     refuse_if_too_large("swarm", instance, k, FEWEST_FLIGHTS * trips, why)
     flights = repeats(trips, FEWEST_FLIGHTS, min(MOST_FLIGHTS, 30 * k), run.effort)
-    rng, terrain = np.random.default_rng(run.seed), Terrain(instance, k)
+    rng, embedding = np.random.default_rng(run.seed), Embedding(instance, k)
 
     def score(points: Floats) -> tuple[float, float]:
-        return instance.score(terrain.settle(points).spots)
+        return instance.score(embedding.settle(points).spots)
 
-    starts = [terrain.points_of(random_sites(instance, k, rng)) for _ in range(PARTICLES)]
+    starts = [embedding.points_of(random_sites(instance, k, rng)) for _ in range(PARTICLES)]
     leader = min(starts, key=score)
     positions = np.array([paired_with(leader, points) for points in starts])
     own_best, own_scores = positions.copy(), [score(points) for points in positions]
     velocities = np.zeros_like(positions)
-    top_speed = TOP_SPEED * terrain.spacing
+    top_speed = TOP_SPEED * embedding.spacing
     for flight in range(flights):
         if run.control.expired:
             break
@@ -48,7 +48,7 @@ def swarm(instance: Instance, k: int, run: Run) -> Solution:
             if reached < own_scores[particle]:
                 own_best[particle], own_scores[particle] = points, reached
         run.control.report((flight + 1) / flights, "The swarm is flying", min(own_scores)[0])
-    best = without_repeats(instance, terrain.settle(own_best[own_scores.index(min(own_scores))]))
+    best = without_repeats(instance, embedding.settle(own_best[own_scores.index(min(own_scores))]))
     return replace(best, notes=(_LAYOUT_NOTE,) if instance.site_points is None else ())
 
 

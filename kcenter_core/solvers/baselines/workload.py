@@ -1,12 +1,12 @@
-"""How much work the baselines take on. Work is counted in trips priced, never in seconds."""
+"""How much work the baselines take on. Work is counted in trips measured, never in seconds."""
 
 from kcenter_core.errors import UnsupportedError
 from kcenter_core.solvers.instance import Instance
 
 MOST_TRIPS = 3e10
-"""A baseline refuses an input on which its shortest fair run would price more trips."""
+"""A baseline refuses an input on which its shortest fair run would measure more trips."""
 USUAL_TRIPS = 1e9
-"""A baseline repeats itself less often once a run would price more trips than this."""
+"""A baseline repeats itself less often once a run would measure more trips than this."""
 
 
 def refuse_if_too_large(name: str, instance: Instance, k: int, trips: float, why: str) -> None:

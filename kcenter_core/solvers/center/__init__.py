@@ -1,1 +1,1 @@
-"""The shortest longest trip, as a series of covering questions: search and proof."""
+"""The p-center problem, as a series of set-cover problems: primal search and lower bounds."""

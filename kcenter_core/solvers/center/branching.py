@@ -1,6 +1,6 @@
-"""Settles a covering question by branch and bound, in steps that the caller can count and stop.
+"""Settles a set-cover problem by branch and bound, in steps that the caller can count and stop.
 
-Every node is reduced afresh, split into independent parts and priced by the relaxation.
+Every node is reduced afresh, split into independent parts and bounded by the relaxation.
 """
 
 from collections.abc import Generator
@@ -10,7 +10,9 @@ import numpy as np
 
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.compiled import kernel
+from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.center.cover import Cover, Sets, members, reduced, selected, sizes
+from kcenter_core.solvers.center.parameters import CENTER
 from kcenter_core.solvers.center.relaxation import MARGIN, relax, sum_over
 
 Steps = Generator[float, None, list[int] | None]
@@ -24,16 +26,16 @@ class TooDeepError(Exception):
 
 class Node(NamedTuple):
     cover: Cover
-    prices: Floats
+    duals: Floats
     shares: Floats
 
 
 class Branching:
     """`done` estimates the share of the tree that is behind."""
 
-    def __init__(self, cover: Cover, k: int, prices: Floats) -> None:
+    def __init__(self, cover: Cover, k: int, duals: Floats) -> None:
         self.done = 0.0
-        root = Node(cover, prices, np.zeros(len(cover.column_ids)))
+        root = Node(cover, duals, np.zeros(len(cover.column_ids)))
         self.steps = self._cover(root, k, 1.0, 0)
 
     def _cover(self, node: Node | None, k: int, share: float, depth: int) -> Steps:
@@ -44,7 +46,7 @@ class Branching:
         taken: list[int] = []
         while node is not None and len(taken) <= k:
             cover, left = node.cover, k - len(taken)
-            yield 1.5e5 + 25.0 * len(cover.rows.items)
+            yield estimate.branching_node(len(cover.rows.items))
             if len(cover.row_ids) == 0:
                 return taken
             forced = np.unique(cover.rows.items[cover.rows.start[:-1][sizes(cover.rows) == 1]])
@@ -52,21 +54,21 @@ class Branching:
                 taken += cover.column_ids[forced].tolist()
                 node = _taking(node, forced.tolist(), np.ones(len(node.shares), dtype=np.bool_))
                 continue
-            rounds = 3 if depth else 20
-            relaxed = relax(cover, left, node.prices, node.shares, rounds=rounds)
+            rounds = CENTER.node_rounds if depth else CENTER.root_rounds
+            relaxed = relax(cover, left, node.duals, node.shares, rounds=rounds)
             yield relaxed.work
-            spare = left + MARGIN - relaxed.prices.sum()
+            spare = left + MARGIN - relaxed.duals.sum()
             if spare < 0:
                 break
             node = Node(cover, relaxed.guess, relaxed.shares)
-            # A cover that uses a column needs the prices' sum plus that column's shortfall.
+            # A cover that uses a column needs the duals' sum plus that column's reduced cost.
             room = spare - (1.0 - relaxed.loads)
-            if (room < 0).mean() > 0.25:
+            if (room < 0).mean() > CENTER.fixing_share:
                 node = _taking(node, [], room >= 0)
                 continue
             parts = _parts(cover)
             if parts.any():
-                rest = yield from self._by_parts(node, parts, relaxed.prices, left, share, depth)
+                rest = yield from self._by_parts(node, parts, relaxed.duals, left, share, depth)
             else:
                 rest = yield from self._by_row(node, room / (spare or 1.0), left, share, depth)
             if rest is not None:
@@ -77,9 +79,9 @@ class Branching:
 
     def _by_row(self, node: Node, room: Floats, k: int, share: float, depth: int) -> Steps:
         """Try each column of the row with the least choice, ruling out those tried before."""
-        allowed, choice = room >= 0, np.empty(len(node.prices))
+        allowed, choice = room >= 0, np.empty(len(node.duals))
         sum_over(node.cover.rows, np.where(allowed, 0.3 + room**2, 0.0), choice)
-        options = members(node.cover.rows, int((choice / (0.3 + node.prices)).argmin()))
+        options = members(node.cover.rows, int((choice / (0.3 + node.duals)).argmin()))
         options = options[allowed[options]]
         options = options[np.argsort(-node.shares[options], kind="stable")]
         for column in options.tolist():
@@ -91,10 +93,10 @@ class Branching:
         return None
 
     def _by_parts(
-        self, node: Node, parts: Ints, prices: Floats, k: int, share: float, depth: int
+        self, node: Node, parts: Ints, duals: Floats, k: int, share: float, depth: int
     ) -> Steps:
         """Cover each part with its fewest columns, and the largest with what is left."""
-        least = np.ceil(np.bincount(parts, prices) - MARGIN).astype(np.int64)
+        least = np.ceil(np.bincount(parts, duals) - MARGIN).astype(np.int64)
         spare, taken = k - int(least.sum()), []
         order = np.argsort(np.bincount(parts), kind="stable").tolist()
         for part in order:
@@ -113,7 +115,7 @@ class Branching:
 
 def _taking(node: Node, columns: list[int], allowed: Bools) -> Node | None:
     """What is left to cover, with the allowed columns, once `columns` are open."""
-    waiting = np.ones(len(node.prices), dtype=np.bool_)
+    waiting = np.ones(len(node.duals), dtype=np.bool_)
     for column in columns:
         waiting[members(node.cover.columns, column)] = False
     return _within(node, np.flatnonzero(allowed), np.flatnonzero(waiting))
@@ -121,12 +123,12 @@ def _taking(node: Node, columns: list[int], allowed: Bools) -> Node | None:
 
 def _within(node: Node, columns: Ints, rows: Ints) -> Node | None:
     cover = node.cover
-    part = reduced(selected(cover.columns, columns, rows, len(node.prices)), columns, rows)
+    part = reduced(selected(cover.columns, columns, rows, len(node.duals)), columns, rows)
     if part is None:
         return None
     columns, rows = part.column_ids, part.row_ids
     part = part._replace(column_ids=cover.column_ids[columns], row_ids=cover.row_ids[rows])
-    return Node(part, node.prices[rows], node.shares[columns])
+    return Node(part, node.duals[rows], node.shares[columns])
 
 
 def _parts(cover: Cover) -> Ints:

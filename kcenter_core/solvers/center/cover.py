@@ -1,4 +1,4 @@
-"""A covering question: which sets (columns) hold which stores (rows), and how to shrink it."""
+"""A set-cover problem: which sets (columns) hold which stores (rows), and how to shrink it."""
 
 from typing import NamedTuple
 
@@ -70,7 +70,7 @@ def largest_sets(sets: Sets, item_count: int) -> Ints:
 
 
 def reduced(columns: Sets, column_ids: Ints, row_ids: Ints) -> Cover | None:
-    """The same question without the columns and rows that cannot matter; None if it is hopeless.
+    """The same problem without the columns and rows that cannot matter; None if it is hopeless.
 
     A column within another is never needed. A row is covered for free if every column of some
     other row holds it too.

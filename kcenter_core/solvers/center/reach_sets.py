@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import kernel
+from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.center.circle_walk import new_discs
 from kcenter_core.solvers.center.cover import Sets
 from kcenter_core.solvers.center.discs import disc_cells
@@ -49,10 +50,10 @@ class ReachFinder:
         if self.instance.free:
             discs = new_discs(space.kind, space.stores[stores], allowed / space.scale)
             sets, spots = disc_cells(discs)
-            return Reach(sets, spots, None, 1.0 * len(stores) ** 2 + 24.0 * len(sets.items))
+            return Reach(sets, spots, None, estimate.disc_cells(len(stores), len(sets.items)))
         sets = self.from_spots(self._sites, stores, allowed)
-        pairs = len(self._sites) * len(stores) * (2.0 if space.kind == TABLE else 0.05)
-        work = pairs + 6.0 * len(sets.items) + 80.0 * len(self._sites)
+        sizes = len(self._sites), len(stores), len(sets.items)
+        work = estimate.reach_sets(*sizes, tabulated=space.kind == TABLE)
         return Reach(sets, self._sites, self.order, work)
 
     def from_spots(self, spots: Floats, stores: Ints, allowed: Floats) -> Sets:

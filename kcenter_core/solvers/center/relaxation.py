@@ -1,7 +1,7 @@
-"""The linear relaxation of a covering question, and the proof that it yields.
+"""The linear relaxation of a set-cover problem, and the proof that it yields.
 
-Give each row a price so that no column's rows cost more than 1 together. Every cover then needs
-at least as many columns as the prices sum to. The prices come from primal-dual iterations
+Give each row a dual so that no column's rows sum to more than 1. Every cover then needs
+at least as many columns as the duals sum to. The duals come from primal-dual iterations
 (Chambolle and Pock), but the proof rests only on that last check, not on their converging.
 """
 
@@ -11,24 +11,23 @@ import numpy as np
 
 from kcenter_core.arrays import Bools, Floats
 from kcenter_core.compiled import kernel
+from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.center.cover import Cover, Sets, selected, sizes
+from kcenter_core.solvers.center.parameters import CENTER
 
 MARGIN = 1e-7
-"""Prices must pass k by this much, which is far beyond the rounding in their sum."""
-_BALANCE = 12.0
-"""Long steps for the shares and short ones for the prices keep the prices nearly valid."""
-_STEPS = 40
+"""Duals must pass k by this much, which is far beyond the rounding in their sum."""
 
 
 class Relaxed(NamedTuple):
-    """`prices` and their `loads` per column are a valid proof of `prices.sum()` columns."""
+    """`duals` and their `loads` per column are a valid proof of `duals.sum()` columns."""
 
-    prices: Floats
+    duals: Floats
     loads: Floats
     shares: Floats
     """How far each column is open in a nearly feasible fractional cover."""
     guess: Floats
-    """Prices to start the next, similar question from."""
+    """Duals to start the next, similar problem from."""
     estimate: float
     """Of the relaxation's value."""
     work: float
@@ -49,28 +48,35 @@ def relax(
     for done in range(rounds):
         # Only columns that are open or nearly pay their way take part in the iterations.
         active = (x > 0) | (active & (loads > 0.997))
-        _add_dearest(cover.rows, loads, active)
+        _add_violated(cover.rows, loads, active)
         which = np.flatnonzero(active)
         columns = selected(cover.columns, which, every_row, row_count)
         degrees = np.bincount(columns.items, minlength=row_count).astype(np.float64)
         some = x[which]
         room = np.zeros((3, max(row_count, len(which))))
-        _iterate(columns, some, y, _BALANCE / sizes(columns), 1 / _BALANCE / degrees, room)
+        _iterate(
+            columns,
+            some,
+            y,
+            CENTER.primal_dual_balance / sizes(columns),
+            1 / CENTER.primal_dual_balance / degrees,
+            room,
+        )
         x[which] = some
         sum_over(cover.columns, y, loads)
-        work += _STEPS * (1.2 * len(columns.items) + 6 * len(which))
-        work += 2.0 * len(cover.rows.items) + 6e4
-        estimate = float(y.sum() + x @ (1 - loads))
+        work += estimate.primal_dual_steps(CENTER.primal_dual_steps, len(columns.items), len(which))
+        work += estimate.column_loads(len(cover.rows.items))
+        value = float(y.sum() + x @ (1 - loads))
         doubt = 2 * abs(x.sum() - y.sum()) + 0.002 * k
-        settled = done >= 3 and estimate + doubt < k and loads.max() < 1.03
+        settled = done >= 3 and value + doubt < k and loads.max() < 1.03
         if (y.sum() > k and done > 0) or settled or done == rounds - 1:
-            prices, held = y.copy(), loads.copy()
-            _make_valid(cover.columns, cover.rows, prices, held)
-            work += 4.0 * len(cover.rows.items)
-            best = max(best, (prices, held), key=lambda proof: proof[0].sum())
+            duals, held = y.copy(), loads.copy()
+            _make_valid(cover.columns, cover.rows, duals, held)
+            work += estimate.dual_repair(len(cover.rows.items))
+            best = max(best, (duals, held), key=lambda proof: proof[0].sum())
             if best[0].sum() > k + MARGIN or settled:
                 break
-    return Relaxed(*best, x, y, estimate, work)
+    return Relaxed(*best, x, y, value, work)
 
 
 @kernel
@@ -84,7 +90,7 @@ def sum_over(sets: Sets, values: Floats, sums: Floats) -> None:
 
 
 @kernel
-def _add_dearest(rows: Sets, loads: Floats, active: Bools) -> None:
+def _add_violated(rows: Sets, loads: Floats, active: Bools) -> None:
     """Take in each row's most loaded idle column, if overloaded or the row has no other."""
     start, items = rows
     for row in range(len(start) - 1):
@@ -105,7 +111,7 @@ def _iterate(
     """Take the steps, and leave their averages in `x` and `y`."""
     start, items = columns
     covered, x_sum, y_sum = room[0], room[1], room[2]
-    for _ in range(_STEPS):
+    for _ in range(CENTER.primal_dual_steps):
         for j in range(len(x)):
             load = 0.0
             for at in range(start[j], start[j + 1]):
@@ -121,26 +127,26 @@ def _iterate(
             y_sum[i] += y[i]
             covered[i] = 0.0
     for j in range(len(x)):
-        x[j] = x_sum[j] / _STEPS if x[j] > 0.0 else 0.0
+        x[j] = x_sum[j] / CENTER.primal_dual_steps if x[j] > 0.0 else 0.0
     for i in range(len(y)):
-        y[i] = y_sum[i] / _STEPS
+        y[i] = y_sum[i] / CENTER.primal_dual_steps
 
 
 @kernel
-def _make_valid(columns: Sets, rows: Sets, prices: Floats, loads: Floats) -> None:
-    """Scale each price down by its most loaded column, then raise it as far as all allow."""
+def _make_valid(columns: Sets, rows: Sets, duals: Floats, loads: Floats) -> None:
+    """Scale each dual down by its most loaded column, then raise it as far as all allow."""
     start, items = rows
-    for row in range(len(prices)):
+    for row in range(len(duals)):
         most = 1.0
         for at in range(start[row], start[row + 1]):
             most = max(most, loads[items[at]])
-        prices[row] /= most
-    sum_over(columns, prices, loads)
-    for row in range(len(prices)):
+        duals[row] /= most
+    sum_over(columns, duals, loads)
+    for row in range(len(duals)):
         most = 0.0
         for at in range(start[row], start[row + 1]):
             most = max(most, loads[items[at]])
         if most < 1.0:
-            prices[row] += 1.0 - most
+            duals[row] += 1.0 - most
             for at in range(start[row], start[row + 1]):
                 loads[items[at]] += 1.0 - most

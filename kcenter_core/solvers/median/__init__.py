@@ -1,1 +1,1 @@
-"""The lowest sum over stores: mean distance, demand beyond a limit, or yearly cost."""
+"""The p-median problem and its kin: multi-source Weber, maximal covering, and site costs."""

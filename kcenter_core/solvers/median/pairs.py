@@ -78,10 +78,10 @@ def cheaper_than(pairs: Pairs, places: Ints, ceiling: Floats) -> Pairs:
     return Pairs(Sets(sets.start, sets.items[:end]), terms[:end], ceiling, pairs.opening[places])
 
 
-def gains(pairs: Pairs, prices: Floats) -> Floats:
-    """For each place: what it saves the stores against their prices, less its opening."""
+def gains(pairs: Pairs, multipliers: Floats) -> Floats:
+    """For each place: what it saves the stores against their multipliers, less its opening."""
     saved = np.empty(len(pairs.opening))
-    _sum_savings(pairs.sets, pairs.terms, prices, saved)
+    _sum_savings(pairs.sets, pairs.terms, multipliers, saved)
     return saved - pairs.opening
 
 
@@ -123,10 +123,10 @@ def _filter(
 
 
 @kernel
-def _sum_savings(sets: Sets, terms: Floats, prices: Floats, saved: Floats) -> None:
+def _sum_savings(sets: Sets, terms: Floats, multipliers: Floats, saved: Floats) -> None:
     start, items = sets
     for place in range(len(saved)):
         total = 0.0
         for at in range(start[place], start[place + 1]):
-            total += max(0.0, prices[items[at]] - terms[at])
+            total += max(0.0, multipliers[items[at]] - terms[at])
         saved[place] = total

@@ -1,28 +1,28 @@
-"""The places that the search for a lowest sum is working with, and the pairs that go with them."""
+"""The places that the p-median search is working with, and the pairs that go with them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
+from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.center.reach_sets import ReachFinder
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median.pairs import Pairs, terms_at, two_nearest
+from kcenter_core.solvers.median.parameters import MEDIAN
 from kcenter_core.solvers.space import COVERAGE
-
-_ALL_PAIRS_UP_TO = 50_000
 
 
 class Horizon(NamedTuple):
     """How far each store looks for a warehouse, judging by a good plan."""
 
     radius: Floats
-    deterrent: Floats
+    penalty: Floats
     """The term that a search is charged for leaving the store with none that near."""
     scale: Floats
     """The size of the store's term."""
-    prices: Floats
+    multipliers: Floats
     """A first guess."""
 
 
@@ -34,17 +34,18 @@ def horizon_of(instance: Instance, spots: Floats) -> Horizon:
     second = np.where(second < space.far, second, 2 * usual)
     if space.objective == COVERAGE:
         radius = np.where(exposed, np.inf, space.limit)
-        scale, prices = space.weight, space.weight / 2
+        scale, multipliers = space.weight, space.weight / 2
     else:
         first = np.where(reached, first, usual)
-        radius, scale = np.maximum(1.2 * second, 1.6 * first), space.weight * second
-        prices = space.weight * (first + 0.3 * (second - first))
-        if instance.store_count * instance.site_count <= _ALL_PAIRS_UP_TO:
+        radius = np.maximum(MEDIAN.second_reach * second, MEDIAN.first_reach * first)
+        scale = space.weight * second
+        multipliers = space.weight * (first + MEDIAN.first_multiplier * (second - first))
+        if instance.store_count * instance.site_count <= MEDIAN.all_pairs_up_to:
             radius[:] = np.inf
     radius[exposed & ((space.weight == 0) | ~reached)] = np.inf
-    deterrent = terms_at(space, np.minimum(2 * radius + 1e-3 * usual, space.base))
-    deterrent[exposed] = space.far
-    return Horizon(radius, deterrent, scale + (0.02 * scale.mean() or 1e-6 * space.far), prices)
+    penalty = terms_at(space, np.minimum(2 * radius + 1e-3 * usual, space.base))
+    penalty[exposed] = space.far
+    return Horizon(radius, penalty, scale + (0.02 * scale.mean() or 1e-6 * space.far), multipliers)
 
 
 def merged(*groups: Solution) -> tuple[Solution, Ints]:
@@ -76,5 +77,4 @@ def pairs_per_site(finder: ReachFinder, radius: Floats) -> float:
 
 
 def pairs_work(instance: Instance, pairs: Pairs) -> float:
-    scanned = len(pairs.opening) * instance.store_count
-    return 8.0 * len(pairs.terms) + scanned * (1.0 if instance.tabulated else 0.4) + 2e5
+    return estimate.pairs(instance, len(pairs.opening), len(pairs.terms))

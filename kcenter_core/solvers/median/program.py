@@ -1,4 +1,4 @@
-"""Closes the gap with an integer program, on the sites and trips that the prices leave possible."""
+"""Closes the gap with an integer program, on what reduced-cost fixing leaves possible."""
 
 import numpy as np
 from scipy import sparse
@@ -8,7 +8,7 @@ from kcenter_core.control import Control
 from kcenter_core.solvers.center.cover import sizes
 from kcenter_core.solvers.center.reach_sets import ReachFinder
 from kcenter_core.solvers.contract import Solution
-from kcenter_core.solvers.median.lagrange import bound_of
+from kcenter_core.solvers.median.lagrangian import bound_of
 from kcenter_core.solvers.median.pairs import (
     Pairs,
     cheaper_than,
@@ -27,7 +27,7 @@ def solve_program(
     finder: ReachFinder,
     best: Ints,
     value: float,
-    prices: Floats,
+    multipliers: Floats,
     gained: Floats,
     *,
     most_rows: float,
@@ -36,17 +36,17 @@ def solve_program(
 ) -> tuple[Ints, float] | None:
     """The program's sites and a lower bound, or None if it would have more than `most_rows`.
 
-    `gained` is every site's gain at `prices`. A plan costs at least their bound plus whatever it
-    forgoes in gain or pays above a price, so few choices can lead below `value`.
+    `gained` is every site's gain at `multipliers`. A plan costs at least their bound plus whatever
+    it forgoes in gain or pays above a multiplier, so few choices can lead below `value`.
     """
     instance, k = finder.instance, len(best)
     space, ranked = instance.space, np.sort(gained)[::-1]
-    gap = max(0.0, value - bound_of(prices, gained, k)) + 1e-9 * value
+    gap = max(0.0, value - bound_of(multipliers, gained, k)) + 1e-9 * value
     sites = np.union1d(np.flatnonzero(gained >= ranked[k - 1] - gap), best)
     forced = gained[sites] > (ranked[k] if len(ranked) > k else -np.inf) + gap
     spots = instance.sites[sites]
     served = instance.nearest(spots[forced])[1]
-    ceiling = np.minimum(prices + 2 * gap, terms_at(space, served))
+    ceiling = np.minimum(multipliers + 2 * gap, terms_at(space, served))
     if space.objective == COVERAGE:
         ceiling = np.where(instance.exposed, ceiling, np.minimum(ceiling, space.weight))
     radius = np.minimum(radius_for(space, ceiling), served)

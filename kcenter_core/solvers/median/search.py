@@ -1,7 +1,7 @@
-"""The search for the lowest sum, in rounds: price the stores, swap among places, look for more.
+"""The p-median search, in rounds: Lagrangian ascent, interchange, then pricing of new places.
 
-A pool holds the places in play. Prices show which of them are promising, which places outside it
-should join, and how far the best plan can be from the optimum.
+A pool holds the places in play. The multipliers show which of them are promising, which places
+outside it should join, and how far the best plan can be from the optimum.
 """
 
 import numpy as np
@@ -13,34 +13,33 @@ from kcenter_core.solvers.center.reach_sets import ReachFinder
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median import pool as pools
-from kcenter_core.solvers.median.coarse import spread_of_sites
-from kcenter_core.solvers.median.everywhere import survey
-from kcenter_core.solvers.median.lagrange import Priced, raise_prices
+from kcenter_core.solvers.median.aggregation import spread_of_sites
+from kcenter_core.solvers.median.lagrangian import Ascent, volume_ascent
 from kcenter_core.solvers.median.pairs import Pairs, cheaper_than, gains, pairs_within, total_of
+from kcenter_core.solvers.median.parameters import MEDIAN
+from kcenter_core.solvers.median.pricing import price_places
 from kcenter_core.solvers.median.program import solve_program
 from kcenter_core.solvers.median.swaps import swap_search
-from kcenter_core.solvers.median.weiszfeld import settled
-from kcenter_core.solvers.shared.chance import new_dice
+from kcenter_core.solvers.median.weiszfeld import locate_allocate
+from kcenter_core.solvers.shared.rng import new_rng
 from kcenter_core.solvers.space import MEAN
 
-_CORE_PER_WAREHOUSE = 5
 
-
-class SumSearch:
-    """Keeps the `best` solution, its `value`, and a `bound` with the `prices` that gave it."""
+class MedianSearch:
+    """Keeps the `best` solution, its `value`, and a `bound` with the `multipliers` that gave it."""
 
     def __init__(self, instance: Instance, starts: list[Solution], run: Run) -> None:
         self.best = min(starts, key=lambda start: total_of(instance, start))
         self.value = total_of(instance, self.best)
         self.bound = self.work = 0.0
-        self.prices: Floats | None = None
+        self.multipliers: Floats | None = None
         self._instance, self._control, self._k = instance, run.control, len(self.best.spots)
         self._finder = ReachFinder(instance)
-        self._dice = [new_dice(run.seed, number) for number in range(2)]
-        self._priced: Priced | None = None
+        self._rng = [new_rng(run.seed, number) for number in range(2)]
+        self._ascent: Ascent | None = None
         self._places: Solution | None = None
         self._gained: Floats | None = None
-        self._surveyed = -np.inf
+        self._priced_bound = -np.inf
 
     @property
     def proven(self) -> bool:
@@ -50,38 +49,41 @@ class SumSearch:
         """About `budget` of work on each of two cores."""
         instance, k = self._instance, self._k
         horizon = pools.horizon_of(instance, self.best.spots)
-        most = max(4 * k, int(budget / 80 / pools.pairs_per_site(self._finder, horizon.radius)))
+        most = max(
+            4 * k,
+            int(budget / MEDIAN.work_per_pair / pools.pairs_per_site(self._finder, horizon.radius)),
+        )
         pool, start = self._pool(most)
         pairs = pairs_within(self._finder, pool, horizon.radius)
-        for_swaps = pairs._replace(ceiling=horizon.deterrent)
-        priced, swapped = side_by_side(
-            lambda: self._price(pairs, horizon, 0.6 * budget),
-            lambda: swap_search(for_swaps, start, self._dice[0], 0.5 * budget),
+        for_swaps = pairs._replace(ceiling=horizon.penalty)
+        ascent, swapped = side_by_side(
+            lambda: self._ascend(pairs, horizon, MEDIAN.ascent_share * budget),
+            lambda: swap_search(for_swaps, start, self._rng[0], MEDIAN.interchange_share * budget),
         )
-        self._take(pools.some_of(pool, swapped), 0.1 * budget)
-        gained = gains(pairs, priced.prices)
-        promise = np.lexsort((-gained, -np.round(priced.shares, 3)))
-        self._search_core(pool, for_swaps, swapped, promise, 0.3 * budget)
+        self._take(pools.some_of(pool, swapped), MEDIAN.relocation_share * budget)
+        gained = gains(pairs, ascent.multipliers)
+        ranking = np.lexsort((-gained, -np.round(ascent.shares, 3)))
+        self._search_core(pool, for_swaps, swapped, ranking, MEDIAN.core_share * budget)
 
-        new = self._look_everywhere(priced.prices, float(np.partition(gained, -k)[-k]), budget)
+        new = self._price(ascent.multipliers, float(np.partition(gained, -k)[-k]), budget)
         if new.sites is None:
-            # Peaks come in crowds: keep the best beside each place of the pool.
+            # Maxima come in crowds: keep the best beside each place of the pool.
             beside = KDTree(pool.spots).query(new.spots)[1]
             new = pools.some_of(new, np.sort(np.unique(beside, return_index=True)[1]))
-        kept = pools.some_of(pool, promise[: max(_CORE_PER_WAREHOUSE * k, most // 2)])
+        kept = pools.some_of(pool, ranking[: max(MEDIAN.core_per_warehouse * k, most // 2)])
         self._places = pools.merged(kept, pools.some_of(new, np.arange(len(new.spots))[:most]))[0]
-        self._priced = priced
+        self._ascent = ascent
         self.work += budget + pools.pairs_work(instance, pairs)
 
     def prove(self, most_rows: float, node_limit: int | None) -> bool:
         """Try the integer program. Returns whether it was small enough to run."""
-        if self.prices is None or self._gained is None or self.best.sites is None:
+        if self.multipliers is None or self._gained is None or self.best.sites is None:
             return False
         outcome = solve_program(
             self._finder,
             self.best.sites,
             self.value,
-            self.prices,
+            self.multipliers,
             self._gained,
             most_rows=most_rows,
             node_limit=node_limit,
@@ -101,15 +103,17 @@ class SumSearch:
         pool, start = pools.merged(self.best, self._places)
         return pool, pools.made_distinct(start, len(pool.spots))
 
-    def _price(self, pairs: Pairs, horizon: pools.Horizon, budget: float) -> Priced:
-        last = self._priced
-        return raise_prices(
+    def _ascend(self, pairs: Pairs, horizon: pools.Horizon, budget: float) -> Ascent:
+        last = self._ascent
+        return volume_ascent(
             pairs,
             self._k,
-            horizon.prices if last is None else last.prices,
+            horizon.multipliers if last is None else last.multipliers,
             horizon.scale,
             target=self.value,
-            pace=0.5 if last is None else max(last.pace, 0.02),
+            step_size=MEDIAN.first_step
+            if last is None
+            else max(last.step_size, MEDIAN.resumed_step),
             budget=budget,
             control=self._control,
         )
@@ -122,31 +126,37 @@ class SumSearch:
     def _take(self, solution: Solution, budget: float) -> None:
         instance = self._instance
         if instance.free and instance.space.objective == MEAN:
-            solution = Solution(settled(instance, solution.spots, budget, self._control))
+            solution = Solution(locate_allocate(instance, solution.spots, budget, self._control))
         self._offer(solution)
 
     def _search_core(
-        self, pool: Solution, pairs: Pairs, best: Ints, promise: Ints, budget: float
+        self, pool: Solution, pairs: Pairs, best: Ints, ranking: Ints, budget: float
     ) -> None:
-        """Swap among the most promising places only, from the best plan and the prices' own."""
+        """Swap among the most promising places only, from the best plan and the Lagrangian one."""
         k = self._k
-        core = np.union1d(promise[: _CORE_PER_WAREHOUSE * k + 30], best)
+        core = np.union1d(ranking[: MEDIAN.core_per_warehouse * k + MEDIAN.core_extra], best)
         few = cheaper_than(pairs, core, pairs.ceiling)
 
         def from_start(number: int) -> Solution:
-            start = np.searchsorted(core, promise[:k] if number else best)
-            return pools.some_of(pool, core[swap_search(few, start, self._dice[number], budget)])
+            start = np.searchsorted(core, ranking[:k] if number else best)
+            return pools.some_of(pool, core[swap_search(few, start, self._rng[number], budget)])
 
         for found in in_threads(from_start, range(2)):
             self._take(found, 0.3 * budget)
 
-    def _look_everywhere(self, prices: Floats, level: float, budget: float) -> Solution:
+    def _price(self, multipliers: Floats, level: float, budget: float) -> Solution:
         """Raise the bound, and return the places that gain most."""
         gap = min(self.value - self.bound, 0.1 * self.value)
         precision = max(0.1 * gap, 1e-5 * self.value)
-        found = survey(self._finder, prices, self._k, level, precision, 0.4 * budget)
+        found = price_places(
+            self._finder, multipliers, self._k, level, precision, MEDIAN.pricing_share * budget
+        )
         self.work += found.work
-        if found.bound > self._surveyed:
-            self._surveyed, self.prices, self._gained = found.bound, prices, found.gained
+        if found.bound > self._priced_bound:
+            self._priced_bound, self.multipliers, self._gained = (
+                found.bound,
+                multipliers,
+                found.gained,
+            )
         self.bound = max(self.bound, found.bound)
         return found.places

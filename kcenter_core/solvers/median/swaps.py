@@ -1,7 +1,7 @@
-"""Swap search with nearest and second-nearest caches (Resende and Werneck), and random kicks.
+"""Fast interchange (Whitaker; Resende and Werneck), as an iterated local search.
 
-After a swap only the places near the stores that it touched are priced again, so a kick and its
-repair cost the same however large the map is.
+After a swap only the places near the stores that it touched are evaluated again, so a perturbation
+and its repair cost the same however large the map is.
 """
 
 from typing import NamedTuple
@@ -10,11 +10,12 @@ import numpy as np
 
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.compiled import inner, kernel, whole
+from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.center.cover import Indices, Sets
 from kcenter_core.solvers.median.pairs import Pairs
-from kcenter_core.solvers.shared.chance import below
+from kcenter_core.solvers.median.parameters import MEDIAN
+from kcenter_core.solvers.shared.rng import below
 
-_MOST_SWAPS_PER_KICK = 200
 _HEAD, _WAITING, _WORK, _CHEAPEST, _LOCKED = range(5)
 
 
@@ -34,8 +35,8 @@ class State(NamedTuple):
     counters: Ints
 
 
-def swap_search(pairs: Pairs, start: Ints, dice: Ints, budget: float) -> Ints:
-    """A local optimum from the distinct places `start`, kicked until `budget` is spent."""
+def swap_search(pairs: Pairs, start: Ints, rng: Ints, budget: float) -> Ints:
+    """A local optimum from the distinct places `start`, perturbed until `budget` is spent."""
     n, m, k = len(pairs.ceiling), len(pairs.opening), len(start)
     if k == m:
         return start
@@ -58,8 +59,8 @@ def swap_search(pairs: Pairs, start: Ints, dice: Ints, budget: float) -> Ints:
         queued=np.zeros(m, np.bool_),
         counters=np.array([0, 0, 8 * len(pairs.terms), 0, -1]),
     )
-    history = np.empty((_MOST_SWAPS_PER_KICK, 2), np.int64)
-    _search(pairs, by_store, store_terms, state, history, dice, budget)
+    history = np.empty((MEDIAN.most_swaps_per_perturbation, 2), np.int64)
+    _search(pairs, by_store, store_terms, state, history, rng, budget / estimate.SCALE.interchange)
     return state.open
 
 
@@ -107,7 +108,7 @@ def _reassign(
     state.first[store], state.first_term[store] = first, first_term
     state.second[store], state.second_term[store] = second, second_term
     state.loss[first] += second_term - first_term
-    state.counters[_WORK] += 40 + (4 if wake else 1) * (high - low)
+    state.counters[_WORK] += estimate.interchange_scan(whole(high - low), 4 if wake else 1)
     return float(first_term - before)
 
 
@@ -162,7 +163,7 @@ def _best_slot(pairs: Pairs, state: State, place: int) -> tuple[int, float]:
         if loss[slot] - saved[slot] < least and slot < k and slot != locked:
             best, least = slot, loss[slot] - saved[slot]
         saved[slot] = 0.0
-    state.counters[_WORK] += 40 + 2 * (high - low)
+    state.counters[_WORK] += estimate.interchange_scan(whole(high - low), whole(2))
     return int(best), float(least - gain + pairs.opening[place])
 
 
@@ -193,16 +194,16 @@ def _descend(
 
 
 @inner
-def _kick(pairs: Pairs, state: State, dice: Ints) -> tuple[int, int]:
+def _perturbation(pairs: Pairs, state: State, rng: Ints) -> tuple[int, int]:
     """A random closed place, and a slot for it: its best, or a cheap one from anywhere."""
-    k, place = len(state.open), below(dice, len(state.slot_of))
+    k, place = len(state.open), below(rng, len(state.slot_of))
     while state.slot_of[place] >= 0:
-        place = below(dice, len(state.slot_of))
-    if below(dice, whole(3)):
+        place = below(rng, len(state.slot_of))
+    if below(rng, whole(3)):
         return _best_slot(pairs, state, place)[0], place
-    slot = below(dice, k)
+    slot = below(rng, k)
     for _ in range(min(k // 4, 8)):
-        other = below(dice, k)
+        other = below(rng, k)
         slot = other if state.loss[other] < state.loss[slot] else slot
     return slot, place
 
@@ -214,7 +215,7 @@ def _search(
     terms: Floats,
     state: State,
     history: Ints,
-    dice: Ints,
+    rng: Ints,
     budget: float,
 ) -> None:
     counters, k, m = state.counters, len(state.open), len(state.slot_of)
@@ -224,17 +225,17 @@ def _search(
     least = 0.0
     for store in range(len(pairs.ceiling)):
         least += 1e-12 * state.first_term[store] + 1e-15 * pairs.ceiling[store]
-    swept, kicks = False, 0
-    while not swept or (counters[_WORK] < budget and k > 1 and kicks < 40 * m * k):
+    swept, perturbations = False, 0
+    while not swept or (counters[_WORK] < budget and k > 1 and perturbations < 40 * m * k):
         done, change = whole(0), 0.0
         if swept:
-            slot, place = _kick(pairs, state, dice)
+            slot, place = _perturbation(pairs, state, rng)
             history[0, 0], history[0, 1], counters[_LOCKED] = slot, state.open[slot], slot
             done, change = done + 1, _swap(pairs, by_store, terms, state, slot, place, done == 0)
-            kicks += 1
+            perturbations += 1
         else:
             _find_cheapest(state)
-            first = below(dice, m)
+            first = below(rng, m)
             for step in range(m):
                 _enqueue(state, (first + step * 1000003) % m)
         done, more = _descend(pairs, by_store, terms, state, history, done, least)

@@ -10,7 +10,7 @@ from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median.pairs import pairs_within
 from kcenter_core.solvers.median.pool import pairs_per_site
 from kcenter_core.solvers.median.swaps import swap_search
-from kcenter_core.solvers.shared.chance import new_dice
+from kcenter_core.solvers.shared.rng import new_rng
 from kcenter_core.solvers.space import MAX, MEAN
 
 _MOST_PAIRS = 2e7
@@ -33,6 +33,6 @@ def cheapest_equal(instance: Instance, solution: Solution, seed: int, budget: fl
     kept = (space.base <= allowed * (1 + 1e-12)) & (space.base < space.far)
     pairs = pairs._replace(ceiling=np.where(kept, space.weight * space.base, forbidden))
     start = np.searchsorted(sites, solution.sites)
-    found = Solution.on(instance, sites[swap_search(pairs, start, new_dice(seed), budget)])
+    found = Solution.on(instance, sites[swap_search(pairs, start, new_rng(seed), budget)])
     as_good = instance.score(found.spots)[0] <= instance.score(solution.spots)[0] * (1 + 1e-11)
     return found if as_good else solution

@@ -1,4 +1,4 @@
-"""Moves free warehouses towards their clusters' geometric medians, reassigning as they go."""
+"""Weiszfeld's step to the geometric median, and Cooper's locate-allocate built on it."""
 
 import math
 
@@ -7,18 +7,18 @@ import numpy as np
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import kernel
 from kcenter_core.control import Control
+from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.median.parameters import MEDIAN
 from kcenter_core.solvers.shared.surface import compass, heading, point, put, stepped
 from kcenter_core.solvers.space import Space
 
-_STEPS = 4
-_OVERSHOOT = 1.8
 
-
-def settled(instance: Instance, spots: Floats, budget: float, control: Control) -> Floats:
+def locate_allocate(instance: Instance, spots: Floats, budget: float, control: Control) -> Floats:
     """Spots no worse than those given, at a local optimum unless `budget` runs out first."""
     best, least, spots = spots, math.inf, spots.copy()
-    for _ in range(2 + int(budget / (instance.store_count * (len(spots) + 30.0 * _STEPS) + 3e4))):
+    each = estimate.locate_allocate_round(instance.store_count, len(spots), MEDIAN.weiszfeld_steps)
+    for _ in range(2 + int(budget / each)):
         slots, costs = instance.nearest(spots)
         value = float((instance.space.weight * costs).sum())
         if value >= least * (1 - 1e-10):
@@ -26,8 +26,13 @@ def settled(instance: Instance, spots: Floats, budget: float, control: Control) 
         best, least = spots.copy(), value
         if control.expired:
             break
-        _step(instance.space, slots, spots, np.empty((len(spots), 6)))
+        weiszfeld_steps(instance.space, slots, spots)
     return best
+
+
+def weiszfeld_steps(space: Space, slots: Ints, spots: Floats) -> None:
+    """Move `spots` in place towards the medians of their stores. Slot -1 is for none of them."""
+    _step(space, slots, spots, np.empty((len(spots), 6)))
 
 
 @kernel
@@ -37,7 +42,7 @@ def _step(space: Space, slots: Ints, spots: Floats, sums: Floats) -> None:
     `sums[slot]` gathers the pull east and north, its stiffness, and the nearest store's distance
     and number.
     """
-    for _ in range(_STEPS):
+    for _ in range(MEDIAN.weiszfeld_steps):
         for slot in range(len(spots)):
             sums[slot, 0] = sums[slot, 1] = sums[slot, 2] = 0.0
             sums[slot, 3], sums[slot, 4] = math.inf, -1.0
@@ -71,4 +76,8 @@ def _step(space: Space, slots: Ints, spots: Floats, sums: Floats) -> None:
                 continue
             away = (1 - space.weight[nearest] / pull) / stiffness
             east, north = way * east + away * east_pull, way * north + away * north_pull
-            put(spots, slot, stepped(space.kind, spot, _OVERSHOOT * east, _OVERSHOOT * north))
+            put(
+                spots,
+                slot,
+                stepped(space.kind, spot, MEDIAN.overshoot * east, MEDIAN.overshoot * north),
+            )

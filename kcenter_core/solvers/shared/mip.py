@@ -1,6 +1,8 @@
 """The only code that talks to HiGHS."""
 
 import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import highspy
@@ -56,12 +58,21 @@ def run_program(
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
+    abandoned = threading.Event()
+
     def interrupt_if_stopped(event: Any) -> None:
-        if control.stopped:
+        if control.stopped or abandoned.is_set():
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(interrupt_if_stopped)
-    highs.run()
+    # HiGHS ties a scheduler to each thread that runs it, and then refuses any other `threads`
+    # there. A thread of our own leaves the calling program free to use HiGHS as it likes.
+    with ThreadPoolExecutor(1) as own_thread:
+        running = own_thread.submit(highs.run)
+        try:
+            running.result()
+        finally:
+            abandoned.set()
     return _outcome(highs, bool(integer.any()))
 
 

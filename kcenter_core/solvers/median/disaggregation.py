@@ -1,4 +1,4 @@
-"""Carries a search on stand-in stores over to the stores themselves: its plan, and its bound."""
+"""Carries a search on aggregate points over to the stores themselves: its plan, and its bound."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -8,10 +8,10 @@ from kcenter_core.control import Control
 from kcenter_core.solvers.center.reach_sets import ReachFinder
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.median.everywhere import survey
 from kcenter_core.solvers.median.pairs import gains, pairs_within, radius_for, terms_at, total_of
 from kcenter_core.solvers.median.pool import made_distinct
-from kcenter_core.solvers.median.weiszfeld import settled
+from kcenter_core.solvers.median.pricing import price_places
+from kcenter_core.solvers.median.weiszfeld import locate_allocate
 from kcenter_core.solvers.space import MEAN
 
 
@@ -20,7 +20,7 @@ def fitted(
 ) -> Solution:
     """The best of the solutions, or of the first with each warehouse moved to suit its stores."""
     if instance.space.objective == MEAN:
-        moved = Solution(settled(instance, solutions[0].spots, budget, control))
+        moved = Solution(locate_allocate(instance, solutions[0].spots, budget, control))
         if not instance.free:
             sites = KDTree(instance.sites).query(moved.spots)[1]
             moved = Solution.on(instance, made_distinct(sites, instance.site_count))
@@ -31,22 +31,22 @@ def fitted(
 def bound_for_all(
     instance: Instance,
     small: Instance,
-    stand_in: Ints,
-    prices: Floats,
+    aggregate: Ints,
+    multipliers: Floats,
     best: Solution,
     budget: float,
 ) -> float:
-    """A bound from the stand-ins' prices. Any prices give a valid one; these give a close one."""
+    """A bound from the aggregates' multipliers. Any would give a valid one; these give a close one."""
     space = instance.space
-    per_weight = prices / np.maximum(small.space.weight, 1e-300)
+    per_weight = multipliers / np.maximum(small.space.weight, 1e-300)
     if space.objective == MEAN:
-        # Each store offers as much above its own trip as its stand-in does above its own.
-        above = (per_weight - small.nearest(best.spots)[1])[stand_in]
+        # Each store offers as much above its own trip as its aggregate does above its own.
+        above = (per_weight - small.nearest(best.spots)[1])[aggregate]
         own = space.weight * np.maximum(0.0, instance.nearest(best.spots)[1] + above)
     else:
-        own = space.weight * per_weight[stand_in]
+        own = space.weight * per_weight[aggregate]
     own = np.minimum(own, terms_at(space, space.base))
     finder = ReachFinder(instance)
     level = float(gains(pairs_within(finder, best, radius_for(space, own)), own).max())
     precision = 0.003 * total_of(instance, best)
-    return survey(finder, own, len(best.spots), level, precision, budget).bound
+    return price_places(finder, own, len(best.spots), level, precision, budget).bound

@@ -1,10 +1,11 @@
-"""Can k warehouses bring these stores within this radius? The question as a `Cover`."""
+"""The set-cover problem for one radius: can k warehouses bring these stores within it?"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from kcenter_core.arrays import Bools, Floats, Ints
+from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.center.circle_walk import GENEROSITY
 from kcenter_core.solvers.center.cover import Cover, find_holders, reduced
 from kcenter_core.solvers.center.reach_sets import ReachFinder, spatial_order
@@ -12,10 +13,9 @@ from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 
 _MOST_PAIRS_TO_SCAN = 2e7
-_OVERHEAD = 2e5
 
 
-class Question(NamedTuple):
+class SetCover(NamedTuple):
     """`cover` is None if some store is out of every site's reach. Its row ids are stores."""
 
     radius: float
@@ -30,8 +30,8 @@ class Question(NamedTuple):
         return Solution(self.spots[column_ids], sites)
 
 
-class Questions:
-    """Poses questions about one instance. A radius bounds priority × cost."""
+class CoverBuilder:
+    """Builds the set covers of one instance. A radius bounds priority × cost."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -47,13 +47,13 @@ class Questions:
         space, stores = self.instance.space, self.order[chosen[self.order]]
         return stores[space.priority[stores] * space.base[stores] > radius]
 
-    def ask(self, chosen: Bools, radius: float) -> Question:
+    def build(self, chosen: Bools, radius: float) -> SetCover:
         space, stores = self.instance.space, self.order[chosen[self.order]]
         waiting = self.waiting(chosen, radius)
         reach = self.finder.everywhere(waiting, radius / space.priority[waiting])
         cover = reduced(reach.sets, np.arange(len(reach.spots)), waiting)
-        work = reach.work + _OVERHEAD + (0 if cover is None else 14.0 * len(cover.rows.items))
-        return Question(radius, stores, cover, reach.spots, reach.sites, work)
+        work = estimate.set_cover(reach.work, 0 if cover is None else len(cover.rows.items))
+        return SetCover(radius, stores, cover, reach.spots, reach.sites, work)
 
     def columns_like(self, spots: Floats, cover: Cover, radius: float) -> Ints:
         """For each spot, the column that covers most of what it covers."""
@@ -63,13 +63,13 @@ class Questions:
         find_holders(reached, cover.columns, cover.rows, np.full(len(allowed), -1), columns)
         return columns
 
-    def bound_from(self, question: Question) -> float:
+    def bound_from(self, set_cover: SetCover) -> float:
         """The lower bound that follows once the answer is known to be no.
 
         With listed sites, nothing changes until the radius reaches the next cost that occurs.
         """
-        instance, stores = self.instance, question.stores
-        safe = question.radius * (1 - self.proof_margin)
+        instance, stores = self.instance, set_cover.stores
+        safe = set_cover.radius * (1 - self.proof_margin)
         if instance.free or instance.site_count * len(stores) > _MOST_PAIRS_TO_SCAN:
             return safe
         costs = np.vstack([instance.block(instance.sites, stores), instance.space.base[stores]])

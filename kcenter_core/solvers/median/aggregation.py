@@ -1,4 +1,4 @@
-"""Stands fewer, heavier stores in for very many, and picks a spread of sites from very many."""
+"""Demand point aggregation for very many stores, and a spread of sites from very many."""
 
 from dataclasses import replace
 
@@ -32,8 +32,8 @@ def grouped(points: Floats, weight: Floats, count: int) -> tuple[Ints, Floats]:
         group, made = np.where(upper, renamed[group], group), made + len(worst)
 
 
-def coarsened(instance: Instance, count: int) -> tuple[Instance, Ints]:
-    """The instance with about `count` stores and the same sites, and each store's stand-in."""
+def aggregated(instance: Instance, count: int) -> tuple[Instance, Ints]:
+    """The instance with about `count` stores and the same sites, and each store's aggregate."""
     space = instance.space
     group, centres = grouped(space.stores, space.weight, count)
     points = instance.on_surface(centres)

@@ -5,24 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Bools, Floats, Ints
+from kcenter_core.solvers import work as estimate
+from kcenter_core.solvers.center.cover_state import UNCOVERED
 from kcenter_core.solvers.center.free_swaps import FreeSwaps
-from kcenter_core.solvers.center.question import Questions
+from kcenter_core.solvers.center.parameters import CENTER
 from kcenter_core.solvers.center.recentre import recentred
+from kcenter_core.solvers.center.set_cover import CoverBuilder
 from kcenter_core.solvers.center.site_swaps import SiteSwaps
-from kcenter_core.solvers.center.tally import UNCOVERED
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.shared.chance import new_dice
-
-_LONGEST_STEP = 0.04
-_SHORTEST_STEP = 4e-4
-"""As shares of the best radius. Below the shortest, the aim is any improvement at all."""
-_WEIGHT_KEPT = 0.7
-"""From one attempt to the next: stores that were hard to cover are likely to be so again."""
-_MOST_POLISHES = 4
+from kcenter_core.solvers.shared.rng import new_rng
 
 
-class Found(NamedTuple):
+class Incumbent(NamedTuple):
     """A solution and its longest weighted trip over all stores. Sites may repeat."""
 
     solution: Solution
@@ -31,7 +26,7 @@ class Found(NamedTuple):
 
 def polish(
     instance: Instance, solution: Solution, target: float, chosen: Bools
-) -> tuple[Found, float]:
+) -> tuple[Incumbent, float]:
     """Recentre and reassign, and add to `chosen` the stores that keep clusters above `target`."""
     priority, k, work = instance.space.priority, len(solution.spots), 0.0
     slots, costs = instance.nearest(solution.spots)
@@ -39,23 +34,21 @@ def polish(
     news = bool(len(missed)) and not chosen[missed].all()
     radius = float((priority * costs).max())
     before = int(chosen.sum())
-    for _ in range(_MOST_POLISHES):
+    for _ in range(CENTER.most_polishes):
         centred = recentred(instance, solution, slots)
         solution = centred.solution
         slots, costs = instance.nearest(solution.spots)
-        work += instance.store_count * (0.3 * k + 70.0) + 1e5 + 4e3 * k
-        work += (
-            0 if instance.free else instance.site_count * k * (12.0 if instance.tabulated else 1.5)
-        )
+        work += estimate.reassignment(instance, k)
+        work += estimate.recentring(instance, k)
         earlier, radius = radius, float((priority * costs).max())
-        if radius > earlier * 0.999:
+        if radius > earlier * CENTER.polish_gain:
             break
     witnesses = centred.witnesses[centred.radii > target]
     chosen[witnesses[witnesses >= 0]] = True
     chosen[_worst_of_each(slots, priority * costs, k, target)] = True
     if news and chosen.sum() == before:
         chosen[missed] = True
-    return Found(solution, radius), work
+    return Incumbent(solution, radius), work
 
 
 def _worst_of_each(slots: Ints, trips: Floats, k: int, target: float) -> Ints:
@@ -67,23 +60,25 @@ def _worst_of_each(slots: Ints, trips: Floats, k: int, target: float) -> Ints:
     return np.take(worst, np.unique(slots[worst], return_index=True)[1])
 
 
-class Seeker:
+class PrimalSearch:
     """Aims a step below the best radius: a longer step after success, a shorter after failure."""
 
-    def __init__(self, questions: Questions, best: Found, chosen: Bools, seeds: tuple[int, int]):
+    def __init__(
+        self, builder: CoverBuilder, best: Incumbent, chosen: Bools, seeds: tuple[int, int]
+    ):
         self.best = best
         self.bound = 0.0
         self.chosen = chosen.copy()
         self.work = 0.0
-        self._questions = questions
-        self._dice = new_dice(*seeds)
+        self._builder = builder
+        self._rng = new_rng(*seeds)
         self._weight = np.ones(len(chosen), dtype=np.int64)
         self._current = best.solution
-        self._step = _LONGEST_STEP
+        self._step = CENTER.longest_step
         self._attempt: SiteSwaps | FreeSwaps | None = None
         self._patience = 0.0
 
-    def learn(self, best: Found, bound: float, chosen: Bools) -> None:
+    def learn(self, best: Incumbent, bound: float, chosen: Bools) -> None:
         """Take over what the other worker has found."""
         self.bound = max(self.bound, bound)
         self.chosen |= chosen
@@ -106,61 +101,64 @@ class Seeker:
 
     @property
     def proven(self) -> bool:
-        return self.bound >= self.last_target * (1 - 1e-12 - self._questions.proof_margin)
+        return self.bound >= self.last_target * (1 - 1e-12 - self._builder.proof_margin)
 
     @property
     def last_target(self) -> float:
         """The radius whose ruling out proves the best plan."""
-        return self.best.radius * (1 - self._questions.least_step)
+        return self.best.radius * (1 - self._builder.least_step)
 
     def _target(self) -> float:
-        if self._step < _SHORTEST_STEP:
+        if self._step < CENTER.shortest_step:
             return self.last_target
         halfway = (self.best.radius + self.bound) / 2
         return min(self.last_target, max(self.best.radius * (1 - self._step), halfway))
 
     def _begin(self, radius: float) -> None:
-        questions, spots = self._questions, self._current.spots
-        stores, cost = questions.waiting(self.chosen, radius), 0.0
+        builder, spots = self._builder, self._current.spots
+        stores, cost = builder.waiting(self.chosen, radius), 0.0
         if len(stores) == 0:
             self.consider(self._current, radius)
-        elif questions.instance.free:
-            space, weight = questions.instance.space, self._faded(stores)
+        elif builder.instance.free:
+            space, weight = builder.instance.space, self._faded(stores)
             self._attempt = FreeSwaps(space, stores, radius, spots, weight)
         else:
-            question = questions.ask(self.chosen, radius)
-            cover, cost = question.cover, question.work
+            set_cover = builder.build(self.chosen, radius)
+            cover, cost = set_cover.cover, set_cover.work
             if cover is None:
-                self.bound = max(self.bound, questions.bound_from(question))
+                self.bound = max(self.bound, builder.bound_from(set_cover))
             else:
-                columns = questions.columns_like(spots, cover, radius)
-                self._attempt = SiteSwaps(question, cover, columns, self._faded(cover.row_ids))
+                columns = builder.columns_like(spots, cover, radius)
+                self._attempt = SiteSwaps(set_cover, cover, columns, self._faded(cover.row_ids))
         self.work += cost
-        self._patience = 3 * (cost + 1e5 * len(spots)) + 0.1 * self.work
+        setup = cost + CENTER.patience_per_warehouse * len(spots)
+        self._patience = CENTER.patience_setups * setup + CENTER.patience_share * self.work
 
     def _faded(self, stores: Ints) -> Ints:
-        return np.maximum(1, (self._weight[stores] * _WEIGHT_KEPT).astype(np.int64))
+        return np.maximum(1, (self._weight[stores] * CENTER.weight_kept).astype(np.int64))
 
     def _search(self, attempt: SiteSwaps | FreeSwaps, until: float) -> None:
         final = attempt.radius >= self.last_target
         budget = until - self.work if final else min(self._patience, until - self.work)
-        spent = attempt.run(self._dice, budget + 1.0)
+        spent = attempt.run(self._rng, budget + 1.0)
         self.work += spent
         self._patience -= spent
-        covered = attempt.tally.counters[UNCOVERED] == 0
+        covered = attempt.state.counters[UNCOVERED] == 0
         if not covered and (final or self._patience > 0):
             return
-        self._weight[attempt.stores] = attempt.tally.weight
+        self._weight[attempt.stores] = attempt.state.weight
         self._attempt = None
         if not covered:
             self._step = (1 - attempt.radius / self.best.radius) / 2
         self.consider(attempt.solution(), attempt.radius)
         if covered and self.best.radius <= attempt.radius * (1 + 1e-6):
-            self._step = min(_LONGEST_STEP, max(self._step, _SHORTEST_STEP / 2) * 1.5)
+            self._step = min(
+                CENTER.longest_step, max(self._step, CENTER.shortest_step / 2) * CENTER.step_growth
+            )
 
     def consider(self, solution: Solution, target: float) -> None:
         """Check a solution on all stores, keep it if it is the best, and go on from it."""
-        found, work = polish(self._questions.instance, solution, target, self.chosen)
+        found, work = polish(self._builder.instance, solution, target, self.chosen)
         self.work += work
         self._current = found.solution
         if found.radius < self.best.radius:

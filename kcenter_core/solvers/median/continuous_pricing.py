@@ -1,6 +1,6 @@
-"""The most that a warehouse could gain anywhere on the surface, at given prices.
+"""Continuous pricing: the most that a warehouse could gain anywhere, at given multipliers.
 
-A quadtree is searched depth first. Each square gets an upper bound, so the result is proven for
+Big square, small square (Hansen and others): each square gets an upper bound, so this holds for
 the whole surface and not only for the points tried.
 """
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from kcenter_core.arrays import Floats
 from kcenter_core.compiled import in_threads, inner, kernel, whole
+from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.center.cover import Indices
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.surface import (
@@ -38,7 +39,7 @@ class Field(NamedTuple):
     flat: bool
 
 
-class Peaks(NamedTuple):
+class SurfacePricing(NamedTuple):
     ceiling: float
     """No point gains more."""
     spots: Floats
@@ -47,37 +48,41 @@ class Peaks(NamedTuple):
     work: float
 
 
-def find_peaks(
-    instance: Instance, prices: Floats, level: float, tolerance: float, budget: float
-) -> Peaks:
+def price_surface(
+    instance: Instance, multipliers: Floats, level: float, tolerance: float, budget: float
+) -> SurfacePricing:
     """Gains above `level` are resolved to about `tolerance`, more coarsely as `budget` runs out."""
     space = instance.space
-    active = np.flatnonzero((prices > 0) & (space.weight > 0))
+    active = np.flatnonzero((multipliers > 0) & (space.weight > 0))
     if len(active) == 0:
-        return Peaks(0.0, np.empty((0, 3)), np.empty(0), 0.0)
+        return SurfacePricing(0.0, np.empty((0, 3)), np.empty(0), 0.0)
     flat, weight = space.objective == COVERAGE, space.weight[active]
-    radius = (np.full(len(active), space.limit) if flat else prices[active] / weight) / space.scale
-    slope = prices[active] if flat else weight * space.scale
+    radius = (
+        np.full(len(active), space.limit) if flat else multipliers[active] / weight
+    ) / space.scale
+    slope = multipliers[active] if flat else weight * space.scale
     field = Field(space.kind, space.stores[active], radius, slope, flat)
     # The chart round the middle never stretches a distance, so its squares cover the surface.
     middle = instance.on_surface(field.stores.mean(axis=0))
     extent = float((instance.costs(middle)[active] / space.scale + radius).max())
     half = min(extent, math.pi if space.kind == SPHERE else math.inf) / 2
 
+    scale = estimate.SCALE.continuous_pricing
+
     def explore(corner: tuple[int, int]) -> tuple[float, float, Floats]:
         lists, found = np.empty((_DEEPEST + 2, len(active)), np.uint32), np.zeros((len(active), 4))
         lists[0] = np.arange(len(active))
         stack = np.empty((3 * _DEEPEST + 4, 6))
         stack[0] = (corner[0] * half, corner[1] * half, half, 0, len(active), 0.0)
-        limits = (level, tolerance, budget / 2)
+        limits = (level, tolerance, budget / 2 / scale)
         return *_explore(field, tuple(middle), *limits, stack, lists, found), found[found[:, 3] > 0]
 
     ceilings, works, founds = zip(
         *in_threads(explore, [(-1, -1), (1, -1), (-1, 1), (1, 1)]), strict=True
     )
     found = np.vstack(founds)
-    return Peaks(
-        max(ceilings) * (1 + 1e-12), found[:, :3].copy(), found[:, 3].copy(), sum(works) / 2
+    return SurfacePricing(
+        max(ceilings) * (1 + 1e-12), found[:, :3].copy(), found[:, 3].copy(), scale * sum(works) / 2
     )
 
 
@@ -92,10 +97,10 @@ def _flat_square(
     gain = most = sure = 0.0
     count = whole(0)
     for store in stores:
-        apart, price = squared_gap(spot, point(field.stores, store)), field.slope[store]
-        sure += price * (apart <= inmost)
-        gain += price * (apart <= edge)
-        most += price * (apart <= outmost)
+        apart, multiplier = squared_gap(spot, point(field.stores, store)), field.slope[store]
+        sure += multiplier * (apart <= inmost)
+        gain += multiplier * (apart <= edge)
+        most += multiplier * (apart <= outmost)
         kept[count] = store
         count += (apart > inmost) & (apart <= outmost)
     return gain, most, sure, count, whole(kept[0]) if count else 0
@@ -157,7 +162,7 @@ def _explore(
             field, spot, reach, lists[depth, :listed], lists[depth + 1]
         )
         gain, most, sure = gain + stack[top, 5], most + stack[top, 5], sure + stack[top, 5]
-        work += 150 + (2 if field.flat else 12) * listed
+        work += estimate.square(listed, field.flat)
         if work > allowance:
             tolerance, allowance = max(2 * tolerance, 1e-4 * level), allowance * 1.3
         if gain > level and gain > found[nearest, 3]:

@@ -12,10 +12,10 @@ from kcenter_core.arrays import Ints
 from kcenter_core.compiled import inner
 from kcenter_core.solvers.center.cover import Indices
 
-UNCOVERED, STEP, RESTING = 0, 1, 2
+UNCOVERED, STEP, TABU = 0, 1, 2
 
 
-class Tally(NamedTuple):
+class CoverState(NamedTuple):
     """For k slots, each holding one warehouse.
 
     `key[row]` is the slot that alone covers the row, k if none does and k + 1 if several do.
@@ -35,14 +35,14 @@ class Tally(NamedTuple):
     moved: Ints
     """The step at which each slot last moved."""
     counters: Ints
-    """The number of UNCOVERED rows, the STEP, and the slot that moved last and is RESTING."""
+    """The number of UNCOVERED rows, the STEP, and the slot that moved last and is TABU."""
 
 
-def new_tally(k: int, weight: Ints) -> Tally:
+def new_cover_state(k: int, weight: Ints) -> CoverState:
     """With nothing covered yet."""
     rows, loss = len(weight), np.zeros(k + 2, np.int64)
     loss[k] = weight.sum()
-    return Tally(
+    return CoverState(
         weight=weight.copy(),
         covers=np.zeros(rows, np.int64),
         slot_sum=np.zeros(rows, np.int64),
@@ -57,46 +57,46 @@ def new_tally(k: int, weight: Ints) -> Tally:
 
 
 @inner
-def toggle(tally: Tally, rows: Indices, slot: int, covering: bool) -> None:
+def toggle(state: CoverState, rows: Indices, slot: int, covering: bool) -> None:
     """The slot begins or ceases to cover these rows."""
-    k, waiting, change = len(tally.moved), tally.counters[UNCOVERED], 1 if covering else -1
+    k, waiting, change = len(state.moved), state.counters[UNCOVERED], 1 if covering else -1
     for row in rows:
-        if tally.covers[row] == 0:
+        if state.covers[row] == 0:
             waiting -= 1
-            last = tally.uncovered[waiting]
-            tally.uncovered[tally.place[row]], tally.place[last] = last, tally.place[row]
-        tally.covers[row] += change
-        tally.slot_sum[row] += change * slot
-        count = tally.covers[row]
+            last = state.uncovered[waiting]
+            state.uncovered[state.place[row]], state.place[last] = last, state.place[row]
+        state.covers[row] += change
+        state.slot_sum[row] += change * slot
+        count = state.covers[row]
         if count == 0:
-            tally.uncovered[waiting], tally.place[row] = row, waiting
+            state.uncovered[waiting], state.place[row] = row, waiting
             waiting += 1
-        key = tally.slot_sum[row] if count == 1 else k + min(count, 1)
-        tally.loss[tally.key[row]] -= tally.weight[row]
-        tally.loss[key] += tally.weight[row]
-        tally.key[row] = key
-    tally.counters[UNCOVERED] = waiting
+        key = state.slot_sum[row] if count == 1 else k + min(count, 1)
+        state.loss[state.key[row]] -= state.weight[row]
+        state.loss[key] += state.weight[row]
+        state.key[row] = key
+    state.counters[UNCOVERED] = waiting
 
 
 @inner
-def cheapest_slot(tally: Tally) -> int:
-    """The slot that would be missed least, and of those the one that has rested longest."""
+def cheapest_slot(state: CoverState) -> int:
+    """The slot that would be missed least, and of those the one that moved longest ago."""
     cheapest, least = 0, 1 << 62
-    for slot in range(len(tally.moved)):
-        rank = (tally.loss[slot] << 32) + tally.moved[slot]
-        if rank < least and slot != tally.counters[RESTING]:
+    for slot in range(len(state.moved)):
+        rank = (state.loss[slot] << 32) + state.moved[slot]
+        if rank < least and slot != state.counters[TABU]:
             cheapest, least = slot, rank
     return cheapest
 
 
 @inner
-def end_step(tally: Tally, slot: int, uncovered_before: int) -> None:
-    """Rest the slot that moved and, if no fewer rows are uncovered, add to their weights."""
-    k, counters = len(tally.moved), tally.counters
+def end_step(state: CoverState, slot: int, uncovered_before: int) -> None:
+    """Make the slot that moved tabu and, if no fewer rows are uncovered, add to their weights."""
+    k, counters = len(state.moved), state.counters
     counters[STEP] += 1
-    counters[RESTING] = slot if k > 1 else -1
-    tally.moved[slot] = counters[STEP]
+    counters[TABU] = slot if k > 1 else -1
+    state.moved[slot] = counters[STEP]
     if counters[UNCOVERED] >= uncovered_before:
         for at in range(counters[UNCOVERED]):
-            tally.weight[tally.uncovered[at]] += 1
-        tally.loss[k] += counters[UNCOVERED]
+            state.weight[state.uncovered[at]] += 1
+        state.loss[k] += counters[UNCOVERED]

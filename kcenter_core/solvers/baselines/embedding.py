@@ -22,8 +22,8 @@ JUMP_SHARE = 0.25
 _LANDMARKS = 64
 
 
-class Terrain:
-    """The ground on which k warehouses are placed."""
+class Embedding:
+    """Sites and stores as points, among which k warehouses are placed."""
 
     def __init__(self, instance: Instance, k: int) -> None:
         self.instance = instance
