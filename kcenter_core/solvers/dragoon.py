@@ -68,12 +68,12 @@ def refined(
     homes = np.empty(0, dtype=np.int64) if instance.free else instance.home_stores
     step = coarsest = finest = 0.0
     if instance.free:
-        step = coarsest = float(centres.first_cost.max()) / space.scale / 2
+        step = coarsest = float(centres.near.first_cost.max()) / space.scale / 2
         finest = _finest_step(instance)
     batch = max(1, int(k * DRAGOON.work_between_checks / estimate.dragoon_round(instance, k)))
     work = rounds = rounds_on_grid = 0
     done = 0.0
-    while centres.first_cost.any():
+    while centres.near.first_cost.any():
         order, moves = _worst_first(space, centres), 0
         for at in range(0, k, batch):
             if control.expired or work > most_work:
@@ -92,7 +92,7 @@ def refined(
             done = max(done, math.log(coarsest / step) / math.log(coarsest / finest))
         else:
             done = 1 - 0.8**rounds
-        control.report(done, "Moving warehouses", score_costs(space, centres.first_cost)[0])
+        control.report(done, "Moving warehouses", score_costs(space, centres.near.first_cost)[0])
     return Solution(centres.spots, None if instance.free else centres.sites), True
 
 
@@ -117,7 +117,7 @@ def _finest_step(instance: Instance) -> float:
 def _worst_first(space: Space, centres: Centres) -> Ints:
     badness = np.zeros(len(centres.spots) + 1)
     if space.objective == MAX:
-        np.maximum.at(badness, centres.first, space.priority * centres.first_cost)
+        np.maximum.at(badness, centres.near.first, space.priority * centres.near.first_cost)
     else:
-        np.add.at(badness, centres.first, space.weight * centres.first_cost)
+        np.add.at(badness, centres.near.first, space.weight * centres.near.first_cost)
     return np.argsort(-badness[:-1], kind="stable")

@@ -7,6 +7,7 @@ import numpy as np
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import inner, kernel, whole
 from kcenter_core.solvers.shared.surface import point, put, squared_gap, stepped
+from kcenter_core.solvers.shared.two_nearest import TwoNearest, forget, offer, unserved
 from kcenter_core.solvers.space import MAX, MEAN, TABLE, Space, fill_some_costs, length
 
 GRID_REACH = 2
@@ -19,10 +20,7 @@ class Centres(NamedTuple):
 
     spots: Floats
     sites: Ints
-    first: Ints
-    first_cost: Floats
-    second: Ints
-    second_cost: Floats
+    near: TwoNearest
 
 
 class Scratch(NamedTuple):
@@ -35,26 +33,15 @@ class Scratch(NamedTuple):
     trial_sites: Ints
 
 
-@inner
-def _offer(centres: Centres, store: int, slot: int, cost: float) -> None:
-    if cost < centres.first_cost[store]:
-        centres.second[store] = centres.first[store]
-        centres.second_cost[store] = centres.first_cost[store]
-        centres.first[store], centres.first_cost[store] = slot, cost
-    elif cost < centres.second_cost[store]:
-        centres.second[store], centres.second_cost[store] = slot, cost
-
-
 @kernel
 def reassign(space: Space, centres: Centres, stores: Ints) -> None:
     """Find the two nearest centres of the given stores from scratch."""
     for i in stores:
-        centres.first[i], centres.first_cost[i] = -1, space.base[i]
-        centres.second[i], centres.second_cost[i] = -1, space.far
+        forget(centres.near, i, whole(-1), space.base[i], space.far)
     if space.kind == TABLE:
         for slot in range(len(centres.spots)):
             for i in stores:
-                _offer(centres, i, slot, space.table[int(centres.spots[slot, 0]), i])
+                offer(centres.near, i, slot, space.table[int(centres.spots[slot, 0]), i])
         return
     for i in stores:
         store, first, second = point(space.stores, i), whole(-1), whole(-1)
@@ -67,7 +54,7 @@ def reassign(space: Space, centres: Centres, stores: Ints) -> None:
                 second, next_least = slot, apart
         for slot, apart in ((first, least), (second, next_least)):
             if slot >= 0:
-                _offer(centres, i, slot, space.scale * length(space.kind, apart))
+                offer(centres.near, i, slot, space.scale * length(space.kind, apart))
 
 
 @inner
@@ -87,7 +74,7 @@ def _site_trials(centres: Centres, slot: int, sites: Floats, homes: Ints, scratc
     """The free sites of the cluster: those whose nearest store belongs to it."""
     count = 0
     for site in range(len(sites)):
-        if centres.first[homes[site]] == slot:
+        if centres.near.first[homes[site]] == slot:
             taken = False
             for other in centres.sites:
                 taken |= other == site
@@ -113,7 +100,11 @@ def _gather(
     reach = length(space.kind, reach) * (1.0 + 1e-9)
     count, longest, per_cost = 0, 0.0, 1.0 / space.scale
     for i in range(len(space.weight)):
-        rest = centres.second_cost[i] if centres.first[i] == slot else centres.first_cost[i]
+        rest = (
+            centres.near.second_cost[i]
+            if centres.near.first[i] == slot
+            else centres.near.first_cost[i]
+        )
         apart = squared_gap(centre, point(space.stores, i))
         if space.kind == TABLE or apart <= (rest * per_cost + reach) ** 2:
             scratch.stores[count], scratch.rest[count] = i, rest
@@ -181,8 +172,16 @@ def _move(space: Space, centres: Centres, slot: int, trial: int, scratch: Scratc
     centres.sites[slot] = scratch.trial_sites[trial]
     count, per_cost = 0, (1.0 + 1e-9) / space.scale
     for i in range(len(space.weight)):
-        near = squared_gap(spot, point(space.stores, i)) <= (centres.second_cost[i] * per_cost) ** 2
-        if space.kind == TABLE or near or centres.first[i] == slot or centres.second[i] == slot:
+        near = (
+            squared_gap(spot, point(space.stores, i))
+            <= (centres.near.second_cost[i] * per_cost) ** 2
+        )
+        if (
+            space.kind == TABLE
+            or near
+            or centres.near.first[i] == slot
+            or centres.near.second[i] == slot
+        ):
             scratch.stores[count] = i
             count += 1
     reassign(space, centres, scratch.stores[:count])
@@ -223,9 +222,7 @@ def new_centres(
     """Centres with every store assigned, and scratch space for `room` trial sites."""
     n, room = len(space.weight), max(room, (2 * GRID_REACH + 1) ** 2)
     slots = np.full(len(spots), -1) if sites is None else sites.copy()
-    centres = Centres(
-        spots.copy(), slots, np.empty(n, np.int64), np.empty(n), np.empty(n, np.int64), np.empty(n)
-    )
+    centres = Centres(spots.copy(), slots, unserved(space.base, -1))
     scratch = Scratch(
         np.arange(n), np.empty(n), np.empty(n), np.empty((room, 3)), np.full(room, -1)
     )

@@ -58,7 +58,7 @@ def metropolis_stage(
     """One stage of moves. One that multiplies the energy by f passes with chance f^(−1/heat)."""
     instance = embedding.instance
     points = chain.spots[0] if instance.free else embedding.site_points[chain.sites[0]]
-    slots, spots = embedding.random_moves(points, served.first_cost, MOVES_PER_STAGE, rng)
+    slots, spots = embedding.random_moves(points, served.near.first_cost, MOVES_PER_STAGE, rng)
     sites = np.full(len(slots), -1, dtype=np.int64)
     if not instance.free:
         sites = embedding.nearest_sites(spots)
@@ -67,7 +67,7 @@ def metropolis_stage(
         sites[anywhere] = rng.integers(instance.site_count, size=np.count_nonzero(anywhere))
         spots = instance.sites[sites]
     allowances = np.exp(heat * rng.exponential(size=len(slots)))
-    _try_moves(instance.space, chain, served, slots, spots, sites, allowances)
+    _metropolis(instance.space, chain, served, slots, spots, sites, allowances)
 
 
 @kernel
@@ -91,7 +91,7 @@ def _occupied(spots: Floats, spot: Floats) -> bool:
 
 
 @kernel
-def _try_moves(
+def _metropolis(
     space: Space,
     chain: Chain,
     served: Served,
@@ -101,7 +101,7 @@ def _try_moves(
     allowances: Floats,
 ) -> None:
     """Make each move that multiplies the energy by no more than its allowance."""
-    _, first, first_cost, _, second_cost = served
+    first, first_cost, _, second_cost = served.near
     row, costs = np.empty(len(first)), np.empty(len(first))
     value, tie = score_costs(space, first_cost)
     energy = _energy(space, value, tie)

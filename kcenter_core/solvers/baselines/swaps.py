@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
-from kcenter_core.compiled import kernel
+from kcenter_core.compiled import kernel, whole
 from kcenter_core.control import Control
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.shared.two_nearest import TwoNearest, forget, offer, unserved
 from kcenter_core.solvers.space import MAX, MEAN, Space, fill_costs, score_costs
 
 _TRIPS_BETWEEN_POLLS = 4_000_000
@@ -19,42 +20,26 @@ class Served(NamedTuple):
 
     rows: Floats
     """The costs from each slot to every store; infinite while a slot is empty."""
-    first: Ints
-    first_cost: Floats
-    second: Ints
-    second_cost: Floats
+    near: TwoNearest
 
 
 def empty_slots(instance: Instance, k: int) -> Served:
     base = instance.space.base
-    nobody = np.full(len(base), -1, dtype=np.int64)
-    return Served(np.full((k, len(base)), np.inf), nobody, base.copy(), nobody.copy(), base.copy())
-
-
-@kernel
-def _offer(served: Served, store: int, slot: int, cost: float) -> None:
-    if cost < served.first_cost[store]:
-        served.second[store] = served.first[store]
-        served.second_cost[store] = served.first_cost[store]
-        served.first[store], served.first_cost[store] = slot, cost
-    else:
-        served.second[store], served.second_cost[store] = slot, cost
+    return Served(np.full((k, len(base)), np.inf), unserved(base, -1))
 
 
 @kernel
 def put(served: Served, base: Floats, slot: int, row: Floats) -> None:
     """Give `slot` the warehouse whose costs are `row`, in place of any that it held."""
-    rows, first, first_cost, second, second_cost = served
+    rows, near = served
     for i in range(len(row)):
         rows[slot, i] = row[i]
-        if first[i] == slot or second[i] == slot:
-            first[i] = second[i] = -1
-            first_cost[i] = second_cost[i] = base[i]
+        if near.first[i] == slot or near.second[i] == slot:
+            forget(near, i, whole(-1), base[i], base[i])
             for other in range(len(rows)):
-                if rows[other, i] < second_cost[i]:
-                    _offer(served, i, other, rows[other, i])
-        elif row[i] < second_cost[i]:
-            _offer(served, i, slot, row[i])
+                offer(near, i, other, rows[other, i])
+        else:
+            offer(near, i, slot, row[i])
 
 
 @kernel
@@ -76,7 +61,7 @@ def _best_exchange(
     One walk over the stores evaluates every slot: `losses` gathers, for each, the longest trip,
     the added mean and the added share beyond the limit among the stores that it would let go.
     """
-    _, first, first_cost, _, second_cost = served
+    first, first_cost, _, second_cost = served.near
     weight, priority, limit = space.weight, space.priority, space.limit
     losses[:] = 0.0
     longest = mean = beyond = 0.0
@@ -110,7 +95,7 @@ def _best_exchange(
 def _try_exchanges(space: Space, spots: Floats, batch: Ints, chosen: Ints, served: Served) -> int:
     """Make each exchange that helps. Gives the last place in `batch` where one did, or -1."""
     row, losses = np.empty(len(space.base)), np.empty((len(chosen), 3))
-    value, tie = score_costs(space, served.first_cost)
+    value, tie = score_costs(space, served.near.first_cost)
     last = -1
     for at in range(len(batch)):
         if batch[at] in chosen:
@@ -121,7 +106,7 @@ def _try_exchanges(space: Space, spots: Floats, batch: Ints, chosen: Ints, serve
         if one < value * (1 - _ROUNDING) or (level and two < tie * (1 - _ROUNDING)):
             chosen[slot], last = batch[at], at
             put(served, space.base, slot, row)
-            value, tie = score_costs(space, served.first_cost)
+            value, tie = score_costs(space, served.near.first_cost)
     return last
 
 
@@ -133,7 +118,7 @@ def ranked_additions(instance: Instance, sites: Ints, served: Served, control: C
     while end < len(sites) and not (end and control.expired):
         part = slice(end, end + step)
         spots = instance.sites[sites[part]]
-        _score_additions(instance.space, spots, served.first_cost, scores[part])
+        _score_additions(instance.space, spots, served.near.first_cost, scores[part])
         end += step
     return sites[np.lexsort(scores[:end].T[::-1])]
 

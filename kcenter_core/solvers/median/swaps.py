@@ -11,10 +11,11 @@ import numpy as np
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.compiled import inner, kernel, whole
 from kcenter_core.solvers import work as estimate
-from kcenter_core.solvers.center.cover import Indices, Sets
+from kcenter_core.solvers.center.cover import Sets
 from kcenter_core.solvers.median.pairs import Pairs
 from kcenter_core.solvers.median.parameters import MEDIAN
 from kcenter_core.solvers.shared.rng import below
+from kcenter_core.solvers.shared.two_nearest import TwoNearest, forget, offer, unserved
 
 _HEAD, _WAITING, _WORK, _CHEAPEST, _LOCKED = range(5)
 
@@ -24,10 +25,8 @@ class State(NamedTuple):
 
     open: Ints
     slot_of: Ints
-    first: Indices
-    second: Indices
-    first_term: Floats
-    second_term: Floats
+    near: TwoNearest
+    """Its costs are terms."""
     loss: Floats
     saved: Floats
     queue: Ints
@@ -49,10 +48,7 @@ def swap_search(pairs: Pairs, start: Ints, rng: Ints, budget: float) -> Ints:
     state = State(
         open=start.copy(),
         slot_of=slot_of,
-        first=np.full(n, k, np.uint32),
-        second=np.full(n, k, np.uint32),
-        first_term=pairs.ceiling.copy(),
-        second_term=pairs.ceiling.copy(),
+        near=unserved(pairs.ceiling, k, np.uint32),
         loss=np.append(-pairs.opening[start], 0.0),
         saved=np.zeros(k + 1),
         queue=np.empty(m, np.int64),
@@ -88,26 +84,21 @@ def _reassign(
     pairs: Pairs, by_store: Sets, terms: Floats, state: State, store: int, wake: bool
 ) -> float:
     """Find the store's two nearest open places again. Returns the change in its term."""
-    k, before, slot_of = len(state.open), state.first_term[store], state.slot_of
-    low, high = by_store.start[store], by_store.start[store + 1]
-    state.loss[state.first[store]] -= state.second_term[store] - before
-    first = second = k
-    first_term = second_term = pairs.ceiling[store]
+    near, slot_of = state.near, state.slot_of
+    low, high, before = by_store.start[store], by_store.start[store + 1], near.first_cost[store]
+    state.loss[near.first[store]] -= near.second_cost[store] - before
+    forget(near, store, len(state.open), pairs.ceiling[store], pairs.ceiling[store])
     for at in range(low, high):
         slot = slot_of[by_store.items[at]]
-        if slot >= 0 and terms[at] < second_term:
-            if terms[at] < first_term:
-                second, second_term, first, first_term = first, first_term, slot, terms[at]
-            else:
-                second, second_term = slot, terms[at]
+        if slot >= 0:
+            offer(near, store, slot, terms[at])
+    first_term, second_term = near.first_cost[store], near.second_cost[store]
     if wake:
-        near = max(second_term, before) if first_term != before else first_term
+        within = max(second_term, before) if first_term != before else first_term
         for at in range(low, high):
-            if terms[at] <= near:
+            if terms[at] <= within:
                 _enqueue(state, whole(by_store.items[at]))
-    state.first[store], state.first_term[store] = first, first_term
-    state.second[store], state.second_term[store] = second, second_term
-    state.loss[first] += second_term - first_term
+    state.loss[near.first[store]] += second_term - first_term
     state.counters[_WORK] += estimate.interchange_scan(whole(high - low), 4 if wake else 1)
     return float(first_term - before)
 
@@ -126,8 +117,8 @@ def _swap(
         changed = place if side else old
         for at in range(start[changed], start[changed + 1]):
             store = whole(items[at])
-            held = state.first[store] == slot or state.second[store] == slot
-            if (not held and pairs.terms[at] < state.second_term[store]) if side else held:
+            held = state.near.first[store] == slot or state.near.second[store] == slot
+            if (not held and pairs.terms[at] < state.near.second_cost[store]) if side else held:
                 change += _reassign(pairs, by_store, terms, state, store, wake)
         state.counters[_WORK] += 2 * (start[changed + 1] - start[changed])
     _find_cheapest(state)
@@ -148,13 +139,13 @@ def _find_cheapest(state: State) -> None:
 def _best_slot(pairs: Pairs, state: State, place: int) -> tuple[int, float]:
     """The slot that `place` would best replace, and the change that this would make."""
     start, items = pairs.sets
-    k, first, saved, loss = len(state.open), state.first, state.saved, state.loss
+    k, first, saved, loss = len(state.open), state.near.first, state.saved, state.loss
     low, high, gain = start[place], start[place + 1], 0.0
     for at in range(low, high):
         store, term = items[at], pairs.terms[at]
-        gain += max(0.0, state.first_term[store] - term)
+        gain += max(0.0, state.near.first_cost[store] - term)
         saved[first[store]] += max(
-            0.0, state.second_term[store] - max(term, state.first_term[store])
+            0.0, state.near.second_cost[store] - max(term, state.near.first_cost[store])
         )
     best, locked, by_slot = state.counters[_CHEAPEST], state.counters[_LOCKED], k < high - low
     least = loss[best] - saved[best]
@@ -224,7 +215,7 @@ def _search(
     # Running sums drift by rounding in proportion to their largest terms.
     least = 0.0
     for store in range(len(pairs.ceiling)):
-        least += 1e-12 * state.first_term[store] + 1e-15 * pairs.ceiling[store]
+        least += 1e-12 * state.near.first_cost[store] + 1e-15 * pairs.ceiling[store]
     swept, perturbations = False, 0
     while not swept or (counters[_WORK] < budget and k > 1 and perturbations < 40 * m * k):
         done, change = whole(0), 0.0
