@@ -36,7 +36,7 @@ def bound_for_all(
     best: Solution,
     budget: float,
 ) -> float:
-    """A bound from the aggregates' multipliers. Any would give a valid one; these give a close one."""
+    """A bound from the aggregates' multipliers. Any give a valid one, and these a close one."""
     space = instance.space
     per_weight = multipliers / np.maximum(small.space.weight, 1e-300)
     if space.objective == MEAN:

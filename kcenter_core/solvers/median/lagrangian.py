@@ -43,7 +43,7 @@ def volume_ascent(
     budget: float,
     control: Control,
 ) -> Ascent:
-    """Improve `multipliers` towards a bound of `target`. `scale` is the size of each store's steps."""
+    """Improve `multipliers` towards a bound of `target`. `scale` sizes each store's steps."""
     m, n = len(pairs.opening), len(multipliers)
     multipliers, bound, work = np.minimum(multipliers, pairs.ceiling), -np.inf, 0.0
     shares, subgradient, direction = np.zeros(m), np.empty(n), np.zeros(n)

@@ -1,4 +1,4 @@
-"""Pricing: turns multipliers into a bound for every allowed place, and finds those that gain most."""
+"""Pricing: from multipliers, a bound for every allowed place, and those that gain most."""
 
 from typing import NamedTuple
 
