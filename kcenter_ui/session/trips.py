@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cache
 
-from kcenter_core.travel.roads.overpass_.request import Request
+from kcenter_core.travel.roads.overpass.request import Request
 
 from kcenter_core.arrays import digest
 from kcenter_core.model.locations import Locations
