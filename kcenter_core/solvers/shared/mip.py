@@ -1,7 +1,9 @@
 """The only code that talks to HiGHS."""
 
+import itertools
 import math
 import threading
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -41,9 +43,15 @@ def run_program(
     *,
     start: Floats | None = None,
     node_limit: int | None = None,
+    check_limit: int | None = None,
     gap: float = 0.0,
+    options: Mapping[str, object] | None = None,
 ) -> Outcome:
-    """Solve until proof, `node_limit`, the relative `gap`, or the end of `control`."""
+    """Solve until proof, `node_limit`, the relative `gap`, or the end of `control`.
+
+    `check_limit` is how often HiGHS may ask whether to stop. That count of work bounds the root's
+    rounds of cuts too, as a node limit does not. `options` are HiGHS's own.
+    """
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     settings: dict[str, Any] = {"output_flag": False, "threads": 1}
     settings |= {"mip_rel_gap": gap, "mip_abs_gap": 0.0}
@@ -51,17 +59,18 @@ def run_program(
         settings["time_limit"] = max(control.seconds_left, 1e-3)
     if node_limit is not None:
         settings["mip_max_nodes"] = node_limit
-    for name, setting in settings.items():
+    for name, setting in {**settings, **(options or {})}.items():
         highs.setOptionValue(name, setting)
     integer = np.broadcast_to(program.integer, len(program.costs))
     highs.passModel(_model(program, integer))
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
-    abandoned = threading.Event()
+    abandoned, checks = threading.Event(), itertools.count()
 
     def interrupt_if_stopped(event: Any) -> None:
-        if control.stopped or abandoned.is_set():
+        spent = check_limit is not None and next(checks) >= check_limit
+        if spent or control.stopped or abandoned.is_set():
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(interrupt_if_stopped)
