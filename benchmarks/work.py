@@ -60,7 +60,7 @@ def center_steps(stores: kc.Locations, k: int) -> Steps:
 def median_steps(stores: kc.Locations, k: int) -> Steps:
     instance = instance_of(kc.Problem(stores, "candidates", "mean"))
     start, finder = dragoon_start(instance, k), CoverBuilder(instance).finder
-    horizon, places = horizon_of(instance, start.spots), np.arange(instance.site_count)
+    horizon, places = horizon_of(instance, start), np.arange(instance.site_count)
     value, pool = total_of(instance, start), Solution.on(instance, places)
     pairs = pairs_within(finder, pool, horizon.radius)
 

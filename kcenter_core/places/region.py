@@ -1,6 +1,6 @@
 """A problem's `area` and `avoid`, worked out into the shape in which new warehouses may stand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,9 +10,10 @@ from scipy.spatial import KDTree
 
 from kcenter_core.arrays import Bools, Floats, digest
 from kcenter_core.errors import InfeasibleError
-from kcenter_core.model.geometry import EARTH_RADIUS_KM, to_points
+from kcenter_core.model.geometry import EARTH_RADIUS_KM, to_coordinates, to_points
 from kcenter_core.model.problem import Problem
 from kcenter_core.places import gazetteer, land
+from kcenter_core.places.outline import Edges, Outline, edges_of
 
 _EVERYWHERE = {True: (-180, -90, 180, 90), False: (-1e15, -1e15, 1e15, 1e15)}
 _SAME_SPOT = 1e-9
@@ -32,12 +33,36 @@ class Region:
     geographic: bool
     polygons: Any = None
     """The planner's own part of the rule, where land is the other part."""
+    _outlines: dict[str, Outline] = field(default_factory=dict, repr=False)
 
     def holds(self, coordinates: Floats) -> Bools:
         inside = land.intersects(self.shape, coordinates)
         if len(self.points) and not inside.all():
             inside[~inside] = self._points.query(coordinates[~inside])[0] <= _SAME_SPOT
         return inside
+
+    def nearest(self, coordinates: Floats) -> Floats:
+        """The places, with those outside moved to the nearest that the region holds."""
+        moved, outside = np.array(coordinates, dtype=np.float64), ~self.holds(coordinates)
+        if outside.any():
+            given, on_globe = moved[outside], self.geographic
+            outline = Outline(lambda: self._edges, self.holds, given, on_globe=on_globe)
+            points = outline.nearest(to_points(given, on_globe=on_globe))
+            moved[outside] = to_coordinates(points, on_globe=on_globe)
+        return moved
+
+    def outline(self, around: Floats) -> Outline:
+        """For a search that serves the places `around`. The last one is kept."""
+        key = digest(around)
+        if (outline := self._outlines.get(key)) is None:
+            outline = Outline(lambda: self._edges, self.holds, around, on_globe=self.geographic)
+            self._outlines.clear()
+            self._outlines[key] = outline
+        return outline
+
+    @cached_property
+    def _edges(self) -> Edges:
+        return edges_of(self.shape, self.points)
 
     @cached_property
     def _points(self) -> Any:
@@ -48,6 +73,8 @@ class Region:
         if not on_land:
             return land.intersects(self.shape, coordinates)
         allowed = self.holds(coordinates)
+        if allowed.all():
+            return allowed
         doubtful = coordinates[~allowed]
         degrees = np.degrees(land.IN_TOWN_KM / EARTH_RADIUS_KM)
         nearby = shapely.STRtree([*shapely.get_parts(self.shape), *shapely.points(self.points)])
@@ -85,10 +112,11 @@ def allowed_sites(problem: Problem, coordinates: Floats) -> Bools:
 def in_water(coordinates: Floats, stores: Floats) -> Bools:
     """Which places lie in the sea or a lake. A store or a known town counts as land."""
     wet = land.land_under(coordinates) == ""
-    for at in np.flatnonzero(wet):
-        chord = np.linalg.norm(to_points(stores) - to_points(coordinates[at]), axis=1).min()
-        km = min(chord * EARTH_RADIUS_KM, gazetteer.nearest_towns(coordinates[at : at + 1])[1][0])
-        wet[at] = km > _ON_THE_SPOT_KM
+    if wet.any():
+        tree = KDTree(to_points(stores), balanced_tree=False)
+        wet[wet] = tree.query(to_points(coordinates[wet]))[0] * EARTH_RADIUS_KM > _ON_THE_SPOT_KM
+    if wet.any():
+        wet[wet] = gazetteer.nearest_towns(coordinates[wet])[1] > _ON_THE_SPOT_KM
     return np.asarray(wet, dtype=np.bool_)
 
 
@@ -97,7 +125,8 @@ def _worked_out(problem: Problem, on_land: bool) -> Region:
     for area in filter(None, problem.areas):
         if area.allowed is not None or area.excluded is not None:
             whole = shapely.box(*_EVERYWHERE[problem.geographic]) if polygons is None else polygons
-            whole = whole if area.allowed is None else area.allowed
+            if area.allowed is not None:
+                whole = area.allowed if polygons is None else polygons.intersection(area.allowed)
             polygons = whole if area.excluded is None else shapely.difference(whole, area.excluded)
     shape, points = polygons, np.empty((0, 2))
     if on_land:

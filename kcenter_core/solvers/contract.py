@@ -1,10 +1,11 @@
 """What every algorithm is given, gives back and declares about itself."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from kcenter_core.arrays import Floats, Ints
-from kcenter_core.control import Control
+from kcenter_core.control import Control, Progress
 from kcenter_core.model.travel import Assignment
 from kcenter_core.solvers.instance import Instance
 
@@ -36,6 +37,21 @@ class Run:
     """Multiplies the count of work after which a search stops."""
     start: Solution | None = None
     """k warehouses to improve on, for the algorithms that can."""
+    enough: float = -math.inf
+    hopeless: float = math.inf
+    """A search may end once its value is at most `enough`, or its bound is above `hopeless`."""
+
+    def part(self, start: float, end: float) -> "Run":
+        """For a stage that fills that part of the progress."""
+        return replace(self, control=self.control.part(start, end))
+
+    def without_figures(self, start: float, end: float) -> "Run":
+        """For a stage whose values and bounds are not those of the problem asked."""
+
+        def forward(step: Progress) -> None:
+            self.control.report(start + step.fraction * (end - start), step.message)
+
+        return replace(self, control=self.control.redirect(forward))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +72,9 @@ class Algorithm:
     fixed: bool = False
     priorities: bool = False
     capacity: bool = False
-    """Whether it honours existing or pinned warehouses, priorities and capacities."""
+    promise: bool = False
+    """Whether it honours existing or pinned warehouses, priorities, capacities and a promise."""
+    area: bool = False
+    """Whether its free form keeps to an area. Otherwise its warehouses are moved into it."""
     warm_start: bool = False
     """Whether it uses `Run.start`."""

@@ -12,8 +12,10 @@ from kcenter_core.model.geometry import EARTH_RADIUS_KM
 from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.dragoon_moves import Centres, move_centres, new_centres
+from kcenter_core.solvers.effective import on_spots
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.farthest import farthest_first
+from kcenter_core.solvers.shared.nearby import spots_around, usual_reach
 from kcenter_core.solvers.space import MAX, Space, score_costs
 
 
@@ -28,6 +30,8 @@ class DragoonParameters(NamedTuple):
     """A centre freed late would creep for kilometres on a fine grid, so the halving starts over."""
     most_work_per_round: float = 2e10
     """Larger inputs are refused."""
+    grids_in_an_area: int = 6
+    """Where an area binds: how many grids of allowed points, each a quarter of the last."""
     work_between_checks: float = 2e7
     """How often the stop button is looked at."""
     work_as_a_start: float = 2.5e9
@@ -61,8 +65,27 @@ def refined(
 ) -> tuple[Solution, bool]:
     """Move each centre once a round, worst cluster first, until none moves on the finest grid.
 
-    Also says whether that end was reached within `most_work` and the time allowed.
+    Also says whether that end was reached within `most_work` and the time allowed. If centres end
+    outside the area, they move into it and go on among its points.
     """
+    moved, finished = _rounds(instance, start, control, most_work)
+    if instance.area is None or instance.area.holds(moved.spots).all():
+        return moved, finished
+    spots = min(instance.allowed(moved.spots), start.spots, key=instance.score)
+    step, own = usual_reach(instance, spots) / 4, np.arange(len(spots))
+    for grid in range(DRAGOON.grids_in_an_area):
+        if control.expired:
+            return Solution(spots), False
+        listed = on_spots(instance, spots_around(instance, spots, step / 4**grid, 3))
+        share = most_work / DRAGOON.grids_in_an_area
+        moved, ended = _rounds(listed, Solution.on(listed, own), control.redirect(None), share)
+        spots, finished = moved.spots, finished and ended
+    return Solution(spots), finished
+
+
+def _rounds(
+    instance: Instance, start: Solution, control: Control, most_work: float
+) -> tuple[Solution, bool]:
     space, k = instance.space, len(start.spots)
     centres, scratch = new_centres(space, start.spots, start.sites, instance.site_count)
     homes = np.empty(0, dtype=np.int64) if instance.free else instance.home_stores

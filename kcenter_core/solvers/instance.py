@@ -1,12 +1,15 @@
 """A problem as solvers see it: arrays, with coincident stores merged and fixed sites folded in."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from kcenter_core.arrays import Bools, Floats, Ints
+from kcenter_core.places.outline import Outline
 from kcenter_core.solvers.space import (
     SPHERE,
     TABLE,
@@ -18,12 +21,47 @@ from kcenter_core.solvers.space import (
 )
 
 
+class Surcharge(NamedTuple):
+    """What a warehouse adds to the cost of each unit through it: inbound and handling, from 0."""
+
+    fixed: Floats
+    sites: Floats
+    constant: float = 0.0
+    sources: Floats = np.empty((0, 3))
+    shares: Floats = np.empty(0)
+    rate: float = 0.0
+    """On any other spot it is `constant` plus `rate` × the cost from the `sources`: from each by
+    its share or, with no shares, from the nearest."""
+
+
+class Promise(NamedTuple):
+    """At least `share` of the weight has a trip within `limit`. A share of 1 means every store."""
+
+    limit: float
+    share: float
+    unit: str = ""
+    trips: Floats | None = None
+    """Shaped like `Space.table`, where that holds money instead of the trips."""
+    all_sites: bool = True
+    """False where allowed sites were left out, so that no failure is a proof."""
+
+    @property
+    def for_all(self) -> bool:
+        return self.share == 1
+
+    @property
+    def excess(self) -> float:
+        """The share that may be beyond the limit, with room for rounding."""
+        return 0.0 if self.for_all else 1 - self.share * (1 - 9e-10)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Instance:
     """Solvers place only the new warehouses: those that stay put are in `space.base`.
 
-    Under free placement `sites` holds the stores, for the methods that start from them. The
-    "cost" objective appears as MEAN plus `opening`. With capacities no stores are merged.
+    Under free placement `sites` holds the allowed spot nearest to each store, for the methods that
+    start from them. The "cost" objective appears as MEAN plus `opening` and `surcharge`. With
+    capacities no stores are merged. The methods here know only `space`; see `effective` for more.
     """
 
     space: Space
@@ -46,6 +84,19 @@ class Instance:
     fixed_capacity: Floats | None = None
     split: bool = False
     """With capacities: a store may be served by several warehouses."""
+    area: Outline | None = None
+    """Under free placement, where new warehouses may stand."""
+    surcharge: Surcharge | None = None
+    least_surcharge: float = 0.0
+    """What every unit pays besides. It is left out of all that solvers work with and report."""
+    promise: Promise | None = None
+    penalty: float = 0.0
+    """What a trip beyond the promised limit costs extra. Set by `effective.penalised`."""
+
+    @property
+    def plain(self) -> bool:
+        """The nearest warehouse is the best for each store, and costs only its trip."""
+        return self.surcharge is None and self.penalty == 0
 
     @property
     def store_count(self) -> int:
@@ -57,7 +108,9 @@ class Instance:
 
     @cached_property
     def exposed(self) -> Bools:
-        """The stores that a plan could leave with no way to any warehouse."""
+        """The stores that a plan could leave with no warehouse that may serve them."""
+        if math.isinf(self.penalty):
+            return self.space.base >= self.space.far
         if not self.tabulated:
             return np.zeros(self.store_count, dtype=np.bool_)
         gaps: Bools = np.isinf(self.space.table.max(axis=0))
@@ -108,9 +161,13 @@ class Instance:
         norms = np.linalg.norm(points, axis=-1, keepdims=True)
         return np.where(norms > 1e-12, points / np.maximum(norms, 1e-12), (0.0, 0.0, 1.0))
 
+    def allowed(self, spots: Floats) -> Floats:
+        """Free spots, with those outside the area moved to its nearest point."""
+        return spots if self.area is None else self.area.nearest(spots)
+
     def on_stores(self) -> "Instance":
         """A free instance restricted to the stores, for methods with no free form."""
-        return replace(self, free=False)
+        return replace(self, free=False, area=None)
 
     @property
     def on_sphere(self) -> bool:

@@ -23,6 +23,8 @@ _DRAGOON_PLUS = Algorithm(
     fixed=True,
     priorities=True,
     capacity=True,
+    promise=True,
+    area=True,
     warm_start=True,
 )
 
@@ -40,6 +42,7 @@ _ENTRIES = (
         label="Dragoon",
         summary="The published method: a farthest-first start, then one move at a time.",
         solve=dragoon,
+        area=True,
         fixed=True,
         priorities=True,
     ),

@@ -6,7 +6,7 @@ estimate that is off wastes or starves a step, but cannot make a plan or a bound
 changes plans, and the kernels that count their own work must then be compiled afresh.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from kcenter_core.compiled import inner
 from kcenter_core.solvers.instance import Instance
@@ -51,13 +51,20 @@ def reassignment(instance: Instance, k: int) -> float:
 
 
 def recentring(instance: Instance, k: int) -> float:
-    """Beyond `reassignment`: the scan of listed sites."""
+    """Beyond `reassignment`: the scan of listed sites, or of an area's edge."""
+    if instance.area is not None:
+        return SCALE.polish * (1e5 * k + 300.0 * instance.store_count)
     per_site = 0.0 if instance.free else 12.0 if instance.tabulated else 1.5
     return SCALE.polish * instance.site_count * k * per_site
 
 
 def disc_cells(stores: int, entries: int) -> float:
     return SCALE.set_cover * (1.0 * stores**2 + 24.0 * entries)
+
+
+def area_cells(stores: int, cells: int, entries: int) -> float:
+    """Beyond `disc_cells`: testing the cells, and crossing the area's edge."""
+    return SCALE.set_cover * (3e5 + 2e4 * stores + 300.0 * cells + 12.0 * entries)
 
 
 def reach_sets(sites: int, stores: int, entries: int, *, tabulated: bool) -> float:
@@ -128,5 +135,18 @@ def square(stores: int, flat: bool) -> int:
     return 150 + (2 if flat else 12) * stores
 
 
+def constrained_squares(squares: int, stores: Any, *, in_area: bool) -> Any:
+    """`stores` is how many the squares look at in all: a number, or an array of them."""
+    return SCALE.continuous_pricing * (squares * (800.0 if in_area else 200.0) + 8.0 * stores)
+
+
 def locate_allocate_round(stores: int, k: int, steps: int) -> float:
     return stores * (k + 30.0 * steps) + 3e4
+
+
+def relocation_round(stores: int, k: int, cuts: int) -> float:
+    return stores * (3.0 * k + 15.0 * cuts) + 1e5 * k
+
+
+def swap_neighbourhood(places: int, stores: int) -> float:
+    return 2.0 * places * stores + 1e3

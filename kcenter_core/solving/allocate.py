@@ -1,24 +1,91 @@
 """Decides which warehouse serves each store, once the warehouses stand."""
 
-from kcenter_core.arrays import Ints
+from contextlib import suppress
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
+from kcenter_core.errors import InfeasibleError
+from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Plan, capacities_at
 from kcenter_core.model.problem import Problem
-from kcenter_core.model.travel import Warehouses, joined
+from kcenter_core.model.travel import Assignment, Warehouses, joined
 from kcenter_core.solvers.capacity.assign import assign_within_capacity
+from kcenter_core.solvers.instance import Promise
+from kcenter_core.solvers.promise.knapsack import released
+from kcenter_core.solvers.promise.program import Pairings
+from kcenter_core.solvers.promise.within_capacity import Fitted, keeping_share
+from kcenter_core.solving import money
 from kcenter_core.solving.measure import measure
+from kcenter_core.travel.pricing import unit_costs
 from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import existing_warehouses
 
 
-def allocate(problem: Problem, warehouses: Warehouses, control: Control | None = None) -> Ints:
-    """Each store's warehouse: the nearest, or with capacities the best that a search finds."""
-    travel = travel_of(problem)
-    if not problem.has_capacity:
+def allocate(
+    problem: Problem, warehouses: Warehouses, control: Control | None = None
+) -> Assignment:
+    """Each store's warehouse: the nearest, or under "cost" the cheapest, that the rules allow.
+
+    Capacities are always kept, and with split supply the result may be a table of shares. The
+    promise is kept if these warehouses can keep it, and otherwise as nearly as was found: see
+    `Plan.keeps_promise`.
+    """
+    travel, promise = travel_of(problem), problem.promise
+    by_trip = money.in_proportion(problem) and not money.has_surcharges(problem)
+    if by_trip and not problem.has_capacity:
         return travel.nearest(warehouses)
-    capacities = capacities_at(problem, warehouses.origins)
-    costs = travel.costs(warehouses)
-    return assign_within_capacity(problem, costs, capacities, control or Control())
+    costs = trips = travel.costs(warehouses)
+    if not by_trip:
+        assert problem.costs is not None
+        costs = unit_costs(problem, warehouses, problem.costs)
+    capacities, control = capacities_at(problem, warehouses.origins), control or Control()
+    if promise is None:
+        if not problem.has_capacity:
+            return np.asarray(costs.argmin(axis=0), dtype=np.int64)
+        return assign_within_capacity(problem, costs, capacities, control)
+
+    total, count = problem.stores.demand.sum(), len(costs)
+    pairings = Pairings(
+        costs,
+        beyond=trips > lenient(promise.limit),
+        weight=problem.stores.demand / total,
+        excess=Promise(*promise).excess,
+        kept=count,
+        opening=np.zeros(count),
+        room=capacities * (1 + 1e-10) / total,
+        split=problem.split,
+    )
+    if not problem.has_capacity:
+        return _cheapest_keeping(pairings)
+    if promise.share == 1:
+        # Only a store that no warehouse is near enough to may be served from beyond the limit.
+        forbidden = pairings.beyond & ~pairings.beyond.all(axis=0)
+        with suppress(InfeasibleError):
+            allowed = np.where(forbidden, np.inf, costs)
+            return assign_within_capacity(problem, allowed, capacities, control)
+
+    def search(table: Floats) -> Fitted:
+        assignment = assign_within_capacity(problem, table, capacities, control)
+        return Fitted(np.arange(count), pairings.shares_of(assignment))
+
+    shares = keeping_share(pairings, 0, search, control).shares
+    return shares if problem.split else shares.argmax(axis=0)
+
+
+def _cheapest_keeping(pairings: Pairings) -> Ints:
+    """The cheapest warehouse within the limit, but for the stores that the share can spare."""
+    within = np.where(pairings.beyond, np.inf, pairings.costs)
+    late = np.isinf(within.min(axis=0))
+    saving = np.subtract(
+        within.min(axis=0), pairings.costs.min(axis=0), out=np.zeros(len(late)), where=~late
+    )
+    room = pairings.excess - float(pairings.weight[late].sum())
+    if room > 0:
+        late |= released(saving, pairings.weight, room, exact=True)[0]
+    chosen: Ints = np.where(late, pairings.costs.argmin(axis=0), within.argmin(axis=0))
+    return chosen
 
 
 def plan_for(

@@ -1,19 +1,21 @@
 """Builds the solvers' `Instance` from a `Problem`, and converts warehouses between the two."""
 
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from kcenter_core.arrays import Floats, Ints
+from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.control import Control
-from kcenter_core.model.costs import CostModel
 from kcenter_core.model.geometry import EARTH_RADIUS_KM, to_coordinates, to_points
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import capacities_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import TabulatedTravel, Warehouses, at_coordinates
+from kcenter_core.places.outline import Outline
+from kcenter_core.places.region import allowed_sites, region_of
 from kcenter_core.solvers.contract import Solution
-from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.instance import Instance, Promise, Surcharge
 from kcenter_core.solvers.space import (
     PLANE,
     SPHERE,
@@ -22,11 +24,15 @@ from kcenter_core.solvers.space import (
     fill_nearest,
     objective_code,
 )
+from kcenter_core.solving import money
+from kcenter_core.travel.pricing import inbound_km
 from kcenter_core.travel.sources import source_of, travel_of
 from kcenter_core.travel.straight import StraightTravel
 from kcenter_core.travel.warehouses import existing_sites, on_sites
 
 _FAR_FACTOR = 1e4
+
+_in_area: WeakKeyDictionary[Problem, Bools] = WeakKeyDictionary()
 
 
 def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
@@ -34,19 +40,26 @@ def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
     travel, free = travel_of(problem), problem.placement == "free"
     points = to_points(np.nan_to_num(problem.stores.coordinates), on_globe=problem.geographic)
     first = group = np.arange(len(points))
-    if isinstance(travel, StraightTravel) and not problem.has_capacity:
+    # Under a promised share, of two stores on one spot only one may get the dearer warehouse.
+    one_by_one = money.has_surcharges(problem) and (problem.service_share or 1) < 1
+    if isinstance(travel, StraightTravel) and not (problem.has_capacity or one_by_one):
         first, group = distinct_rows(points)
     origins = first if free else _open_origins(problem, fixed)
     offered = (
         at_coordinates(problem.stores.coordinates[first]) if free else on_sites(problem, origins)
     )
+    area, sites = _outline(problem) if free else None, to_spots(problem, offered)
+    if area is not None:
+        sites = area.nearest(sites)
+        offered = at_coordinates(to_coordinates(sites, on_globe=problem.geographic))
     demand = np.bincount(group, problem.stores.demand).astype(np.float64)
     priority = np.zeros(len(first))
     np.maximum.at(priority, group, problem.stores.priority)
 
     fixed_spots = to_spots(problem, fixed)
-    opening = _opening(problem, origins)
-    space = _space(problem, points[first], demand, priority, opening, control)
+    opening = money.opening_costs(problem, origins)
+    surcharge, least_surcharge = money.surcharge_of(problem, fixed, offered)
+    space = _space(problem, points[first], sites, demand, priority, opening, surcharge, control)
     base = np.empty(len(first))
     fill_nearest(space, fixed_spots, np.empty(len(first), dtype=np.int64), base)
     has_geography = problem.has_positions
@@ -54,7 +67,7 @@ def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
     return Instance(
         space=space._replace(base=base),
         free=free,
-        sites=to_spots(problem, offered),
+        sites=sites,
         origins=origins,
         store_points=points[first] if has_geography else None,
         site_points=(
@@ -67,7 +80,19 @@ def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
         split=problem.split,
         capacity=capacity[len(fixed_spots) :] if problem.has_capacity else None,
         fixed_capacity=capacity[: len(fixed_spots)] if problem.has_capacity else None,
+        area=area,
+        surcharge=surcharge,
+        least_surcharge=least_surcharge,
+        promise=_promise(problem, control),
     )
+
+
+def sites_in_area(problem: Problem) -> Bools:
+    """Which of the travel model's sites the area lets a new warehouse stand on."""
+    if problem not in _in_area:
+        travel = travel_of(problem)
+        _in_area[problem] = allowed_sites(problem, travel.coordinates[: travel.site_count])
+    return _in_area[problem]
 
 
 def distinct_rows(points: Floats) -> tuple[Ints, Ints]:
@@ -96,74 +121,91 @@ def to_warehouses(problem: Problem, instance: Instance, solution: Solution) -> W
     coordinates = to_coordinates(solution.spots, on_globe=problem.geographic)
     # A warehouse on a store takes the store's own numbers, free of conversion error.
     for slot, spot in enumerate(solution.spots):
-        close = np.flatnonzero(instance.sites[:, 0] == spot[0])
-        same = close[(instance.sites[close] == spot).all(axis=1)]
+        close = np.flatnonzero(instance.space.stores[:, 0] == spot[0])
+        same = close[(instance.space.stores[close] == spot).all(axis=1)]
         if len(same):
             coordinates[slot] = problem.stores.coordinates[instance.origins[same[0]]]
+    if (region := region_of(problem)) is not None:
+        # Only rounding can have put one outside.
+        coordinates = region.nearest(coordinates)
     return at_coordinates(coordinates)
 
 
 def to_solution(problem: Problem, instance: Instance, warehouses: Warehouses) -> Solution:
-    """Those of the warehouses that stand on sites still on offer."""
+    """Those of the warehouses that stand on sites still on offer, or moved into the area."""
     if instance.free:
-        return Solution(to_spots(problem, warehouses))
+        return Solution(instance.allowed(to_spots(problem, warehouses)))
     return Solution.on(instance, np.flatnonzero(np.isin(instance.origins, warehouses.origins)))
 
 
-def cost_per_mean(problem: Problem) -> float:
-    """The yearly transport cost of one more unit of mean distance."""
-    rate = 0.0 if problem.costs is None else problem.costs.transport_cost
-    return rate * (travel_of(problem).km_per_unit or 1.0) * float(problem.stores.demand.sum())
-
-
 def _open_origins(problem: Problem, fixed: Warehouses) -> Ints:
-    """The sites not yet taken, and only one of several that differ in nothing but name."""
+    """The allowed sites not yet taken, and only one of several that differ in nothing but name."""
     travel = travel_of(problem)
     taken = np.concatenate([existing_sites(problem), fixed.origins])
     origins = np.arange(travel.site_count)
     looked_up = source_of(problem).by_name
-    if not (looked_up or problem.has_capacity or problem.has_site_costs):
+    priced = problem.has_site_costs or problem.has_site_handling
+    if not (looked_up or problem.has_capacity or priced):
         offered = travel.coordinates[: travel.site_count]
         origins = distinct_rows(to_points(offered, on_globe=problem.geographic))[0]
-    return origins[~np.isin(origins, taken)]
+    origins = origins[sites_in_area(problem)[origins] & ~np.isin(origins, taken)]
+    if problem.sources is not None and isinstance(travel, TabulatedTravel) and len(origins):
+        origins = origins[np.isfinite(inbound_km(problem, on_sites(problem, origins)))]
+    return origins
 
 
-def _opening(problem: Problem, origins: Ints) -> Floats | None:
-    """Site costs in units of mean distance, above those of the cheapest site."""
-    sites = problem.listed_sites
-    if sites is None or not problem.has_site_costs or problem.goal.site_costs == "ignored":
+def _outline(problem: Problem) -> Outline | None:
+    region = region_of(problem)
+    places = [each.coordinates for each in (problem.stores, problem.sources) if each is not None]
+    return None if region is None else region.outline(np.vstack(places))
+
+
+def _promise(problem: Problem, control: Control) -> Promise | None:
+    if problem.promise is None:
         return None
-    if not len(origins):
-        return None
-    yearly = (problem.costs or CostModel()).per_warehouse(sites.cost[origins], False)
-    # With no transport price, the tie-breaker is site cost first and distance only after that.
-    per_mean = cost_per_mean(problem) or 1e-6 * float(yearly.max() or 1.0)
-    return (yearly - float(yearly.min())) / per_mean
+    travel, (limit, share) = travel_of(problem), problem.promise
+    trips = None
+    if isinstance(travel, TabulatedTravel) and not money.in_proportion(problem):
+        trips = travel.table(control)
+    return Promise(lenient(limit), share, travel.unit, trips, all_sites=travel.slack == 0)
+
+
+def _largest(table: Floats) -> float:
+    """Of the finite entries."""
+    largest = float(table.max())
+    if math.isinf(largest):
+        largest = max(float(row.max(initial=0.0, where=np.isfinite(row))) for row in table)
+    return largest
 
 
 def _space(
     problem: Problem,
     points: Floats,
+    sites: Floats,
     demand: Floats,
     priority: Floats,
     opening: Floats | None,
+    surcharge: Surcharge | None,
     control: Control,
 ) -> Space:
     travel = travel_of(problem)
     table = np.empty((0, 0))
     if isinstance(travel, TabulatedTravel):
         kind, scale, table = TABLE, 1.0, travel.table(control)
-        longest = float(table.max())
-        if math.isinf(longest):
-            longest = max(float(row.max(initial=0.0, where=np.isfinite(row))) for row in table)
+        longest = _largest(table)
+        if not money.in_proportion(problem):
+            table = money.cost_table(problem)
+            longest = max(longest, _largest(table))
     elif isinstance(travel, StraightTravel) and problem.geographic:
         kind, scale = SPHERE, EARTH_RADIUS_KM * travel.factor
         longest = math.pi * scale
     else:
         kind, scale = PLANE, getattr(travel, "factor", 1.0)
         longest = scale * float(
-            np.ptp(np.vstack([points[:, :2], travel.coordinates]), axis=0).sum()
+            np.ptp(np.vstack([points[:, :2], sites[:, :2], travel.coordinates]), axis=0).sum()
         )
+    if surcharge is not None:
+        longest += _largest(np.concatenate([surcharge.fixed, surcharge.sites])[None])
     limit = math.inf if problem.service_limit is None else lenient(problem.service_limit)
     reach = max(longest, 0.0 if math.isinf(limit) else limit) or 1.0
     far = reach * _FAR_FACTOR * float(priority.max() / priority.min())

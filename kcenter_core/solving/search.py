@@ -1,7 +1,7 @@
 """`solve`: from a problem and a number of warehouses to a measured plan."""
 
+import math
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral
 
@@ -9,22 +9,24 @@ import numpy as np
 
 from kcenter_core.arrays import Ints
 from kcenter_core.control import Control, Progress
-from kcenter_core.errors import InputError, UnsupportedError
-from kcenter_core.model.objectives import COST
-from kcenter_core.model.plan import Plan, yearly_costs_at
+from kcenter_core.errors import InfeasibleError, InputError, UnsupportedError, counted
+from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.problem_checks import amount
 from kcenter_core.model.travel import NOWHERE, Warehouses, joined, picked
 from kcenter_core.solvers.capacity.refusals import check_capacity
 from kcenter_core.solvers.contract import Algorithm, Run, Solution
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.promise.refusal import PromiseError
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
 from kcenter_core.solvers.shared.farthest import extended
-from kcenter_core.solvers.shared.reach import reaching_all, sites_needed
+from kcenter_core.solvers.shared.reach import few_patterns, reaching_all, sites_needed
+from kcenter_core.solving import money
 from kcenter_core.solving.allocate import allocate
 from kcenter_core.solving.measure import measure
-from kcenter_core.solving.prepare import cost_per_mean, prepare, to_solution, to_warehouses
-from kcenter_core.travel.sources import source_of, travel_of
+from kcenter_core.solving.notes import caveats, water_notes
+from kcenter_core.solving.prepare import prepare, sites_in_area, to_solution, to_warehouses
+from kcenter_core.travel.sources import source_of, travel_of, variant
 from kcenter_core.travel.warehouses import existing_warehouses, new_warehouses
 
 
@@ -97,8 +99,7 @@ def search(
     count = int(k) - len(fixed.origins)
     _check_room(problem, instance, count)
     check_capacity(problem, int(k))
-    needed = sites_needed(problem, instance, count, control)
-    in_plan_units = _converter(problem, instance, fixed, count)
+    in_plan_units = money.converter(problem, instance, fixed, count)
 
     def forward(step: Progress) -> None:
         done = setup_share + step.fraction * (1 - setup_share)
@@ -108,19 +109,27 @@ def search(
     if start is not None and method.warm_start and count > 0:
         earlier = to_solution(problem, instance, _unpinned(start, pinned))
         run = replace(run, start=extended(instance, earlier, count))
-    solution = _run(method, instance, count, run, needed)
+    solution = _run(problem, method, instance, count, run)
 
     placed = to_warehouses(problem, instance, solution)
     assignment = solution.assignment
     if assignment is None:
         assignment = allocate(problem, joined(fixed, placed), control)
     plan = measure(problem, joined(pinned, placed), assignment, algorithm=method.name)
+    if not plan.keeps_promise:
+        raise AssertionError("The search returned a plan that breaks its promise.")
     bound = in_plan_units(_allowing_for_slack(problem, solution.lower_bound))
-    if count == 0 and not problem.has_capacity:
+    if count == 0 and solution.lower_bound is None:
         bound = plan.value
+    elif problem.promise is not None and travel_of(problem).slack > 0 and not control.expired:
+        # A site that was left out may keep the promise where its neighbour does not.
+        loose, quiet = variant(problem, service_share=None), control.redirect(None)
+        bound = search(
+            loose, k, seed=seed, control=quiet, effort=effort / 3, pinned=pinned
+        ).lower_bound
     if bound is not None and start is not None and _asks_the_same(start, plan, pinned):
         bound = max(bound, start.lower_bound or 0.0)
-    notes = [*plan.notes, *_caveats(problem, method), *solution.notes]
+    notes = [*plan.notes, *caveats(problem, method), *solution.notes, *water_notes(plan)]
     plan = replace(
         plan,
         seed=int(seed),
@@ -150,6 +159,7 @@ def check_request(problem: Problem, k: int, method: Algorithm, *, pinned_count: 
         "existing or pinned warehouses": kept > 0 and not method.fixed,
         "priorities": problem.has_priorities and not method.priorities,
         "capacities": problem.has_capacity and not method.capacity,
+        "a service promise": problem.promise is not None and not method.promise,
     }
     refused = [what for what, unmet in demands.items() if unmet]
     if refused:
@@ -169,6 +179,11 @@ def most_warehouses(problem: Problem) -> int:
 
 def _check_room(problem: Problem, instance: Instance, count: int) -> None:
     if count > instance.site_count:
+        if not instance.free and not (allowed := sites_in_area(problem)).all():
+            raise InfeasibleError(
+                f"The area leaves {counted(instance.site_count, 'site')} of the {len(allowed):,} "
+                f"on offer, too few for {counted(count, 'new warehouse')}. Allow more, or lower k."
+            )
         fixed = len(instance.fixed)
         most = instance.site_count + fixed
         what = "store locations" if problem.placement == "free" else "sites"
@@ -179,11 +194,36 @@ def _check_room(problem: Problem, instance: Instance, count: int) -> None:
         )
 
 
-def _run(method: Algorithm, instance: Instance, count: int, run: Run, needed: Ints) -> Solution:
-    if count == 0 and instance.capacity is None:
+def _run(problem: Problem, method: Algorithm, instance: Instance, count: int, run: Run) -> Solution:
+    def needed() -> Ints:
+        return sites_needed(problem, instance, count, run.control)
+
+    # A few islands are counted at once. With many missing pairs that is as hard as the search.
+    counted_first = needed() if count == 0 or few_patterns(instance) else None
+    if count == 0 and instance.capacity is None and instance.promise is None:
         return Solution.on(instance, np.empty(0, dtype=np.int64))
-    solution = method.solve(instance if method.free else instance.on_stores(), count, run)
-    return reaching_all(instance, solution, needed)
+    try:
+        solution = method.solve(instance if method.free else instance.on_stores(), count, run)
+    except InfeasibleError as error:
+        reached = isinstance(error, PromiseError) and math.isfinite(error.smallest_limit)
+        if counted_first is None and not reached:
+            needed()
+        raise
+    if instance.cut_off(solution.spots):
+        solution = reaching_all(
+            instance, solution, needed() if counted_first is None else counted_first
+        )
+    return solution if method.area else _into_area(instance, solution, method)
+
+
+def _into_area(instance: Instance, solution: Solution, method: Algorithm) -> Solution:
+    if instance.area is None or (inside := instance.area.holds(solution.spots)).all():
+        return solution
+    note = (
+        f"{method.label} does not know the area, so {counted(int((~inside).sum()), 'warehouse')} "
+        "had to be moved to the nearest allowed point."
+    )
+    return Solution(instance.allowed(solution.spots), notes=(*solution.notes, note))
 
 
 def _unpinned(start: Plan, pinned: Warehouses) -> Warehouses:
@@ -200,26 +240,17 @@ def _asks_the_same(start: Plan, plan: Plan, pinned: Warehouses) -> bool:
     return all(map(np.array_equal, held, pinned))
 
 
-def _converter(
-    problem: Problem, instance: Instance, fixed: Warehouses, count: int
-) -> Callable[[float | None], float | None]:
-    """From a solver's figures to the plan's. They differ only for the "cost" objective."""
-    scale, offset = 1.0, 0.0
-    if problem.goal.is_money and problem.costs is not None:
-        offered = np.full(1, -1) if instance.free else instance.origins
-        yearly = yearly_costs_at(problem, np.concatenate([fixed.origins, offered]), problem.costs)
-        kept, rest = np.split(yearly, [len(fixed.origins)])
-        scale = cost_per_mean(problem)
-        offset = float(kept.sum() + (count * rest.min() if count else 0.0))
-    return lambda figure: None if figure is None else figure * scale + offset
-
-
 def _allowing_for_slack(problem: Problem, bound: float | None) -> float | None:
     """A bound for the sites searched, weakened to hold for the sites left out too."""
     slack = travel_of(problem).slack
     if bound is None or slack == 0:
         return bound
-    if problem.goal.is_share or problem.has_capacity:
+    if problem.goal.is_share or problem.has_capacity or problem.promise is not None:
+        return 0.0
+    if not money.in_proportion(problem) or not sites_in_area(problem).all():
+        return 0.0
+    if problem.goal.is_money and problem.costs is not None and problem.costs.inbound_cost > 0:
+        # The way from a source to the site that stands in is not known to be nearly as short.
         return 0.0
     return max(0.0, bound - slack * float(problem.stores.priority.max()))
 
@@ -233,28 +264,3 @@ def _checked_bound(bound: float | None, plan: Plan) -> float | None:
     if bound is None:
         return None
     return plan.value if bound >= plan.value * (1 - 1e-12) else max(0.0, float(bound))
-
-
-def _caveats(problem: Problem, method: Algorithm) -> list[str]:
-    notes = []
-    if problem.placement == "free" and not method.free:
-        notes.append(f"{method.label} has no free form, so its warehouses stand on stores.")
-    if method.steers_by is not None and problem.objective not in method.steers_by:
-        notes.append(
-            f"{method.label} does not steer by the {problem.objective} objective. "
-            "Its plan is only measured by it."
-        )
-    stores = problem.stores
-    if problem.listed_sites is None and not np.isnan([stores.capacity, stores.cost]).all():
-        notes.append(
-            "The stores' own capacities and yearly costs count only where the stores are the "
-            f"candidate sites, so they play no part in {problem.placement} placement."
-        )
-    if problem.has_site_costs and problem.goal.site_costs != "decide":
-        breaks_ties = problem.goal.site_costs == "break ties" and COST.name in method.objectives
-        role = "only break ties" if breaks_ties else "played no part"
-        notes.append(
-            f"The sites' own costs {role} in choosing these sites. "
-            "The cost objective weighs them against transport."
-        )
-    return notes

@@ -55,13 +55,18 @@ def surcharges(problem: Problem, warehouses: Warehouses, costs: CostModel) -> Fl
     return handling + costs.inbound_cost * inbound_km(problem, warehouses)
 
 
-def unit_costs(problem: Problem, warehouses: Warehouses, costs: CostModel) -> Floats:
-    """The whole cost of one unit from each warehouse (rows, the existing first) to each store."""
+def outbound_costs(problem: Problem, warehouses: Warehouses, costs: CostModel) -> Floats:
+    """What one unit costs on the way from each warehouse (rows) to each store."""
     travel = travel_of(problem)
     if travel.lane_prices is not None:
-        outbound = travel.lane_prices[warehouses.origins]
-    elif (km := travel.km(warehouses)) is not None:
-        outbound = np.multiply(costs.transport_cost, km, out=km.copy(), where=np.isfinite(km))
-    else:
+        return travel.lane_prices[warehouses.origins]
+    if (km := travel.km(warehouses)) is None:
         raise InputError("Transport is priced per km, but these trips are known only in minutes.")
+    priced: Floats = np.multiply(costs.transport_cost, km, out=km.copy(), where=np.isfinite(km))
+    return priced
+
+
+def unit_costs(problem: Problem, warehouses: Warehouses, costs: CostModel) -> Floats:
+    """The whole cost of one unit from each warehouse (rows, the existing first) to each store."""
+    outbound = outbound_costs(problem, warehouses, costs)
     return outbound + surcharges(problem, warehouses, costs)[:, None]

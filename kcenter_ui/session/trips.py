@@ -3,13 +3,12 @@
 from dataclasses import dataclass, field
 from functools import cache
 
-from kcenter_core.travel.roads.overpass.request import Request
-
 from kcenter_core.arrays import digest
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.problem import Problem
 from kcenter_core.travel.roads.area import Area
 from kcenter_core.travel.roads.network import RoadNetwork
+from kcenter_core.travel.roads.overpass.request import Request
 from kcenter_core.travel.roads.read import read_road_file
 from kcenter_core.travel.sources import source_of
 from kcenter_ui.bundled import DATA

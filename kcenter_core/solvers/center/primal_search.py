@@ -119,7 +119,7 @@ class PrimalSearch:
         stores, cost = builder.waiting(self.chosen, radius), 0.0
         if len(stores) == 0:
             self.consider(self._current, radius)
-        elif builder.instance.free:
+        elif builder.instance.free and builder.instance.area is None:
             space, weight = builder.instance.space, self._faded(stores)
             self._attempt = FreeSwaps(space, stores, radius, spots, weight)
         else:

@@ -8,9 +8,10 @@ from scipy.spatial import KDTree
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import kernel
+from kcenter_core.places.outline import Outline
 from kcenter_core.solvers import work as estimate
-from kcenter_core.solvers.center.circle_walk import new_discs
-from kcenter_core.solvers.center.cover import Sets
+from kcenter_core.solvers.center.circle_walk import GENEROSITY, new_discs
+from kcenter_core.solvers.center.cover import Sets, selected
 from kcenter_core.solvers.center.discs import disc_cells
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.surface import point, squared_gap
@@ -50,11 +51,42 @@ class ReachFinder:
         if self.instance.free:
             discs = new_discs(space.kind, space.stores[stores], allowed / space.scale)
             sets, spots = disc_cells(discs)
-            return Reach(sets, spots, None, estimate.disc_cells(len(stores), len(sets.items)))
+            cells = Reach(sets, spots, None, estimate.disc_cells(len(stores), len(sets.items)))
+            area = self.instance.area
+            return cells if area is None else self._in_area(area, cells, stores, allowed)
         sets = self.from_spots(self._sites, stores, allowed)
         sizes = len(self._sites), len(stores), len(sets.items)
         work = estimate.reach_sets(*sizes, tabulated=space.kind == TABLE)
         return Reach(sets, self._sites, self.order, work)
+
+    @property
+    def area_error(self) -> float:
+        """The most by which a place on the area's edge may overstate its reach, as a cost."""
+        area = self.instance.area
+        return 0.0 if area is None else 4 * area.error * self.instance.space.scale
+
+    def _in_area(self, area: Outline, cells: Reach, stores: Ints, allowed: Floats) -> Reach:
+        """The cells whose point is allowed, and the places where circles cross the area's edge.
+
+        From any allowed point, a path to a cell's point loses no disc. If that point is outside,
+        the path meets the edge, and can follow the edge to a crossing.
+        """
+        space, count = self.instance.space, len(stores)
+        inside = np.flatnonzero(area.holds(cells.spots))
+        kept = selected(cells.sets, inside, np.arange(count), count)
+        radii = allowed / space.scale
+        if space.kind == SPHERE:
+            radii = 2 * np.sin(np.minimum(radii, math.pi) / 2)
+        radii = radii * (1 + 1.5 * GENEROSITY) + area.error
+        crossings = area.crossings(space.stores[stores], radii)
+        edge = self._within(crossings, stores, radii * (1 + 0.5 * GENEROSITY))
+        sets = Sets(
+            np.concatenate([kept.start[:-1], edge.start + kept.start[-1]]),
+            np.concatenate([kept.items, edge.items]),
+        )
+        spots = np.vstack([cells.spots[inside], self.instance.on_surface(crossings)])
+        work = estimate.area_cells(count, len(cells.spots), len(edge.items))
+        return Reach(sets, spots, None, cells.work + work)
 
     def from_spots(self, spots: Floats, stores: Ints, allowed: Floats) -> Sets:
         """For each spot, the positions in `stores` of those that it reaches."""
@@ -63,6 +95,10 @@ class ReachFinder:
             limits = allowed / space.scale
         if space.kind == SPHERE:
             limits = np.where(limits >= math.pi, 3.0, 2 * np.sin(limits / 2))
+        return self._within(spots, stores, limits)
+
+    def _within(self, spots: Floats, stores: Ints, limits: Floats) -> Sets:
+        space = self.instance.space
         room = (_BATCH + 1) * len(stores) + 16 * len(spots)
         sets = Sets(np.zeros(len(spots) + 1, np.uint32), np.empty(room, np.uint32))
         points, near, done = space.stores[stores], np.empty(len(stores) + 1, np.int64), 0

@@ -7,7 +7,7 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import inner, kernel, whole
-from kcenter_core.solvers.center.cover import Indices, Sets, transposed
+from kcenter_core.solvers.center.cover import Indices, Sets, members, transposed
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.surface import (
@@ -41,11 +41,30 @@ def recentred(instance: Instance, solution: Solution, slots: Ints) -> Recentred:
     witnesses = np.full((k, _MOST_WITNESSES), -1)
     if solution.sites is None:
         _centre_freely(instance.space, clusters, spots, radii, witnesses)
+        if instance.area is not None:
+            _back_into_area(instance, instance.allowed(solution.spots), clusters, spots, radii)
         return Recentred(Solution(spots), radii, witnesses)
     sites, m = solution.sites.copy(), instance.site_count
     room = (np.empty(m, np.int64), np.empty(m))
     _centre_on_sites(instance.space, clusters, instance.sites, sites, radii, witnesses, *room)
     return Recentred(Solution.on(instance, sites), radii, witnesses)
+
+
+def _back_into_area(
+    instance: Instance, before: Floats, clusters: Sets, spots: Floats, radii: Floats
+) -> None:
+    """Where a cluster's centre is not allowed, its best allowed place is on the area's edge."""
+    assert instance.area is not None
+    for slot in np.flatnonzero(~instance.area.holds(spots)):
+        stores = members(clusters, int(slot)).astype(np.int64)
+
+        def radius(trials: Floats, stores: Ints = stores) -> Floats:
+            trips = instance.block(trials, stores) * instance.space.priority[stores]
+            return np.asarray(trips.max(axis=1, initial=0.0))
+
+        on_edge = instance.area.best_on_edge(radius, np.array([before[slot], spots[slot]]))
+        trials = np.array([before[slot], on_edge])
+        spots[slot], radii[slot] = trials[radius(trials).argmin()], radius(trials).min()
 
 
 @inner

@@ -20,15 +20,19 @@ from kcenter_core.solvers.shared.farthest import farthest_first
 
 
 def solve_p_center(instance: Instance, starts: list[Solution], run: Run, budget: float) -> Solution:
-    """The best solution found from `starts` within `budget`, with a bound. Sites may repeat."""
+    """The best solution found from `starts` within `budget`, with a bound. Sites may repeat.
+
+    A bound that comes with a start must hold for this instance.
+    """
     k, chosen = len(starts[0].spots), np.zeros(instance.store_count, dtype=np.bool_)
     found = [polish(instance, start, 0.0, chosen)[0] for start in starts]
     best, bound = min(found, key=_radius), simple_bound(instance, k)
-    builder = CoverBuilder(instance)
+    bound = max(bound, *(start.lower_bound or 0.0 for start in starts))
+    builder = CoverBuilder(instance, best.radius)
     primals = [PrimalSearch(builder, best, chosen, (run.seed, number)) for number in range(2)]
     bounder = BoundWorker(builder, primals[1], k, budget)
     workers: list[PrimalSearch | BoundWorker] = [primals[0], bounder]
-    clock, finest = 0.0, _finest_radius(instance)
+    clock, finest = 0.0, _finest_radius(instance, builder.finder.area_error)
     while True:
         best = min((primal.best for primal in primals), key=_radius)
         bound = max(bound, *(primal.bound for primal in primals))
@@ -41,7 +45,8 @@ def solve_p_center(instance: Instance, starts: list[Solution], run: Run, budget:
         )
         if best.radius < finest:
             budget = min(budget, CENTER.longest_apart)
-        if primals[0].proven or clock + bounder.last_step / 2 >= budget or run.control.expired:
+        decided = primals[0].proven or best.radius <= run.enough or bound > run.hopeless
+        if decided or clock + bounder.last_step / 2 >= budget or run.control.expired:
             return replace(best.solution, lower_bound=min(bound, best.radius))
         # A step of the proof cannot be split, so the other worker is given as much to do meanwhile.
         share = max(
@@ -51,11 +56,11 @@ def solve_p_center(instance: Instance, starts: list[Solution], run: Run, budget:
         clock += max(in_threads(methodcaller("advance", share), workers))
 
 
-def _finest_radius(instance: Instance) -> float:
+def _finest_radius(instance: Instance, area_error: float) -> float:
     """Below this, rounding in the coordinates may put a proof out of reach for ever."""
     space = instance.space
     extent = 0.0 if instance.tabulated else float(np.abs(space.stores).max())
-    return 1e-9 * extent * space.scale * float(space.priority.max())
+    return (1e-9 * extent * space.scale + 300 * area_error) * float(space.priority.max())
 
 
 def _radius(found: Incumbent) -> float:

@@ -1,5 +1,6 @@
 """The set-cover problem for one radius: can k warehouses bring these stores within it?"""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -31,9 +32,10 @@ class SetCover(NamedTuple):
 
 
 class CoverBuilder:
-    """Builds the set covers of one instance. A radius bounds priority × cost."""
+    """Builds the set covers of one instance. A radius bounds priority × cost, and
+    `radius` is about the best one."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, radius: float = math.inf) -> None:
         self.instance = instance
         self.finder = ReachFinder(instance)
         self.order = spatial_order(instance.store_points, instance.store_count)
@@ -41,6 +43,8 @@ class CoverBuilder:
         """A radius this share below a plan's is the last that needs ruling out."""
         self.proof_margin = 5 * GENEROSITY if instance.free else 1e-13
         """The share by which a ruled-out radius is lowered to allow for rounding."""
+        blur = self.finder.area_error * float(instance.space.priority.max())
+        self.least_step += min(0.01, 3 * blur / (radius or math.inf))
 
     def waiting(self, chosen: Bools, radius: float) -> Ints:
         """The chosen stores in spatial order, less those that fixed warehouses already reach."""

@@ -46,7 +46,8 @@ def aggregated(instance: Instance, count: int) -> tuple[Instance, Ints]:
     small = replace(instance, space=space, store_points=points)
     space = space._replace(base=small.nearest(instance.fixed)[1])
     if instance.free:
-        small = replace(small, sites=points, site_points=points)
+        sites = instance.allowed(points)
+        small = replace(small, sites=sites, site_points=sites)
     return replace(small, space=space), group
 
 

@@ -11,7 +11,7 @@ from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median.pairs import gains, pairs_within, radius_for, terms_at, total_of
 from kcenter_core.solvers.median.pool import made_distinct
 from kcenter_core.solvers.median.pricing import price_places
-from kcenter_core.solvers.median.weiszfeld import locate_allocate
+from kcenter_core.solvers.median.relocation import relocated
 from kcenter_core.solvers.space import MEAN
 
 
@@ -20,7 +20,7 @@ def fitted(
 ) -> Solution:
     """The best of the solutions, or of the first with each warehouse moved to suit its stores."""
     if instance.space.objective == MEAN:
-        moved = Solution(locate_allocate(instance, solutions[0].spots, budget, control))
+        moved = Solution(relocated(instance, solutions[0].spots, budget, control))
         if not instance.free:
             sites = KDTree(instance.sites).query(moved.spots)[1]
             moved = Solution.on(instance, made_distinct(sites, instance.site_count))

@@ -10,6 +10,7 @@ from kcenter_core.solvers.center.cover import largest_sets
 from kcenter_core.solvers.center.reach_sets import ReachFinder, spatial_order
 from kcenter_core.solvers.center.recentre import recentred
 from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.effective import on_spots
 from kcenter_core.solvers.instance import Instance
 
 
@@ -32,14 +33,7 @@ def cells_as_sites(
     spots = np.vstack(
         [*(start.spots for start in starts), reach.spots[largest_sets(reach.sets, len(stores))]]
     )
-    listed = replace(
-        instance,
-        space=space._replace(limit=space.limit * (1 + 2 * GENEROSITY)),
-        free=False,
-        sites=spots,
-        site_points=spots,
-        origins=np.arange(len(spots)),
-    )
+    listed = on_spots(replace(instance, space=space._replace(limit=_generous(instance))), spots)
     k = len(starts[0].spots)
     return listed, [Solution.on(listed, at * k + np.arange(k)) for at in range(len(starts))]
 
@@ -48,5 +42,12 @@ def well_inside(instance: Instance, spots: Floats) -> Floats:
     """Each spot moved from the edge of its cell to the middle of the stores that it covers."""
     space = instance.space
     slots, costs = instance.nearest(spots)
-    slots[(costs > space.limit * (1 + 2 * GENEROSITY)) | (space.weight == 0)] = -1
+    slots[(costs > _generous(instance)) | (space.weight == 0)] = -1
     return recentred(instance, Solution(spots), slots).solution.spots
+
+
+def _generous(instance: Instance) -> float:
+    limit = instance.space.limit
+    if instance.area is None:
+        return limit * (1 + 2 * GENEROSITY)
+    return limit * (1 + 4 * GENEROSITY) + ReachFinder(instance).area_error

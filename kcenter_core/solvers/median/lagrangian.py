@@ -42,8 +42,12 @@ def volume_ascent(
     step_size: float,
     budget: float,
     control: Control,
+    unbounded: bool = False,
 ) -> Ascent:
-    """Improve `multipliers` towards a bound of `target`. `scale` sizes each store's steps."""
+    """Improve `multipliers` towards a bound of `target`. `scale` sizes each store's steps.
+
+    `unbounded` multipliers may have to pass that scale many times over, so it grows with them.
+    """
     m, n = len(pairs.opening), len(multipliers)
     multipliers, bound, work = np.minimum(multipliers, pairs.ceiling), -np.inf, 0.0
     shares, subgradient, direction = np.zeros(m), np.empty(n), np.zeros(n)
@@ -56,6 +60,8 @@ def volume_ascent(
         and not control.expired
     ):
         if steps % MEDIAN.steps_per_filter == 0:
+            if unbounded:
+                scale = np.maximum(scale, MEDIAN.scale_growth * multipliers)
             # Multipliers stay below a cap for a while, so that most pairs can be set aside.
             cap = np.minimum(pairs.ceiling, multipliers + MEDIAN.headroom * scale)
             near = cheaper_than(pairs, np.arange(m), cap)

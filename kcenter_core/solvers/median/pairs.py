@@ -1,14 +1,16 @@
 """What each store would add to the objective if served from each nearby place."""
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import kernel
-from kcenter_core.solvers.center.cover import Sets
+from kcenter_core.solvers.center.cover import Sets, sizes
 from kcenter_core.solvers.center.reach_sets import ReachFinder
 from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.effective import effective_rows, serving, surcharges_at
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.space import COVERAGE, Space, fill_some_costs
 
@@ -39,7 +41,7 @@ def radius_for(space: Space, terms: Floats) -> Floats:
 
 def total_of(instance: Instance, solution: Solution) -> float:
     """The objective: the stores' terms and the openings."""
-    terms = terms_at(instance.space, instance.nearest(solution.spots)[1])
+    terms = terms_at(instance.space, serving(instance, solution)[1])
     return float(terms.sum() + opening_of(instance, solution).sum())
 
 
@@ -51,18 +53,43 @@ def opening_of(instance: Instance, places: Solution) -> Floats:
 
 def pairs_within(finder: ReachFinder, places: Solution, radius: Floats) -> Pairs:
     """The pairs within each store's radius. The ceilings never overstate a pair left out."""
-    space, spots = finder.instance.space, places.spots
+    instance, space, spots = finder.instance, finder.instance.space, places.spots
     radius = np.minimum(radius, np.minimum(space.base, space.far / 2))
-    sets = finder.from_spots(spots, np.arange(len(radius)), radius * (1 + 1e-12))
+    longest = trips_within(instance, radius) * (1 + 1e-12)
+    sets = finder.from_spots(spots, np.arange(len(radius)), longest)
     terms = np.empty(len(sets.items))
     _fill_terms(space, spots, sets, np.empty(len(radius), np.int64), terms)
     beyond = np.where(radius >= space.far / 2, space.far, np.nextafter(radius, np.inf))
-    return Pairs(
-        sets,
-        terms,
-        terms_at(space, np.minimum(beyond, space.base)),
-        opening_of(finder.instance, places),
-    )
+    ceiling = terms_at(space, np.minimum(beyond, space.base))
+    pairs = Pairs(sets, terms, ceiling, opening_of(instance, places))
+    return pairs if instance.plain else _effective(instance, places, pairs, radius)
+
+
+def trips_within(instance: Instance, radius: Floats) -> Floats:
+    """The longest trips whose effective cost can be within `radius`."""
+    promise = instance.promise
+    if promise is None or promise.trips is not None or instance.penalty == 0:
+        return radius
+    radius = np.minimum(radius, instance.space.far / 2)
+    return np.maximum(np.minimum(radius, promise.limit), radius - instance.penalty)
+
+
+def _effective(instance: Instance, places: Solution, pairs: Pairs, radius: Floats) -> Pairs:
+    """With surcharges and penalties added, and without the pairs that this puts out of reach."""
+    space, promise, stores = instance.space, instance.promise, pairs.sets.items
+    counts, costs = sizes(pairs.sets), np.empty(len(stores))
+    unweighted = space._replace(weight=np.ones(len(radius)))
+    _fill_terms(unweighted, places.spots, pairs.sets, np.empty(len(radius), np.int64), costs)
+    if promise is not None and instance.penalty > 0:
+        trips = costs
+        if promise.trips is not None:
+            trips = promise.trips[np.repeat(places.spots[:, 0].astype(np.int64), counts), stores]
+        costs[trips > promise.limit] += instance.penalty
+    if instance.surcharge is not None:
+        costs += np.repeat(surcharges_at(instance, places), counts)
+    edge = np.nextafter(radius * (1 + 1e-12), np.inf)
+    kept = cheaper_than(pairs._replace(terms=costs), np.arange(len(counts)), edge)
+    return kept._replace(terms=kept.terms * space.weight[kept.sets.items], ceiling=pairs.ceiling)
 
 
 def cheaper_than(pairs: Pairs, places: Ints, ceiling: Floats) -> Pairs:
@@ -85,11 +112,10 @@ def gains(pairs: Pairs, multipliers: Floats) -> Floats:
     return saved - pairs.opening
 
 
-def two_nearest(instance: Instance, spots: Floats) -> tuple[Floats, Floats]:
-    """Each store's cost from its nearest and second-nearest warehouse, fixed ones included."""
+def two_cheapest(instance: Instance, places: Solution) -> tuple[Floats, Floats]:
+    """Each store's cost from its best and second-best warehouse. The fixed ones count as one."""
     first, second = instance.space.base.copy(), np.full(instance.store_count, instance.space.far)
-    for spot in spots:
-        costs = instance.costs(spot)
+    for costs in islice(effective_rows(instance, places), len(instance.fixed), None):
         second = np.minimum(second, np.maximum(first, costs))
         first = np.minimum(first, costs)
     return first, second

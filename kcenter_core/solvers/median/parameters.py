@@ -28,6 +28,8 @@ class MedianParameters(NamedTuple):
     first_reach: float = 1.6
     """A store is paired with places up to these multiples of its two nearest warehouses' costs."""
     all_pairs_up_to: int = 50_000
+    all_exposed_pairs_up_to: int = 2_000_000
+    """In an instance this small, every pair is listed: for all stores, and for exposed ones."""
     first_multiplier: float = 0.3
     """A store's first multiplier lies this far from its nearest term to its second-nearest."""
 
@@ -42,14 +44,24 @@ class MedianParameters(NamedTuple):
     steps_per_filter: int = 30
     headroom: float = 0.15
     """For that many steps a multiplier may rise by this share of its store's scale."""
+    scale_growth: float = 2.0
+    """Where pairs are forbidden, a store's scale is at least this multiple of its multiplier."""
+    penalty_growth: float = 2.0
+    penalty_decay: float = 0.5
+    breakout_passes: float = 60
+    """Where pairs are forbidden, a stranded store's penalty grows, and all decay once none is. Each
+    interchange in between gets the work of this many passes over the pairs."""
+    ellipsoid_cuts: int = 100
     most_swaps_per_perturbation: int = 200
     weiszfeld_steps: int = 4
     overshoot: float = 1.8
 
     quick_program_rows: int = 5000
+    constrained_program_rows: int = 20_000
     quick_program_nodes: int = 20
     largest_program_rows: float = 2e6
-    """The integer program of the default search, and that of `exact`."""
+    """The integer program of the default search, the same where pairs are forbidden or
+    penalised, and that of `exact`."""
 
     most_stores: int = 6000
     most_stores_for_coverage: int = 25_000

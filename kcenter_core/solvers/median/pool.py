@@ -9,7 +9,7 @@ from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.center.reach_sets import ReachFinder
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.median.pairs import Pairs, terms_at, two_nearest
+from kcenter_core.solvers.median.pairs import Pairs, terms_at, trips_within, two_cheapest
 from kcenter_core.solvers.median.parameters import MEDIAN
 from kcenter_core.solvers.space import COVERAGE
 
@@ -26,26 +26,38 @@ class Horizon(NamedTuple):
     """A first guess."""
 
 
-def horizon_of(instance: Instance, spots: Floats) -> Horizon:
+def horizon_of(instance: Instance, best: Solution) -> Horizon:
     space, exposed = instance.space, instance.exposed
-    first, second = two_nearest(instance, spots)
+    first, second = two_cheapest(instance, best)
     reached = first < space.far
     usual = float(first.max(initial=0.0, where=reached))
+    alone = second >= space.far
     second = np.where(second < space.far, second, 2 * usual)
     if space.objective == COVERAGE:
         radius = np.where(exposed, np.inf, space.limit)
         scale, multipliers = space.weight, space.weight / 2
     else:
         first = np.where(reached, first, usual)
-        radius = np.maximum(MEDIAN.second_reach * second, MEDIAN.first_reach * first)
+        radius = np.maximum(
+            _stretched(instance, second, MEDIAN.second_reach),
+            _stretched(instance, first, MEDIAN.first_reach),
+        )
         scale = space.weight * second
         multipliers = space.weight * (first + MEDIAN.first_multiplier * (second - first))
         if instance.store_count * instance.site_count <= MEDIAN.all_pairs_up_to:
             radius[:] = np.inf
-    radius[exposed & ((space.weight == 0) | ~reached)] = np.inf
+    # A store that could be left stranded may be worth far more than its own trip.
+    few = instance.store_count * instance.site_count <= MEDIAN.all_exposed_pairs_up_to
+    radius[exposed & ((space.weight == 0) | alone | few)] = np.inf
     penalty = terms_at(space, np.minimum(2 * radius + 1e-3 * usual, space.base))
     penalty[exposed] = space.far
     return Horizon(radius, penalty, scale + (0.02 * scale.mean() or 1e-6 * space.far), multipliers)
+
+
+def _stretched(instance: Instance, costs: Floats, factor: float) -> Floats:
+    """The costs with their trips that much longer, and any penalty as it is."""
+    penalty = np.where(costs > instance.penalty, instance.penalty, 0.0)
+    return factor * (costs - penalty) + penalty
 
 
 def merged(*groups: Solution) -> tuple[Solution, Ints]:
@@ -71,7 +83,7 @@ def pairs_per_site(finder: ReachFinder, radius: Floats) -> float:
     sites = finder.instance.sites
     sample = sites[:: len(sites) // 100 + 1]
     stores = np.arange(len(radius))
-    reach = np.minimum(radius, finder.instance.space.base)
+    reach = trips_within(finder.instance, np.minimum(radius, finder.instance.space.base))
     reached = finder.from_spots(np.ascontiguousarray(sample), stores, reach)
     return 1.0 + len(reached.items) / len(sample)
 

@@ -1,5 +1,6 @@
 """Pricing: from multipliers, a bound for every allowed place, and those that gain most."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.spatial import KDTree
 from kcenter_core.arrays import Floats
 from kcenter_core.solvers.center.reach_sets import ReachFinder
 from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.median.constrained_pricing import price_constrained
 from kcenter_core.solvers.median.continuous_pricing import price_surface
 from kcenter_core.solvers.median.lagrangian import bound_of
 from kcenter_core.solvers.median.pairs import gains, pairs_within, radius_for
@@ -38,9 +40,11 @@ def price_places(
         per_site = pairs_per_site(finder, radius)
         if instance.tabulated or 5 * per_site * instance.site_count <= max(budget, 3e8):
             return _price_sites(finder, multipliers, k, radius, int(_PAIRS_AT_ONCE / per_site) + 1)
-    # On the surface a store with no demand gains nothing, so it may not be charged either.
-    multipliers = np.where(instance.space.weight > 0, multipliers, 0.0)
-    maxima = price_surface(instance, multipliers, max(0.0, level), precision / k, budget)
+    if not math.isinf(instance.penalty):
+        # A store with no demand then adds nothing anywhere, so it may have no multiplier either.
+        multipliers = np.where(instance.space.weight > 0, multipliers, 0.0)
+    price = price_surface if instance.plain and instance.area is None else price_constrained
+    maxima = price(instance, multipliers, max(0.0, level), precision / k, budget)
     places = Solution(maxima.spots[np.argsort(-maxima.gains, kind="stable")])
     if not instance.free:
         nearest = KDTree(instance.sites).query(places.spots)[1]

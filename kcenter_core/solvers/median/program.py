@@ -8,6 +8,7 @@ from kcenter_core.control import Control
 from kcenter_core.solvers.center.cover import sizes
 from kcenter_core.solvers.center.reach_sets import ReachFinder
 from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.effective import serving
 from kcenter_core.solvers.median.lagrangian import bound_of
 from kcenter_core.solvers.median.pairs import (
     Pairs,
@@ -15,6 +16,7 @@ from kcenter_core.solvers.median.pairs import (
     pairs_within,
     radius_for,
     terms_at,
+    trips_within,
 )
 from kcenter_core.solvers.shared.mip import Program, run_program
 from kcenter_core.solvers.space import COVERAGE
@@ -45,13 +47,14 @@ def solve_program(
     sites = np.union1d(np.flatnonzero(gained >= ranked[k - 1] - gap), best)
     forced = gained[sites] > (ranked[k] if len(ranked) > k else -np.inf) + gap
     spots = instance.sites[sites]
-    served = instance.nearest(spots[forced])[1]
+    served = serving(instance, Solution.on(instance, sites[forced]))[1]
     ceiling = np.minimum(multipliers + 2 * gap, terms_at(space, served))
     if space.objective == COVERAGE:
         ceiling = np.where(instance.exposed, ceiling, np.minimum(ceiling, space.weight))
     radius = np.minimum(radius_for(space, ceiling), served)
     sample = slice(None, None, len(sites) // 200 + 1)
-    listed = len(finder.from_spots(spots[sample], np.arange(len(radius)), radius).items)
+    longest = trips_within(instance, radius)
+    listed = len(finder.from_spots(spots[sample], np.arange(len(radius)), longest).items)
     if listed * sample.step > 6 * most_rows + 2e5:
         return None
     pairs = pairs_within(finder, Solution(spots, sites), radius)

@@ -14,7 +14,7 @@ from kcenter_core.solvers.median.parameters import MEDIAN
 from kcenter_core.solvers.median.search import MedianSearch
 from kcenter_core.solvers.space import COVERAGE, MEAN
 
-_NO_PROOF = (
+NO_PROOF = (
     "A full proof is out of reach for this problem, so the search ended once neither the plan nor "
     "its bound improved. Set a time limit to make it go on."
 )
@@ -23,7 +23,10 @@ _NO_PROOF = (
 def solve_p_median(
     instance: Instance, starts: list[Solution], run: Run, budget: float, *, prove: bool
 ) -> Solution:
-    """The best solution found from `starts`, with a bound. `prove` goes on past `budget`."""
+    """The best solution found from `starts`, with a bound. `prove` goes on past `budget`.
+
+    A bound that comes with a start must hold for this instance.
+    """
     listed = None
     if instance.free and instance.space.objective == COVERAGE:
         listed = cells_as_sites(instance, starts, budget * (8 if prove else 0.4))
@@ -37,15 +40,15 @@ def solve_p_median(
     by_mean = instance.space.objective == MEAN
     most = MEDIAN.most_stores if by_mean else MEDIAN.most_stores_for_coverage
     most = max(most, MEDIAN.stores_per_warehouse * k)
-    bound = 0.0
-    if instance.store_count > 1.2 * most and not instance.tabulated:
+    bound = max(start.lower_bound or 0.0 for start in starts)
+    if instance.store_count > 1.2 * most and not instance.tabulated and instance.plain:
         found = _through_aggregates(instance, starts, run, budget, most)
+        starts, bound = [found], max(bound, found.lower_bound or 0.0)
         if not prove:
-            return found
-        starts, bound = [found], found.lower_bound or 0.0
+            return replace(found, lower_bound=bound)
     search = MedianSearch(instance, starts, run)
     search.bound = bound
-    _spend(search, instance, run, budget)
+    spend(search, instance, run, budget)
     notes = _until_proof(search, run, budget / MEDIAN.rounds) if prove else ()
     _goes_on(search, run, 1.0)
     return replace(search.best, lower_bound=min(search.bound, search.value), notes=notes)
@@ -61,7 +64,7 @@ def _through_aggregates(
     control = run.control.redirect(without_figures, time_limit=0.6 * run.control.seconds_left)
     early = replace(run, control=control)
     search = MedianSearch(small, starts, early)
-    _spend(search, small, early, min(0.6 * budget, MEDIAN.most_work_on_aggregates))
+    spend(search, small, early, min(0.6 * budget, MEDIAN.most_work_on_aggregates))
     best, bound = fitted(instance, [search.best, *starts], 0.1 * budget, run.control), 0.0
     value = total_of(instance, best)
     run.control.report(0.8, "Proving how good the plan is", value)
@@ -70,19 +73,23 @@ def _through_aggregates(
     return replace(best, lower_bound=min(max(0.0, bound), value))
 
 
-def _spend(search: MedianSearch, instance: Instance, run: Run, budget: float) -> None:
+def spend(
+    search: MedianSearch, instance: Instance, run: Run, budget: float, *, programs: bool = True
+) -> None:
     """Rounds that start small, so that an easy problem is proven early."""
     pairs = instance.store_count * instance.site_count / len(search.best.spots)
     size, tried_at = (
         min(budget / MEDIAN.rounds, MEDIAN.first_round + MEDIAN.first_round_per_pair * pairs),
         math.inf,
     )
-    rows = MEDIAN.quick_program_rows * min(4.0, run.effort)
+    rows = MEDIAN.constrained_program_rows if instance.exposed.any() else MEDIAN.quick_program_rows
+    rows = int(rows * min(4.0, run.effort)) if programs else 0
     while search.work < budget - size / 2 and _goes_on(search, run, search.work / budget):
         search.round(size)
         size, gap = min(budget / MEDIAN.rounds, 2 * size), search.value - search.bound
         if (
-            not search.proven
+            rows
+            and not search.proven
             and gap < tried_at / 3
             and search.prove(rows, MEDIAN.quick_program_nodes)
         ):
@@ -92,7 +99,8 @@ def _spend(search: MedianSearch, instance: Instance, run: Run, budget: float) ->
 def _goes_on(search: MedianSearch, run: Run, done: float) -> bool:
     bound = min(search.bound, search.value)
     run.control.report(done, "Searching for a better plan", search.value, bound)
-    return not search.proven and not run.control.expired
+    decided = search.proven or search.value <= run.enough or bound > run.hopeless
+    return not decided and not run.control.expired
 
 
 def _until_proof(search: MedianSearch, run: Run, size: float) -> tuple[str, ...]:
@@ -101,7 +109,7 @@ def _until_proof(search: MedianSearch, run: Run, size: float) -> tuple[str, ...]
         if not tried and (tried := search.prove(MEDIAN.largest_program_rows, None)):
             continue
         if idle >= MEDIAN.idle_rounds and math.isinf(run.control.seconds_left):
-            return (_NO_PROOF,)
+            return (NO_PROOF,)
         gap = search.value - search.bound
         search.round(size)
         idle = idle + 1 if search.value - search.bound > 0.97 * gap else 0

@@ -14,13 +14,14 @@ from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median import pool as pools
 from kcenter_core.solvers.median.aggregation import spread_of_sites
+from kcenter_core.solvers.median.breakout import breakout
 from kcenter_core.solvers.median.lagrangian import Ascent, volume_ascent
 from kcenter_core.solvers.median.pairs import Pairs, cheaper_than, gains, pairs_within, total_of
 from kcenter_core.solvers.median.parameters import MEDIAN
 from kcenter_core.solvers.median.pricing import price_places
 from kcenter_core.solvers.median.program import solve_program
+from kcenter_core.solvers.median.relocation import relocated
 from kcenter_core.solvers.median.swaps import swap_search
-from kcenter_core.solvers.median.weiszfeld import locate_allocate
 from kcenter_core.solvers.shared.rng import new_rng
 from kcenter_core.solvers.space import MEAN
 
@@ -33,29 +34,42 @@ class MedianSearch:
         self.value = total_of(instance, self.best)
         self.bound = self.work = 0.0
         self.multipliers: Floats | None = None
+        self.offered: list[Solution] = []
+        """Every solution that a round ended on."""
+        self.promising = self.best
+        """The last round's pool, the most promising place first."""
         self._instance, self._control, self._k = instance, run.control, len(self.best.spots)
+        self._constrained = bool(instance.exposed.any())
         self._finder = ReachFinder(instance)
         self._rng = [new_rng(run.seed, number) for number in range(2)]
         self._ascent: Ascent | None = None
         self._places: Solution | None = None
-        self._gained: Floats | None = None
+        self.gained: Floats | None = None
         self._priced_bound = -np.inf
 
     @property
     def proven(self) -> bool:
         return self.bound >= self.value * (1 - (5e-5 if self._instance.free else 1e-10))
 
+    def resume(self, other: "MedianSearch") -> None:
+        """Start from the places that a search of a similar instance ended with."""
+        self._places = other._places
+
     def round(self, budget: float) -> None:
         """About `budget` of work on each of two cores."""
         instance, k = self._instance, self._k
-        horizon = pools.horizon_of(instance, self.best.spots)
+        horizon = pools.horizon_of(instance, self.best)
         most = max(
             4 * k,
             int(budget / MEDIAN.work_per_pair / pools.pairs_per_site(self._finder, horizon.radius)),
         )
         pool, start = self._pool(most)
         pairs = pairs_within(self._finder, pool, horizon.radius)
-        for_swaps = pairs._replace(ceiling=horizon.penalty)
+        penalty = horizon.penalty
+        if self._constrained:
+            # Enough to outweigh any gain, and no more, which would drown the terms in rounding.
+            penalty = np.minimum(penalty, 2 * self.value + pairs.terms.max(initial=0.0))
+        for_swaps = pairs._replace(ceiling=penalty)
         ascent, swapped = side_by_side(
             lambda: self._ascend(pairs, horizon, MEDIAN.ascent_share * budget),
             lambda: swap_search(for_swaps, start, self._rng[0], MEDIAN.interchange_share * budget),
@@ -64,6 +78,9 @@ class MedianSearch:
         gained = gains(pairs, ascent.multipliers)
         ranking = np.lexsort((-gained, -np.round(ascent.shares, 3)))
         self._search_core(pool, for_swaps, swapped, ranking, MEDIAN.core_share * budget)
+        if self._constrained:
+            self._break_out(pool, for_swaps, swapped, ranking, ascent, MEDIAN.core_share * budget)
+        self.promising = pools.some_of(pool, ranking)
 
         new = self._price(ascent.multipliers, float(np.partition(gained, -k)[-k]), budget)
         if new.sites is None:
@@ -77,14 +94,14 @@ class MedianSearch:
 
     def prove(self, most_rows: float, node_limit: int | None) -> bool:
         """Try the integer program. Returns whether it was small enough to run."""
-        if self.multipliers is None or self._gained is None or self.best.sites is None:
+        if self.multipliers is None or self.gained is None or self.best.sites is None:
             return False
         outcome = solve_program(
             self._finder,
             self.best.sites,
             self.value,
             self.multipliers,
-            self._gained,
+            self.gained,
             most_rows=most_rows,
             node_limit=node_limit,
             control=self._control,
@@ -116,9 +133,11 @@ class MedianSearch:
             else max(last.step_size, MEDIAN.resumed_step),
             budget=budget,
             control=self._control,
+            unbounded=self._constrained,
         )
 
     def _offer(self, solution: Solution) -> None:
+        self.offered.append(solution)
         value = total_of(self._instance, solution)
         if value < self.value:
             self.best, self.value = solution, value
@@ -126,7 +145,7 @@ class MedianSearch:
     def _take(self, solution: Solution, budget: float) -> None:
         instance = self._instance
         if instance.free and instance.space.objective == MEAN:
-            solution = Solution(locate_allocate(instance, solution.spots, budget, self._control))
+            solution = Solution(relocated(instance, solution.spots, budget, self._control))
         self._offer(solution)
 
     def _search_core(
@@ -144,6 +163,28 @@ class MedianSearch:
         for found in in_threads(from_start, range(2)):
             self._take(found, 0.3 * budget)
 
+    def _break_out(
+        self, pool: Solution, pairs: Pairs, best: Ints, ranking: Ints, ascent: Ascent, budget: float
+    ) -> None:
+        """From the Lagrangian plan: among the most promising places, and among more of them."""
+        k, instance = self._k, self._instance
+
+        def among(number: int) -> Solution:
+            count = (MEDIAN.core_per_warehouse * k + MEDIAN.core_extra) * (1 + 3 * number)
+            core = np.union1d(ranking[:count], best)
+            few, start = (
+                cheaper_than(pairs, core, pairs.ceiling),
+                np.searchsorted(core, ranking[:k]),
+            )
+            rng = self._rng[number]
+            plans = breakout(few, instance.exposed, ascent.multipliers, start, rng, budget)
+            found = [pools.some_of(pool, core[plan]) for plan in plans]
+            return min(found, key=lambda plan: total_of(instance, plan), default=self.best)
+
+        for solution in in_threads(among, range(2)):
+            self._take(solution, 0.3 * budget)
+        self.work += budget
+
     def _price(self, multipliers: Floats, level: float, budget: float) -> Solution:
         """Raise the bound, and return the places that gain most."""
         gap = min(self.value - self.bound, 0.1 * self.value)
@@ -153,7 +194,7 @@ class MedianSearch:
         )
         self.work += found.work
         if found.bound > self._priced_bound:
-            self._priced_bound, self.multipliers, self._gained = (
+            self._priced_bound, self.multipliers, self.gained = (
                 found.bound,
                 multipliers,
                 found.gained,

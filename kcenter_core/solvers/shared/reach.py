@@ -12,6 +12,14 @@ from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.mip import smallest_cover
 
+_FEW_PATTERNS = 200
+
+
+def few_patterns(instance: Instance) -> bool:
+    """Whether the sites reach few distinct sets of stores, so that `sites_needed` is quick."""
+    waiting = np.flatnonzero(instance.exposed)
+    return not len(waiting) or len(_reach_patterns(instance, waiting)[0]) <= _FEW_PATTERNS
+
 
 def sites_needed(problem: Problem, instance: Instance, k: int, control: Control) -> Ints:
     """At most k sites that reach every store; empty if any site does. Raises if there are none."""

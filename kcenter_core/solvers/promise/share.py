@@ -1,0 +1,226 @@
+"""The lowest sum with a share of the demand within the limit.
+
+Demand beyond the limit pays a penalty, which leaves a p-median problem. Its bound, less the penalty
+on the share that may be beyond, holds here too. Kelley's cutting planes choose the penalties.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from kcenter_core.compiled import in_threads
+from kcenter_core.solvers import effective
+from kcenter_core.solvers import work as estimate
+from kcenter_core.solvers.contract import Run, Solution
+from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.median.pairs import opening_of
+from kcenter_core.solvers.median.pool import made_distinct, merged, some_of
+from kcenter_core.solvers.median.relocation import relocated
+from kcenter_core.solvers.median.rounds import NO_PROOF, spend
+from kcenter_core.solvers.median.search import MedianSearch
+from kcenter_core.solvers.promise.knapsack import released
+from kcenter_core.solvers.promise.parameters import PROMISE
+from kcenter_core.solvers.promise.program import Pairings, solve_pairings
+from kcenter_core.solvers.promise.tabu import tabu_search
+from kcenter_core.solvers.shared.rng import new_rng
+from kcenter_core.solvers.uncapacitated import distinct, dragoon_plan
+
+_LARGEST_TABLE = 2e7
+
+
+class Judged(NamedTuple):
+    solution: Solution
+    options: effective.Options
+    opening: float
+    value: float
+    """With the best assignment found that keeps the promise; infinite if none can."""
+    least: float
+    """No assignment that keeps it does better."""
+
+
+def solve_with_share(instance: Instance, feasible: Solution, run: Run, *, prove: bool) -> Solution:
+    """`feasible` keeps the promise, and so does the result."""
+    search, k = _ShareSearch(instance, feasible, run), len(feasible.spots)
+    if k == 0:
+        return replace(feasible, lower_bound=search.judge(feasible, exact=True).least)
+    for start in (run.start, dragoon_plan(instance, k, run.without_figures(0.0, 0.0))[0]):
+        if start is not None:
+            search.offer(start)
+    budget, penalty = estimate.default_budget(instance.store_count) * run.effort, 0.0
+    for done in range(PROMISE.penalties):
+        search.relax(penalty, PROMISE.penalty_share * budget)
+        earlier, penalty = penalty, search.next_penalty()
+        if not search.goes_on(0.7 * (done + 1) / PROMISE.penalties):
+            break
+        if abs(penalty - earlier) <= 0.02 * earlier:
+            search.relax(penalty, 2 * PROMISE.penalty_share * budget)
+            break
+    if search.goes_on(0.7):
+        search.oscillate(PROMISE.tabu_share * budget)
+    notes: tuple[str, ...] = ()
+    if search.goes_on(0.8):
+        search.prove(PROMISE.program_pairs * min(4.0, run.effort), PROMISE.program_nodes)
+    if prove and search.goes_on(0.9) and not search.prove(PROMISE.largest_program_pairs, None):
+        while search.goes_on(0.9) and math.isfinite(run.control.seconds_left):
+            search.relax(search.next_penalty(), budget)
+            search.oscillate(budget)
+        notes = (NO_PROOF,) if search.goes_on(0.9) else ()
+    search.goes_on(1.0)
+    best = distinct(instance, search.best.solution, k)
+    return replace(best, lower_bound=min(search.bound, search.best.value), notes=notes)
+
+
+class _ShareSearch:
+    """Keeps the `best` plan, the others seen, and the relaxation that gave the best `bound`."""
+
+    def __init__(self, instance: Instance, feasible: Solution, run: Run) -> None:
+        assert instance.promise is not None
+        self._instance, self._run, self._k = instance, run, len(feasible.spots)
+        self._weight, self._excess = instance.space.weight, instance.promise.excess
+        self._nearest_is_cheapest = instance.surcharge is None and instance.promise.trips is None
+        self._rng = [new_rng(run.seed, 2 + number) for number in range(2)]
+        self.best, self.bound = self.judge(feasible), 0.0
+        self._seen = {feasible.spots.tobytes(): self.best}
+        self._relaxed: tuple[float, float, MedianSearch] | None = None
+        """Its bound here, its penalty and its search."""
+
+    def judge(self, solution: Solution, *, exact: bool = False) -> Judged:
+        far, weight = self._instance.space.far, self._weight
+        cheapest, within = options = effective.options(self._instance, solution)
+        opening, late = float(opening_of(self._instance, solution).sum()), within >= far
+        room = self._excess - float(weight[late].sum())
+        if room < 0 or cheapest.max() >= far:
+            return Judged(solution, options, opening, math.inf, math.inf)
+        keeping = np.where(late, cheapest, within)
+        chosen, most = released(keeping - cheapest, weight, room, exact=exact)
+        value = float(weight @ np.where(chosen, cheapest, keeping)) + opening
+        return Judged(solution, options, opening, value, float(weight @ keeping) - most + opening)
+
+    def offer(self, solution: Solution) -> None:
+        key = solution.spots.tobytes()
+        if key in self._seen:
+            return
+        judged = self.judge(Solution(solution.spots, solution.sites))
+        if judged.least < min(self.best.value, judged.value * (1 - 1e-12)):
+            judged = self.judge(judged.solution, exact=True)
+        if judged.options.cheapest.max() < self._instance.space.far:
+            self._seen[key] = judged
+        self.best = min(self.best, judged, key=lambda each: each.value)
+
+    def goes_on(self, done: float) -> bool:
+        value, control = self.best.value, self._run.control
+        control.report(done, "Searching for a better plan", value, min(self.bound, value))
+        proven = self.bound >= value * (1 - (5e-5 if self._instance.free else 1e-10))
+        return not proven and not control.expired
+
+    def relax(self, penalty: float, budget: float) -> None:
+        """Search the p-median problem with this penalty."""
+        instance = effective.penalised(self._instance, penalty)
+        quiet = replace(self._run, control=self._run.control.redirect(None))
+        search = MedianSearch(instance, [self._best_under(penalty)[0].solution], quiet)
+        if self._relaxed is not None:
+            search.resume(self._relaxed[2])
+        spend(search, instance, quiet, budget, programs=False)
+        for solution in search.offered:
+            self.offer(solution)
+        bound = min(search.bound, search.value) - penalty * self._excess
+        self.bound = max(self.bound, bound)
+        if self._relaxed is None or bound > self._relaxed[0]:
+            self._relaxed = bound, penalty, search
+
+    def _best_under(self, penalty: float) -> tuple[Judged, float]:
+        """The best plan seen under that penalty, and its weight beyond the limit."""
+
+        def total(judged: Judged) -> float:
+            cheapest, within = judged.options
+            return float(self._weight @ np.minimum(within, cheapest + penalty)) + judged.opening
+
+        best = min(self._seen.values(), key=total)
+        return best, float(self._weight @ (best.options.cheapest + penalty < best.options.within))
+
+    def next_penalty(self) -> float:
+        """The one that would give the best bound, if the plans seen were all there are."""
+        if self._best_under(0.0)[1] <= self._excess:
+            return 0.0
+        high = self._instance.space.far / 8
+        low = 1e-12 * high
+        for _ in range(16):
+            middle = math.sqrt(low * high)
+            low, high = (
+                (middle, high) if self._best_under(middle)[1] > self._excess else (low, middle)
+            )
+        return high
+
+    def _pairings(self, places: Solution) -> Pairings:
+        kept = len(self._instance.fixed)
+        opening = np.concatenate([np.zeros(kept), opening_of(self._instance, places)])
+        tables = effective.tables(self._instance, places)
+        return Pairings(*tables, self._weight, self._excess, kept, opening)
+
+    def oscillate(self, budget: float) -> None:
+        """Tabu search among the promising places, from the best plan and the relaxation's."""
+        assert self._relaxed is not None
+        instance, k, (_, penalty, search) = self._instance, self._k, self._relaxed
+        count = min(len(search.promising.spots), PROMISE.tabu_entries // instance.store_count)
+        starts = [self.best.solution, search.best]
+        pool = merged(*starts, some_of(search.promising, np.arange(count)))[0]
+        if len(pool.spots) <= k or len(pool.spots) * instance.store_count > _LARGEST_TABLE:
+            return
+        pairings, penalty = self._pairings(pool), max(penalty, self.next_penalty())
+        kept, pressure = pairings.kept, penalty or self.best.value
+        each = estimate.swap_neighbourhood(*pairings.costs.shape)
+        steps = min(int(budget / each / 2), 10 * len(pool.spots)) + 2
+
+        def from_start(number: int) -> list[Solution]:
+            places = made_distinct(merged(starts[number], pool)[1], len(pool.spots))
+            rows, found = np.concatenate([np.arange(kept), kept + places]), []
+            for factor in (1.0, 3.0 if number else 0.3):
+                if not self._run.control.expired:
+                    rng = self._rng[number]
+                    rows = tabu_search(pairings, rows, factor * penalty, pressure, rng, steps)
+                    found.append(some_of(pool, rows[kept:] - kept))
+            return found
+
+        for solution in (each for found in in_threads(from_start, range(2)) for each in found):
+            self.offer(solution)
+            if instance.free:
+                holding = effective.penalised(instance, penalty)
+                moved = relocated(holding, solution.spots, budget / 20, self._run.control)
+                self.offer(Solution(moved))
+
+    def prove(self, most_pairs: float, node_limit: int | None) -> bool:
+        """The integer program on what reduced costs leave. Returns whether it was small enough.
+
+        A plan costs at least the relaxation's bound, plus the gain that its sites forgo, plus what
+        its stores pay above their multipliers.
+        """
+        assert self._relaxed is not None
+        instance, k, (_, penalty, search) = self._instance, self._k, self._relaxed
+        multipliers, gained, best = search.multipliers, search.gained, self.best.solution.sites
+        if multipliers is None or gained is None or best is None:
+            return False
+        top = np.sort(gained)[-k:]
+        bound = float(multipliers.sum() - top.sum()) - penalty * self._excess
+        gap = max(0.0, self.best.value - bound) + 1e-9 * self.best.value
+        forgone = np.maximum(0.0, top[0] - gained)
+        sites = np.union1d(np.flatnonzero(forgone <= gap), best)
+        if len(sites) * instance.store_count > min(_LARGEST_TABLE, 100 * most_pairs):
+            return False
+        pairings = self._pairings(Solution.on(instance, sites))
+        kept, costs = pairings.kept, pairings.costs
+        finite = np.where(np.isinf(costs), 0.0, costs)
+        above = self._weight * (finite + penalty * pairings.beyond) - multipliers
+        costs[above > gap - np.concatenate([np.zeros(kept), forgone[sites]])[:, None]] = np.inf
+        start = np.concatenate([np.arange(kept), kept + np.searchsorted(sites, best)])
+        if np.isfinite(costs).sum() > most_pairs:
+            return False
+        answer = solve_pairings(
+            pairings, k, self._run.control,
+            node_limit=node_limit, start=start, whole_stores=not self._nearest_is_cheapest,
+        )  # fmt: skip
+        self.bound = max(self.bound, min(answer.bound, self.best.value))
+        if answer.rows is not None:
+            self.offer(Solution.on(instance, sites[answer.rows[kept:] - kept]))
+        return True

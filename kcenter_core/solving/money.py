@@ -1,0 +1,119 @@
+"""The "cost" objective in the solvers' terms: a mean over demand, and a constant.
+
+A solver's unit is the trip's where transport is in proportion to it, and otherwise money per unit
+of demand. What every plan pays is left out, and added back to the figures that solvers report.
+"""
+
+from collections.abc import Callable
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.geometry import to_points
+from kcenter_core.model.plan import yearly_costs_at
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.travel import Travel, Warehouses, joined
+from kcenter_core.solvers.instance import Instance, Surcharge
+from kcenter_core.travel.pricing import outbound_costs, supply_shares, surcharges
+from kcenter_core.travel.sources import travel_of
+from kcenter_core.travel.warehouses import on_sites
+
+_last_table: WeakKeyDictionary[Travel, tuple[float, Floats]] = WeakKeyDictionary()
+"""With its price per km. It takes a search of the roads, but is too large to keep several of."""
+
+
+def in_proportion(problem: Problem) -> bool:
+    """Whether the search can work on the trips themselves."""
+    travel = travel_of(problem)
+    priced_by_trip = travel.lane_prices is None and travel.km_per_unit is not None
+    return priced_by_trip or not problem.goal.is_money
+
+
+def cost_table(problem: Problem) -> Floats:
+    """Where not `in_proportion`: what one unit costs from each origin to each store."""
+    assert problem.costs is not None
+    travel, rate = travel_of(problem), problem.costs.transport_cost
+    kept = _last_table.get(travel)
+    if kept is None or kept[0] != rate:
+        every = on_sites(problem, np.arange(len(travel.coordinates)))
+        kept = rate, np.ascontiguousarray(outbound_costs(problem, every, problem.costs))
+        _last_table.clear()
+        _last_table[travel] = kept
+    return kept[1]
+
+
+def cost_per_mean(problem: Problem) -> float:
+    """The yearly cost of one more solver's unit for all demand."""
+    return _price_of_unit(problem) * float(problem.stores.demand.sum())
+
+
+def _price_of_unit(problem: Problem) -> float:
+    if not in_proportion(problem):
+        return 1.0
+    rate = 0.0 if problem.costs is None else problem.costs.transport_cost
+    return rate * (travel_of(problem).km_per_unit or 1.0)
+
+
+def opening_costs(problem: Problem, origins: Ints) -> Floats | None:
+    """Site costs in the solver's unit, above those of the cheapest site."""
+    sites = problem.listed_sites
+    if sites is None or not problem.has_site_costs or problem.goal.site_costs == "ignored":
+        return None
+    if not len(origins):
+        return None
+    yearly = (problem.costs or CostModel()).per_warehouse(sites.cost[origins], False)
+    # With no transport price, the tie-breaker is site cost first and distance only after that.
+    per_mean = cost_per_mean(problem) or 1e-6 * float(yearly.max() or 1.0)
+    return (yearly - float(yearly.min())) / per_mean
+
+
+def has_surcharges(problem: Problem) -> bool:
+    """Whether a unit may cost more through one warehouse than through another."""
+    costs = problem.costs
+    if costs is None or not problem.goal.is_money:
+        return False
+    return costs.inbound_cost > 0 or problem.has_site_handling
+
+
+def surcharge_of(
+    problem: Problem, fixed: Warehouses, offered: Warehouses
+) -> tuple[Surcharge | None, float]:
+    """Inbound and handling in the solver's unit, above the least of them; and that least."""
+    costs = problem.costs
+    if costs is None or not problem.goal.is_money:
+        return None, 0.0
+    unit = _price_of_unit(problem)
+    if not has_surcharges(problem):
+        return None, costs.handling_cost / unit
+    each, kept = surcharges(problem, joined(fixed, offered), costs) / unit, len(fixed.origins)
+    free = problem.placement == "free"
+    least = float(each.min(initial=costs.handling_cost / unit if free else np.inf))
+    least = least if np.isfinite(least) else 0.0
+    surcharge = Surcharge(each[:kept] - least, each[kept:] - least)
+    if free:
+        surcharge = surcharge._replace(constant=costs.handling_cost / unit - least)
+    if free and problem.sources is not None and costs.inbound_cost > 0:
+        shares = supply_shares(problem)
+        surcharge = surcharge._replace(
+            sources=to_points(problem.sources.coordinates, on_globe=problem.geographic),
+            shares=np.empty(0) if shares is None else shares,
+            rate=costs.inbound_cost / costs.transport_cost,
+        )
+    return surcharge, least
+
+
+def converter(
+    problem: Problem, instance: Instance, fixed: Warehouses, count: int
+) -> Callable[[float | None], float | None]:
+    """From a solver's figures to the plan's. They differ only for the "cost" objective."""
+    scale, offset = 1.0, 0.0
+    if problem.goal.is_money and problem.costs is not None:
+        offered = np.full(1, -1) if instance.free else instance.origins
+        yearly = yearly_costs_at(problem, np.concatenate([fixed.origins, offered]), problem.costs)
+        kept, rest = np.split(yearly, [len(fixed.origins)])
+        scale = cost_per_mean(problem)
+        offset = float(kept.sum() + (count * rest.min() if count else 0.0))
+        offset += scale * instance.least_surcharge
+    return lambda figure: None if figure is None else figure * scale + offset
