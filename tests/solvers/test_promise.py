@@ -17,6 +17,7 @@ from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.promise.refusal import PromiseError
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.solving.search import search
+from kcenter_core.travel.named_table import DistanceTable
 from tests.shared_data import ROOT
 from tests.solvers.optima import best_on_sites, haversine_km
 from tests.solvers.plain_program import cheapest
@@ -216,15 +217,12 @@ def test_given_warehouses_serve_by_cost_and_keep_the_promise_where_they_can():
 
 
 @pytest.mark.parametrize("positions", [True, False])
-def test_lane_prices_choose_the_sites_and_trips_keep_the_promise(positions, tmp_path):
+def test_lane_prices_choose_the_sites_and_trips_keep_the_promise(positions):
     rng = np.random.default_rng(4)
     at, demand = rng.uniform(8, 11, (9, 2)), rng.integers(1, 9, 9) * 1.0
     lanes, names = rng.integers(1, 50, (9, 9)) * 1.0, list("ABCDEFGHI")
     lanes[rng.random((9, 9)) < 0.2] = np.inf
-    rows = [f"{names[j]},{names[i]},{lanes[j, i]}" for j, i in np.argwhere(np.isfinite(lanes))]
-    (tmp_path / "lanes.csv").write_text("\n".join(["from,to,cost", *rows]))
-    table = kc.read_distance_table(tmp_path / "lanes.csv", unit="cost-per-unit")
-    lanes = table.between(*[kc.Locations.of(at, names=names)] * 2)
+    table = DistanceTable(starts=(*names,), ends=(*names,), values=lanes, unit="cost-per-unit")
     where = at if positions else at * np.nan
     stores = kc.Locations.of(where, names=names, demand=demand, unplaced=True)
     problem = kc.Problem(stores, "candidates", "cost", table=table)
