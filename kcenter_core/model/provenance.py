@@ -1,11 +1,33 @@
 """What the reader understood of a file. It stays with the places, as it qualifies every figure."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
 from kcenter_core.errors import counted, name_some
+
+
+class Hint(NamedTuple):
+    """Something noticed in a file, and the option that would act on it."""
+
+    text: str
+    option: str
+    value: str = ""
+
+    def __str__(self) -> str:
+        value = f'"{self.value}"' if " " in self.value else self.value
+        flag = f"--{self.option.replace('_', '-')} {value}".strip()
+        return f"{self.text} (Use {flag}, or {self.option}= in Python.)"
+
+
+class Spot(NamedTuple):
+    """A place that a postcode or a town's name could mean."""
+
+    label: str
+    lon: float
+    lat: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +39,10 @@ class Reading:
     the columns row, name, reason and found. `flagged` has row, name, kind, latitude, longitude,
     fixed_latitude and fixed_longitude (NaN without a likely fix), for the suspicious rows that
     were neither fixed nor excluded. `warnings` need a look; `notes` only say what was done.
+
+    `hints` are the warnings that an option would settle. `unmatched` lists what a join left over
+    on either side, with the columns table, key, rows and total. `choices` gives, by row number,
+    the places that a doubtful look-up could mean.
     """
 
     rows: int
@@ -28,11 +54,15 @@ class Reading:
     flagged: pd.DataFrame
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    hints: tuple[Hint, ...] = ()
+    unmatched: pd.DataFrame = field(default_factory=pd.DataFrame)
+    choices: Mapping[int, tuple[Spot, ...]] = field(default_factory=dict)
 
     @property
     def doubts(self) -> tuple[str, ...]:
-        """The warnings other than those which sum up `skipped` and `flagged`."""
-        about_rows = row_warnings(self.skipped, self.flagged)
+        """The warnings other than the hints, and those which sum up `skipped` and `flagged`."""
+        about_rows = (*row_warnings(self.skipped, self.flagged), *map(str, self.hints))
+        about_rows += choice_warnings(self.skipped, self.flagged, self.choices)
         return tuple(warning for warning in self.warnings if warning not in about_rows)
 
 
@@ -48,6 +78,19 @@ def row_warnings(skipped: pd.DataFrame, flagged: pd.DataFrame) -> tuple[str, ...
             for kind, rows in flagged.groupby("kind", sort=False)["row"]
         ),
     )
+
+
+def choice_warnings(
+    skipped: pd.DataFrame, flagged: pd.DataFrame, choices: Mapping[int, tuple[Spot, ...]]
+) -> tuple[str, ...]:
+    """The first few doubtful look-ups in full. The lists of rows have them all."""
+    told, offered = [], [row for row, spots in choices.items() if spots]
+    for rows in (skipped, flagged):
+        for row in rows[rows["row"].isin(offered)].head(5).to_dict("records"):
+            demand = f", demand {row['demand']:,.10g}" if "demand" in row else ""
+            spots = " or ".join(spot.label for spot in choices[row["row"]])
+            told.append(f"Row {row['row']} ({row['name'][:60]}{demand}) could be: {spots}.")
+    return tuple(told)
 
 
 def name_rows(rows: Sequence[int]) -> str:

@@ -1,12 +1,12 @@
-"""Demand, priority, capacity and yearly cost, from the columns that the planner names."""
+"""Demand, capacity, costs and the like, from the columns that the planner names."""
 
 import numpy as np
 
 from kcenter_core.arrays import Floats
 from kcenter_core.errors import InputError, counted
 from kcenter_core.model.provenance import name_rows
-from kcenter_core.reading.choices import quoted
-from kcenter_core.reading.numbers import is_blank, parse_numbers
+from kcenter_core.reading.choices import figure, quoted
+from kcenter_core.reading.numbers import is_blank, parse_numbers, plain_numbers
 from kcenter_core.reading.table import Table
 
 # What a blank stands for. A store without demand still has to be reached, so it stays.
@@ -15,6 +15,8 @@ _BLANKS = {
     "priority": (1.0, "a priority of 1"),
     "capacity": (np.nan, "stating no capacity of their own"),
     "cost": (np.nan, "stating no cost of their own"),
+    "handling": (np.nan, "stating no handling cost of their own"),
+    "supply": (np.nan, "stating no supply"),
 }
 
 
@@ -28,16 +30,24 @@ def usual_decimal_mark(table: Table, coordinates: str | None) -> str | None:
 
 
 def read_amounts(
-    table: Table, column: str, role: str, decimal: str | None, usual: str | None
+    table: Table,
+    column: str,
+    role: str,
+    decimal: str | None,
+    usual: str | None,
+    *,
+    lines: bool = False,
 ) -> tuple[Floats, tuple[str, ...]]:
+    """Order `lines` are summed afterwards, so they may be negative, as returns are."""
     cells = table.cells[column]
     amounts, warnings = parse_numbers(cells, decimal, usual, table.typed_in(column))
-    blank = is_blank(cells)
+    blank = np.isnan(amounts)
+    blank[blank] = is_blank(cells[blank])
     if blank.all():
         raise InputError(f"The {role} column {quoted(column)} is blank. Choose another column.")
     faults = {
         "is not a number. Correct it or leave it blank": ~blank & ~np.isfinite(amounts),
-        "is negative. Use 0 or more": amounts < 0,
+        "is negative. Use 0 or more": (amounts < 0) & (not lines),
         "cannot be used. Use a number above 0": (amounts == 0) & (role == "priority"),
     }
     for fault, rows in faults.items():
@@ -52,6 +62,19 @@ def read_amounts(
         amounts[blank], meaning = _BLANKS[role]
         warnings += (
             f"Column {quoted(column)} is blank in {name_rows(table.rows[blank].tolist())}. "
-            f"Such places are kept, and count as {meaning}.",
+            f"Such {'lines' if lines else 'places'} are kept, and count as {meaning}.",
+        )
+    if (returns := amounts < 0).any():
+        warnings += (
+            f"Column {quoted(column)} is negative in {name_rows(table.rows[returns].tolist())}. "
+            f"These were taken as returns, and {figure(-amounts[returns].sum())} was subtracted.",
         )
     return amounts, warnings
+
+
+def amounts_or_nothing(table: Table, column: str, decimal: str | None, usual: str | None) -> Floats:
+    """For rows that are left out, whose faults must not stop the reading."""
+    try:
+        return parse_numbers(table.cells[column], decimal, usual or ".", table.typed_in(column))[0]
+    except InputError:
+        return plain_numbers(table.cells[column])

@@ -1,17 +1,23 @@
 """What the planner can tell the reader, what it asks back, and what it understood."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from kcenter_core.errors import InputError, name_some
 
-AMOUNTS = ("demand", "priority", "capacity", "cost")
+SITE_AMOUNTS = ("capacity", "cost", "handling")
+AMOUNTS = ("demand", "priority", *SITE_AMOUNTS, "supply")
+ADDRESS_PARTS = ("postcode", "town", "region", "address")
+Where = Mapping[str, tuple[str, ...]]
 RowChoice = str | Iterable[int]
 
 
 @dataclass(frozen=True)
 class Choices:
-    """The options of `read_locations`, which describes them."""
+    """The options of `read_locations`, which describes them.
+
+    `role` is what the list is for. With `unplaced`, a list with no positions is read by name.
+    """
 
     lat: str | None = None
     lon: str | None = None
@@ -28,6 +34,22 @@ class Choices:
     swap: bool = False
     exclude: RowChoice = ()
     fix: RowChoice = ()
+    handling: str | None = None
+    supply: str | None = None
+    where: Where = field(default_factory=dict)
+    merge: str | None = None
+    join: tuple[tuple[str, str], ...] = ()
+    to_year: bool = False
+    plane: str | None = None
+    country: str | None = None
+    postcode: str | None = None
+    town: str | None = None
+    region: str | None = None
+    address: str | None = None
+    look_up: bool = True
+    place: Mapping[int, str] = field(default_factory=dict)
+    role: str = "stores"
+    unplaced: bool = False
 
 
 class NeedsChoice(InputError):
@@ -43,9 +65,17 @@ class NeedsChoice(InputError):
         self.offers = tuple(offers)
 
     def __str__(self) -> str:
-        flags = " and ".join("--" + option.replace("_", "-") for option in self.options)
-        keywords = " and ".join(f"{option}=" for option in self.options)
+        flags = self.link.join("--" + option.replace("_", "-") for option in self.options)
+        keywords = self.link.join(f"{option}=" for option in self.options)
         return f"{self.question} (Use {flags}, or {keywords} in Python.)"
+
+    @property
+    def link(self) -> str:
+        return " and " if self.options == ("lat", "lon") else " or "
+
+
+class NoPositions(NeedsChoice):
+    """Nothing in the table says where its places are."""
 
 
 def quoted(text: str) -> str:
@@ -56,3 +86,7 @@ def quoted(text: str) -> str:
 
 def quote_some(texts: Sequence[str], most: int = 12) -> str:
     return name_some(map(quoted, texts), len(texts), most)
+
+
+def figure(amount: float) -> str:
+    return f"{amount:,.2f}".rstrip("0").rstrip(".") if abs(amount) >= 1 else f"{amount:.3g}"

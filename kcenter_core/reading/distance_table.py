@@ -1,258 +1,230 @@
-"""Reads the planner's own distances or times: a row for each trip (long), or a grid (wide)."""
+"""Reads the planner's own distances, times or lane prices: a row for each trip, or a grid."""
 
-import re
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.errors import InputError
-from kcenter_core.model.geometry import KM_PER_MILE
-from kcenter_core.reading.choices import quote_some, quoted
-from kcenter_core.reading.formats.source import Source, open_sheets
-from kcenter_core.reading.numbers import is_blank, parse_numbers
-from kcenter_core.reading.table import Table
+from kcenter_core.reading import headers
+from kcenter_core.reading.choices import NeedsChoice, Where, quote_some, quoted
+from kcenter_core.reading.combining import filters
+from kcenter_core.reading.formats.source import Source, open_sheets, resolved
+from kcenter_core.reading.read import where_of
+from kcenter_core.reading.sheets import sheet_named
+from kcenter_core.reading.table import Table, distinct_headers
+from kcenter_core.reading.trips import columns as layouts
+from kcenter_core.reading.trips import units
+from kcenter_core.reading.trips.blocks import Block, blocks_of
+from kcenter_core.reading.trips.figures import Grid, grid_of, united
+from kcenter_core.reading.trips.finding import looks_like_trips, units_of_twins
+from kcenter_core.reading.trips.units import UNITS
 from kcenter_core.travel.named_table import DistanceTable
 
 
-class Unit(NamedTuple):
-    label: str
-    becomes: str
-    times: float
-    over: float
-    spellings: str
+@dataclass(frozen=True)
+class TableChoices:
+    """The options of `read_distance_table`, which describes them."""
+
+    unit: str | None = None
+    columns: tuple[str, ...] | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    block: int | None = None
+    where: Where = field(default_factory=dict)
+    keys: tuple[str, str] = ("", "")
 
 
-UNITS = {
-    "km": Unit("kilometres", "km", 1, 1, "km|kms|kilomet(er|re)s?"),
-    "m": Unit("metres", "km", 1, 1000, "m|met(er|re)s?"),
-    "mi": Unit("miles", "km", KM_PER_MILE, 1, "mi|miles?"),
-    "min": Unit("minutes", "min", 1, 1, "mins?|minutes?"),
-    "s": Unit("seconds", "min", 1, 60, "s|secs?|seconds?"),
-    "h": Unit("hours", "min", 60, 1, "h|hrs?|hours?"),
-}
-MOST_CELLS = 50_000_000
-
-# Header words, those that state a direction first.
-_START_WORDS = (
-    "from|origins?|source|start|src|input",
-    "site|warehouse|depot|candidate|facility|dc",
-)
-_END_WORDS = ("to|destinations?|dest|target|end", "store|shop|customer|client|branch")
-_VALUE_WORDS = {"km": "dist|distance|length", "min": "time|duration|traveltime"}
-_NO_WAY = r"(?i:\+?inf|infinity|∞|no route|unreachable)"
-
-
-class _Trips(NamedTuple):
-    """One entry for each figure in the file."""
-
-    starts: "pd.Series[str]"
-    ends: "pd.Series[str]"
-    cells: "pd.Series[str]"
-    rows: Ints
-    typed: Bools | None
+class _Read(NamedTuple):
+    grid: Grid
+    sides: tuple[str, str]
+    how: str
 
 
 def read_distance_table(
     source: Source,
     *,
     unit: str,
-    columns: Sequence[str] | None = None,
+    columns: Sequence[str] | str | None = None,
     decimal: str | None = None,
     filename: str | None = None,
+    sheet: str | None = None,
+    block: int | None = None,
+    where: dict[str, object] | None = None,
+    keys: Sequence[str] | None = None,
+    encoding: str | None = None,
 ) -> DistanceTable:
-    """A table of trips from sites to stores, which are joined to it by name.
+    """A table of trips from sites to stores: a row for each trip, or a grid.
 
-    unit: of the file's figures: "km", "m", "mi", "min", "s" or "h".
-    columns: a long table's site, store and figure columns, if their headers do not tell.
-    decimal: "." or ",", if the figures do not tell.
+    It is joined to the places by their names, or by whichever of their own columns matches it.
+    It may also hold the trips from the sources to the sites.
+
+    Args:
+        source: A path, "FILE#SHEET", a file's bytes or a DataFrame.
+        unit: Of the figures: "km", "m", "mi", "min", "s" or "h". For prices, "cost" if each is
+            for a store's whole yearly demand, and "cost-per-unit" if for one unit.
+        columns: The site, store and figure columns, or only the last, if the headers do not tell.
+        decimal: "." or ",", if the figures do not tell.
+        filename: What to call the file.
+        sheet: The sheet or packed file to read.
+        block: Which of several tables on the sheet, counted from 1.
+        where: Keep the rows with these values, as {column: value or list of values}.
+        keys: The columns of your sites and of your stores that the table refers to, if unclear.
+        encoding: The text encoding, such as "cp1250".
+
+    Returns:
+        The `table` for a `Problem`. A plan's notes say which columns were used, and name trips
+        that are missing or do not fit the coordinates.
+
+    Raises:
+        KCenterError: The file holds no such table, a figure cannot be used, or two columns could
+            be meant. The message names the option that settles it.
+
+    Example:
+        >>> kc.read_distance_table("trips.csv", unit="km")
+        <DistanceTable: 4 × 8, km>
     """
-    if unit not in UNITS:
-        raise InputError(f"Unknown unit {unit!r} for the table. Choose one of: {', '.join(UNITS)}.")
-    name = filename or ("the table" if isinstance(source, bytes) else Path(source).name)
-    headers, body, warnings = _sheet(source, name)
-    chosen = _long_columns(headers, body, unit) if columns is None else _named(headers, columns)
-    trips = _wide(headers, body) if chosen is None else _long(body, chosen)
-    if chosen is not None:
-        _check_unit(headers[chosen[2]], unit)
-    usual = "," if body.delimiter == ";" else "."
-    figures, doubts = _figures(trips, name, decimal, usual)
-    starts, ends, values = _grid(trips, figures, name)
-    if chosen is None and set(starts) == set(ends) and _stores_down_the_side(headers[0]):
-        starts, ends, values = ends, starts, values.T
-    scale = UNITS[unit]
-    return DistanceTable(
-        starts=starts,
-        ends=ends,
-        values=values * scale.times / scale.over,
-        unit=scale.becomes,
-        source=name,
-        warnings=(*warnings, *doubts),
+    if keys is not None and (isinstance(keys, str) or len(keys) != 2):
+        raise InputError("Give two keys: the column of the sites, and that of the stores.")
+    source, sheet, label = resolved(source, sheet)
+    name = filename or label or "the table"
+    choices = TableChoices(
+        unit,
+        None if columns is None else (columns,) if isinstance(columns, str) else tuple(columns),
+        decimal,
+        sheet,
+        block,
+        where_of(where or {}),
+        ("", "") if keys is None else (str(keys[0]), str(keys[1])),
     )
+    return table_in(open_sheets(_labelled(source), name, encoding), choices, name)
 
 
-def table_headers(source: Source, filename: str | None = None) -> list[str]:
-    return _sheet(source, filename or "the table")[0]
+def _labelled(source: Source) -> Source:
+    """Under columns that are numbers, the index of a DataFrame is a grid's other side."""
+    if not isinstance(source, pd.DataFrame) or any(source.index.names):
+        return source
+    numbered = all(str(column).isdigit() for column in source.columns)
+    is_grid = numbered and all(map(pd.api.types.is_numeric_dtype, source.dtypes))
+    return source.set_axis(source.index.astype(str)) if is_grid else source
 
 
-def _sheet(source: Source, name: str) -> tuple[list[str], Table, tuple[str, ...]]:
-    sheets = open_sheets(source, name)
-    sheet = next((each for each in sheets if not each.aside), sheets[0])
-    if sheet.named or min(sheet.cells.shape) < 2:
+def table_in(sheets: list[Table], choices: TableChoices, name: str) -> DistanceTable:
+    """The second half of `read_distance_table`, which a page repeats as the planner corrects it."""
+    if choices.unit not in UNITS:
+        raise InputError(
+            f"Unknown unit {choices.unit!r} for the table. Choose one of: {', '.join(UNITS)}."
+        )
+    sheet = trips_sheet(sheets, choices.sheet)
+    blocks = blocks_of(sheet)
+    if not blocks:
         raise InputError(
             f"{name} is not a table of trips. It needs a header row, and then either a row for "
             "each site and store with their distance, or a row for each site and a column for "
             "each store."
         )
-    others = (f"Only the sheet {quoted(sheet.name)} of {name} was read.",) * (len(sheets) > 1)
-    headers = [str(header) for header in sheet.cells.iloc[0]]
-    return headers, sheet.take(slice(1, None)), (*sheet.warnings, *others)
-
-
-def _has_word(header: str, pattern: str) -> bool:
-    words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", header)
-    return any(re.fullmatch(pattern, word.lower()) for word in words)
-
-
-def _stores_down_the_side(corner: str) -> bool:
-    """Of a grid with the same names both ways, whose corner says "to" or "to/from"."""
-    return _has_word(re.split(r"[\\/]", corner)[0], "to|destinations?") and not (
-        corner.lower().startswith("from")
+    grid, sides, how = _from_blocks(blocks, choices, choices.unit, name)
+    scale = UNITS[choices.unit]
+    on_sheet = f", sheet {quoted(sheet.name)}" if len(sheets) > 1 and "#" not in name else ""
+    only = f" Only rows with {filters.described(choices.where)} count." if choices.where else ""
+    return DistanceTable(
+        starts=grid.starts,
+        ends=grid.ends,
+        values=grid.values * scale.times / scale.over,
+        unit=scale.becomes,
+        source=name,
+        warnings=(*sheet.warnings, *grid.warnings),
+        used=f"Trips come from {name}{on_sheet}: {how}, in {scale.label}.{only}",
+        sides=sides,
+        keys=choices.keys,
     )
 
 
-def _named(headers: list[str], columns: Sequence[str]) -> tuple[int, int, int]:
-    folded = [header.casefold() for header in headers]
-    wanted = [str(column).casefold() for column in columns]
-    if len(wanted) != 3 or len(set(wanted) & set(folded)) != 3:
-        raise InputError(
-            "Name three different columns, for the site, the store and the figure, from: "
-            f"{quote_some(headers, 30)}."
+def trips_sheet(sheets: list[Table], wanted: str | None) -> Table:
+    if (named := sheet_named(sheets, wanted)) is not None:
+        return named
+    shown = [sheet for sheet in sheets if not sheet.aside] or sheets
+    likely = [sheet for sheet in shown if len(shown) > 1 and looks_like_trips(sheet)]
+    if len(likely) > 1 and likely[0] is not shown[0]:
+        names = [sheet.name for sheet in likely]
+        raise NeedsChoice(
+            f"Several sheets have trips: {quote_some(names)}. Choose one.", ["sheet"], names
         )
-    start, end, value = map(folded.index, wanted)
-    return start, end, value
+    chosen = (likely or shown)[0]
+    only = f"Only the sheet {quoted(chosen.name)} was read, though others have trips too."
+    return replace(chosen, warnings=(*chosen.warnings, only)) if len(likely) > 1 else chosen
 
 
-def _long_columns(headers: list[str], body: Table, unit: str) -> tuple[int, int, int] | None:
-    """The site, store and figure columns, or None for a grid."""
-    left = list(range(len(headers)))
-
-    def pick(*patterns: str) -> int | None:
-        for pattern in patterns:
-            found = [at for at in left if _has_word(headers[at], pattern)]
-            if len(found) > 1:
-                found = [at for at in found if _has_word(headers[at], "name")] or found
-            if len(found) == 1:
-                left.remove(found[0])
-                return found[0]
-        return None
-
-    value = pick(UNITS[unit].spellings, _VALUE_WORDS[UNITS[unit].becomes], "cost|value")
-    start, end = pick(_START_WORDS[0]), pick(_END_WORDS[0])
-    start = pick(_START_WORDS[1]) if start is None else start
-    end = pick(_END_WORDS[1]) if end is None else end
-    if (start is None) != (end is None):
-        start, end = (pick("name") if at is None else at for at in (start, end))
-    # A grid's corner may say "km", beside places called "Depot 1" and "Store 1".
-    corner = value == 0 and _holds_names(body.cells.iloc[:, 0])
-    if (corner or None in (value, start, end)) and _is_grid(body):
-        return None
-    if len(headers) == 3 and (start is None or end is None) and value in (None, 2):
-        start, end = (1, 0) if start == 1 or end == 0 else (0, 1)
-        value = 2
-    elif len(left) == 1 and value is None:
-        value = left[0]
-    if start is None or end is None or value is None:
-        raise InputError(
-            "It is not clear which columns hold the site, the store and the figure. Name them "
-            f"from: {quote_some(headers, 30)}. Or, in a grid, give each row its own name."
-        )
-    return start, end, value
+def _from_blocks(blocks: list[Block], choices: TableChoices, unit: str, name: str) -> _Read:
+    """Tables that list different trips are read as one."""
+    every = blocks
+    if choices.block is not None:
+        if not 1 <= choices.block <= len(blocks):
+            raise _which_block(every, f"There is no table {choices.block}.")
+        blocks = [blocks[choices.block - 1]]
+    if choices.columns is not None:
+        having = [block for block in blocks if layouts.named_layout(block, choices.columns)]
+        if not having:
+            known = list(dict.fromkeys(header for block in blocks for header in block.headers))
+            raise NeedsChoice(
+                "Name the figure's column, or three different columns, for the site, the store "
+                f"and the figure, from: {quote_some(known, 30)}.",
+                ["columns"],
+            )
+        blocks = having
+    if len(blocks) > 1 and (twins := units_of_twins(blocks)) and unit in twins:
+        blocks = [blocks[twins.index(unit)]]
+    if len(blocks) == 1:
+        read = _from_block(blocks[0], choices, unit, name)
+        return read._replace(how=f"{read.how} ({blocks[0].where})") if len(every) > 1 else read
+    try:
+        parts = [_from_block(block, choices, unit, name) for block in blocks]
+    except InputError as error:
+        raise _which_block(every, "Not all of them can be read as trips.") from error
+    if (grid := united([part.grid for part in parts])) is None:
+        raise _which_block(every, "They give different figures for the same trip.")
+    return _Read(grid, ("", ""), "; and ".join(part.how for part in parts))
 
 
-def _is_grid(body: Table) -> bool:
-    """A long table repeats names in its first column, or has names in its second."""
-    return not (body.cells.iloc[:, 0].duplicated().any() or _holds_names(body.cells.iloc[:, 1]))
-
-
-def _holds_names(cells: "pd.Series[str]") -> bool:
-    worded = cells.str.contains(r"[^-+0-9.,eE ]") & ~cells.str.fullmatch(_NO_WAY)
-    return bool((worded & ~is_blank(cells)).all())
-
-
-def _check_unit(header: str, unit: str) -> None:
-    stated = [key for key, each in UNITS.items() if _has_word(header, each.spellings)]
-    kinds = [kind for kind, words in _VALUE_WORDS.items() if _has_word(header, words)]
-    if unit not in stated and (stated or (kinds and UNITS[unit].becomes not in kinds)):
-        raise InputError(
-            f"The column {quoted(header)} does not seem to be in {UNITS[unit].label}. "
-            "Choose its unit, or rename the column."
-        )
-
-
-def _long(body: Table, columns: tuple[int, int, int]) -> _Trips:
-    starts, ends, cells = (body.cells.iloc[:, at] for at in columns)
-    typed = None if body.typed is None else body.typed[:, columns[2]]
-    return _Trips(starts, ends, cells, body.rows, typed)
-
-
-def _wide(headers: list[str], body: Table) -> _Trips:
-    width, height = len(headers) - 1, len(body.rows)
-    return _Trips(
-        pd.concat([body.cells.iloc[:, 0]] * width, ignore_index=True),
-        pd.Series(headers[1:], dtype="str").repeat(height).reset_index(drop=True),
-        pd.concat([body.cells.iloc[:, at + 1] for at in range(width)], ignore_index=True),
-        np.tile(body.rows, width),
-        None if body.typed is None else body.typed[:, 1:].T.ravel(),
+def _which_block(blocks: list[Block], why: str) -> NeedsChoice:
+    each = [
+        f"{number}: {quote_some(block.headers, 3)} ({block.where})"
+        for number, block in enumerate(blocks[:8], 1)
+    ]
+    return NeedsChoice(
+        f"The sheet has these tables. {'; '.join(each)}. {why} Choose one by its number.",
+        ["block"],
+        each,
     )
 
 
-def _figures(
-    trips: _Trips, name: str, decimal: str | None, usual: str
-) -> tuple[Floats, tuple[str, ...]]:
-    cells = trips.cells.rename("figures")
-    figures, warnings = parse_numbers(cells, decimal, usual, trips.typed)
-    figures[cells.str.fullmatch(_NO_WAY).to_numpy(bool)] = np.inf
-    stated = ~is_blank(cells)
-    unnamed = stated & ((trips.starts == "") | (trips.ends == "")).to_numpy(bool)
-    if unnamed.any():
-        raise InputError(
-            f"Row {trips.rows[unnamed.argmax()]} of {name} has a figure with no site or store "
-            "name. Name it, or remove it."
+def _from_block(block: Block, choices: TableChoices, unit: str, name: str) -> _Read:
+    names = block.headers
+    if choices.where:
+        cells = block.body.cells.set_axis(distinct_headers(names), axis="columns")
+        (kept,) = filters.kept_rows([replace(block.body, cells=cells)], choices.where)
+    layout = layouts.named_layout(block, choices.columns) if choices.columns else None
+    is_named, layout = layout is not None, layout or layouts.found_layout(block, unit)
+    if choices.where:
+        block = block._replace(body=block.body.take(kept))
+    if layout.end is not None:
+        doubts = layouts.check_unit(names[layout.value], unit, is_named)
+        grid = grid_of(block, layout, name, choices.decimal)
+        start, end, value = (quoted(names[at]) for at in (layout.start, layout.end, layout.value))
+        return _Read(
+            grid._replace(warnings=grid.warnings + doubts),
+            (names[layout.start], names[layout.end]),
+            f"the column {value}, from {start} to {end}",
         )
-    faulty = stated & ~(figures >= 0)
-    if faulty.any():
-        at = int(faulty.argmax())
-        raise InputError(
-            f"Row {trips.rows[at]} of {name}: {quoted(cells.iloc[at])}, from "
-            f"{quoted(trips.starts.iloc[at])} to {quoted(trips.ends.iloc[at])}, is not a number "
-            "of 0 or more. Correct it, or leave it blank if there is no way."
-        )
-    if not np.isfinite(figures).any():
-        raise InputError(f"{name} holds no figures. Check that it is the table of trips.")
-    return figures, warnings
-
-
-def _grid(
-    trips: _Trips, figures: Floats, name: str
-) -> tuple[tuple[str, ...], tuple[str, ...], Floats]:
-    (rows, starts), (columns, ends) = pd.factorize(trips.starts), pd.factorize(trips.ends)
-    if len(starts) * len(ends) > MOST_CELLS:
-        raise InputError(
-            f"{name} names {len(starts):,} sites and {len(ends):,} stores, and the limit is "
-            f"{MOST_CELLS:,} pairs. Check its columns, or use fewer sites."
-        )
-    values = np.full((len(starts), len(ends)), np.nan)
-    given = ~np.isnan(figures)
-    values[rows[given], columns[given]] = figures[given]
-    clashes = given & (values[rows, columns] != figures)
-    if clashes.any():
-        at = int(clashes.argmax())
-        raise InputError(
-            f"Row {trips.rows[at]} of {name}: the trip from {quoted(starts[rows[at]])} to "
-            f"{quoted(ends[columns[at]])} is listed again with another figure. Keep one of them."
-        )
-    return tuple(starts), tuple(ends), values
+    grid, corner = grid_of(block, layout, name, choices.decimal), names[layout.start]
+    said = corner if units.kind_of(corner) else block.body.name
+    if units.fit(said, unit) < 0 and not headers.says(said, "^[smh]$"):
+        doubt = f"The grid is headed {quoted(said)}, but was read in {UNITS[unit].label}."
+        grid = grid._replace(warnings=(*grid.warnings, doubt))
+    how = f"a grid of {len(grid.starts):,} rows and {len(grid.ends):,} columns"
+    alike = bool(np.isin(grid.starts, grid.ends).all() or np.isin(grid.ends, grid.starts).all())
+    if alike and layouts.stores_down_the_side(corner, UNITS[unit].kind == "money"):
+        return _Read(grid.turned, ("", corner), f"{how}, with the stores down the side")
+    return _Read(grid, (corner, ""), how)

@@ -85,15 +85,6 @@ _ADDRESS = re.compile(
     r"addr|adres|street|strasse|\brue\b|direcc|calle|indirizzo|endereco|morada|post ?(code|al)|"
     r"\bzip|\bplz\b|\bcity\b|\btown\b|\bort\b|stadt|ville|ciudad|citta|cidade"
 )
-_AMOUNTS = {
-    "demand": _vocabulary(
-        """demand pallets volume orders sales quantity qty tonnes weight shipments bedarf menge
-        paletten umsatz demande demanda domanda population"""
-    ),
-    "priority": _vocabulary("priority priorität priorité prioridad priorità prioriteit"),
-    "capacity": _vocabulary("capacity kapazität capacité capacidad capacità capaciteit"),
-    "cost": _vocabulary("cost costs rent kosten miete coût loyer coste costo custo"),
-}
 
 
 class Axis(NamedTuple):
@@ -180,6 +171,15 @@ def _name_rank(header: str) -> int | None:
     return tests.index(True) + 1 if any(tests) else None
 
 
-def likely_amount(headers: Sequence[str], role: str) -> str | None:
-    """A column to suggest as demand, priority, capacity or cost. It is never used unasked."""
-    return next((each for each in headers if not _AMOUNTS[role].isdisjoint(words(each))), None)
+def says(header: str, pattern: str) -> bool:
+    """Whether whole words of the header match. The pattern is in lower case, without accents."""
+    return bool(re.search(rf"\b(?:{pattern})\b", " ".join(words(header))))
+
+
+def names_identifier(header: str) -> bool:
+    return not _IDENTIFIER.isdisjoint(words(header)) or says(header, r"\w+(id|nr|num|nummer|code)")
+
+
+def is_generic(header: str) -> bool:
+    """Like "ID" or "name", which do not say of what."""
+    return set(words(header)) <= _IDENTIFIER | _NAME

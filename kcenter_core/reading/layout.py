@@ -9,6 +9,7 @@ import pandas as pd
 from kcenter_core.errors import InputError
 from kcenter_core.model.provenance import name_rows
 from kcenter_core.reading import headers, limits
+from kcenter_core.reading.addresses import LETTERED_POSTCODE
 from kcenter_core.reading.choices import NeedsChoice
 from kcenter_core.reading.coordinates.angles import looks_precise
 from kcenter_core.reading.coordinates.pairs import is_geometry, parse_pair
@@ -113,10 +114,17 @@ def _find_header(top: list[list[str]]) -> tuple[int | None, int]:
     start = next(at for at, row in enumerate(top) if _count(row) > usual / 2 or at == first_place)
     for at in range(start, min(first_place, len(top))):
         if first_place == len(top):
-            return (at, at + 1) if not any(map(_NUMBER.fullmatch, top[at])) else (None, at)
+            return (None, at) if _is_data(top[at]) else (at, at + 1)
         if _is_header_over(top[at], top[first_place]):
             return at, at + 1
     return None, start
+
+
+def _is_data(row: list[str]) -> bool:
+    """In a list without coordinates. Years may head columns, as in "customer, 2024, 2025"."""
+    numbers = [cell for cell in row if _NUMBER.fullmatch(cell)]
+    years = all(re.fullmatch(r"20\d\d", cell) for cell in numbers) and headers.name_column(row)
+    return bool(numbers and not years) or any(re.fullmatch(LETTERED_POSTCODE, it) for it in row)
 
 
 def _header_strength(row: list[str], usual: int) -> int:

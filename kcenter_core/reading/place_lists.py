@@ -6,6 +6,7 @@ from kcenter_core.model.locations import Locations
 from kcenter_core.model.provenance import Reading
 from kcenter_core.reading.choices import AMOUNTS
 
+_REPLACED = {"name", "lat", "lon", *AMOUNTS}
 _EXAMPLES = {
     "name": ["Berlin", "Hamburg", "Munich"],
     "latitude": [52.5200, 53.5511, 48.1372],
@@ -14,6 +15,8 @@ _EXAMPLES = {
     "priority": [1, 1, 2],
     "capacity": [5000, 3000, 4000],
     "cost": [420000, 310000, 390000],
+    "handling": [4.5, 3.8, 5.1],
+    "supply": [1500, 450, 1000],
 }
 
 
@@ -25,9 +28,10 @@ def clean_table(places: Locations) -> pd.DataFrame:
     """The places in a form that needs no options, followed by the planner's other columns."""
     used = places.reading.used if places.reading else {}
     lon, lat = places.coordinates.T
-    ours = {"name": pd.array(places.names, dtype="str"), "latitude": lat, "longitude": lon}
+    position = {"x": lon, "y": lat} if places.plane else {"latitude": lat, "longitude": lon}
+    ours = {"name": pd.array(places.names, dtype="str"), **position}
     ours |= {role: getattr(places, role) for role in AMOUNTS if role in used}
-    others = places.columns.drop(columns=list(set(used.values())))
+    others = places.columns.drop(columns=list({used[role] for role in used.keys() & _REPLACED}))
     taken = {str(header).casefold() for header in (*ours, *others.columns)}
     for header in others.columns:
         name = str(header)

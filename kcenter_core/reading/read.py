@@ -1,27 +1,22 @@
-"""Read stores, candidate sites or existing warehouses from a file.
+"""`read_locations`: stores, candidate sites, existing warehouses or sources, from a file."""
 
-bytes → sheets of text (formats/) → one table under its header (sheets, layout) → a point for each
-row (coordinates/) → places, skipped rows and flagged rows (screening) → amounts → `Locations`.
-"""
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
 
-from dataclasses import replace
-from pathlib import Path
-
-import numpy as np
-from numpy.typing import NDArray
-
+from kcenter_core.errors import InputError
 from kcenter_core.model.locations import Locations
-from kcenter_core.model.provenance import Reading, name_rows
-from kcenter_core.reading import headers
-from kcenter_core.reading.amounts import read_amounts, usual_decimal_mark
-from kcenter_core.reading.choices import AMOUNTS, Choices, RowChoice
-from kcenter_core.reading.coordinates.choose import choose_positions
-from kcenter_core.reading.coordinates.projection import WGS84, crs_label
-from kcenter_core.reading.coordinates.values import Positions, in_wgs84
-from kcenter_core.reading.formats.source import Source, open_sheets
-from kcenter_core.reading.screening import screen, totals_rows
-from kcenter_core.reading.sheets import choose_sheet
-from kcenter_core.reading.table import Table
+from kcenter_core.reading.assembly import places_in
+from kcenter_core.reading.choices import Choices, NeedsChoice, RowChoice, Where, quote_some, quoted
+from kcenter_core.reading.combining.joins import Others
+from kcenter_core.reading.coordinates.choose import has_coordinates
+from kcenter_core.reading.formats.source import Source, open_sheets, resolved
+from kcenter_core.reading.sheets import choose_sheet, readable, sheet_named
+from kcenter_core.reading.table import Table, as_text
+from kcenter_core.travel.named_table import DistanceTable
+
+Join = str | Sequence[str] | Mapping[str, str]
 
 
 def read_locations(
@@ -36,6 +31,8 @@ def read_locations(
     priority: str | None = None,
     capacity: str | None = None,
     cost: str | None = None,
+    handling: str | None = None,
+    supply: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -43,22 +40,38 @@ def read_locations(
     swap: bool = False,
     exclude: RowChoice | None = None,
     fix: RowChoice | None = None,
+    where: Mapping[str, Any] | None = None,
+    merge: str | None = None,
+    demand_from: Source | None = None,
+    positions_from: Source | None = None,
+    costs_from: Source | None = None,
+    join: Join | None = None,
+    to_year: bool = False,
+    plane: str | None = None,
+    country: str | None = None,
+    postcode: str | None = None,
+    town: str | None = None,
+    region: str | None = None,
+    address: str | None = None,
+    place: Mapping[int, str] | None = None,
+    look_up: bool = True,
+    table: DistanceTable | None = None,
 ) -> Locations:
-    """The places in a CSV, workbook, GeoJSON, zipped shapefile, GeoPackage, KML or KMZ file.
+    """The places in a CSV file, a workbook, a GIS file or a DataFrame.
 
-    Most files need no options. One that can be read in two ways raises a `KCenterError` that
-    names the option to set. Look at `.reading.warnings` on the result: rows without usable
-    coordinates are skipped, and suspicious ones are flagged but never changed unasked.
+    Most files need no options. Rows without coordinates are looked up by postcode or town, with
+    no internet. A list with neither is read by name, for use with your own table of trips.
 
     Args:
-        source: A path, or the file's bytes.
+        source: A path, "FILE#SHEET", a file's bytes, a DataFrame or a GeoDataFrame.
         filename: What to call the file. The format is told from the content.
         lat, lon: The columns with latitude and longitude, or y and x. Name one column twice
             when it holds both.
         crs: The coordinate system, such as "EPSG:27700". It overrides the file's own.
         name: The column with each place's name. Found by itself when not given.
-        demand, priority, capacity, cost: Columns of amounts, used only when named. `cost` is a
-            site's own yearly cost.
+        demand, priority: Columns of a store's yearly demand and priority, used only when named.
+        capacity, cost, handling: The same for a site's capacity, yearly cost, and cost per unit.
+        supply: The same for what a source supplies.
         sheet: The sheet, layer or packed file to read.
         encoding: The text encoding, such as "cp1250".
         decimal: "." or ",", for numbers such as 1,234 that could be read either way.
@@ -66,107 +79,140 @@ def read_locations(
         swap: Exchange latitude and longitude in every row.
         exclude: Rows to leave out: numbers, text such as "3,7-9", or "flagged".
         fix: Flagged rows to move to their likely position, given in the same way.
+        where: Keep the rows with these values, as {column: value or list of values}. The column
+            may be one of a joined table.
+        merge: Rows with the same value in this column are one place, and their demand is summed.
+        demand_from: Another table, whose column `demand` is summed for each store.
+        positions_from: Another table, which has each place's coordinates or address.
+        costs_from: Another table, which has the columns `capacity`, `cost` or `handling`.
+        join: "OWN=THEIRS" or {own: theirs}: the columns that tie the tables, if that is unclear.
+        to_year: Scale demand to a year, by the span of the column of dates or periods.
+        plane: "km", "mi" or "m", if x and y lie on a flat grid.
+        country: For look-ups, where the file names none: a name, a code, or a column.
+        postcode, town, region, address: The columns to look up, if their headers do not tell.
+        place: By row number, a "latitude, longitude" or a town that settles where it is.
+        look_up: False skips rows without coordinates instead.
+        table: Your table of trips. Rows that it lists are kept even with no position.
+
+    Returns:
+        The places. Look at `.reading.warnings`: it names the rows that were skipped, flagged or
+        not matched, and columns that seem to matter but were not used.
+
+    Raises:
+        KCenterError: The file cannot be used, or can be read in two ways. The message names the
+            option that settles it.
+
+    Example:
+        >>> shops = kc.read_locations("stores.csv", demand="pallets", where={"urgency": 1})
+        >>> len(shops), float(shops.demand.sum())
+        (7, 29.0)
     """
-    choices = Choices(
-        lat=lat,
-        lon=lon,
-        crs=None if crs is None else str(crs),
-        name=name,
-        demand=demand,
-        priority=priority,
-        capacity=capacity,
-        cost=cost,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        header_row=header_row,
-        swap=swap,
-        exclude=_settled(exclude),
-        fix=_settled(fix),
-    )
-    label = filename or ("" if isinstance(source, bytes) else Path(source).name)
-    return places_in(choose_sheet(open_sheets(source, label, encoding), choices), choices, label)
+    given = dict(locals())
+    return opened(given.pop("source"), **given).read(unplaced=True)
 
 
-def _settled(rows: RowChoice | int | None) -> RowChoice:
-    if isinstance(rows, int):
-        return (rows,)
-    return () if rows is None else rows if isinstance(rows, str) else tuple(rows)
+@dataclass(frozen=True)
+class Opened:
+    """A list that is ready to read, for a front end that first looks at its columns."""
+
+    table: Table
+    choices: Choices
+    label: str
+    others: Others
+
+    def read(self, **changes: Any) -> Locations:
+        return places_in(self.table, replace(self.choices, **changes), self.label, self.others)
 
 
-def places_in(table: Table, choices: Choices, source: str) -> Locations:
-    """The second half of `read_locations`, which a page repeats as the planner corrects it."""
-    used = {
-        role: table.column(wanted, role)
-        for role in ("name", *AMOUNTS)
-        if (wanted := getattr(choices, role)) is not None
+def opened(source: Source, **options: Any) -> Opened:
+    """Takes the options of `read_locations`."""
+    filename, trips = options.pop("filename", None), options.pop("table", None)
+    if not isinstance(trips, DistanceTable | None):
+        raise InputError("Give table as the result of read_distance_table().")
+    joined = {kind: options.pop(f"{kind}_from", None) for kind in ("demand", "positions", "costs")}
+    source, options["sheet"], label = resolved(source, options.get("sheet"))
+    choices, label = _choices(options), filename or label
+    sheets = open_sheets(source, label, choices.encoding)
+    table = choose_sheet(sheets, choices)
+    siblings = tuple(sheet for sheet in sheets if sheet.name != table.name)
+    tables = {
+        kind: other_table(each, kind, table, choices)
+        for kind, each in joined.items()
+        if each is not None
     }
-    table, found = _without_totals(table, choose_positions(table, choices))
-    found = in_wgs84(table, found, choices)
-    if found.lat and found.lon:
-        used = {"lat": found.lat, "lon": found.lon} | used
-    if "name" not in used and (column := _name_column(table, list(used.values()))):
-        used["name"] = column
-    names = _names(table, used.get("name"))
-    screened = screen(table, found, names, choices)
-    kept = table if screened.kept.all() else table.take(screened.kept)
-    warnings = table.warnings + found.warnings + screened.warnings
-    amounts = {}
-    for role in (role for role in AMOUNTS if role in used):
-        usual = usual_decimal_mark(kept, found.lat)
-        amounts[role], about = read_amounts(kept, used[role], role, choices.decimal, usual)
-        warnings += about
-    return Locations.of(
-        screened.points[screened.kept],
-        names=names[screened.kept],
-        demand=amounts.get("demand"),
-        priority=amounts.get("priority"),
-        capacity=amounts.get("capacity"),
-        cost=amounts.get("cost"),
-        columns=kept.cells,
-        rows=kept.rows,
-        source=source,
-        credit=table.credit,
-        reading=Reading(
-            rows=len(table.rows),
-            format=table.format,
-            sheet=table.name,
-            used=used,
-            crs=crs_label(found.crs or WGS84),
-            skipped=screened.skipped,
-            flagged=screened.flagged,
-            warnings=warnings,
-            notes=table.notes + screened.notes,
-        ),
-    )
+    return Opened(table, choices, label, Others(**tables, siblings=siblings, trips=trips))
 
 
-def _without_totals(table: Table, found: Positions) -> tuple[Table, Positions]:
-    totals = totals_rows(table, found.points)
-    if not totals.any() or totals.all():
-        return table, found
-    note = f"Left out as a total: {name_rows(table.rows[totals].tolist())}."
-    rest = replace(table.take(~totals), notes=(*table.notes, note))
-    return rest, replace(found, points=found.points[~totals])
+def _choices(options: Mapping[str, Any]) -> Choices:
+    given = {name: value for name, value in options.items() if value is not None}
+    tidied: dict[str, Callable[[Any], Any]] = {
+        "crs": str,
+        "exclude": _rows,
+        "fix": _rows,
+        "where": where_of,
+        "join": _join,
+        "place": _place,
+    }
+    settled = {name: tidied[name](value) for name, value in given.items() if name in tidied}
+    return Choices(**given | settled)
 
 
-def _name_column(table: Table, taken: list[str]) -> str | None:
-    """By its header, else the first column of words that tell the places apart."""
-    free = [each for each in table.headers if each not in taken]
-    while (column := headers.name_column(free)) and table.sample(column).empty:
-        free.remove(column)
-    if column:
-        return column
-    for column in free[:10]:
-        sample = table.sample(column)
-        worded = sample.str.fullmatch(r".{0,80}[^0-9A-Z .,:/_-].{0,80}|[A-Z][A-Z .&'-]*")
-        if len(sample) and worded.mean() > 0.8 and sample.nunique() > len(sample) / 2:
-            return column
-    return None
+def _rows(rows: RowChoice | int) -> RowChoice:
+    return (rows,) if isinstance(rows, int) else rows if isinstance(rows, str) else tuple(rows)
 
 
-def _names(table: Table, column: str | None) -> NDArray[np.object_]:
-    names = table.cells[column].to_numpy(object) if column else np.full(len(table.rows), "", object)
-    unnamed = names == ""
-    names[unnamed] = [f"Row {row}" for row in table.rows[unnamed].tolist()]
-    return names
+def where_of(where: object) -> Where:
+    if not isinstance(where, Mapping):
+        raise InputError('Give where as {column: value}, such as {"type": "Customer"}.')
+    return {str(column): tuple(map(_cell, _several(values))) for column, values in where.items()}
+
+
+def _several(values: object) -> Iterable[object]:
+    return values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+
+
+def _cell(value: object) -> str:
+    return as_text(float(value) if isinstance(value, float) else value)
+
+
+def _join(join: Join) -> tuple[tuple[str, str], ...]:
+    if isinstance(join, Mapping):
+        return tuple((str(own), str(theirs)) for own, theirs in join.items())
+    texts = [str(each) for each in _several(join)]
+    if len(texts) == 2 and "=" not in "".join(texts):
+        return ((texts[0], texts[1]),)
+    halves = (text.partition("=") for text in texts)
+    return tuple((own.strip(), (theirs or own).strip()) for own, _, theirs in halves)
+
+
+def _place(place: object) -> dict[int, str]:
+    if not isinstance(place, Mapping) or not all(
+        isinstance(row, Integral) and isinstance(text, str) for row, text in place.items()
+    ):
+        raise InputError('Give place as {row: text}, such as {7: "52.52, 13.405", 9: "Kassel"}.')
+    return {int(row): text for row, text in place.items()}
+
+
+def other_table(source: Source, kind: str, own: Table, choices: Choices) -> Table:
+    """The sheet that is named, or else the only one with what is wanted of it."""
+    source, sheet, label = resolved(source)
+    sheets = open_sheets(source, label)
+    named = sheet_named(sheets, sheet)
+    if named is not None or len(sheets) == 1:
+        table = choose_sheet([named or sheets[0]], Choices())
+        return replace(table, name=table.name if len(sheets) > 1 else label or table.name)
+    column = choices.demand if kind == "demand" else choices.cost or choices.capacity
+    fitting = [
+        table
+        for table in readable(sheets)
+        if (has_coordinates(table) if kind == "positions" else table.find(column or ""))
+    ]
+    fitting = [table for table in fitting if table.name != own.name] or fitting
+    if len(fitting) != 1:
+        names = [table.name for table in fitting or sheets]
+        raise NeedsChoice(
+            f"Name the sheet of {quoted(label)} that has the {kind}, as in FILE#SHEET: "
+            f"{quote_some(names)}.",
+            [f"{kind}_from"],
+        )
+    return fitting[0]

@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.errors import InputError
 from kcenter_core.model.provenance import name_rows, row_warnings
+from kcenter_core.places.lookup.matching import NOT_PLACED
 from kcenter_core.places.town_grid import on_globe, share_near_towns
+from kcenter_core.reading.addresses import LookedUp
 from kcenter_core.reading.choices import AMOUNTS, Choices, NeedsChoice, RowChoice, quoted
-from kcenter_core.reading.coordinates.suspects import KINDS, SWAP, Suspects, find_suspects
+from kcenter_core.reading.coordinates.suspects import FAR, KINDS, SWAP, Suspects, find_suspects
 from kcenter_core.reading.coordinates.values import Positions
 from kcenter_core.reading.numbers import is_blank
 from kcenter_core.reading.table import Table
@@ -21,7 +23,7 @@ FLAGGED = "flagged"
 _EXCLUDED = "excluded on request"
 _SPILLED = "more cells than the header, so its values may have shifted"
 _FOOT_ROWS = 10
-_TOTAL = (
+TOTAL = (
     r"(?i:((grand|sub)[ -]?)?(totals?|totale|totaal|totalt|total g[ée]n[ée]ral|sum|summe|suma|"
     r"somme|summa|gesamt|gesamtsumme|gesamtergebnis|insgesamt|razem|celkem|yhteensä|итого|"
     r"average|mean)(:.*| \(.*| [0-9].*| all .*| of .*)?)"
@@ -44,8 +46,9 @@ def totals_rows(table: Table, points: Floats) -> Bools:
         return labelled
     possible = np.isnan(points[:, 0])
     possible[-_FOOT_ROWS:] = True
-    cells = table.cells[possible]
-    labelled[possible] = _matches(cells, _TOTAL) > 0
+    # A label stands at the left, and searching a million whole rows for one would be slow.
+    cells = table.cells.iloc[:, : 2 if possible.sum() > 20_000 else None][possible]
+    labelled[possible] = _matches(cells, TOTAL) > 0
     if not labelled.any():
         return labelled
     labelled[labelled] = _matches(table.cells[labelled], r".*[A-Za-z]{2}.*") <= 1
@@ -64,36 +67,61 @@ def _matches(cells: pd.DataFrame, pattern: str) -> Ints:
 
 
 def screen(
-    table: Table, found: Positions, names: NDArray[np.object_], choices: Choices
+    table: Table,
+    found: Positions,
+    names: NDArray[np.object_],
+    choices: Choices,
+    looked: LookedUp | None,
+    by_name: Bools,
 ) -> Screened:
-    points = found.points.copy()
+    """Rows marked `by_name` stay without a position, since a table gives their trips."""
+    points = (found.points if looked is None else looked.points).copy()
     shifted = _shifted(table, points, choices)
     points[shifted] = np.nan
-    suspects = find_suspects(points)
-    _ask_if_all_swapped(table, points, suspects, choices)
-    fixed, suspects = _fix(points, suspects, table.rows, choices.fix)
+    # A grid has no towns to judge its places by.
+    judged = np.full(points.shape, np.nan) if found.plane else points
+    suspects = _suspects(judged, looked)
+    _ask_if_all_swapped(table, judged, suspects, choices)
+    fixed, suspects = _fix(judged, suspects, table.rows, choices.fix, looked)
+    placed = np.isfinite(points).all(axis=1) if found.plane else on_globe(points)
+    kinds = np.array(KINDS, dtype=object)[suspects.kinds]
     doubted = suspects.kinds > 0
+    if looked is not None:
+        unsure = placed & (looked.doubts != "")
+        kinds[unsure], doubted = looked.doubts[unsure], doubted | unsure
     excluded = _picked(choices.exclude, "exclude", table.rows, doubted)
-    kept = on_globe(points) & ~excluded
-    skipped = _skipped(table, found, names, ~kept, {_EXCLUDED: excluded, _SPILLED: shifted})
+    kept = (placed | (by_name & ~shifted)) & ~excluded
+    known = {_EXCLUDED: excluded, _SPILLED: shifted}
+    skipped = _skipped(table, found, names, ~kept, known, looked)
     if not kept.any():
         row, _, reason, cells = skipped.iloc[0]
         raise InputError(
             f"No row has usable coordinates. Row {row}: {reason}"
             + (f" ({quoted(cells)})" if cells else "")
-            + ". Each place needs a latitude and a longitude, such as 52.52 and 13.405."
-            + (" A geocoder finds them from addresses." if not cells else "")
+            + ". Each place needs a latitude and a longitude, such as 52.52 and 13.405, "
+            "or a known postcode or town."
         )
-    flagged = _flagged(table.rows, names, points, suspects, doubted & ~excluded)
+    flagged = _flagged(table.rows, names, points, kinds, suspects.fixed, doubted & ~excluded)
     warnings = row_warnings(skipped, flagged)
-    if flagged.empty and share_near_towns(points[kept]) < 0.3:
+    mapped = judged[kept & on_globe(judged)]
+    if flagged.empty and len(mapped) and share_near_towns(mapped) < 0.3:
         warnings += ("Most places are far from any town. Check the coordinates on a map.",)
     notes = (f"Fixed on request: {name_rows(table.rows[fixed].tolist())}.",) if fixed.any() else ()
+    points[~placed] = np.nan
     return Screened(kept, points, skipped, flagged, warnings, notes)
 
 
+def _suspects(points: Floats, looked: LookedUp | None) -> Suspects:
+    """A place from the gazetteer may be a stray, but it has no slip of the pen."""
+    suspects = find_suspects(points)
+    if looked is not None:
+        suspects.kinds[looked.rows & (suspects.kinds > 0)] = KINDS.index(FAR)
+        suspects.fixed[looked.rows] = np.nan
+    return suspects
+
+
 def _fix(
-    points: Floats, suspects: Suspects, rows: Ints, choice: RowChoice
+    points: Floats, suspects: Suspects, rows: Ints, choice: RowChoice, looked: LookedUp | None
 ) -> tuple[Bools, Suspects]:
     """Move the chosen points. Gives those moved, and what is suspect afterwards."""
     wanted = _picked(choice, "fix", rows, np.ones(len(rows), dtype=bool))
@@ -102,7 +130,7 @@ def _fix(
     while (now := wanted & ~fixed & np.isfinite(suspects.fixed[:, 0])).any():
         points[now] = suspects.fixed[now]
         fixed |= now
-        suspects = find_suspects(points)
+        suspects = _suspects(points, looked)
     if not _means_flagged(choice) and (wanted & ~fixed).any():
         raise InputError(
             f"No likely fix is known for {name_rows(rows[wanted & ~fixed].tolist())}. "
@@ -173,6 +201,7 @@ def _skipped(
     names: NDArray[np.object_],
     which: Bools,
     known: dict[str, Bools],
+    looked: LookedUp | None,
 ) -> pd.DataFrame:
     points = found.points[which]
     if found.lat and found.lon:
@@ -190,22 +219,31 @@ def _skipped(
         "latitude outside ±90": np.abs(points[:, 1]) > 90,
     }
     reason = np.select(list(reasons.values()), list(reasons), "longitude outside ±180")
+    if looked is not None:
+        sought = (looked.rows & np.isin(looked.doubts, NOT_PLACED))[which] & (reason != _EXCLUDED)
+        reason = np.where(sought, looked.doubts[which], reason)
+        text = np.where(sought, looked.asked[which], np.array(text, dtype=object)).tolist()
     return pd.DataFrame(
         {"row": table.rows[which], "name": names[which], "reason": reason, "found": text}
     )
 
 
 def _flagged(
-    rows: Ints, names: NDArray[np.object_], points: Floats, suspects: Suspects, which: Bools
+    rows: Ints,
+    names: NDArray[np.object_],
+    points: Floats,
+    kinds: NDArray[np.object_],
+    fixed: Floats,
+    which: Bools,
 ) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "row": rows[which],
             "name": names[which],
-            "kind": np.array(KINDS, dtype=object)[suspects.kinds[which]],
+            "kind": kinds[which],
             "latitude": points[which, 1],
             "longitude": points[which, 0],
-            "fixed_latitude": suspects.fixed[which, 1],
-            "fixed_longitude": suspects.fixed[which, 0],
+            "fixed_latitude": fixed[which, 1],
+            "fixed_longitude": fixed[which, 0],
         }
     )

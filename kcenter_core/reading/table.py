@@ -4,10 +4,12 @@ import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.reading import limits
@@ -49,7 +51,7 @@ class Table:
     def headers(self) -> list[str]:
         return [str(header) for header in self.cells.columns]
 
-    def take(self, which: Bools | slice) -> "Table":
+    def take(self, which: Bools | Ints | slice) -> "Table":
         arrays: dict[str, Any] = {
             name: array[which]
             for name in ("rows", "typed", "widths", "spilled", "points")
@@ -59,25 +61,68 @@ class Table:
 
     def sample(self, column: str) -> "pd.Series[str]":
         """Filled cells from all over a column, since a file may begin with its worst rows."""
-        filled = np.flatnonzero((self.cells[column] != "").to_numpy())
-        return self.cells[column].iloc[filled[:: len(filled) // SAMPLE_ROWS + 1]]
+        if column not in self._samples:
+            filled = np.flatnonzero((self.cells[column] != "").to_numpy())
+            spread = filled[:: len(filled) // SAMPLE_ROWS + 1]
+            self._samples[column] = self.cells[column].iloc[spread]
+        return self._samples[column]
+
+    @cached_property
+    def _samples(self) -> dict[str, "pd.Series[str]"]:
+        return {}
 
     def typed_in(self, column: str) -> Bools | None:
-        return None if self.typed is None else self.typed[:, self.headers.index(column)]
+        typed = None if self.typed is None else self.typed[:, self.headers.index(column)]
+        return typed if typed is not None and typed.any() else None
 
-    def column(self, wanted: str, option: str) -> str:
+    def only(self, columns: Sequence[str]) -> "Table":
+        at = [self.headers.index(column) for column in columns]
+        typed = None if self.typed is None else self.typed[:, at]
+        return replace(self, cells=self.cells[list(columns)], typed=typed)
+
+    def with_column(self, name: str, cells: Any, typed: Bools | bool = False) -> "Table":
+        """With a column added, or put in the place of its namesake."""
+        frame = self.cells.copy(deep=False)
+        frame[name] = pd.array(cells, dtype="str")
+        marks = np.zeros(frame.shape, dtype=bool)
+        if self.typed is not None:
+            marks[:, : self.typed.shape[1]] = self.typed
+        marks[:, list(frame.columns).index(name)] = typed
+        return replace(self, cells=frame, typed=marks)
+
+    def with_numbers(self, name: str, numbers: Floats) -> "Table":
+        return self.with_column(name, numbers_as_text(numbers), typed=True)
+
+    def free_header(self, wanted: str) -> str:
+        return distinct_headers([*self.headers, wanted])[-1]
+
+    def find(self, wanted: str) -> str | None:
         """The header that a planner means: as written, in another case, or by its position."""
         if wanted in self.headers:
             return wanted
         spelled = " ".join(str(wanted).casefold().split())
         close = [each for each in self.headers if each.casefold() in (spelled, f"column {spelled}")]
-        if len(close) == 1:
-            return close[0]
+        return close[0] if len(close) == 1 else None
+
+    def column(self, wanted: str, option: str) -> str:
+        if (found := self.find(wanted)) is not None:
+            return found
         raise NeedsChoice(
             f"There is no column {quoted(str(wanted))}. "
             f"Choose one of: {quote_some(self.headers, 30)}.",
             [option],
         )
+
+
+def numbers_as_text(numbers: Any) -> "pd.Series[str]":
+    """Each in the fewest digits that read back as the same number, and NaN as a blank."""
+    values = np.asarray(numbers, dtype=np.float64)
+    cells = pd.Series(pa.array(values, from_pandas=True).cast(pa.large_string()), dtype="str")
+    # Long whole numbers are identifiers, which an exponent would disguise.
+    long = (np.abs(values) >= 1e10) & (np.abs(values) < 1e18) & (values == np.floor(values))
+    if long.any():
+        cells[long] = values[long].astype(np.int64).astype(str)
+    return cells.fillna("")
 
 
 def text_frame(columns: Iterable[Any], height: int) -> pd.DataFrame:
@@ -94,7 +139,12 @@ def _trimmed(cells: "pd.Series[str]") -> "pd.Series[str]":
 
 def has_text(cells: pd.DataFrame) -> Bools:
     """For each row, whether any cell is filled."""
-    return np.asarray((cells != "").to_numpy(bool).any(axis=1))
+    filled = np.zeros(len(cells), dtype=bool)
+    for _, column in cells.items():
+        filled |= (column != "").to_numpy(bool)
+        if filled.all():
+            break
+    return filled
 
 
 def distinct_headers(headers: Iterable[str]) -> list[str]:
@@ -119,13 +169,13 @@ def table_of_records(records: Sequence[Mapping[str, Any]], format: str, **rest: 
     for at, key in enumerate(keys):
         values = [record.get(key) for record in records]
         typed[:, at] = [type(value) in (int, float) for value in values]
-        columns.append(pd.array([_as_text(value) for value in values], dtype="str"))
+        columns.append(pd.array([as_text(value) for value in values], dtype="str"))
     cells = text_frame(columns, len(records))
-    cells.columns = pd.Index(distinct_headers(map(_as_text, keys)))
+    cells.columns = pd.Index(distinct_headers(map(as_text, keys)))
     return Table(cells, np.arange(1, len(records) + 1), format, named=True, typed=typed, **rest)
 
 
-def _as_text(value: object) -> str:
+def as_text(value: object) -> str:
     if value is None or isinstance(value, bytes):
         return ""
     if isinstance(value, float):

@@ -1,30 +1,38 @@
-"""The planner's own table of distances or times, joined to places by name."""
+"""The planner's own table of distances, times or prices, joined to places by name or by a key."""
 
-import re
-import unicodedata
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from itertools import combinations
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kcenter_core.arrays import Floats, Ints, digest, frozen
+from kcenter_core.arrays import Floats, digest, frozen
 from kcenter_core.errors import InputError, name_some
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.travel import LANE_UNITS
+from kcenter_core.travel.table_checks import implausible
+from kcenter_core.travel.table_keys import Keyed, Labels, check_key, is_numeral
 
-_NUMERAL = re.compile(r"0*(\d+?)(?:\.(\d*?)0*)?")
+
+class Join(NamedTuple):
+    """`turned` if the sites are the table's `ends`."""
+
+    sites: Keyed
+    stores: Keyed
+    turned: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class DistanceTable:
-    """Trips from each name in `starts` (rows) to each in `ends` (columns), in "km" or "min".
+    """Trips from each name in `starts` (rows) to each in `ends` (columns).
 
-    A value is infinite where the file says that there is no way, and NaN where it says nothing.
-    Build with `read_distance_table`.
+    `unit` is "km", "min", "cost" or "cost-per-unit". A value is infinite where the file says that
+    there is no way, and NaN where it says nothing. `used` says which columns were read, `sides`
+    are the headers over the starts and the ends, and `keys` the columns of the sites and the
+    stores to join by, where the planner named them. Build with `read_distance_table`.
     """
 
     starts: tuple[str, ...]
@@ -33,6 +41,9 @@ class DistanceTable:
     unit: str
     source: str = ""
     warnings: tuple[str, ...] = ()
+    used: str = ""
+    sides: tuple[str, str] = ("", "")
+    keys: tuple[str, str] = ("", "")
 
     takes_speed: ClassVar[bool] = False
 
@@ -44,19 +55,73 @@ class DistanceTable:
 
     @cached_property
     def fingerprint(self) -> str:
-        return digest(self.starts, self.ends, self.values, self.unit)
+        return digest(self.starts, self.ends, self.values, self.unit, *filter(None, self.keys))
+
+    @cached_property
+    def _labels(self) -> tuple[Labels, Labels]:
+        return Labels(self.starts, self.sides[0]), Labels(self.ends, self.sides[1])
 
     def between(self, sites: Locations, stores: Locations) -> Floats:
         """A row for each site and a column for each store; infinite where there is no way."""
-        values = self._joined(sites, stores)[0]
+        values = self._values(sites, stores, self.join(sites, stores))
         return np.where(np.isnan(values), np.inf, values)
+
+    def from_sources(
+        self, sources: Locations, sites: Locations, stores: Locations
+    ) -> Floats | None:
+        """A row for each source and a column for each site, or None if the table lacks them.
+
+        Source 1 is not site 1 or store 1, so a number that either of them has is no source's.
+        """
+        join = self.join(sites, stores)
+        own = [self._labels[join.turned].listed[at] for at in join.sites.at]
+        taken = {*own, *(self._labels[not join.turned].listed[at] for at in join.stores.at)}
+        for turned in (join.turned, not join.turned):
+            first, second = self._labels[turned], self._labels[not turned]
+            rows, columns = first.keyed(sources), second.positions(own)
+            labels = [first.listed[at] for at in rows.at]
+            if rows.faults or any(is_numeral(label) and label in taken for label in labels):
+                continue
+            values = (self.values.T if turned else self.values)[np.ix_(rows.at, columns)]
+            values[np.equal.outer(np.array(labels, object), np.array(own, object))] = 0.0
+            if (columns >= 0).all() and not np.isnan(values).all(axis=0).any():
+                return np.where(np.isnan(values), np.inf, values)
+        return None
+
+    def check_lists(self, lists: Sequence[Locations], stores: Locations) -> None:
+        """Two lists of warehouses may each number theirs from 1, and the table only one of them."""
+        check_key(self.keys[0], lists)
+        check_key(self.keys[1], [stores])
+        joins = [(places, self.join(places, stores).sites.at) for places in lists if len(lists) > 1]
+        for (first, ours), (second, theirs) in combinations(joins, 2):
+            for _, one, other in zip(
+                *np.intersect1d(ours, theirs, return_indices=True), strict=True
+            ):
+                apart = np.abs(first.coordinates[one] - second.coordinates[other]).max() > 0.01
+                names = str(first.names[one]), str(second.names[other])
+                if apart and (names[0] != names[1] or is_numeral(names[0])):
+                    raise InputError(
+                        f"The candidate site {names[0]} and the existing warehouse {names[1]} are "
+                        "different places with the same key in the table. Give each its own."
+                    )
 
     def notes(self, sites: Locations, stores: Locations) -> tuple[str, ...]:
         """What was assumed in reading the table and joining it to these places."""
-        values, turned = self._joined(sites, stores)
-        notes = list(self.warnings)
-        if turned:
-            notes.append(
+        facts, doubts = self.findings(sites, stores)
+        return (*filter(None, [self.used]), *facts, *doubts)
+
+    def findings(self, sites: Locations, stores: Locations) -> tuple[list[str], list[str]]:
+        """How the table was joined to these places, and what needs a look."""
+        join = self.join(sites, stores)
+        values = self._values(sites, stores, join)
+        facts, notes = [], list(self.warnings)
+        for role, keyed in (("sites", join.sites), ("stores", join.stores)):
+            if keyed.column is not None:
+                facts.append(
+                    f'Your table is joined to the {role} by their column "{keyed.column}".'
+                )
+        if join.turned:
+            facts.append(
                 "Your table lists the stores first and the sites second. Its figures are used "
                 "for the trip from the site to the store."
             )
@@ -67,43 +132,80 @@ class DistanceTable:
                 f"Your table has no figure for {count:,} of {values.size:,} trips, which count "
                 f"as impossible: {name_some(pairs, count)}."
             )
-        return tuple(notes)
+        notes += self._skipped(sites, self._labels[join.turned])
+        notes += self._skipped(stores, self._labels[not join.turned])
+        return facts, notes + implausible(values, self.unit, sites, stores)
 
-    def _joined(self, sites: Locations, stores: Locations) -> tuple[Floats, bool]:
-        """The values for these places, and whether the table had to be turned to fit them."""
-        fits = [
-            (_positions(sites.names, first), _positions(stores.names, second))
-            for first, second in ((self.starts, self.ends), (self.ends, self.starts))
+    @staticmethod
+    def _skipped(places: Locations, labels: Labels) -> list[str]:
+        if places.reading is None or places.reading.skipped.empty:
+            return []
+        skipped = places.reading.skipped
+        names = skipped["name"][skipped["reason"] == "no coordinates"]
+        if not len(listed := names[labels.positions(names) >= 0]):
+            return []
+        return [
+            f"Your table lists {name_some(listed, len(listed))}, left out for lack of coordinates. "
+            "To keep such rows, give read_locations the table too."
         ]
-        missing = [int((rows < 0).sum() + (columns < 0).sum()) for rows, columns in fits]
-        turned = missing[1] < missing[0]
-        rows, columns = fits[turned]
-        listed = (self.ends, self.starts) if turned else (self.starts, self.ends)
-        self._check_join("sites", sites, rows, listed[0])
-        self._check_join("stores", stores, columns, listed[1])
-        values = (self.values.T if turned else self.values)[np.ix_(rows, columns)]
+
+    def join(self, sites: Locations, stores: Locations) -> Join:
+        """Which way round the table fits these places, and by which of their columns."""
+        joins = [
+            Join(first.keyed(sites, self.keys[0]), second.keyed(stores, self.keys[1]), bool(turned))
+            for turned, (first, second) in enumerate((self._labels, self._labels[::-1]))
+        ]
+        join = min(
+            joins,
+            key=lambda it: (
+                it.sites.faults + it.stores.faults,
+                -it.sites.agrees - it.stores.agrees,
+            ),
+        )
+        self._check_join("sites", sites, join.sites, self._labels[join.turned].listed)
+        self._check_join("stores", stores, join.stores, self._labels[not join.turned].listed)
+        return join
+
+    def _values(self, sites: Locations, stores: Locations, join: Join) -> Floats:
+        values = (self.values.T if join.turned else self.values)[
+            np.ix_(join.sites.at, join.stores.at)
+        ]
+        if self.unit in LANE_UNITS:
+            return values
         # Routing services often leave out the trip from a place to itself.
-        twin = _positions(sites.names, tuple(map(str, stores.names)))
-        site = np.flatnonzero((twin >= 0) & (sites.coordinates == stores.coordinates[twin]).all(1))
-        own = values[site, twin[site]]
-        values[site, twin[site]] = np.where(np.isnan(own), 0.0, own)
-        return values, turned
+        own = [self._labels[join.turned].listed[at] for at in join.sites.at]
+        theirs = tuple(self._labels[not join.turned].listed[at] for at in join.stores.at)
+        twin = Labels(theirs, "").positions(own)
+        same = (sites.coordinates == stores.coordinates[twin]).all(axis=1)
+        if not (sites.has_positions or stores.has_positions):
+            same |= sites.same_places(stores) | ~np.array([is_numeral(label) for label in own])
+        site = np.flatnonzero((twin >= 0) & same)
+        stated = values[site, twin[site]]
+        values[site, twin[site]] = np.where(np.isnan(stated), 0.0, stated)
+        return values
 
     def _check_join(
-        self, role: str, places: Locations, found: Ints, listed: tuple[str, ...]
+        self, role: str, places: Locations, keyed: Keyed, listed: tuple[str, ...]
     ) -> None:
-        if absent := int((found < 0).sum()):
+        found = keyed.at
+        keys = places.names if keyed.column is None else places.columns[keyed.column].to_numpy()
+        if absent := keyed.missing:
             raise InputError(
                 f"{absent:,} of the {len(places):,} {role} are not in {self.source or 'the table'}"
-                f": {name_some(places.names[found < 0], absent, 5)}. It has names such as "
+                f": {name_some(keys[found < 0], absent, 5)}. It has names such as "
                 f"{name_some(listed, 0, 3)}. Choose the name column that matches, or add the rows."
             )
         shared = np.bincount(found)[found] > 1
         if shared.any():
-            names = dict.fromkeys(places.names[shared])
+            names = dict.fromkeys(keys[shared])
             raise InputError(
-                f"The table is joined by name, but several {role} share a name: "
-                f"{name_some(names, len(names), 5)}. Give each its own."
+                f"The table is joined by {keyed.column or 'name'}, but several {role} share a "
+                f"name: {name_some(names, len(names), 5)}. Give each its own, or merge them."
+            )
+        if keyed.rival is not None:
+            raise InputError(
+                f'The table could refer to the {role} by "{keyed.column}" or by "{keyed.rival}". '
+                "Choose the one that it means as the name column, or as the table's key."
             )
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
@@ -111,8 +213,11 @@ class DistanceTable:
 
     def about(self) -> dict[str, Any]:
         """Everything that is not an array, fit for JSON."""
-        lists = {name: list(getattr(self, name)) for name in ("starts", "ends", "warnings")}
-        return {**lists, "unit": self.unit, "source": self.source}
+        lists = {
+            name: list(getattr(self, name))
+            for name in ("starts", "ends", "warnings", "sides", "keys")
+        }
+        return {**lists, "unit": self.unit, "source": self.source, "used": self.used}
 
     @classmethod
     def from_arrays(
@@ -124,14 +229,16 @@ class DistanceTable:
             raise damaged
         starts, ends, warnings = (about.get(name, []) for name in ("starts", "ends", "warnings"))
         values, unit, source = arrays.get("values"), about.get("unit"), about.get("source", "")
-        for texts in (starts, ends, warnings, [source]):
+        sides, keys = (about.get(name, ["", ""]) for name in ("sides", "keys"))
+        used = about.get("used", "")
+        for texts in (starts, ends, warnings, sides, keys, [source, used]):
             if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
                 raise damaged
         if not isinstance(values, np.ndarray) or values.dtype != np.float64 or not values.size:
             raise damaged
         if values.shape != (len(starts), len(ends)) or (values < 0).any():
             raise damaged
-        if unit not in ("km", "min", *LANE_UNITS):
+        if unit not in ("km", "min", *LANE_UNITS) or len(sides) != 2 or len(keys) != 2:
             raise damaged
         return cls(
             starts=tuple(starts),
@@ -140,21 +247,7 @@ class DistanceTable:
             unit=unit,
             source=source,
             warnings=tuple(warnings),
+            used=used,
+            sides=(sides[0], sides[1]),
+            keys=(keys[0], keys[1]),
         )
-
-
-def _positions(names: Iterable[object], listed: tuple[str, ...]) -> Ints:
-    """Where each name is listed, or -1. A loose match counts only if it is the only one."""
-    exact = {name: at for at, name in enumerate(listed)}
-    keys = [_loosely(name) for name in listed]
-    uses = Counter(keys)
-    loose = {key: at for at, key in enumerate(keys) if uses[key] == 1}
-    found = [exact.get(name, loose.get(_loosely(name), -1)) for name in map(str, names)]
-    return np.array(found, dtype=np.int64)
-
-
-def _loosely(name: str) -> str:
-    """Without what spreadsheets change: case, spacing, and the zeros around a number."""
-    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-    numeral = _NUMERAL.fullmatch(text) if len(text) < 40 else None
-    return text if numeral is None else f"{numeral[1]}.{numeral[2] or ''}"

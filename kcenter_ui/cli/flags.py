@@ -5,6 +5,7 @@ from typing import Any
 import typer
 
 READ, ASK, TRIPS, COSTS = "Reading the stores", "The question", "Trips", "Yearly costs"
+COMBINE, LOOK_UP = "Several tables", "Rows without coordinates"
 
 
 def flag(panel: str, metavar: str, text: str, *names: str) -> Any:

@@ -1,74 +1,136 @@
-"""Reads the files that flags name besides the stores: sites, roads and distance tables."""
+"""From flags to the options of the readers, and from their questions back to flags."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from kcenter_core.errors import InputError
-from kcenter_core.model.locations import Locations
-from kcenter_core.model.problem import Problem
-from kcenter_core.reading.choices import NeedsChoice
-from kcenter_core.reading.read import read_locations
-from kcenter_ui.cli import terminal
+from kcenter_core.reading.choices import SITE_AMOUNTS, NeedsChoice
+from kcenter_core.reading.distance_table import read_distance_table
+from kcenter_core.reading.formats.source import split_sheet
+from kcenter_core.reading.trips.units import UNITS
+from kcenter_core.travel.named_table import DistanceTable
+from kcenter_ui.cli.groups import given
+from kcenter_ui.cli.input_flags import ProblemFlags, ReadFlags
 
-if TYPE_CHECKING:
-    from kcenter_core.travel.named_table import DistanceTable
+_REPEATED = ("where", "join", "place")
+_NUMBERS, _SWITCHES = ("header_row", "block"), ("swap", "to_year", "no_look_up")
+_OF_STORES = ("demand", "priority", "demand_from", "to_year")
+_OF_TABLES = ("sheet", "block", "where", "keys", "encoding")
+LIST_OPTIONS = (
+    *(field.name for field in fields(ReadFlags) if field.name not in _OF_STORES),
+    *SITE_AMOUNTS,
+    "costs_from",
+)
+_OWN_FLAGS = {amount: f"--site-{amount}" for amount in SITE_AMOUNTS}
+_OWN_FLAGS |= {name: f"--{name}" for name in ("supply", "plane", "country")}
 
 
-def read_sites(path: Path, columns: Mapping[str, str]) -> Locations:
-    """Candidates or existing warehouses, with those of the named columns that the file has."""
+def real_paths(paths: Iterable[Path | None]) -> list[Path | None]:
+    """Without any "#SHEET"."""
+    return [None if path is None else split_sheet(path)[0] for path in paths]
+
+
+def files_in_options(*groups: list[str] | None) -> list[Path]:
+    pairs = (text.partition("=") for group in groups for text in group or [])
+    return [Path(value) for name, _, value in pairs if name.strip().endswith("from")]
+
+
+def store_options(reading: ReadFlags) -> dict[str, Any]:
+    return _for_the_reader(given(reading))
+
+
+def named_options(flag: str, texts: list[str] | None, allowed: Iterable[str]) -> dict[str, Any]:
+    """From "crs=EPSG:27700", "where=type=Depot", "swap" and the like."""
+    options: dict[str, Any] = {}
+    for text in texts or []:
+        written, _, value = text.partition("=")
+        name = written.strip().lstrip("-").replace("-", "_")
+        if name not in allowed or not (value or name in _SWITCHES):
+            known = ", ".join(each.replace("_", "-") for each in allowed)
+            raise InputError(f'{flag} takes NAME=VALUE, not "{text}". The names are: {known}.')
+        if name in _REPEATED:
+            options.setdefault(name, []).append(value)
+        elif name in _NUMBERS:
+            options[name] = _number(f"{flag} {written}", value)
+        else:
+            options[name] = (
+                value.lower() not in ("no", "false", "0") if name in _SWITCHES else value
+            )
+    return _for_the_reader(options)
+
+
+def _for_the_reader(options: dict[str, Any]) -> dict[str, Any]:
+    if options.pop("no_look_up", False):
+        options["look_up"] = False
+    if "where" in options:
+        where: dict[str, list[str]] = {}
+        for column, value in _pairs("--where", "COL=VALUE", options["where"]):
+            spelled = next((each for each in where if each.casefold() == column.casefold()), column)
+            where.setdefault(spelled, []).append(value)
+        options["where"] = where
+    if "place" in options:
+        pairs = _pairs("--place", "ROW=PLACE", options["place"])
+        options["place"] = {_number("--place", row): text for row, text in pairs}
+    if "join" in options:
+        options["join"] = [text if "=" in text else f"{text}={text}" for text in options["join"]]
+    return options
+
+
+def _pairs(flag: str, form: str, texts: list[str]) -> list[tuple[str, str]]:
+    if faulty := [text for text in texts if "=" not in text]:
+        raise InputError(f'Give {flag} as {form}, not "{faulty[0]}".')
+    return [(name.strip(), value) for name, _, value in (text.partition("=") for text in texts)]
+
+
+def _number(flag: str, text: str) -> int:
+    if not text.strip().isdecimal():
+        raise InputError(f'{flag} needs a whole number, not "{text}".')
+    return int(text)
+
+
+@contextmanager
+def speaking_of(path: Path, role: str) -> Iterator[None]:
+    """Errors name the file, and the flags that are for that file."""
     try:
-        sites = read_locations(path)
-        present = columns_in(sites, columns)
-        for role, header in columns_in(sites, {"capacity": "capacity", "cost": "cost"}).items():
-            if role not in columns:
-                terminal.warn(f"{path.name}: add --site-{role} {header} to use that column.")
-        return read_locations(path, **present) if present else sites
+        yield
     except NeedsChoice as error:
-        flags = " ".join(f"--{option.replace('_', '-')} ..." for option in error.options)
-        raise InputError(
-            f"{path}: {error.question} The reading flags here are for the stores only, so first "
-            f"make a clean file: kcenter read {path} {flags} -o clean.csv"
-        ) from error
+        named = (
+            _OWN_FLAGS.get(option) or f"--{role}-option {option.replace('_', '-')}=..."
+            for option in error.options
+        )
+        raise InputError(f"{path}: {error.question} (Use {error.link.join(named)}.)") from error
     except InputError as error:
         if path.name in str(error):
             raise
         raise InputError(f"{path}: {error}") from error
 
 
-def columns_in(places: Locations, columns: Mapping[str, str]) -> dict[str, Any]:
-    headers = {str(header).strip().casefold(): str(header) for header in places.columns.columns}
-    wanted = {role: column.strip().casefold() for role, column in columns.items()}
-    return {role: headers[column] for role, column in wanted.items() if column in headers}
-
-
-def check_site_columns(problem: Problem, columns: Mapping[str, str]) -> None:
-    """A column that no file has is a mistake. One that only some have is worth a warning."""
-    lists = {"candidate sites": problem.listed_sites, "existing warehouses": problem.existing}
-    files = {kind: places for kind, places in lists.items() if places is not None}
-    for role, column in columns.items():
-        lacking = [kind for kind, places in files.items() if np.isnan(getattr(places, role)).all()]
-        if len(lacking) == len(files):
-            raise InputError(
-                f'--site-{role} names the column "{column}", but no file of candidate sites or '
-                "existing warehouses has figures under that name."
-            )
-        for kind in lacking:
-            terminal.warn(f'The {kind} have no "{column}", so they state no {role} of their own.')
-
-
-def table(
-    path: Path, unit: str | None, columns: str | None, decimal: str | None
-) -> "DistanceTable":
-    from kcenter_core.reading.distance_table import UNITS, read_distance_table
-
+def table(flags: ProblemFlags) -> DistanceTable | None:
+    path, unit = flags.table, flags.table_unit
+    if path is None:
+        if any((unit, flags.table_columns, flags.table_decimal, flags.table_option)):
+            raise InputError("The --table-... flags describe a table. Give that with --table.")
+        return None
     if unit is None:
         raise InputError(f"Say what {path.name} is in, with --table-unit: {', '.join(UNITS)}.")
-    names = None if columns is None else [name.strip() for name in columns.split(",")]
+    options = named_options("--table-option", flags.table_option, _OF_TABLES)
+    options |= _listed({"columns": flags.table_columns, "keys": options.get("keys")})
     try:
-        return read_distance_table(path, unit=unit, columns=names, decimal=decimal)
+        return read_distance_table(path, unit=unit, decimal=flags.table_decimal, **options)
     except NeedsChoice as error:
-        flags = " and ".join(f"--table-{option}" for option in error.options)
-        raise InputError(f"{error.question} (Use {flags}.)") from error
+        named = (
+            f"--table-option {option}=..." if option in _OF_TABLES else f"--table-{option}"
+            for option in error.options
+        )
+        raise InputError(f"{error.question} (Use {error.link.join(named)}.)") from error
+
+
+def _listed(texts: Mapping[str, str | None]) -> dict[str, list[str]]:
+    return {
+        name: [each.strip() for each in text.split(",")]
+        for name, text in texts.items()
+        if text is not None
+    }

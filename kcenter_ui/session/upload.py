@@ -3,16 +3,21 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
+from kcenter_core.arrays import Ints
 from kcenter_core.model.locations import Locations
-from kcenter_core.reading.choices import Choices, NeedsChoice
+from kcenter_core.reading.assembly import places_in
+from kcenter_core.reading.choices import SITE_AMOUNTS, Choices, NeedsChoice, NoPositions
+from kcenter_core.reading.combining.joins import Others
 from kcenter_core.reading.formats.source import open_sheets
-from kcenter_core.reading.read import places_in
 from kcenter_core.reading.sheets import choose_sheet
 from kcenter_core.reading.table import Table
 from kcenter_ui.session import state
+from kcenter_ui.session.table import table_file, table_state
 
 _CHANGE_THE_TABLE = {"sheet", "header_row", "encoding"}
-_MOVE_THE_PLACES = {"lat", "lon", "crs", "swap"}
+_MOVE_THE_PLACES = {"lat", "lon", "crs", "swap", "plane", "where", "merge"}
 
 
 @dataclass
@@ -32,14 +37,19 @@ class Upload:
     taken: Locations | None = None
     """The last places that the session took from this upload."""
 
+    others: Others | None = None
+    """The tables to draw on, where this is one of several that the Stores page was given."""
+    rows: Ints | None = None
+    """Those of the sheet that have this role, if not all."""
+    read_in: tuple[object, ...] = ()
+
     def load(self, data: bytes, filename: str) -> None:
         self.data, self.filename, self.is_stale = data, filename, True
         self.choices, self.sheets, self.table, self.likely_systems = Choices(), [], None, ()
+        self.others, self.rows = None, None
 
-    def set_aside(self) -> None:
-        """Stop asking about a file that could not be read."""
-        if self.error is not None:
-            self.data, self.error, self.places, self.table, self.sheets = None, None, None, None, []
+    def clear(self) -> None:
+        vars(self).update(vars(Upload(self.key)))
 
     def choose(self, **changes: Any) -> None:
         """Correct the reading, and drop the earlier corrections that this makes meaningless."""
@@ -48,7 +58,7 @@ class Upload:
             self.choices, self.table = Choices(**kept), None
             self.sheets = [] if "encoding" in changes else self.sheets
         if changes.keys() & _MOVE_THE_PLACES:
-            self.choices = replace(self.choices, fix=(), exclude=())
+            self.choices = replace(self.choices, fix=(), exclude=(), place={})
         self.choices, self.is_stale = replace(self.choices, **changes), True
 
     def refresh(self) -> bool:
@@ -58,19 +68,66 @@ class Upload:
             self.sheets = self.sheets or open_sheets(
                 self.data, self.filename, self.choices.encoding
             )
-            self.table = self.table or choose_sheet(self.sheets, self.choices)
-            self.places, self.error = places_in(self.table, self.choices, self.filename), None
+            self.table = self.table or self._own_rows(choose_sheet(self.sheets, self.choices))
+            siblings = tuple(sheet for sheet in self.sheets if sheet.name != self.table.name)
+            others = replace(self.others or Others(siblings=siblings), trips=table_state().table)
+            self.places = places_in(self.table, self._in_context(), self.filename, others)
+            self.error = None
         except Exception as error:  # The page shows it, whatever it is, and keeps the last result.
             self.error = error
             if isinstance(error, NeedsChoice) and "crs" in error.options and error.offers:
                 self.likely_systems = error.offers
-        self.is_stale = False
+        self.is_stale, self.read_in = False, self._context()
         return self.error is None
+
+    @property
+    def needs_reading(self) -> bool:
+        return self.data is not None and (self.is_stale or self.read_in != self._context())
+
+    def _own_rows(self, table: Table) -> Table:
+        return table if self.rows is None else table.take(np.isin(table.rows, self.rows))
+
+    def _in_context(self) -> Choices:
+        """The other lists lie on the stores' grid and in their country, unless told otherwise."""
+        choices, stores = replace(self.choices, role=self.key), state.session().stores
+        if self.key == "stores":
+            return replace(choices, unplaced=choices.unplaced or table_file().file is not None)
+        return replace(
+            choices,
+            plane=choices.plane or (None if choices.crs else stores.plane),
+            country=choices.country or upload_for("stores").choices.country,
+            unplaced=choices.unplaced or table_file().file is not None or not stores.has_positions,
+        )
+
+    def _context(self) -> tuple[object, ...]:
+        """What else a reading depends on. A table matters only to rows without a position."""
+        choices, places = self._in_context(), self.places
+        whole = self.error is None and places is not None and places.has_positions
+        if whole and places is not None and places.reading and places.reading.skipped.empty:
+            return choices.plane, choices.country
+        return choices.plane, choices.country, choices.unplaced, table_state().table
+
+    def columns_for(self, option: str) -> list[str]:
+        """The headers to choose that option from, which may be another table's."""
+        others = self.others or Others()
+        if option == "demand" and others.demand is not None:
+            return others.demand.headers
+        tables = [self.table, others.positions]
+        tables += [others.costs] * (option in (*SITE_AMOUNTS, "name", "where"))
+        tables += [others.demand] * (option == "where")
+        return list(dict.fromkeys(it for table in tables if table for it in table.headers))
+
+    @property
+    def joined(self) -> list[Table]:
+        others = self.others or Others()
+        return [each for each in (others.demand, others.positions, others.costs) if each]
 
     @property
     def asked(self) -> tuple[str, ...]:
         """The options that would settle the current error."""
-        return self.error.options if isinstance(self.error, NeedsChoice) else ()
+        if not isinstance(self.error, NeedsChoice):
+            return ()
+        return self.error.options + ("unplaced",) * (type(self.error) is NoPositions)
 
     @property
     def used(self) -> dict[str, str]:

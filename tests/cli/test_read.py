@@ -60,5 +60,9 @@ def test_the_input_is_never_overwritten(run, tmp_path):
 def test_every_option_of_the_library_has_a_flag(run, monkeypatch):
     monkeypatch.setenv("COLUMNS", "200")
     out = run(CLEAN, "--help")[1]
-    for option in inspect.signature(read_locations).parameters.keys() - {"source", "filename"}:
+    for option in inspect.signature(read_locations).parameters.keys() - {
+        "source",
+        "filename",
+        "table",
+    }:
         assert f"-{option.replace('_', '-')} " in out

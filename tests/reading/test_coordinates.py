@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
+from kcenter_core.reading.choices import NeedsChoice
+from kcenter_core.reading.read import opened
 from tests.reading.files import (
     BODY,
     CLEAN,
@@ -179,11 +181,12 @@ def test_a_building_s_length_and_width_are_not_coordinates():
         "A,48,11\nB,50,8\n",
         "name,phone\nA,01.42.68.53.00\nB,030 1234\n",
         "name,opening hours\nA,8.30 18.30\nB,9.00 20.00\n",
-        "name,x,y\nA,10,50\nB,11,49\n",
     ],
 )
 def test_other_numbers_are_never_taken_for_coordinates(text):
-    assert refusal(text).options == ("lat", "lon")
+    with pytest.raises(NeedsChoice) as raised:
+        opened(text.encode()).read()
+    assert raised.value.options == ("lat", "lon")
 
 
 def test_columns_can_be_named():
@@ -208,7 +211,7 @@ def test_plain_coordinates_win_over_another_place_s_with_a_warning():
 @pytest.mark.parametrize("header", ["x;y", "Easting;Northing", "Rechtswert;Hochwert", "lon;lat"])
 def test_a_grid_without_a_name_is_asked_about(header):
     question = refusal(projected(header))
-    assert question.options == ("crs",) and "EPSG:25832" in question.offers
+    assert question.options[0] == "crs" and "EPSG:25832" in question.offers
     assert_cities(read(projected(header), crs="EPSG:25832"), 1e-6)
 
 
@@ -240,6 +243,6 @@ def test_a_system_that_does_not_suit_the_numbers_is_refused():
     assert "not one that can be used" in str(refusal(projected("x;y"), crs="EPSG:999999"))
 
 
-def test_addresses_alone_say_how_to_get_coordinates():
-    message = str(refusal("Filiale;Straße;PLZ;Ort\n1;Hauptstr. 1;01067;Dresden\n"))
-    assert "addresses" in message and "coordinates are needed" in message and "geocoder" in message
+def test_streets_alone_say_what_is_needed():
+    message = str(refusal("Filiale;Adresse\n1;Hauptstr. 1\n"))
+    assert "addresses" in message and "postcodes, towns or coordinates" in message

@@ -95,7 +95,7 @@ def test_shapefiles(tmp_path, crs, encoding):
 def test_a_shapefile_that_lacks_parts(tmp_path):
     parts = shapefile_parts(tmp_path, 25832)
     del parts["cities.prj"], parts["cities.cpg"]
-    assert refusal(zipped(parts)).options == ("crs",)
+    assert refusal(zipped(parts)).options == ("crs", "plane")
     assert_cities(read(zipped(parts), crs=25832), 1e-7)
     assert "Zip the .shp" in str(refusal(parts["cities.shp"]))
 

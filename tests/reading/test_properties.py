@@ -111,7 +111,10 @@ def damaged(data, random):
 def assert_result_or_own_error(data):
     with contextlib.suppress(KCenterError):
         places = read(data)
-        assert (np.abs(places.coordinates) <= [180, 90]).all()
+        if places.has_positions:
+            assert (np.abs(places.coordinates) <= [180, 90]).all()
+        else:
+            assert np.isnan(places.coordinates).all() and "no coordinates" in files.warned(places)
         assert len(places) + len(places.reading.skipped) == places.reading.rows
 
 

@@ -14,13 +14,13 @@ FILES = list(csv.DictReader(TRUTH.read_text("utf-8").splitlines())) if TRUTH.exi
 
 @pytest.mark.parametrize("truth", FILES, ids=lambda truth: truth["file"])
 def test_count_extent_and_strays(truth):
-    path, options = shared(f"stores/{truth['file']}"), {}
+    path, options = shared(f"stores/{truth['file']}"), {"look_up": False}
     if truth["usable_rows"] == "0":
-        assert "addresses" in str(refusal(path))
+        assert not read_locations(path, **options).has_positions
         return
     if "CRS not named" in truth["quirk"]:
         assert refusal(path).offers[0] == truth["crs"]
-        options = {"crs": truth["crs"]}
+        options |= {"crs": truth["crs"]}
     places = read_locations(path, **options)
     extent = [*places.coordinates.min(axis=0), *places.coordinates.max(axis=0)]
     assert (places.reading.rows, len(places)) == (

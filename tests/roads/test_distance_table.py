@@ -141,4 +141,4 @@ def test_san_francisco_gives_the_published_optima(objective, key):
     plan = kc.solve(problem, 4)
     weight = tracts["POP2000"].sum() if objective == "mean" else 1
     assert plan.value * 1000 * weight == approx(expected[key], rel=1e-12)
-    assert not plan.notes
+    assert len(plan.notes) == 1 and '"distance", from "name" to "DestinationName"' in plan.notes[0]

@@ -1,14 +1,22 @@
 from dataclasses import fields
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.reading.choices import AMOUNTS, Choices
 from kcenter_core.reading.place_lists import template
-from kcenter_ui.session.samples import GERMANY
-from kcenter_ui.widgets.upload.corrections import COLUMN_LABELS, OTHER_OPTIONS
+from kcenter_ui.session.samples import GERMANY, WORKBOOKS
+from kcenter_ui.widgets.upload.corrections import (
+    COLUMN_LABELS,
+    LOOK_UP_OPTIONS,
+    OTHER_OPTIONS,
+    ROW_OPTIONS,
+)
 from tests.reading.files import CLEAN, ROWS, assert_cities, csv_of, read, workbook
+from tests.shared_data import SMALL
 from tests.ui.app import open_app, press, scattered, session, settled, words
 
 
@@ -19,8 +27,25 @@ def app():
 
 def give(app, content, key="stores"):
     data = content.encode() if isinstance(content, str) else content
+    if key == "stores":
+        return drop(app, ("mine.csv", data))
     app.file_uploader(key=f"{key}_file").set_value(("mine.csv", data, "text/csv"))
     return settled(app)
+
+
+def drop(app, *files):
+    named = [(each.name, each.read_bytes()) if isinstance(each, Path) else each for each in files]
+    app.main.file_uploader[0].set_value([(name, data, "text/csv") for name, data in named])
+    return settled(app)
+
+
+def roles(app):
+    boxes = [box for box in app.selectbox if box.key.startswith("role_") and box.value != "ignore"]
+    return {box.label.removeprefix("Role of ").replace("\\", ""): box.value for box in boxes}
+
+
+def setting(app, key):
+    return session(app).pending[key]
 
 
 def pick(app, option, value):
@@ -29,8 +54,10 @@ def pick(app, option, value):
 
 
 def test_every_option_has_a_control():
-    offered = {*COLUMN_LABELS, *OTHER_OPTIONS, "fix", "exclude"}
-    assert offered == {field.name for field in fields(Choices)}
+    offered = {*COLUMN_LABELS, *OTHER_OPTIONS, *ROW_OPTIONS, *LOOK_UP_OPTIONS}
+    assert offered | {"fix", "exclude", "place", "role"} == {
+        field.name for field in fields(Choices)
+    }
 
 
 def test_the_template_reads_without_a_warning():
@@ -41,7 +68,7 @@ def test_the_template_reads_without_a_warning():
 def test_an_upload_is_used_at_once_and_a_bad_one_loses_nothing(app):
     assert_cities(session(give(app, CLEAN)).stores)
     assert app.selectbox(key="stores_lat").value == "lat"
-    for bad, cause in (("", "empty"), ("name,street\nA,High St\n", "coordinates are needed")):
+    for bad, cause in (("", "empty"), ("name,street\nA,High St\n", "No coordinates")):
         assert cause in words(give(app, bad))
         assert_cities(session(app).stores)
 
@@ -61,7 +88,10 @@ def test_a_coordinate_system_and_a_sheet_are_asked_for(app):
     stores = session(pick(app, "crs", "EPSG:27700")).stores
     assert stores.coordinates[0] == pytest.approx([-2.228, 53.462], abs=0.001)
     give(app, workbook({"A": ROWS[:2], "B": ROWS}))
-    assert_cities(session(pick(app, "sheet", "B")).stores)
+    assert_cities(session(app).stores)
+    assert "It has places too" in words(app)
+    app.selectbox(key="role_0").set_value("stores")
+    assert len(session(settled(app)).stores) == 2 and roles(app) == {"A": "stores"}
 
 
 def test_columns_are_chosen_one_at_a_time(app):
@@ -91,3 +121,73 @@ def test_sites_bring_their_capacity():
     give(app, "lat,lon,capacity\n50.1,8.7,500\n49.5,11.1,\n", "candidates")
     sites = session(press(app, 'Use "capacity" as capacity')).candidates
     np.testing.assert_array_equal(sites.capacity, [500, np.nan])
+
+
+def test_the_sample_workbook_gets_all_its_roles_on_one_click(app):
+    current = session(press(app, WORKBOOKS[0].title))
+    assert sorted(roles(app).values()) == ["demand", "existing", "sources", "stores"]
+    orders = pd.read_excel(WORKBOOKS[0].path, "Orders")["Pallets"]
+    assert current.stores.demand.sum() == orders.sum() and current.stores.has_positions
+    assert (len(current.existing), len(current.sources)) == (2, 1)
+    assert setting(app, "keep_existing") and setting(app, "use_sources") and setting(app, "k") > 2
+
+    give(app, CLEAN)
+    assert_cities(current.stores)
+    assert not setting(app, "keep_existing") and not setting(app, "use_sources")
+
+
+def test_files_are_added_one_by_one_and_prices_wait_for_their_unit(app):
+    drop(app, SMALL / "09_names_only.csv")
+    assert "No coordinates" in words(app) and len(session(app).stores) == 40
+    current = session(
+        drop(drop(app, SMALL / "13_lane_costs.csv"), SMALL / "09_sites_names_only.csv")
+    )
+    assert current.stores.demand.sum() == 120 and current.candidates.cost.tolist() == [1000, 1000]
+    assert current.travel.table is None
+    app.selectbox(key="table_unit").set_value("cost")
+    assert session(settled(app)).travel.table.unit == "cost"
+    assert (setting(app, "objective"), setting(app, "k")) == ("cost", 1)
+    assert current.problem.has_lane_prices and not current.problem.has_positions
+
+
+def test_demand_on_another_sheet_is_joined_and_can_be_filtered(app):
+    drop(app, SMALL / "08_demand_on_other_sheet.xlsx")
+    assert session(app).stores.demand.sum() == 120 and '"Customer ID"' in words(app)
+    settled(app.multiselect(key="stores_where").set_value(["Product"]).run())
+    settled(app.multiselect(key="stores_where_Product").set_value(["Jam"]).run())
+    assert session(app).stores.demand.tolist()[:2] == [24, 6]
+
+
+def test_what_was_noticed_is_one_click_away(app):
+    press(drop(app, SMALL / "02_mixed_roles.csv"), "Give the rows their roles")
+    current = session(app)
+    assert [len(each) for each in (current.stores, current.existing, current.sources)] == [5, 1, 1]
+    press(
+        press(drop(app, SMALL / "03_order_lines.csv"), 'Use "kg" as demand'),
+        'Merge rows by "customer"',
+    )
+    assert current.stores.demand.tolist() == [120, 40, 20, 20]
+    press(app, "Scale demand to a year")
+    assert current.stores.demand[0] == pytest.approx(120 * 365.25 / 22)
+
+
+def test_a_grid_is_asked_about_and_an_ambiguous_town_is_settled(app):
+    assert "flat grid" in words(drop(app, SMALL / "05_plane_miles.csv"))
+    assert session(pick(app, "plane", "mi")).stores.plane == "mi"
+    give(app, "name,city,country\nA,Chicago,US\nB,Springfield,US\n")
+    assert len(session(app).stores) == 1
+    box = app.selectbox(key="stores_place_3")
+    box.set_value(next(option for option in box.options if "Illinois" in option))
+    stores = session(settled(app)).stores
+    assert stores.coordinates[1] == pytest.approx([-89.64, 39.8], abs=0.05)
+    assert stores.columns["placed_by"].tolist() == ["town", "planner"]
+
+
+def test_a_file_in_use_is_shown_after_a_page_switch_and_can_be_removed(app):
+    drop(app, SMALL / "shops.csv", SMALL / "sites.csv")
+    settled(app.switch_page("pages/service.py"))
+    assert any("sites.csv" in each.value for each in app.sidebar.markdown)
+    settled(app.switch_page("pages/stores.py"))
+    assert "draft: sites.csv" in words(app)
+    app.button(key="stores_file_in_use_1_remove").click()
+    assert not setting(settled(app), "own_candidates") and "sites.csv" not in words(app)

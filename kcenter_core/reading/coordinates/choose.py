@@ -2,24 +2,47 @@
 
 import numpy as np
 
-from kcenter_core.errors import InputError
 from kcenter_core.places.town_grid import on_globe
-from kcenter_core.reading import headers
-from kcenter_core.reading.choices import Choices, NeedsChoice, quote_some, quoted
-from kcenter_core.reading.coordinates import columns, projection
+from kcenter_core.reading.choices import Choices, NeedsChoice, NoPositions, quote_some, quoted
+from kcenter_core.reading.coordinates import columns, grids, projection
 from kcenter_core.reading.coordinates.columns import Find
-from kcenter_core.reading.coordinates.values import Positions, positions_in
+from kcenter_core.reading.coordinates.values import Positions, in_wgs84, positions_in
 from kcenter_core.reading.table import Table
 
 # About 200 m: the same place, rounded or written another way.
 _SAME_PLACE_DEGREES = 0.002
 
 
+class Unsure(NoPositions):
+    """Two columns could be coordinates, though their headers do not say so."""
+
+
 def has_geometry(table: Table) -> bool:
     return table.points is not None and bool(np.isfinite(table.points).any())
 
 
+def has_coordinates(table: Table) -> bool:
+    if has_geometry(table):
+        return True
+    finds = columns.find_coordinates(table) if len(table.rows) else []
+    return any(find.rank < columns.GUESSED or grids.is_x_and_y(*find[1:]) for find in finds)
+
+
 def choose_positions(table: Table, choices: Choices) -> Positions:
+    """As the file gives them. `in_degrees` comes next, once rows of totals are gone."""
+    if choices.plane is not None:
+        return grids.on_grid(table, choices)
+    found = _on_globe(table, choices)
+    if not choices.crs:
+        grids.ask_if_grid(table, found)
+    return found
+
+
+def in_degrees(table: Table, found: Positions, choices: Choices) -> Positions:
+    return found if found.plane else in_wgs84(table, found, choices)
+
+
+def _on_globe(table: Table, choices: Choices) -> Positions:
     if choices.lat is not None or choices.lon is not None:
         return positions_in(table, _as_named(table, choices), choices, by_name=True)
     if table.points is not None and has_geometry(table):
@@ -34,8 +57,8 @@ def choose_positions(table: Table, choices: Choices) -> Positions:
         finds = [find for find in finds if find.rank == columns.PROJECTED] or finds
     if not finds:
         raise _none_found(table)
-    if finds[0].rank == columns.GUESSED and not choices.crs:
-        raise NeedsChoice(
+    if finds[0].rank == columns.GUESSED and not choices.crs and not grids.is_x_and_y(*finds[0][1:]):
+        raise Unsure(
             f"{_described(finds[0])} could be coordinates, but the file does not say so. "
             "Choose the latitude and longitude columns.",
             ["lat", "lon"],
@@ -94,18 +117,10 @@ def _described(find: Find) -> str:
     return f"Columns {quoted(find.lat)} and {quoted(find.lon)}"
 
 
-def _none_found(table: Table) -> InputError:
-    addresses = [header for header in table.headers if headers.names_address(header)]
-    if addresses:
-        return InputError(
-            f"The file has addresses ({quote_some(addresses, 4)}) but no coordinates, and "
-            "coordinates are needed. Run the addresses through a geocoder, such as the US Census "
-            "batch geocoder, the geocoding tools in QGIS or your company's map service. Then add "
-            "its results as latitude and longitude columns."
-        )
-    return NeedsChoice(
+def _none_found(table: Table) -> NoPositions:
+    return NoPositions(
         f"No coordinates were found among the columns {quote_some(table.headers)}. Each place "
-        "needs a latitude and a longitude: add them (a geocoder finds them from addresses), "
-        "or choose the columns that hold them.",
+        "needs a latitude and a longitude, a postcode or a town, unless your own table gives the "
+        "trips. Add them, or choose the columns that hold them.",
         ["lat", "lon"],
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.places.town_grid import share_near_towns
-from kcenter_core.reading import headers
+from kcenter_core.reading import headers, meanings
 from kcenter_core.reading.coordinates.angles import looks_precise, parse_angle
 from kcenter_core.reading.coordinates.pairs import is_geometry, parse_pair
 from kcenter_core.reading.numbers import is_blank
@@ -18,6 +18,10 @@ from kcenter_core.reading.table import Table
 NAMED, ONE_COLUMN, LOOSE, PROJECTED, ROUGH, GUESSED, UNREADABLE = range(7)
 MINUTES, SECONDS = {"min", "mins", "minute", "minutes", "m"}, {"sec", "secs", "second", "seconds"}
 _SIDES = {"ns", "ew", "dir", "direction", "hem", "hemisphere", "ref"}
+_MEASURES = (
+    r"dist\w*|km|miles|time|hours|minutes|speed|percent|pct|share|margin|factor|index|score|ratio|"
+    r"value|amount|total|revenue|profit|discount|tax|handling|supply|priority"
+)
 _FILLER = re.compile(
     r"\d+|geo\w*|gps|wgs|epsg|epgs|dec\w*|dd|deg\w*|coord\w*|koord\w*|store|site|shop|location"
 )
@@ -39,7 +43,7 @@ class Find(NamedTuple):
 
 def find_coordinates(table: Table) -> list[Find]:
     """Everything in the table that could be its coordinates, surest first."""
-    finds = [find for pair in _named_pairs(table) if (find := _judge_pair(table, *pair))]
+    finds = [find for pair in named_pairs(table) if (find := _judge_pair(table, *pair))]
     if not any(find.rank == NAMED for find in finds):
         finds += [find for column in table.headers if (find := _judge_single(table, column))]
     if all(find.rank == GUESSED for find in finds):
@@ -72,7 +76,7 @@ def _share(tests: list[bool]) -> float:
     return sum(tests) / len(tests) if tests else 0.0
 
 
-def _named_pairs(table: Table) -> Iterator[tuple[str, str, headers.Kind]]:
+def named_pairs(table: Table) -> Iterator[tuple[str, str, headers.Kind]]:
     axes = {
         column: axis
         for column in table.headers
@@ -182,7 +186,11 @@ def _judge_single(table: Table, column: str) -> Find | None:
 
 def _unnamed_pairs(table: Table) -> list[Find]:
     """Neighbouring columns of fractions in range. Under a header that says otherwise, a guess."""
-    cells = {column: _values(table, column) for column in table.headers[:200]}
+    cells = {
+        column: _values(table, column)
+        for column in table.headers[:200]
+        if not meanings.names_amount(column) and not headers.says(column, _MEASURES)
+    }
     for decimals in (4, 3, 2, 1):
         precise = [
             column

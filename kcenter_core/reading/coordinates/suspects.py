@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Bools, Floats, Ints
-from kcenter_core.model.geometry import EARTH_RADIUS_KM, to_points
+from kcenter_core.model.geometry import EARTH_RADIUS_KM, great_circle_km, to_points
 from kcenter_core.places.town_grid import is_given, is_likelier, near_town, on_globe
 
 FAR = "far from the rest"
@@ -19,7 +19,9 @@ WRAP = "longitude counted from 0 to 360"
 KINDS = ("", FAR, SIGN, SWAP, WRAP)
 # Nothing nearer than this to the other places is a stray. A handful of places shows no pattern.
 _LEAST_GAP_KM, _LEAST_GAP_AMONG_FEW_KM, _FEW = 60.0, 600.0, 10
-_TOWN_GAP_KM = 25.0
+_TOWN_GAP_KM, _COAST_KM = 25.0, 5.0
+# A company's area may well reach this far across the equator or Greenwich.
+_ACROSS_KM = 1500.0
 
 
 class Suspects(NamedTuple):
@@ -58,7 +60,20 @@ def _slips(points: Floats) -> list[tuple[str, Floats]]:
 def _fits_all(other: Floats, points: Floats) -> bool:
     """Whether the whole file made this slip. A lost sign leaves no negative number behind."""
     negated = (other == -points).all(axis=0) & points.any(axis=0)
-    return not (points[:, negated] < 0).any() and is_likelier(other, points)
+    if (points[:, negated] < 0).any() or not is_likelier(other, points):
+        return False
+    return not negated.any() or _just_across(points, great_circle_km(points, other)).mean() < 0.9
+
+
+def _just_across(points: Floats, km: Floats) -> Bools:
+    """Which places are on land and within reach as they stand, so that their sign may be right."""
+    near = on_globe(points) & (km < _ACROSS_KM)
+    if near.any():
+        from kcenter_core.places import gazetteer, land
+
+        at = points[near]
+        near[near] = (land.land_under(at) != "") | (gazetteer.nearest_towns(at)[1] < _COAST_KM)
+    return near
 
 
 def _flag_strays(points: Floats, given: Bools, suspects: Suspects) -> None:
@@ -91,6 +106,8 @@ def _flag_strays(points: Floats, given: Bools, suspects: Suspects) -> None:
     # Among many real far places, one or two will mirror the rest by chance.
     stray = far[rows] & (lonely[rows] | (4 * fits[far[rows]].sum() >= far.sum()))
     fits &= stray | ~placed[rows] | (apart[rows] & mirrored) | at_sea
+    signs = fits & (kinds == KINDS.index(SIGN))
+    fits[signs] = ~_just_across(points[rows[signs]], before[signs])
     suspects.kinds[rows[fits]], suspects.fixed[rows[fits]] = kinds[fits], fixed[fits]
 
 

@@ -36,6 +36,7 @@ class Positions:
     lat: str | None = None
     crs: str | None = None
     warnings: tuple[str, ...] = ()
+    plane: str | None = None
 
     def warned(self, *warnings: str) -> "Positions":
         return replace(self, warnings=self.warnings + warnings)
@@ -217,9 +218,8 @@ def _wrong_kind(found: Positions, crs: str, projected: bool) -> NeedsChoice:
     return NeedsChoice(
         f"{where} are not degrees, and the file does not name their coordinate system (CRS). "
         f"Choose it by its EPSG code, and check the result on a map{example if likely else ''}."
-        + (
-            " If they are degrees that lost their decimal point, export them again." if lost else ""
-        ),
-        ["crs"],
+        + (" If they are degrees that lost their decimal point, export them again." if lost else "")
+        + ("" if lost else " If they lie on a flat grid of your own, choose its unit instead."),
+        ["crs"] if lost else ["crs", "plane"],
         likely,
     )

@@ -59,6 +59,11 @@ def _find_delimiter(text: str) -> str:
         spaced = _score(lines, " ")
         return " " if spaced and spaced[1:] >= (2, 1.0) else _ONE_COLUMN
     best = max(scores, key=lambda mark: scores[mark])
+    # Under three headers, 1,101,17.4 is three numbers, and not two with a decimal comma.
+    widths = [line.count(best) for line in lines]
+    usual = Counter(widths).most_common(1)[0][0]
+    if usual > 1 and re.search(r"[^\W\d]|^,", lines[widths.index(usual)]):
+        return best
     pairs = sum(_whole_numbers([line]) == 2 for line in lines)
     return _ONE_COLUMN if scores[best][:2] < (False, 2) and pairs >= len(lines) / 2 else best
 

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from kcenter_core.errors import InputError
-from kcenter_core.model.columns import STORE_FIGURES
+from kcenter_core.model.columns import PLAN_ROLES, STORE_FIGURES
 from kcenter_core.reading import limits
 from kcenter_core.reading.formats.shapes import points_of_geojson, shapes_warning
 from kcenter_core.reading.table import Table, table_of_records
 
-_PLAN_ROLES = ("store", "warehouse", "assignment")
 # Figures of the old plan would be mistaken for the planner's own columns in the next one.
 _PLAN_FIGURES = ("role", *STORE_FIGURES)
 _BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")
@@ -110,9 +109,9 @@ def _as_feature(item: Any) -> tuple[Any, dict[str, Any]]:
 
 
 def _is_plan(features: list[tuple[Any, dict[str, Any]]]) -> bool:
-    return all(
-        own.get("role") in _PLAN_ROLES and "warehouse" in own for _, own in features
-    ) and any(own["role"] == "store" for _, own in features)
+    return all(own.get("role") in PLAN_ROLES and "warehouse" in own for _, own in features) and any(
+        own["role"] == "store" for _, own in features
+    )
 
 
 def _plan_part(features: list[tuple[Any, dict[str, Any]]], top: dict[str, Any], role: str) -> Table:

@@ -5,8 +5,10 @@ Only plain tables are queried. A view or a virtual table is a program, and can n
 
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 from kcenter_core.errors import InputError
+from kcenter_core.model.columns import STORE_FIGURES
 from kcenter_core.reading import limits
 from kcenter_core.reading.formats.shapes import points_of_encoded, shapes_warning
 from kcenter_core.reading.table import Table, table_of_records
@@ -38,11 +40,24 @@ def _layers(database: sqlite3.Connection) -> list[Table]:
             definition FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"""
         geometry = {name: (column, _crs(*crs)) for name, column, *crs in database.execute(query)}
     names = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
-    return [
+    layers = [
         _layer(database, name, *geometry.get(name, (None, None)))
         for name in dict.fromkeys(names)
         if name in plain
     ]
+    named = {layer.name: layer for layer in layers}
+    is_plan = all(
+        it in named and "warehouse" in named[it].headers for it in ("stores", "warehouses")
+    )
+    return list(map(_of_plan, layers)) if is_plan else layers
+
+
+def _of_plan(layer: Table) -> Table:
+    """An exported plan reads back as its stores, without the figures of the old plan."""
+    note = f"This is an exported plan, and its {layer.name} were read."
+    stale = ("fid", "role", *(STORE_FIGURES if layer.name == "stores" else ()))
+    kept = layer.only([header for header in layer.headers if header not in stale])
+    return replace(kept, aside=layer.name != "stores", notes=(note,))
 
 
 def _crs(organization: object, code: object, definition: object) -> str | None:

@@ -18,6 +18,10 @@ from kcenter_core.reading.table import Table, table_of_records
 _LINKS = "The file links to other files, which are never opened."
 
 
+class OnlyLinks(InputError):
+    """In a KMZ, such a file is only the index of the layers packed beside it."""
+
+
 def read_kml(text: str) -> Table:
     tree = _Tree()
     # The text is already decoded, so a declared encoding would now be wrong.
@@ -42,7 +46,7 @@ def read_kml(text: str) -> Table:
         for placemark in folder.findall("Placemark")
     ]
     if linked and not found:
-        raise InputError(f"{_LINKS} Export the places themselves, without a network link.")
+        raise OnlyLinks(f"{_LINKS} Export the places themselves, without a network link.")
     folders = list(dict.fromkeys(folder for _, folder in found))
     points, reduced = points_of_geojson([_geometry(placemark) for placemark, _ in found])
     warnings = shapes_warning(reduced) + ((_LINKS,) if linked else ())

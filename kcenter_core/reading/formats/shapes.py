@@ -44,8 +44,17 @@ def points_of_encoded(encoded: Sequence[Any], *, binary: bool) -> tuple[Floats, 
             shapes = parse(values, on_invalid="fix")
         except (shapely.errors.ShapelyError, NotImplementedError, ValueError):
             shapes = np.array([_parse_one(parse, value) for value in values], dtype=object)
-        points = np.full((len(shapes), 2), np.inf)
-        points[np.equal(values, np.array(None)) | shapely.is_empty(shapes)] = np.nan
+    points, reduced = points_of_shapes(shapes)
+    points[shapely.is_missing(shapes) & ~np.equal(values, np.array(None))] = np.inf
+    return points, reduced
+
+
+def points_of_shapes(shapes: Any) -> tuple[Floats, int]:
+    """The same for an array of shapely geometries."""
+    import shapely
+
+    points = np.full((len(shapes), 2), np.nan)
+    with np.errstate(all="ignore"):
         counts = shapely.get_num_coordinates(shapes)
         points[counts == 1] = shapely.get_coordinates(shapes[counts == 1])
         for at in np.flatnonzero(counts > 1):
@@ -55,7 +64,7 @@ def points_of_encoded(encoded: Sequence[Any], *, binary: bool) -> tuple[Floats, 
 
 def _screened(value: str | bytes) -> str | bytes:
     if isinstance(value, bytes):
-        return value if nesting.is_sound_binary(value) else b"broken"
+        return nesting.plain_binary(value)
     nesting.check_text(value)
     return value
 

@@ -5,19 +5,22 @@ import re
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+import pandas as pd
+
 from kcenter_core.errors import InputError
 from kcenter_core.reading import limits
 from kcenter_core.reading.formats import shapefile
 from kcenter_core.reading.formats.archive import Archive, gunzip, too_much
 from kcenter_core.reading.formats.delimited import read_delimited
 from kcenter_core.reading.formats.encoding import decode
+from kcenter_core.reading.formats.frames import read_frame
 from kcenter_core.reading.formats.geojson import read_json
 from kcenter_core.reading.formats.geopackage import read_geopackage
-from kcenter_core.reading.formats.kml import read_kml
+from kcenter_core.reading.formats.kml import OnlyLinks, read_kml
 from kcenter_core.reading.formats.workbook import read_workbook
 from kcenter_core.reading.table import Table
 
-Source = str | os.PathLike[str] | bytes
+Source = str | os.PathLike[str] | bytes | pd.DataFrame
 
 _ZIP, _GZIP, _OLD_EXCEL, _SQLITE = b"PK\3\4", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"SQLite format 3\0"
 _PACKED = {".csv", ".tsv", ".txt", ".geojson", ".json", ".kml", ".gpkg", ".xlsx", ".xls", ".ods"}
@@ -26,20 +29,64 @@ _XML = re.compile(r"\s*<(\?xml|!|(\w+:)?kml\b|html\b|table\b|OGRVRT|Document\b|g
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", re.I)
 
 
+_UNSAVED = (
+    "edits that are still in the -wal file beside it were not read. Close the GeoPackage in your "
+    "GIS program, which saves them, and read it again."
+)
+
+
+def split_sheet(path: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """The file and the sheet in "FILE#SHEET". A real file of that whole name wins."""
+    text = os.fspath(path)
+    cuts = [] if os.path.lexists(text) else [at for at, mark in enumerate(text) if mark == "#"]
+    for at in reversed(cuts):
+        if os.path.isfile(text[:at]):  # noqa: PTH113 (Path raises on a name that is too long)
+            return Path(text[:at]), text[at + 1 :] or None
+    return Path(text), None
+
+
+def resolved(source: Source, sheet: str | None = None) -> tuple[Source, str | None, str]:
+    """The source without any "#SHEET", the sheet that is wanted, and a name for messages."""
+    if isinstance(source, bytes | pd.DataFrame):
+        return source, sheet, ""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"Give a path, a file's bytes or a DataFrame, not {type(source).__name__}."
+        )
+    path, named = split_sheet(source)
+    if None not in (sheet, named) and str(sheet).casefold() != str(named).casefold():
+        raise InputError(f"Two sheets are named for {path.name}: {named} and {sheet}. Give one.")
+    return path, named or sheet, path.name + (f"#{named}" if named else "")
+
+
 def open_sheets(
     source: Source, filename: str | None = None, encoding: str | None = None
 ) -> list[Table]:
     """Every sheet, layer or packed file in `source` that has any rows."""
-    data = source if isinstance(source, bytes) else _load(Path(source))
-    limits.check_size(len(data))
-    if data.startswith(shapefile.MAGIC) and not isinstance(source, bytes):
-        tables = [_loose_shapefile(Path(source), encoding)]
-    else:
-        tables = _open(gunzip(data) if data.startswith(_GZIP) else data, encoding)
+    tables = [read_frame(source)] if isinstance(source, pd.DataFrame) else _file(source, encoding)
     tables = [table for table in tables if len(table.rows)]
     if not tables:
         raise empty_file(filename)
     return tables
+
+
+def _file(source: str | os.PathLike[str] | bytes, encoding: str | None) -> list[Table]:
+    data = source if isinstance(source, bytes) else _load(Path(source))
+    limits.check_size(len(data))
+    if data.startswith(shapefile.MAGIC) and not isinstance(source, bytes):
+        return [_loose_shapefile(Path(source), encoding)]
+    tables = _open(gunzip(data) if data.startswith(_GZIP) else data, encoding)
+    if not data.startswith(_SQLITE):
+        return tables
+    if isinstance(source, bytes):
+        # An upload comes alone, so all that shows is that the database keeps such a log.
+        return _warned(tables, f"Any {_UNSAVED}") if data[18] == 2 else tables
+    log = Path(f"{os.fspath(source)}-wal")
+    return _warned(tables, f"The {_UNSAVED}") if log.is_file() and log.stat().st_size else tables
+
+
+def _warned(tables: list[Table], warning: str) -> list[Table]:
+    return [replace(table, warnings=(*table.warnings, warning)) for table in tables]
 
 
 def empty_file(filename: str | None = None) -> InputError:
@@ -132,11 +179,14 @@ def _members(archive: Archive, encoding: str | None) -> list[Table]:
                     )
                 )
             elif suffix in _PACKED:
-                for table in _open(archive.read(name), encoding, archive):
+                packed = _open(archive.read(name), encoding, archive)
+                if f"{name}-wal" in archive.names and archive.read(f"{name}-wal"):
+                    packed = _warned(packed, f"The {_UNSAVED}")
+                for table in packed:
                     tables.append(replace(table, name=f"{name}/{table.name}".rstrip("/")))
         except InputError as error:
             # Notes and metadata travel with data. Any other member may be the one that was meant.
-            if suffix not in (".txt", ".json"):
+            if suffix not in (".txt", ".json") and not isinstance(error, OnlyLinks):
                 raise
             faults.append(error)
     if not tables:

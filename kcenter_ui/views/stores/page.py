@@ -1,15 +1,30 @@
 """The Stores page: where the stores come from on the left, and where they are on the right."""
 
+from collections.abc import Iterator, Sequence
+
 import streamlit as st
 
+from kcenter_core.errors import KCenterError
 from kcenter_core.model.locations import Locations
+from kcenter_core.reading.choices import ADDRESS_PARTS, SITE_AMOUNTS, Choices
+from kcenter_core.reading.roles import LISTS
 from kcenter_ui import text
 from kcenter_ui.maps.on_page import preview_map
-from kcenter_ui.session import state, work
-from kcenter_ui.session.samples import SAMPLES
+from kcenter_ui.session import company, state, work
+from kcenter_ui.session.handover import hand_over
+from kcenter_ui.session.samples import SAMPLES, WORKBOOKS, Sample
+from kcenter_ui.session.table import table_state
 from kcenter_ui.session.upload import Upload, upload_for
+from kcenter_ui.views.stores import files
+from kcenter_ui.widgets import notices
+from kcenter_ui.widgets.travel.table import table_controls
 from kcenter_ui.widgets.upload import controls
-from kcenter_ui.widgets.upload.corrections import OTHER_OPTIONS, control
+from kcenter_ui.widgets.upload.corrections import (
+    LOOK_UP_OPTIONS,
+    OTHER_OPTIONS,
+    ROW_OPTIONS,
+    control,
+)
 
 _AMOUNTS = ("demand", "priority")
 _PREVIEW_ROWS = 200
@@ -19,27 +34,66 @@ def show() -> None:
     file = upload_for("stores")
     left, right = st.columns([2, 3], gap="large")
     with left:
+        _read(file)
         _sources(file)
-        if controls.read_if_changed(file) and file.places is not None:
-            work.set_stores(file.places)
+        files.faults()
         stores = state.session().stores
         controls.question(file, stores)
-        is_open = file.error is not None or _is_in_use(file, stores)
+        is_open = file.data is None or file.error is not None or _is_in_use(file, stores)
         if is_open:
+            controls.hints(file)
+            files.sheet_roles()
             _understood(file)
         elif file.places is not None:
-            again = text.plain(f"Go back to {file.filename}")
-            st.button(again, on_click=work.set_stores, args=(file.places,))
+            st.button(text.plain(f"Go back to {file.filename}"), on_click=_use, args=(file.places,))
     with right:
-        has_findings = file.error is None and is_open
+        has_findings = file.data is not None and file.error is None and is_open
         _in_use(stores, has_findings)
-        preview_map(stores, "stores_map", height=400)
+        trips = st.container()
+        if stores.has_positions:
+            preview_map(stores, "stores_map", height=400)
         if has_findings:
             controls.findings(file)
+        if is_open:
+            _other_lists()
+            with trips:
+                _trips()
     if is_open and file.table is not None:
         with st.expander("The first rows, as read", expanded=file.error is not None):
             first = file.table.take(slice(_PREVIEW_ROWS))
             st.dataframe(first.cells.set_axis(first.rows).rename_axis("Row"))
+
+
+def _read(file: Upload) -> None:
+    """Everything that has changed, in the order in which each depends on the other."""
+    held, table = company.company(), table_state()
+    is_wanted = bool(held.arrived) or held.is_changed or file.is_stale or file.error is not None
+    if held.arrived:
+        with st.spinner("Reading"):
+            company.take_in()
+    if not (is_wanted or _is_in_use(file, state.session().stores)):
+        return
+    if table.is_stale:
+        table.refresh()
+        held.is_changed = True
+    if controls.read_if_changed(file) and file.places is not None:
+        work.set_stores(file.places)
+        held.is_changed = True
+    for upload in _lists():
+        held.is_changed |= upload.needs_reading
+        controls.read_if_changed(upload)
+    if held.is_changed and file.error is None and file.places is not None:
+        _use(file.places)
+
+
+def _use(stores: Locations) -> None:
+    work.set_stores(stores)
+    hand_over()
+
+
+def _lists() -> Iterator[Upload]:
+    uploads = (upload_for(role) for role in LISTS[1:] if company.company().having(role))
+    return (upload for upload in uploads if upload.data is not None)
 
 
 def _is_in_use(file: Upload, stores: Locations) -> bool:
@@ -49,46 +103,104 @@ def _is_in_use(file: Upload, stores: Locations) -> bool:
 def _sources(file: Upload) -> None:
     own, pasted, samples = st.tabs(["Upload a file", "Paste", "Samples"])
     with own:
-        controls.file_input(file, "Your stores")
-        st.caption(
-            f"{controls.FORMATS}. Each store needs coordinates; name and demand are optional."
-        )
-        controls.template_download(file, _AMOUNTS)
+        files.upload_box()
+        if file.data is None:
+            controls.template_download(file, _AMOUNTS)
     with pasted:
-        controls.paste_input(file)
+        controls.paste_input(file.key, company.give)
     with samples:
         for sample in SAMPLES:
-            if st.button(sample.title, key=f"sample_{sample.file}"):
-                work.use_sample(sample)
-                file.set_aside()
+            st.button(sample.title, key=f"sample_{sample.file}", on_click=_sample, args=(sample,))
             st.caption(text.plain(sample.description))
+        for book in WORKBOOKS:
+            data, name = book.path.read_bytes(), book.path.name
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.button(
+                    book.title, key=f"sample_{name}", on_click=company.give, args=(data, name)
+                )
+                st.download_button(
+                    "Download it",
+                    data,
+                    name,
+                    icon=":material/download:",
+                    type="tertiary",
+                    key=f"download_{name}",
+                    on_click="ignore",
+                )
+            st.caption(text.plain(book.description))
+
+
+def _sample(sample: Sample) -> None:
+    work.use_sample(sample)
+    held = company.company()
+    held.faults, held.is_changed = {}, False
+    for name in list(held.files) if upload_for("stores").error is not None else ():
+        company.remove(name)
 
 
 def _understood(file: Upload) -> None:
     if file.table is not None:
         st.subheader("What was understood")
-        sheet = f", {file.table.name}" if file.table.name else ""
+        sheet = f", {file.table.name}" if file.table.name and "#" not in file.filename else ""
         rows = text.count(len(file.table.rows), "row")
         st.caption(text.plain(f"{file.filename}{sheet}: {file.table.format}, {rows}."))
-        roles = [role for role in ("lat", "lon", "name", *_AMOUNTS) if role not in file.asked]
+        by_address = [
+            part for part in ADDRESS_PARTS if part in file.used and "lat" not in file.used
+        ]
+        position = by_address[:2] or ["lat", "lon"]
+        amounts = _AMOUNTS + SITE_AMOUNTS * bool(file.others and file.others.costs)
+        roles = [role for role in (*position, "name", *amounts) if role not in file.asked]
         for start in range(0, len(roles), 2):
             for column, role in zip(st.columns(2), roles[start : start + 2], strict=False):
                 with column:
                     control(file, role)
         if file.error is None:
             controls.suggestions(file, _AMOUNTS)
+        _folded(file, "Filter, merge and join", ROW_OPTIONS)
+        rest = [it for it in (*LOOK_UP_OPTIONS, "lat", "lon") if it not in position]
+        _folded(file, "Rows without coordinates", rest)
     if file.sheets or file.choices.encoding:
-        is_set = any(getattr(file.choices, option) for option in OTHER_OPTIONS)
-        with st.expander("Coordinate system, sheet and other corrections", expanded=is_set):
-            for option in OTHER_OPTIONS:
-                if option not in file.asked:
-                    control(file, option)
+        _folded(file, "Coordinate system and other corrections", OTHER_OPTIONS)
+
+
+def _folded(file: Upload, title: str, options: Sequence[str]) -> None:
+    usual = Choices(sheet=file.choices.sheet)
+    is_set = any(getattr(file.choices, it) != getattr(usual, it) for it in options)
+    with st.expander(title, expanded=is_set):
+        controls.corrections(file, options)
+
+
+def _other_lists() -> None:
+    for upload in _lists():
+        st.subheader(files.ROLE_LABELS[upload.key])
+        controls.list_controls(upload, ("supply",) if upload.key == "sources" else SITE_AMOUNTS)
+
+
+def _trips() -> None:
+    """Above the map, since a plan may be waiting for the unit."""
+    current, held = state.session(), table_state()
+    if not company.company().having("distances"):
+        return
+    with st.container(border=True):
+        st.markdown(f"**Your table of trips:** {text.plain(held.name)}")
+        table_controls(held)
+        sites = current.candidates if state.settings().own_candidates else current.stores
+        if held.table is None or sites is None or upload_for("stores").error is not None:
+            return
+        try:
+            facts, doubts = held.table.findings(sites, current.stores)
+        except KCenterError as error:
+            notices.error(error)
+        else:
+            st.caption(text.plain(" ".join(facts)))
+            for doubt in doubts:
+                notices.warning(doubt)
 
 
 def _in_use(stores: Locations, has_findings: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.metric("Stores", f"{len(stores):,}")
-        has_demand = bool((stores.demand != 1).any())
+        has_demand = stores.has_demand
         st.metric(
             "Total demand", text.amount(float(stores.demand.sum())) if has_demand else "1 each"
         )
@@ -99,5 +211,5 @@ def _in_use(stores: Locations, has_findings: bool) -> None:
             st.switch_page("pages/plan.py")
     if stores.source:
         warned = has_findings and stores.reading is not None and stores.reading.warnings
-        below = " :orange-badge[See the warnings under the map]" if warned else ""
+        below = " :orange-badge[See the warnings below]" if warned else ""
         st.markdown(f":gray[In use: {text.plain(stores.source)}.]{below}")

@@ -1,19 +1,35 @@
 """Upload or paste a list of places, see how it was read, and correct that."""
 
+from collections.abc import Callable, Iterable
+
 import streamlit as st
 
 from kcenter_core.errors import counted
 from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.model.locations import Locations
-from kcenter_core.reading import headers, limits
+from kcenter_core.model.provenance import Hint
+from kcenter_core.reading import limits, meanings
 from kcenter_core.reading.choices import NeedsChoice, quoted
 from kcenter_core.reading.place_lists import template
 from kcenter_ui import text
 from kcenter_ui.maps.on_page import preview_map
+from kcenter_ui.session import company, state
 from kcenter_ui.session.upload import Upload, upload_for
 from kcenter_ui.widgets import notices
-from kcenter_ui.widgets.upload.corrections import COLUMN_LABELS, OTHER_OPTIONS, control
-from kcenter_ui.widgets.upload.rows import flagged_rows, skipped_rows
+from kcenter_ui.widgets.upload.corrections import (
+    COLUMN_LABELS,
+    LOOK_UP_OPTIONS,
+    OTHER_OPTIONS,
+    ROW_OPTIONS,
+    control,
+)
+from kcenter_ui.widgets.upload.in_use import file_in_use
+from kcenter_ui.widgets.upload.rows import (
+    doubtful_places,
+    flagged_rows,
+    skipped_rows,
+    unmatched_rows,
+)
 
 FORMATS = "CSV, Excel, ODS, GeoJSON, zipped shapefile, GeoPackage, KML or KMZ"
 
@@ -25,23 +41,40 @@ def locations_input(
     upload = upload_for(key)
     file_input(upload, label)
     with st.popover("Paste, or get a template", width="stretch"):
-        paste_input(upload)
+        paste_input(key, upload.load)
         template_download(upload, amounts)
     read_if_changed(upload)
     if upload.data is None:
         return None
+    list_controls(upload, amounts)
+    return upload.places
+
+
+def list_controls(upload: Upload, amounts: tuple[str, ...]) -> None:
+    """How a list of sites or sources was read, and the controls that correct that."""
     question(upload, upload.places)
     if upload.places is not None and upload.error is None:
-        st.caption(text.plain(f"{counted(len(upload.places), 'place')} from {upload.filename}."))
+        used = "".join(
+            f" {COLUMN_LABELS[role]}: {quoted(upload.used[role])}."
+            for role in amounts
+            if role in upload.used
+        )
+        count = counted(len(upload.places), "place")
+        st.caption(text.plain(f"{count} from {upload.filename}.{used}"))
         suggestions(upload, amounts)
         findings(upload)
-        if st.toggle("Show on a map", key=f"{key}_shows_map"):
-            preview_map(upload.places, f"{key}_map", height=240)
+        if st.toggle("Show on a map", key=f"{upload.key}_shows_map"):
+            preview_map(upload.places, f"{upload.key}_map", height=240)
     with st.expander("Columns and other corrections"):
-        for option in ("lat", "lon", "name", *amounts, *OTHER_OPTIONS):
-            if option not in upload.asked:
-                control(upload, option)
-    return upload.places
+        options = ("lat", "lon", "name", *amounts, *ROW_OPTIONS, *OTHER_OPTIONS, *LOOK_UP_OPTIONS)
+        corrections(upload, options)
+
+
+def corrections(upload: Upload, options: Iterable[str]) -> None:
+    """Without those that `question` has drawn."""
+    for option in options:
+        if option not in upload.asked:
+            control(upload, option)
 
 
 def file_input(upload: Upload, label: str) -> None:
@@ -51,17 +84,23 @@ def file_input(upload: Upload, label: str) -> None:
         if (file := st.session_state[key]) is not None:
             upload.load(file.getvalue(), file.name)
 
-    st.file_uploader(
+    def remove() -> None:
+        upload.clear()
+        setattr(state.session(), upload.key, None)
+
+    shown = st.file_uploader(
         label,
         key=key,
         on_change=changed,
         max_upload_size=limits.MAX_BYTES // 2**20,
-        help=f"{FORMATS}, with coordinates for each place.",
+        help=f"{FORMATS}, with coordinates, a postcode or a town for each place.",
     )
+    if shown is None and upload.data is not None:
+        file_in_use(upload.filename, key, remove)
 
 
-def paste_input(upload: Upload) -> None:
-    key = f"{upload.key}_pasted"
+def paste_input(role: str, take: Callable[[bytes, str], None]) -> None:
+    key = f"{role}_pasted"
     with st.form(f"{key}_form", border=False):
         st.text_area(
             "Cells copied from a spreadsheet",
@@ -71,7 +110,7 @@ def paste_input(upload: Upload) -> None:
         st.form_submit_button(
             "Read these",
             key=f"{key}_read",
-            on_click=lambda: upload.load(st.session_state[key].encode(), "Pasted text"),
+            on_click=lambda: take(st.session_state[key].encode(), "Pasted text"),
         )
 
 
@@ -90,7 +129,7 @@ def template_download(upload: Upload, amounts: tuple[str, ...]) -> None:
 
 def read_if_changed(upload: Upload) -> bool:
     """True on the run in which the upload gave new places."""
-    if not upload.is_stale:
+    if not upload.needs_reading:
         return False
     with st.spinner("Reading"):
         return upload.refresh()
@@ -113,13 +152,10 @@ def question(upload: Upload, in_use: Locations | None) -> None:
 
 def suggestions(upload: Upload, amounts: tuple[str, ...]) -> None:
     """Offer the columns that sound like amounts. None is used until the planner says so."""
-    free = (
-        [each for each in upload.table.headers if each not in upload.used.values()]
-        if upload.table
-        else []
-    )
     for role in amounts:
-        if role not in upload.used and (column := headers.likely_amount(free, role)):
+        if upload.table is None or role in upload.used or role == "demand":
+            continue
+        for column in meanings.likely_amounts(upload.table, role, upload.used.values())[:1]:
             st.button(
                 text.plain(f"Use {quoted(column)} as {COLUMN_LABELS[role].lower()}"),
                 icon=":material/add:",
@@ -129,6 +165,27 @@ def suggestions(upload: Upload, amounts: tuple[str, ...]) -> None:
             )
 
 
+def hints(upload: Upload) -> None:
+    """What the reader noticed, each with the button that acts on it."""
+    reading = upload.places.reading if upload.places and upload.error is None else None
+    for hint in reading.hints if reading else ():
+        notices.warning(hint.text)
+        label, act = _action(upload, hint)
+        key = f"{upload.key}_suggested_{hint.option}"
+        st.button(text.plain(label), icon=":material/add:", key=key, on_click=act)
+
+
+def _action(upload: Upload, hint: Hint) -> tuple[str, Callable[[], None]]:
+    if hint.option == "where":
+        return "Give the rows their roles", company.split_stores
+    labels = {
+        "demand": f"Use {quoted(hint.value)} as demand",
+        "merge": f"Merge rows by {quoted(hint.value)}",
+        "to_year": "Scale demand to a year",
+    }
+    return labels[hint.option], lambda: upload.choose(**{hint.option: hint.value or True})
+
+
 def findings(upload: Upload) -> None:
     """The warnings, notes, flagged rows and skipped rows of a good reading."""
     reading = upload.places.reading if upload.places else None
@@ -136,6 +193,8 @@ def findings(upload: Upload) -> None:
         return
     for doubt in reading.doubts:
         notices.warning(doubt)
+    unmatched_rows(upload, reading)
+    doubtful_places(upload, reading)
     flagged_rows(upload, reading)
     skipped_rows(upload, reading)
     for note in reading.notes:

@@ -1,13 +1,18 @@
 """A control for each option of the reader. The `Upload` holds the values."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from kcenter_core.places import gazetteer
+from kcenter_core.reading.choices import ADDRESS_PARTS, NeedsChoice
 from kcenter_core.reading.coordinates.projection import all_systems
 from kcenter_core.reading.formats.encoding import ENCODINGS
+from kcenter_ui import text
 from kcenter_ui.session.upload import Upload
+from kcenter_ui.widgets.upload.filters import filter_input
 
 COLUMN_LABELS = {
     "lat": "Latitude (or northing)",
@@ -17,6 +22,13 @@ COLUMN_LABELS = {
     "priority": "Priority",
     "capacity": "Capacity",
     "cost": "Yearly cost",
+    "handling": "Handling cost per unit",
+    "supply": "Supply",
+    "merge": "Merge rows with the same",
+    "postcode": "Postcode",
+    "town": "Town",
+    "region": "State or province",
+    "address": "Address on one line",
 }
 _HELP = {
     "lat": "Where one column holds both numbers, choose it for latitude and for longitude.",
@@ -24,16 +36,23 @@ _HELP = {
     "priority": "A trip to a store of priority 2 counts double in the longest trip.",
     "capacity": "The most demand that the site can serve.",
     "cost": "What the site costs each year.",
+    "handling": "What the site charges for each unit of demand that passes through it.",
+    "supply": "With this, each source feeds every warehouse in proportion. Without it, the "
+    "nearest does.",
+    "merge": "For order lines: each customer becomes one store, with their demand summed.",
 }
 _DECIMAL_MARKS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
-OTHER_OPTIONS = ("sheet", "crs", "swap", "decimal", "header_row", "encoding")
+_PLANES = {"km": "Kilometres", "mi": "Miles", "m": "Metres"}
+ROW_OPTIONS = ("where", "merge", "join", "to_year")
+LOOK_UP_OPTIONS = ("country", *ADDRESS_PARTS, "look_up", "unplaced")
+OTHER_OPTIONS = ("sheet", "crs", "plane", "swap", "decimal", "header_row", "encoding")
 
 
 def control(upload: Upload, option: str) -> None:
     """Draw the option's control, if it has a meaning for this file."""
     if option in COLUMN_LABELS:
         _column(upload, option)
-    else:
+    elif option in _OTHERS:
         _OTHERS[option](upload)
 
 
@@ -50,6 +69,8 @@ def _bound(upload: Upload, option: str, shown: Any) -> dict[str, Any]:
             upload.choose(lat=None, lon=None, swap=False)
         elif option in ("lat", "lon"):
             upload.choose(**(both | {option: value}), swap=False)
+        elif option in ("crs", "plane"):
+            upload.choose(**{"crs": None, "plane": None, option: value})
         else:
             upload.choose(**{option: value})
 
@@ -59,7 +80,12 @@ def _bound(upload: Upload, option: str, shown: Any) -> dict[str, Any]:
 def _pick(
     upload: Upload, option: str, label: str, offered: Sequence[str], empty: str, **more: Any
 ) -> None:
-    shown = upload.used.get(option) or getattr(upload.choices, option)
+    shown = getattr(upload.choices, option)
+    shown = (
+        shown
+        if shown in offered and option not in ("lat", "lon")
+        else upload.used.get(option, shown)
+    )
     bound = _bound(upload, option, shown if shown in offered else None)
     st.selectbox(label, offered, index=None, placeholder=empty, **bound, **more)
 
@@ -68,15 +94,17 @@ def _column(upload: Upload, role: str) -> None:
     if upload.table is None:
         return
     from_geometry = upload.table.points is not None
-    position = "From the geometry" if from_geometry else "Choose a column"
+    position = (
+        "From the geometry" if from_geometry else "Choose a column" if upload.error else "None"
+    )
     empty = position if role in ("lat", "lon") else "Row numbers" if role == "name" else "None"
     if upload.error is not None and role in ("lat", "lon", "name") and role not in upload.asked:
         empty = "Automatic"
-    _pick(upload, role, COLUMN_LABELS[role], upload.table.headers, empty, help=_HELP.get(role))
+    _pick(upload, role, COLUMN_LABELS[role], upload.columns_for(role), empty, help=_HELP.get(role))
 
 
 def _sheet(upload: Upload) -> None:
-    if len(upload.sheets) > 1:
+    if len(upload.sheets) > 1 and upload.others is None:
         names = list(dict.fromkeys(sheet.name for sheet in upload.sheets))
         empty = upload.table.name if upload.table else "Choose one"
         _pick(upload, "sheet", "Sheet or layer", names, empty)
@@ -96,11 +124,6 @@ def _crs(upload: Upload) -> None:
         format_func=lambda code: f"{systems.get(code, code)}{' (fits)' if code in likely else ''}",
         help="Systems that fit the numbers come first. Check your choice on the map.",
     )
-
-
-def _swap(upload: Upload) -> None:
-    if upload.table is not None:
-        st.toggle("Swap latitude and longitude", **_bound(upload, "swap", upload.choices.swap))
 
 
 def _decimal(upload: Upload) -> None:
@@ -127,10 +150,85 @@ def _encoding(upload: Upload) -> None:
         _pick(upload, "encoding", "Text encoding", ENCODINGS, "Automatic")
 
 
+def _place(upload: Upload) -> None:
+    """Only when the last answer could not be used."""
+    earlier = dict(list(upload.choices.place.items())[:-1])
+    st.button(
+        "Choose again", key=f"{upload.key}_place", on_click=lambda: upload.choose(place=earlier)
+    )
+
+
+def _plane(upload: Upload) -> None:
+    if upload.table is not None:
+        label, units = "Flat grid, in", list(_PLANES)
+        _pick(upload, "plane", label, units, "No grid", format_func=_PLANES.get)
+
+
+def _where(upload: Upload) -> None:
+    tables = [table for table in (upload.table, *upload.joined) if table is not None]
+    if tables:
+        filter_input(
+            upload.key,
+            upload.choices.where,
+            upload.columns_for("where"),
+            lambda column: [
+                it for t in tables if t.find(column) for it in t.cells[t.find(column)].unique()
+            ],
+            lambda where: upload.choose(where=where),
+        )
+
+
+def _join(upload: Upload) -> None:
+    if upload.table is None:
+        return
+    for at, other in enumerate(upload.joined):
+        pairs = [(own, its) for own in upload.table.headers[:40] for its in other.headers[:40]]
+        key = f"{upload.key}_join_{at}"
+        st.session_state[key] = next((it for it in upload.choices.join if it in pairs), None)
+        rest = tuple(pair for pair in upload.choices.join if pair not in pairs)
+        st.selectbox(
+            text.plain(f"Columns that tie the list to {other.name}"),
+            pairs,
+            index=None,
+            format_func=" = ".join,
+            placeholder="Whichever match",
+            key=key,
+            on_change=partial(_joined_by, upload, key, rest),
+        )
+
+
+def _joined_by(upload: Upload, key: str, rest: tuple[tuple[str, str], ...]) -> None:
+    upload.choose(join=(*filter(None, [st.session_state[key]]), *rest))
+
+
+def _switch(option: str, label: str, upload: Upload) -> None:
+    if upload.table is not None and (option != "to_year" or upload.key == "stores"):
+        st.toggle(label, **_bound(upload, option, getattr(upload.choices, option)))
+
+
+def _country(upload: Upload) -> None:
+    if upload.table is None:
+        return
+    names = gazetteer.countries()["name"].sort_values()
+    likely = upload.error.offers if isinstance(upload.error, NeedsChoice) else ()
+    codes = list(dict.fromkeys([*(code for code in likely if code in names), *names.index]))
+    _pick(
+        upload, "country", "Country", codes, "As the file or the places show", format_func=names.get
+    )
+
+
 _OTHERS: dict[str, Callable[[Upload], None]] = {
     "sheet": _sheet,
     "crs": _crs,
-    "swap": _swap,
+    "plane": _plane,
+    "place": _place,
+    "where": _where,
+    "join": _join,
+    "country": _country,
+    "swap": partial(_switch, "swap", "Swap latitude and longitude"),
+    "to_year": partial(_switch, "to_year", "Scale demand to a year"),
+    "look_up": partial(_switch, "look_up", "Look up rows without coordinates"),
+    "unplaced": partial(_switch, "unplaced", "No coordinates: my own table gives the trips"),
     "decimal": _decimal,
     "header_row": _header_row,
     "encoding": _encoding,

@@ -1,17 +1,80 @@
 """The rows that were skipped or flagged, and one-click ways to deal with them."""
 
+from collections.abc import Hashable
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
 from kcenter_core.errors import counted
 from kcenter_core.export.spreadsheet_csv import to_csv
-from kcenter_core.model.provenance import Reading
+from kcenter_core.model.provenance import Reading, Spot
 from kcenter_core.reading.place_lists import rows_to_check
 from kcenter_ui import text
 from kcenter_ui.session.upload import Upload
 from kcenter_ui.widgets import notices
 
-_SHOWN_ROWS = 1000
+_SHOWN_ROWS, _SETTLED_AT_ONCE = 1000, 5
+
+
+def unmatched_rows(upload: Upload, reading: Reading) -> None:
+    if len(reading.unmatched):
+        with st.expander("Rows that did not match"):
+            st.dataframe(_for_display(reading.unmatched), hide_index=True)
+            st.download_button(
+                "All of them (CSV)",
+                lambda: to_csv(reading.unmatched),
+                "unmatched_rows.csv",
+                "text/csv",
+                icon=":material/download:",
+                key=f"{upload.key}_unmatched",
+                on_click="ignore",
+            )
+
+
+def doubtful_places(upload: Upload, reading: Reading) -> None:
+    """A choice for each row that the gazetteer could not settle, the largest demand first."""
+    rows = rows_to_check(reading)
+    rows = rows[
+        rows["row"].isin(list(reading.choices)) & ~rows["row"].isin(list(upload.choices.exclude))
+    ]
+    if "demand" in rows:
+        rows = rows.sort_values("demand", ascending=False, kind="stable")
+    if len(rows):
+        with st.expander(f"Settle where {counted(len(rows), 'row')} should be", expanded=True):
+            for row in rows.head(_SETTLED_AT_ONCE).to_dict("records"):
+                _place_input(upload, row, reading.choices[row["row"]])
+            if len(rows) > _SETTLED_AT_ONCE:
+                st.caption("The next rows come up as you settle these.")
+    if upload.choices.place:
+        st.button(
+            "Undo the places that I chose",
+            icon=":material/undo:",
+            key=f"{upload.key}_unplace",
+            on_click=upload.choose,
+            kwargs={"place": {}},
+        )
+
+
+def _place_input(upload: Upload, row: dict[Hashable, Any], spots: tuple[Spot, ...]) -> None:
+    key = f"{upload.key}_place_{row['row']}"
+    answers = {spot.label: f"{spot.label} @ {spot.lat:.5f}, {spot.lon:.5f}" for spot in spots}
+    demand = f", demand {text.amount(row['demand'])}" if pd.notna(row.get("demand")) else ""
+    found = f" ({row['found']})" if pd.notna(row.get("found")) else ""
+
+    def settle() -> None:
+        if answer := st.session_state[key]:
+            upload.choose(place={**upload.choices.place, row["row"]: answers.get(answer, answer)})
+
+    st.selectbox(
+        text.plain(f"Row {row['row']}, {row['name']}{demand}: {row['reason']}{found}"),
+        answers,
+        index=None,
+        placeholder="Choose, or type a town or latitude, longitude",
+        accept_new_options=True,
+        key=key,
+        on_change=settle,
+    )
 
 
 def flagged_rows(upload: Upload, reading: Reading) -> None:
@@ -41,7 +104,7 @@ def flagged_rows(upload: Upload, reading: Reading) -> None:
 
 def _actions(upload: Upload, rows: pd.DataFrame, at: int) -> None:
     with st.container(horizontal=True):
-        for option, which in (("fix", rows.dropna()), ("exclude", rows)):
+        for option, which in (("fix", rows.dropna(subset="fixed_latitude")), ("exclude", rows)):
             if len(which):
                 st.button(
                     f"{option.title()} {counted(len(which), 'row')}",

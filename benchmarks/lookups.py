@@ -1,0 +1,75 @@
+"""How well and how quickly stores are placed by postcode or town, without their coordinates."""
+
+import time
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.harness import data_file, heading, row
+from kcenter_core.model.geometry import great_circle_km
+from kcenter_core.places import gazetteer
+from kcenter_core.reading.read import read_locations
+
+FILES = {
+    "Walmart": "us_walmart_openings.csv",
+    "French fuel stations": "fr_fuel_stations_latlng.csv",
+    "UK pharmacies": "uk_pharmacies_noheader.csv",
+    "Starbucks": "world_starbucks.csv",
+}
+ROWS = 100_000
+
+
+def stripped(file: str) -> tuple[pd.DataFrame, np.ndarray]:
+    """The file's other columns, and the coordinates that it gives."""
+    truth = read_locations(data_file(f"stores/{file}"), look_up=False)
+    used = truth.reading.used
+    return truth.columns.drop(columns=list({used["lat"], used["lon"]})), truth.coordinates
+
+
+def accuracy(title: str, table: pd.DataFrame, truth: np.ndarray, *, header: bool = True) -> None:
+    places = read_locations(table.to_csv(index=False, header=header).encode())
+    km = great_circle_km(places.coordinates, truth[places.rows - 1 - header])
+    silent = (km > 50) & ~np.isin(places.rows, places.reading.flagged["row"])
+    placed, median, wrong = len(places) / len(table), np.median(km), silent.sum() / len(table)
+    row(
+        f"{title}, {len(table):,} rows",
+        f"{placed:.1%} placed, median {median:.1f} km off, {wrong:.2%} over 50 km off unflagged, "
+        f"{len(places.reading.flagged) / len(table):.1%} flagged",
+        "97%, 3 km, 1%",
+        placed >= 0.97 and median <= 3 and wrong <= 0.01,
+    )
+
+
+def speed() -> None:
+    codes = gazetteer.read("postcodes", "US").sample(ROWS, replace=True, random_state=0)
+    towns = gazetteer.towns().iloc[gazetteer.nearest_towns(gazetteer.coordinates_of(codes))[0]]
+    table = pd.DataFrame(
+        {
+            "street": [f"{number} Main St" for number in range(ROWS)],
+            "city": towns["name"].to_numpy(),
+            "state": towns["region"].to_numpy(),
+            "zip": [f"{code:0>5}-{at % 9973:04}" for at, code in enumerate(codes["key"])],
+        }
+    )
+    line = table["street"] + ", " + table["city"] + ", " + table["state"] + " " + table["zip"]
+    for form, given in (("in columns", table), ("on one line", pd.DataFrame({"address": line}))):
+        data, began = given.to_csv(index=False).encode(), time.process_time()
+        places = read_locations(data)
+        seconds = time.process_time() - began
+        measured = f"{seconds:.1f} s of CPU, {len(places) / ROWS:.1%} placed"
+        row(f"{ROWS:,} distinct US addresses {form}", measured, "under 10 s", seconds < 10)
+
+
+def main() -> None:
+    heading("Placing stores by postcode or town")
+    for title, file in FILES.items():
+        accuracy(title, *stripped(file), header="noheader" not in file)
+    table, truth = stripped(FILES["Walmart"])
+    line = table["STREETADDR"] + ", " + table["STRCITY"] + ", " + table["STRSTATE"]
+    accuracy("Walmart on one line", pd.DataFrame({"address": line + " " + table["ZIPCODE"]}), truth)
+    accuracy("Walmart by town and state", table[["STRCITY", "STRSTATE"]], truth)
+    speed()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Postcodes, towns and one-line addresses to positions, from the bundled gazetteer."""

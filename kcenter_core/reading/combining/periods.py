@@ -1,0 +1,121 @@
+"""How long a time some order lines cover. Costs are yearly, so demand has to be."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from kcenter_core.errors import counted
+from kcenter_core.model.provenance import Hint
+from kcenter_core.reading.choices import NeedsChoice, quoted
+from kcenter_core.reading.findings import Findings
+from kcenter_core.reading.headers import says
+from kcenter_core.reading.table import Table
+
+_YEAR_DAYS = 365.25
+_ABOUT_A_YEAR = (0.9, 1.1)
+_DATE = r"\w*dat(e|um)|fecha|data|day|tag|jour|timestamp|time|period[eo]?"
+_NOT_OF_THE_ORDER = r"open\w*|since|birth|founded|start|valid|updated|modified|lead"
+# Finest first: the header's words, the cells' form under any header, and how many make a year.
+_PERIODS = {
+    "week": (r"weeks?|wk|kw|woche|semaine|semana", r"(\d{4}\W?)?k?w\W?\d\d?(\W\d{4})?", 52.18),
+    "month": (
+        r"months?|monat|mois|mes|mese|maand",
+        r"(19|20)\d\d[-/.m]?(0[1-9]|1[0-2])|\d\d?[-/.]\d{4}|"
+        r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*(\W*\d{2,4})?",
+        12.0,
+    ),
+    "quarter": (r"quarters?|qtr|quartal|trimestre", r"((fy)?\d{2,4}\W?)?q[1-4](\W*\d{2,4})?", 4.0),
+    "year": (r"years?|yr|fy|\w*jahr|annee|ano|anno|jaar", r"(fy ?)?(19|20)\d\d|fy ?\d\d", 1.0),
+}
+_DAY_FORMATS = (
+    *("%Y-%m-%d", "%Y%m%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y"),
+    *("%d-%b-%Y", "%d-%b-%y", "%d-%B-%Y", "%b-%d-%Y", "%B-%d-%Y"),
+)
+
+
+class Span(NamedTuple):
+    column: str
+    years: float
+    words: str
+
+
+def yearly_factor(lines: Table, to_year: bool, findings: Findings) -> float:
+    """What to multiply the lines' demand by. Unasked that is 1, with a hint if it should not be."""
+    span = span_of(lines)
+    if span is None:
+        if to_year:
+            raise NeedsChoice(
+                "No column of dates or periods was found, so demand cannot be scaled to a year.",
+                ["to_year"],
+            )
+        return 1.0
+    covers, factor = f"Column {quoted(span.column)} covers {span.words}", 1 / span.years
+    if to_year:
+        findings.warnings.append(f"{covers}, so demand was scaled to a year: × {factor:.4g}.")
+        return factor
+    if not _ABOUT_A_YEAR[0] <= span.years <= _ABOUT_A_YEAR[1]:
+        text = f"{covers}, but costs are yearly. Scaling demand to a year multiplies it by"
+        findings.hints.append(Hint(f"{text} {factor:.4g}.", "to_year"))
+    return 1.0
+
+
+def span_of(table: Table) -> Span | None:
+    columns = [
+        column
+        for column in table.headers[:100]
+        if len(table.sample(column)) and not says(column, _NOT_OF_THE_ORDER)
+    ]
+    for column in sorted(columns, key=lambda column: not says(column, _DATE)):
+        written = table.sample(column).str.match(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}").all()
+        if (written or says(column, _DATE)) and (span := _of_dates(table, column)):
+            return span
+    found = {unit: _period_column(table, columns, unit) for unit in _PERIODS}
+    for unit, named in found.items():
+        if named is not None:
+            parts = table.cells[list(dict.fromkeys([named, found["year"] or named]))]
+            count = int((parts.drop_duplicates()[named] != "").sum())
+            return Span(named, count / _PERIODS[unit][2], counted(count, unit))
+    return None
+
+
+def _period_column(table: Table, columns: list[str], unit: str) -> str | None:
+    header, form, _ = _PERIODS[unit]
+    for column in columns:
+        sample = table.sample(column).str.lower()
+        formed = sample.str.fullmatch(form).mean() > 0.9
+        # "Tonnes per year" is an amount, and 2024 under any other header may be one.
+        if says(column, f"^({header})$") and (formed or unit != "year"):
+            return column
+        if formed and (says(column, f"{header}|{_DATE}") or not sample.str.isdigit().any()):
+            return column
+    return None
+
+
+def _of_dates(table: Table, column: str) -> Span | None:
+    cells = pd.Series(table.cells[column].unique(), dtype="str")
+    cells = cells.str.replace(r"[ T]\d\d?:\d\d.*", "", regex=True).drop_duplicates()
+    cells = cells[cells.str.contains(r"\d")].str.replace(r"[./, ]+", "-", regex=True)
+    if cells.empty or cells.str.len().median() < 6 or re.fullmatch(r"\d{6}", cells.iloc[0]):
+        return None
+    readings = [pd.to_datetime(cells, format=each, errors="coerce") for each in _DAY_FORMATS]
+    fullest = max(int(each.count()) for each in readings)
+    if fullest < 0.9 * len(cells):
+        return None
+    options = [
+        np.unique(each.dropna().to_numpy("datetime64[D]"))
+        for each in readings
+        if each.count() == fullest
+    ]
+    # 01/02 may be either way round. Firsts of months are months; otherwise the closer dates fit.
+    days = min(options, key=lambda each: (not _are_months(each), each[-1] - each[0]))
+    steps = np.diff(days).astype(np.int64)
+    # Weekly or monthly totals stand for the period after the last date too.
+    regular = len(steps) and np.ptp(steps) <= 3 and (len(steps) > 1 or _are_months(days))
+    length = int(steps.sum()) + (round(float(steps.mean())) if regular else 1)
+    return Span(column, length / _YEAR_DAYS, f"{counted(length, 'day')} ({days[0]} to {days[-1]})")
+
+
+def _are_months(days: "np.typing.NDArray[np.datetime64]") -> bool:
+    return bool((days.astype("datetime64[M]") == days).all())

@@ -1,0 +1,163 @@
+"""Reads the lists of places that the flags name: stores, candidates, existing and sources."""
+
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kcenter_core.errors import InputError, counted
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.problem import Problem
+from kcenter_core.reading import meanings, roles
+from kcenter_core.reading.choices import SITE_AMOUNTS, Choices, quoted
+from kcenter_core.reading.combining.keys import likely_keys
+from kcenter_core.reading.combining.siblings import sheets_having
+from kcenter_core.reading.read import Opened, opened, other_table
+from kcenter_ui.cli import sources, terminal
+from kcenter_ui.cli.input_flags import ProblemFlags, ReadFlags
+
+_SITES = ("candidates", "existing")
+_WORDS = {
+    "stores": "store",
+    "candidates": "candidate site",
+    "existing": "existing warehouse",
+    "sources": "source",
+}
+# Of the stores' options, those that are not about the file as a whole, at their defaults.
+_STORES_ONLY: dict[str, Any] = {
+    name: getattr(Choices(), name)
+    for name in ("demand", "priority", "to_year", "exclude", "place", "where", "merge")
+}
+
+
+def read_lists(
+    flags: ProblemFlags,
+    shared: dict[str, Any],
+    stores: tuple[Path, ReadFlags] | None = None,
+    *,
+    on_stores: bool = False,
+) -> dict[str, Locations]:
+    """By role. `shared` are options for every file. `on_stores` if the stores may be the sites."""
+    files: dict[str, Opened] = {}
+    paths = {role: getattr(flags, role) for role in roles.LISTS[1:]}
+    if stores is not None:
+        files["stores"] = opened(stores[0], **shared | sources.store_options(stores[1]))
+    for role, path in paths.items():
+        texts, flag = getattr(flags, f"{role}_option"), f"--{role}-option"
+        if path is not None:
+            options = sources.named_options(flag, texts, sources.LIST_OPTIONS)
+            with sources.speaking_of(path, role):
+                files[role] = opened(path, **shared | options)
+        elif texts:
+            raise InputError(f"{flag} is for the file that --{role} names. Give that too.")
+    files = _by_roles(files, flags.roles or [])
+    if flags.supply is not None and "sources" not in files:
+        raise InputError("--supply names a column of the sources. Give them with --sources.")
+    with_figures = [role for role in _SITES if role in files]
+    with_figures[:0] = ["stores"] * (on_stores and "candidates" not in files)
+    lists = {}
+    for role, file in files.items():
+        path = paths.get(role) or Path(file.label)
+        with nullcontext() if role == "stores" else sources.speaking_of(path, role):
+            if role in with_figures:
+                file = _with_site_columns(file, flags, leads=role == with_figures[0])
+            supply = flags.supply if role == "sources" else None
+            lists[role] = file.read(role=role, supply=supply)
+        _point_out(lists[role], file, role, flags)
+    return lists
+
+
+def _by_roles(files: dict[str, Opened], columns: list[str]) -> dict[str, Opened]:
+    """With the rows of the stores' or the candidates' file shared out by those columns."""
+    unused, result = set(columns), dict(files)
+    for own, file in ((role, files[role]) for role in roles.LISTS[:2] if role in files):
+        having = {column: found for column in columns if (found := file.table.find(column))}
+        if not having:
+            continue
+        unused -= having.keys()
+        each = roles.row_roles(file.table, list(having.values()), own)
+        counts = {role: int((each == role).sum()) for role in roles.LISTS if role in each}
+        said = ", ".join(counted(count, _WORDS[role]) for role, count in counts.items())
+        terminal.inform(f"{file.label}: by {' and '.join(map(quoted, having.values()))}, {said}.")
+        del result[own]
+        for role in counts:
+            if role in result:
+                raise InputError(
+                    f"{file.label} has rows of {role}, and so has {result[role].label}."
+                )
+            result[role] = replace(file, table=file.table.take(each == role))
+            if role != "stores" == own:
+                choices = replace(file.choices, **_STORES_ONLY)
+                others = replace(file.others, demand=None)
+                result[role] = replace(result[role], choices=choices, others=others)
+    if unused:
+        raise InputError(f"--roles names {quoted(min(unused))}, which no list has as a column.")
+    if "stores" in files and "stores" not in result:
+        raise InputError("By --roles, no row is a store. Choose the stores' rows with --where.")
+    return result
+
+
+def _site_columns(flags: ProblemFlags) -> dict[str, str]:
+    named = {amount: getattr(flags, f"site_{amount}") for amount in SITE_AMOUNTS}
+    return {amount: column for amount, column in named.items() if column is not None}
+
+
+def _with_site_columns(file: Opened, flags: ProblemFlags, *, leads: bool) -> Opened:
+    """With those of the named columns that the list has, or can be joined to.
+
+    A table of site costs is for the list that `leads`, and for another only if a key is sure.
+    """
+    wanted, others = _site_columns(flags), file.others
+    if flags.site_costs_from is not None and others.costs is None:
+        named = Choices(cost=next(iter(wanted.values()), None))
+        costs = other_table(flags.site_costs_from, "costs", file.table, named)
+        if leads or any(key.is_sure for key in likely_keys(costs, file.table, "candidates")):
+            others = replace(others, costs=costs)
+    tables = [each for each in (file.table, others.costs) if each is not None]
+    present: dict[str, Any] = {
+        amount: column
+        for amount, column in wanted.items()
+        if getattr(file.choices, amount) is None
+        and (
+            any(each.find(column) for each in tables)
+            or (leads and sheets_having(others.siblings, column))
+        )
+    }
+    return replace(file, choices=replace(file.choices, **present), others=others)
+
+
+def _point_out(places: Locations, file: Opened, role: str, flags: ProblemFlags) -> None:
+    assert places.reading is not None
+    used, table = places.reading.used, file.table
+    for note in places.reading.notes:
+        terminal.inform(f"{places.source}: {note}")
+    unused = {"stores": ("priority",), "sources": ("supply",)}.get(role, SITE_AMOUNTS)
+    for amount in (each for each in unused if each not in used):
+        if likely := meanings.likely_amounts(table, amount, used.values()):
+            flag = f"--site-{amount}" if role in _SITES else f"--{amount}"
+            terminal.warn(f"{places.source}: add {flag} {likely[0]} to use that column.")
+    if role == "candidates" and not flags.roles and not file.choices.where:
+        for column in filter(None, {meanings.role_column(table), meanings.existing_column(table)}):
+            terminal.warn(
+                f"{places.source}: column {quoted(column)} seems to mark existing warehouses or "
+                f"plants, but every row was read as a candidate. Add --roles {quoted(column)}."
+            )
+
+
+def check_site_columns(problem: Problem, flags: ProblemFlags) -> None:
+    """A column that no file has is a mistake. One that only some have is worth a warning."""
+    lists = {"candidate sites": problem.listed_sites, "existing warehouses": problem.existing}
+    files = {kind: places for kind, places in lists.items() if places is not None}
+    if flags.site_costs_from is not None and not _site_columns(flags):
+        raise InputError("Name the columns of --site-costs-from, with --site-cost or the like.")
+    for role, column in _site_columns(flags).items():
+        lacking = [kind for kind, places in files.items() if np.isnan(getattr(places, role)).all()]
+        if len(lacking) == len(files):
+            raise InputError(
+                f'--site-{role} names the column "{column}", but no file of candidate sites or '
+                "existing warehouses has figures under that name."
+            )
+        for kind in lacking:
+            terminal.warn(f'The {kind} have no "{column}", so they state no {role} of their own.')

@@ -1,0 +1,131 @@
+"""The `Problem` that the flags describe."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from kcenter_core.control import Control
+from kcenter_core.errors import InputError
+from kcenter_core.model.costs import CostModel
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.objectives import COST, DEFAULT_OBJECTIVE, MAX, OBJECTIVES
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.travel import LANE_UNITS
+from kcenter_core.places.towns import towns
+from kcenter_core.travel.named_table import DistanceTable
+from kcenter_core.travel.sources import TRIP_SETTINGS
+from kcenter_ui.cli import lists, sources
+from kcenter_ui.cli.groups import given
+from kcenter_ui.cli.input_flags import ProblemFlags, ReadFlags
+
+_PLAIN_SETTINGS = (
+    "area",
+    "avoid",
+    "split",
+    "service_limit",
+    "capacity",
+    "travel",
+    "detour",
+    "speed",
+)
+
+
+def from_file(
+    flags: ProblemFlags, file: Path, reading: ReadFlags, costs: CostModel | None, control: Control
+) -> Problem:
+    table = sources.table(flags)
+    shared = {"table": table, "plane": reading.plane, "country": reading.country}
+    on_stores = _placement(flags, "free", False) == "candidates" and flags.towns is None
+    places = lists.read_lists(flags, shared, (file, reading), on_stores=on_stores)
+    return _asked(flags, None, places, table, costs, control)
+
+
+def from_saved(
+    flags: ProblemFlags, base: Problem, costs: CostModel | None, control: Control
+) -> Problem:
+    table = sources.table(flags)
+    places = lists.read_lists(flags, {"table": table or base.table, "plane": base.stores.plane})
+    return _asked(flags, base, places, table, costs, control)
+
+
+def _asked(
+    flags: ProblemFlags,
+    base: Problem | None,
+    places: dict[str, Locations],
+    table: DistanceTable | None,
+    costs: CostModel | None,
+    control: Control,
+) -> Problem:
+    stores = places["stores"] if base is None else base.stores
+    settings = {name: value for name, value in given(flags).items() if name in _PLAIN_SETTINGS}
+    placement = _placement(
+        flags, "free" if base is None else base.placement, "candidates" in places
+    )
+    settings |= {"placement": placement} | (
+        {} if placement == "candidates" else {"candidates": None}
+    )
+    settings |= places
+    if flags.towns is not None:
+        if "candidates" in places:
+            raise InputError("Give --towns or --candidates, not both.")
+        settings["candidates"] = towns(near=stores, population=flags.towns)
+    others = [
+        settings.get(it, getattr(base, it, None)) for it in ("candidates", "existing", "sources")
+    ]
+    settings = _trips(flags, base, [stores, *others], table, control) | settings
+    trips = settings.get("table", base and base.table)
+    # Asked first in a form that always holds, since the default objective depends on the sites.
+    by_price = (
+        trips is not None and trips.unit in LANE_UNITS and flags.objective in (None, COST.name)
+    )
+    settings |= {
+        "objective": COST.name if by_price else MAX.name,
+        "costs": None,
+        "service_share": None,
+    }
+    draft = Problem(**settings) if base is None else replace(base, **settings)
+    lists.check_site_columns(draft, flags)
+    objective = flags.objective or (DEFAULT_OBJECTIVE if base is None else base.objective)
+    is_new = base is None or flags.site_cost or table is not None or not base.has_site_costs
+    keeps_own = base is not None and base.has_lane_prices and table is None
+    if (
+        flags.objective is None
+        and is_new
+        and not keeps_own
+        and draft.usual_objective(costs) == COST.name
+    ):
+        objective = COST.name
+    keeps_promise = objective in OBJECTIVES and OBJECTIVES[objective].sums_trips
+    return replace(
+        draft,
+        objective=objective,
+        costs=costs if objective == COST.name else None,
+        service_share=base.service_share if base is not None and keeps_promise else None,
+    )
+
+
+def _placement(flags: ProblemFlags, otherwise: str, has_candidates: bool) -> str:
+    if flags.placement is not None:
+        return flags.placement
+    if has_candidates or any(it is not None for it in (flags.candidates, flags.table, flags.towns)):
+        return "candidates"
+    return "road" if flags.on_roads and otherwise == "free" else otherwise
+
+
+def _trips(
+    flags: ProblemFlags,
+    base: Problem | None,
+    places: list[Locations | None],
+    table: DistanceTable | None,
+    control: Control,
+) -> dict[str, Any]:
+    """A new source of trips takes the place of any earlier one. Lane prices go with estimates."""
+    found: dict[str, Any] = {} if table is None else {"table": table}
+    if (roads := flags.network(places, control)) is not None:
+        found["roads"] = roads
+    straight = flags.travel == "straight" and flags.placement not in (None, "road")
+    if not (found or straight or flags.detour is not None):
+        return {}
+    if not found and not straight and base is not None and base.has_lane_prices:
+        found["table"] = base.table
+    return dict.fromkeys(TRIP_SETTINGS) | found

@@ -1,0 +1,102 @@
+"""The upload box, the files in use, and the role of each of their sheets."""
+
+from functools import partial
+
+import streamlit as st
+
+from kcenter_core.errors import KCenterError
+from kcenter_core.reading import limits
+from kcenter_core.reading.choices import NeedsChoice
+from kcenter_core.reading.roles import ROLES
+from kcenter_ui import text
+from kcenter_ui.session import company
+from kcenter_ui.widgets import notices
+from kcenter_ui.widgets.upload.controls import FORMATS
+from kcenter_ui.widgets.upload.in_use import file_in_use
+
+ROLE_LABELS = {
+    "stores": "Stores",
+    "demand": "Demand",
+    "candidates": "Candidate sites",
+    "existing": "Existing warehouses",
+    "sources": "Plants or ports",
+    "distances": "Distances or prices",
+    "positions": "Positions",
+    "costs": "Site costs",
+    "ignore": "Ignore",
+}
+
+
+def upload_box() -> None:
+    held = company.company()
+    key = f"stores_file_{held.drops}"
+
+    def changed() -> None:
+        for file in st.session_state[key] or []:
+            company.give(file.getvalue(), file.name)
+        held.drops += 1
+
+    st.file_uploader(
+        "Add a file, or replace the stores" if held.files else "Your stores",
+        accept_multiple_files=True,
+        key=key,
+        on_change=changed,
+        max_upload_size=limits.MAX_BYTES // 2**20,
+        help=f"{FORMATS}. A whole workbook, or several files at once, may also hold orders, "
+        "sites, plants and distances.",
+    )
+    for at, name in enumerate(held.files):
+        file_in_use(name, f"stores_file_in_use_{at}", partial(company.remove, name))
+    if not held.files:
+        st.caption(
+            f"{FORMATS}. Each store needs coordinates, a postcode or a town. Name and demand are "
+            "optional, and may be on other sheets or in other files."
+        )
+
+
+def faults() -> None:
+    for name, fault in company.company().faults.items():
+        if isinstance(fault, KCenterError):
+            said = fault.question if isinstance(fault, NeedsChoice) else str(fault)
+            notices.error(said if name in said else f"{name}: {said}")
+        else:
+            notices.error(fault)
+
+
+def sheet_roles() -> None:
+    """Shown only where there is more than one sheet, or no sheet of stores."""
+    held = company.company()
+    if len(held.parts) == len(held.having("stores")) <= 1:
+        return
+    st.subheader("What each sheet is for")
+    st.caption("These are guesses, so change any that is wrong.")
+    parts = sorted(enumerate(held.parts), key=lambda each: ROLES.index(each[1].role))
+    idle = [
+        at for at, part in parts if part.role == "ignore" and not (part.remark or part.is_chosen)
+    ]
+    folded = idle if len(idle) > 2 else []
+    for at in (at for at, _ in parts if at not in folded):
+        _role_input(at)
+    if folded:
+        with st.expander(f"{text.count(len(folded), 'other sheet')}, ignored"):
+            for at in folded:
+                _role_input(at)
+    if not held.having("stores"):
+        notices.note("Choose the sheet that has the stores, or add their file.")
+
+
+def _role_input(at: int) -> None:
+    part, key = company.company().parts[at], f"role_{at}"
+    st.session_state[key] = part.role
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        about = text.plain(f"{text.count(part.size, 'row')}. {part.remark}".rstrip(". "))
+        st.markdown(f"{text.plain(part.label)} :gray[· {about}]", width="stretch")
+        st.selectbox(
+            text.plain(f"Role of {part.label}"),
+            ROLES,
+            format_func=ROLE_LABELS.__getitem__,
+            key=key,
+            on_change=lambda: company.set_role(at, st.session_state[key]),
+            label_visibility="collapsed",
+            width=190,
+        )
