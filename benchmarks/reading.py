@@ -1,6 +1,7 @@
 """How long a large CSV file takes to read, and whether the time grows in step with its size."""
 
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -52,6 +53,61 @@ def report(path: Path, count: int, work: str) -> float:
     return seconds
 
 
+def write_wide(path: Path, count: int, customers: int | None = None) -> None:
+    """Thirteen columns. With `customers`, the rows are their order lines."""
+    random = np.random.default_rng(0)
+    who = np.arange(count) if customers is None else random.integers(0, customers, count)
+    own = np.random.default_rng(1).uniform((47.5, 6), (54, 15), (customers or count, 2)).round(6)
+    days = np.datetime64("2025-01-01") + random.integers(0, 365, count)
+    table = {
+        "order": [f"O{at:08}" for at in range(count)],
+        "date": days.astype(str),
+        "customer": [f"C{at:07}" for at in who],
+        "name": [f"Filiale Süd {at}" for at in who],
+        "street": [f"Lange Straße {at % 200}" for at in who],
+        "postcode": np.char.zfill((who % 90_000 + 1000).astype(str), 5),
+        "city": [f"Neustadt {at % 3000}" for at in who],
+        "country": "DE",
+        "latitude": own[who, 0],
+        "longitude": own[who, 1],
+        "product": random.choice(["Juice", "Water", "Lemonade", "Tea"], count),
+        "price": random.uniform(1, 900, count).round(2),
+        "demand": random.uniform(1, 5000, count).round(1),
+    }
+    frame = pd.DataFrame(table)
+    frame.to_csv(path, index=False)
+    if customers is not None:
+        places = frame.drop_duplicates("customer")[["customer", "name", "latitude", "longitude"]]
+        places.to_csv(path.with_name("customers.csv"), index=False)
+
+
+def measure_with(path: Path, options: dict) -> tuple[float, float, float]:
+    from kcenter_core.reading.read import read_locations
+
+    began = time.process_time()
+    places = read_locations(path, demand="demand", **options)
+    return places.demand.sum(), time.process_time() - began, peak_gb()
+
+
+def company_data(folder: Path) -> None:
+    heading("Thirteen columns, in seconds of CPU")
+    path, customers = folder / "lines.csv", folder / "customers.csv"
+
+    def run(work: str, file: Path, count: int, target: tuple[int, float], **options) -> None:
+        total, seconds, memory = in_fresh_process(measure_with, file, options)
+        assert np.isclose(total, pd.read_csv(path, usecols=["demand"])["demand"].sum())
+        met = seconds < target[0] and memory < target[1]
+        verdict = (f"under {target[0]} s and {target[1]:g} GB", met) if count == MILLION else ()
+        row(f"{count:,} {work}", f"{seconds:.2f} s, {memory:.2f} GB", *verdict)
+
+    write_wide(path, MILLION)
+    run("stores", path, MILLION, (5, 1))
+    for count in (MILLION // 4, MILLION):
+        write_wide(path, count, count // 20)
+        run("order lines merged", path, count, (10, 1.5), merge="customer")
+        run("order lines joined", customers, count, (10, 1.5), demand_from=path)
+
+
 def main() -> None:
     heading("Reading a CSV file of six columns")
     with tempfile.TemporaryDirectory() as folder:
@@ -71,6 +127,7 @@ def main() -> None:
         )
         write(path, MILLION, untidy=True)
         report(path, MILLION, "with a title, cp1252, decimal commas, blanks and strays")
+        company_data(Path(folder))
 
 
 if __name__ == "__main__":

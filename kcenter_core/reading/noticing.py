@@ -10,7 +10,7 @@ from kcenter_core.reading import headers, meanings
 from kcenter_core.reading.choices import AMOUNTS, Choices, quote_some, quoted
 from kcenter_core.reading.table import Table
 
-_LOOKED_AT_ROWS = 100_000
+_LOOKED_AT_ROWS = 50_000
 
 
 def hints_about(table: Table, points: Floats, used: dict[str, str], choices: Choices) -> list[Hint]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pyarrow import compute
 
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.reading import limits
@@ -17,6 +18,7 @@ from kcenter_core.reading.choices import NeedsChoice, quote_some, quoted
 
 SAMPLE_ROWS = 400
 _PADDING = " \t\r\n\0\u2009\u200b\u202f\u3000\ufeff"
+_PADDING_EDGES = np.isin(range(256), [mark.encode()[at] for mark in _PADDING for at in (0, -1)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,9 +134,28 @@ def text_frame(columns: Iterable[Any], height: int) -> pd.DataFrame:
 
 
 def _trimmed(cells: "pd.Series[str]") -> "pd.Series[str]":
+    whole = pa.array(cells)
+    chunks = whole.chunks if isinstance(whole, pa.ChunkedArray) else [whole]
+    trimmed = pa.chunked_array(map(_trimmed_chunk, chunks), pa.large_string())
+    return pd.Series(trimmed, dtype="str")
+
+
+def _trimmed_chunk(chunk: Any) -> Any:
+    """The bytes show quickly whether there is anything to do, and most often there is not."""
+    _, offsets, content = chunk.buffers()
+    if not len(chunk) or content is None or not content.size:
+        return chunk
+    ends = np.frombuffer(offsets, np.int64, len(chunk) + 1, 8 * chunk.offset)
+    letters, filled = np.frombuffer(content, np.uint8), ends[1:] > ends[:-1]
+    edges = np.r_[letters[ends[:-1][filled]], letters[ends[1:][filled] - 1]]
+    own = letters[ends[0] : ends[-1]]
     # A no-break space looks like any other, and must not stop a name from matching.
-    plain = cells if cells.str.isascii().all() else cells.str.replace("\xa0", " ")
-    return plain.str.strip(_PADDING)
+    if (own[1:][own[:-1] == 0xC2] == 0xA0).any():
+        return compute.utf8_trim(compute.replace_substring(chunk, "\xa0", " "), _PADDING)
+    if not _PADDING_EDGES[edges].any():
+        return chunk
+    trimmed = compute.utf8_trim(chunk, _PADDING)
+    return chunk if trimmed.equals(chunk) else trimmed
 
 
 def has_text(cells: pd.DataFrame) -> Bools:

@@ -142,3 +142,100 @@ def test_san_francisco_gives_the_published_optima(objective, key):
     weight = tracts["POP2000"].sum() if objective == "mean" else 1
     assert plan.value * 1000 * weight == approx(expected[key], rel=1e-12)
     assert len(plan.notes) == 1 and '"distance", from "name" to "DestinationName"' in plan.notes[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Road distances,,|as of May,,||site,store,km|{LONG}|Total,,21.5",
+        "Distances,,,|,A,B,C|North,1,2,3|South,4.5,5,6||Source: our own,,,",
+        "no,site,A,B,C|1,North,1,2,3|2,South,4.5,5,6",
+        LONG,
+        "site,store,km|North,A,1|North,B,2|North,C,3||site,store,km|South,C,6|South,B,5|South,A,4.5",
+        "site,store,km,cost per km,toll cost|" + LONG.replace("|", ",7,8|") + ",7,8",
+        "site,A,B,C,,site,A,B,C|North,0.6214,1.243,1.864,,North,1,2,3|South,2.8,3.107,3.728,,South,4.5,5,6",
+    ],
+)
+def test_titles_totals_and_other_tables_are_told_from_the_trips(text):
+    assert (table(text).between(SITES, STORES) == EXPECTED).all()
+
+
+def test_tables_that_disagree_are_asked_about():
+    text = "site,A,,site,A|North,1,,North,7"
+    with pytest.raises(InputError, match="Choose one by its number"):
+        table(text)
+    assert table(text, block=2).values == 7
+
+
+def test_rows_can_be_filtered():
+    text = "site,store,mode,km|North,A,road,1|North,A,rail,2"
+    assert table(text, where={"mode": "rail"}).values == 2
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("cost", "km"),
+        ("Price (EUR)", "min"),
+        ("cost_per_km", "km"),
+        ("cost_per_km", "cost"),
+        ("unit cost", "cost"),
+        ("distance", "cost"),
+        ("minutes", "cost-per-unit"),
+    ],
+)
+def test_money_and_trips_are_never_taken_for_each_other(header, unit):
+    with pytest.raises(InputError, match="does not seem to be in"):
+        table(f"site,store,{header}|{LONG}", unit)
+
+
+def test_a_place_s_lane_to_itself_is_not_free():
+    stores = named("A", "B")
+    assert np.isinf(table("from,to,cost|A,B,2|B,A,3", "cost").between(stores, stores)[0, 0])
+
+
+def test_frames_are_read_long_or_as_a_grid():
+    grid = pd.DataFrame(EXPECTED, ["North", "South"], ["A", "B", "C"])
+    long = grid.rename_axis(index="site", columns="store").stack().rename("km").reset_index()
+    for frame in (grid, long):
+        assert (read_distance_table(frame, unit="km").between(SITES, STORES) == EXPECTED).all()
+    numbered = read_distance_table(pd.DataFrame(EXPECTED), unit="km")
+    assert (numbered.between(named("0", "1"), named("0", "1", "2")) == EXPECTED).all()
+
+
+def with_columns(places, **columns):
+    return kc.Locations.of(places.coordinates, names=places.names, columns=pd.DataFrame(columns))
+
+
+def test_places_are_matched_by_a_key_but_not_by_any_small_numbers():
+    read = table("store_no,Depot 1,Depot 2|1,1,4.5|2,2,5|3,3,6")
+    sites = with_columns(SITES, name=SITES.names, rank=[2, 1], id=[1, 2])
+    stores = with_columns(STORES, name=STORES.names, region_id=[3, 2, 1], store_no=[1, 2, 3])
+    assert (read.between(sites, stores) == EXPECTED).all()
+    assert any('"store_no"' in note for note in read.notes(sites, stores))
+
+
+def test_two_keys_that_both_fit_are_asked_about_and_the_answer_is_stored():
+    text, stores = (
+        "site,1,2,3|North,1,2,3|South,4.5,5,6",
+        with_columns(STORES, a_id=[3, 2, 1], b_id=[1, 2, 3]),
+    )
+    with pytest.raises(InputError, match='"a_id" or by "b_id"'):
+        table(text).between(SITES, stores)
+    read = table(text, keys=("", "b_id"))
+    again = DistanceTable.from_arrays(read.to_arrays(), json.loads(json.dumps(read.about())))
+    assert (again.between(SITES, stores) == EXPECTED).all()
+
+
+def test_trips_from_sources_are_found_but_source_1_is_not_store_1():
+    read = table(f"from,to,km|{LONG}|Mill,North,10|Mill,South,20")
+    assert read.from_sources(named("Mill"), SITES, STORES).tolist() == [[10, 20]]
+    assert read.from_sources(named("Port"), SITES, STORES) is None
+    numbered = table("store,North,South|1,1,2|2,3,4")
+    assert numbered.from_sources(named("1"), SITES, named("1", "2")) is None
+
+
+def test_a_row_without_coordinates_stays_if_the_table_lists_it():
+    read, text = table(f"site,store,km|{LONG}"), b"name,lat,lon\nA,50,0\nB,,\nC,50,2\nD,,\n"
+    assert kc.read_locations(text, table=read).names.tolist() == ["A", "B", "C"]
+    assert any("lists B, left out" in note for note in read.notes(SITES, kc.read_locations(text)))

@@ -68,7 +68,8 @@ def parsed(land: Country, line: str) -> tuple[str, str, str]:
                 return postcode, town, region
             if any(before) and not _is_town(land, parts[-1]):
                 return postcode, next(filter(None, reversed(before))), region
-    return postcode, _town_in(land, parts) or parts[-1], ""
+    town = _town_in(land, parts) or parts[-1]
+    return postcode, town, "" if parts[-1].endswith(town) else parts[-1]
 
 
 def _postcode_in(

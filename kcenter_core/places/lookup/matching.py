@@ -66,7 +66,10 @@ def match(land: Country, postcode: str, town: str, region: str) -> Match:
     if area is not None and (near := _near(area, named, _WIDEST_AREA_KM)):
         return _at_town(land, near)._replace(weight=0.9)
     if towns and (area is None or in_region):
-        return _by_town(land, towns)
+        found = _by_town(land, towns)
+        if in_region:
+            return found._replace(weight=max(found.weight, 1.0 if len(region) > 3 else 0.6))
+        return found._replace(weight=found.weight / 2) if region else found
     choices = _spots(land, named)
     if area is not None and area.spread_km <= _WIDEST_AREA_KM:
         if towns and (large := _by_town(land, towns)).weight > 0.3:

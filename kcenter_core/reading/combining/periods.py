@@ -113,6 +113,7 @@ def _of_dates(table: Table, column: str) -> Span | None:
     steps = np.diff(days).astype(np.int64)
     # Weekly or monthly totals stand for the period after the last date too.
     regular = len(steps) and np.ptp(steps) <= 3 and (len(steps) > 1 or _are_months(days))
+    regular = regular and steps[0] in (7, 14, *range(28, 32), *range(89, 93), 365, 366)
     length = int(steps.sum()) + (round(float(steps.mean())) if regular else 1)
     return Span(column, length / _YEAR_DAYS, f"{counted(length, 'day')} ({days[0]} to {days[-1]})")
 

@@ -47,7 +47,8 @@ def find_coordinates(table: Table) -> list[Find]:
     if not any(find.rank == NAMED for find in finds):
         finds += [find for column in table.headers if (find := _judge_single(table, column))]
     if all(find.rank == GUESSED for find in finds):
-        finds += _unnamed_pairs(table)
+        named = [set(find[1:]) for find in finds]
+        finds += [find for find in _unnamed_pairs(table) if set(find[1:]) not in named]
     return sorted(finds, key=lambda find: find.rank)
 
 

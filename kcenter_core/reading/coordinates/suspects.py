@@ -7,6 +7,7 @@ their number suggests.
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.model.geometry import EARTH_RADIUS_KM, great_circle_km, to_points
@@ -96,7 +97,10 @@ def _flag_strays(points: Floats, given: Bools, suspects: Suspects) -> None:
     if not doubted.any() or not trusted.any():
         return
     rows = np.flatnonzero(doubted)
-    kinds, fixed, before, after = _nearest_slip(points[rows], points[trusted])
+    # Order lines and chains repeat their positions, and each needs judging only once.
+    back, distinct = pd.factorize(np.ascontiguousarray(points[rows]).view(np.complex128)[:, 0])
+    slips = _nearest_slip(np.column_stack([distinct.real, distinct.imag]), points[trusted])
+    kinds, fixed, before, after = (each[back] for each in slips)
     believable = (after < before / 3) & (near_town(fixed) | (after < _LEAST_GAP_KM))
     fits = believable & (after < max(4 * half, least))
     # A second region is no slip. It takes nearly all of it mirroring the first to say otherwise.

@@ -26,34 +26,49 @@ _NUMERIC_CELL = re.compile(rf"[\s(]*({_FRACTION})(?:[,;\s]+({_FRACTION}))?[\s)]*
 _CHUNK_ROWS, _MARGIN_ROWS, _SAMPLE_CHARACTERS = 2_000, 100, 200_000
 
 
-def read_delimited(text: str) -> Table:
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if not text.endswith("\n"):
-        text += "\n"
-    declared = _DECLARED.match(text)
+def read_delimited(text: str | bytes) -> Table:
+    """Bytes must be UTF-8. The work is done on those, since a string may take twice the room."""
+    data = text if isinstance(text, bytes) else text.encode()
+    del text
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not data.endswith(b"\n"):
+        data += b"\n"
+    declared = _DECLARED.match(_top(data))
     if declared and declared[1] != '"':
-        text, delimiter, first_row = text[declared.end() :], declared[1], 2
+        data, delimiter, first_row = data[len(declared[0].encode()) :], declared[1], 2
     else:
-        delimiter, first_row = _find_delimiter(text), 1
-    lines = text.count("\n")
-    if '"' not in text or lines > 5 * limits.MAX_ROWS:
+        delimiter, first_row = _find_delimiter(_top(data)), 1
+    lines = data.count(b"\n")
+    if b'"' not in data or lines > 5 * limits.MAX_ROWS:
         limits.check_shape(lines)
-    cells, widths = _split_regular(text, delimiter, lines) or _split_ragged(text, delimiter)
-    if '="' in text:
-        # ="01234" is how exports stop Excel from dropping leading zeros.
-        cells = cells.apply(lambda column: column.str.replace(r'^="(.*)"$', r"\1", regex=True))
-    if re.search("'[-=+@]", text):
-        # And an apostrophe is how they, ours included, stop it from running text as a formula.
-        cells = cells.apply(lambda column: column.str.replace("^'([-=+@])", r"\1", regex=True))
+    cells, widths = _split_regular(data, delimiter, lines) or _split_ragged(
+        data.decode(), delimiter
+    )
+    for at, column in cells.items():
+        cells[at] = _unguarded(column)
     separated = f" separated by {_DELIMITERS[delimiter]}" if delimiter in _DELIMITERS else ""
     rows = np.arange(len(cells)) + first_row
     return Table(cells, rows, f"text{separated}", delimiter=delimiter, widths=widths)
 
 
+def _top(data: bytes) -> str:
+    return data[:_SAMPLE_CHARACTERS].decode(errors="ignore")
+
+
+def _unguarded(cells: "pd.Series[str]") -> "pd.Series[str]":
+    if cells.str.startswith('="').any():
+        # ="01234" is how exports stop Excel from dropping leading zeros.
+        cells = cells.str.replace(r'^="(.*)"$', r"\1", regex=True)
+    if (guarded := cells.str.startswith("'")).any() and cells[guarded].str.match("'[-=+@]").any():
+        # And an apostrophe is how they, ours included, stop it from running text as a formula.
+        cells = cells.str.replace("^'([-=+@])", r"\1", regex=True)
+    return cells
+
+
 def _find_delimiter(text: str) -> str:
     """The delimiter that fits a header, else leaves numbers whole, else gives regular rows."""
-    lines = [line for line in text[:_SAMPLE_CHARACTERS].split("\n")[:300] if line.strip()]
+    lines = [line for line in text.split("\n")[:300] if line.strip()]
     scores = {mark: score for mark in _DELIMITERS if (score := _score(lines, mark))}
     if not scores:
         spaced = _score(lines, " ")
@@ -94,11 +109,11 @@ def _whole_numbers(record: list[str]) -> int:
     return sum(match.lastindex or 0 for match in matches if match)
 
 
-def _split_regular(text: str, delimiter: str, lines: int) -> tuple[pd.DataFrame, Ints] | None:
+def _split_regular(data: bytes, delimiter: str, lines: int) -> tuple[pd.DataFrame, Ints] | None:
     """The quick way, for sound quoting and equally many cells in all but a few rows."""
     if not lines or delimiter == " " or not delimiter.isascii():
         return None
-    top = text[:_SAMPLE_CHARACTERS].split("\n")[:_MARGIN_ROWS]
+    top = _top(data).split("\n")[:_MARGIN_ROWS]
     width = max(1, *(len(_split_line(line, delimiter)) for line in top))
     limits.check_shape(0, width)
     if lines * width > limits.MAX_CELLS:
@@ -114,7 +129,7 @@ def _split_regular(text: str, delimiter: str, lines: int) -> tuple[pd.DataFrame,
 
     try:
         table = arrow_csv.read_csv(
-            pa.BufferReader(text.encode()),
+            pa.BufferReader(data),
             arrow_csv.ReadOptions(column_names=names, use_threads=False),
             arrow_csv.ParseOptions(
                 delimiter=delimiter,
@@ -135,7 +150,9 @@ def _split_regular(text: str, delimiter: str, lines: int) -> tuple[pd.DataFrame,
 
 def _may_hide_rows(table: pa.Table, delimiter: str) -> bool:
     """Whether a cell of several lines has enough delimiters to be a row swallowed by a quote."""
-    for column in table.columns:
+    for column in (chunk for each in table.columns for chunk in each.chunks):
+        if not (np.frombuffer(column.buffers()[2] or b"", np.uint8) == ord("\n")).any():
+            continue
         cells = column.filter(compute.match_substring(column, "\n"))
         if (
             compute.max(compute.count_substring(cells, delimiter)).as_py() or 0

@@ -1,11 +1,14 @@
 """Tell a file's format from its content, never its name, and hand it to that format's reader."""
 
+import codecs
 import os
 import re
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from kcenter_core.errors import InputError
 from kcenter_core.reading import limits
@@ -23,6 +26,7 @@ from kcenter_core.reading.table import Table
 Source = str | os.PathLike[str] | bytes | pd.DataFrame
 
 _ZIP, _GZIP, _OLD_EXCEL, _SQLITE = b"PK\3\4", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"SQLite format 3\0"
+_LARGE_BYTES = 2**20
 _PACKED = {".csv", ".tsv", ".txt", ".geojson", ".json", ".kml", ".gpkg", ".xlsx", ".xls", ".ods"}
 _JSON = re.compile(r'(//.*\n)?[\s\x1e]*(\{\s*["}]|\[\s*[{\]]|\[\s*\[)')
 _XML = re.compile(r"\s*<(\?xml|!|(\w+:)?kml\b|html\b|table\b|OGRVRT|Document\b|gpx\b)", re.I)
@@ -136,9 +140,26 @@ def _open(data: bytes, encoding: str | None, outer: Archive | None = None) -> li
         raise InputError("A shapefile has several parts. Zip the .shp, .shx, .dbf and .prj files.")
     if data.startswith(b"%PDF"):
         raise InputError("This is a PDF. Copy its table into a spreadsheet, and read that.")
+    if len(data) > _LARGE_BYTES and encoding is None and _is_plain_table(data):
+        return [read_delimited(data.replace(codecs.BOM_UTF8, b""))]
     declared = _XML_ENCODING.match(data)
     text, warnings = decode(data, encoding or (declared[1].decode() if declared else None))
     return [replace(table, warnings=warnings + table.warnings) for table in _of_text(text)]
+
+
+def _is_plain_table(data: bytes) -> bool:
+    """Sound UTF-8 that opens as no other format does, and so needs no decoding."""
+    top = data[:100_000].decode(errors="ignore").lstrip("\ufeff")
+    if top.isspace() or _JSON.match(top) or _XML.match(top) or top.startswith("```"):
+        return False
+    if b"\0" in data or data.endswith(b"\x1a"):
+        return False
+    offsets = pa.py_buffer(np.array([0, len(data)], dtype=np.int64))
+    try:
+        pa.LargeStringArray.from_buffers(1, offsets, pa.py_buffer(data)).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
 
 
 def _of_text(text: str) -> list[Table]:
