@@ -26,6 +26,11 @@ class Options(NamedTuple):
     within: Floats
 
 
+def nearest_is_cheapest(instance: Instance) -> bool:
+    by_trip = instance.promise is None or instance.promise.trips is None
+    return by_trip and instance.surcharge is None
+
+
 def surcharges_at(instance: Instance, places: Solution) -> Floats:
     surcharge = instance.surcharge
     if surcharge is None:

@@ -18,15 +18,15 @@ from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median.aggregation import spread_of_sites
-from kcenter_core.solvers.median.pairs import opening_of
+from kcenter_core.solvers.median.pair_program import pairings_of
 from kcenter_core.solvers.median.relocation import moved
 from kcenter_core.solvers.promise.feasibility import covering
 from kcenter_core.solvers.promise.parameters import PROMISE
-from kcenter_core.solvers.promise.program import Pairings
 from kcenter_core.solvers.promise.refusal import Advice, PromiseError, limit_kept, refusal
 from kcenter_core.solvers.promise.search import solve_with_promise
 from kcenter_core.solvers.promise.within_capacity import Fitted, keeping_share, keeps
 from kcenter_core.solvers.shared.nearby import spots_around, usual_reach
+from kcenter_core.solvers.shared.pairings import Pairings
 from kcenter_core.solvers.space import MEAN
 
 _POOL_SITES = 300
@@ -61,8 +61,8 @@ def _without_capacities(instance: Instance, k: int, run: Run) -> Solution:
     loose, promise = replace(run, control=control, effort=run.effort / 3), instance.promise
     start = solve_with_promise(replace(instance, capacity=None), k, loose, prove=False)
     # A split store can be partly within the limit, which that search does not allow for.
-    holds = promise is None or promise.for_all or not instance.split or instance.surcharge is None
-    holds = holds and not (instance.split and promise and promise.trips is not None)
+    by_share = instance.split and promise is not None and not promise.for_all
+    holds = not by_share or effective.nearest_is_cheapest(instance)
     return replace(start, dragoon_value=None, lower_bound=start.lower_bound if holds else 0.0)
 
 
@@ -111,16 +111,10 @@ def _on_sites(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
 
 def _pairings(instance: Instance, sites: Ints) -> Pairings:
     assert instance.capacity is not None and instance.fixed_capacity is not None
-    places, kept = Solution.on(instance, sites), len(instance.fixed)
     room = np.concatenate([instance.fixed_capacity, instance.capacity[sites]])
-    return Pairings(
-        *effective.tables(instance, places),
-        weight=instance.space.weight,
-        excess=0.0 if instance.promise is None else instance.promise.excess,
-        kept=kept,
-        opening=np.concatenate([np.zeros(kept), opening_of(instance, places)]),
-        room=room * (1 + 1e-10) / instance.demand.sum(),
-        split=instance.split,
+    room = room * (1 + 1e-10) / instance.demand.sum()
+    return pairings_of(instance, Solution.on(instance, sites))._replace(
+        room=room, split=instance.split
     )
 
 

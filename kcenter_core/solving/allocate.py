@@ -14,8 +14,8 @@ from kcenter_core.model.travel import Assignment, Warehouses, joined
 from kcenter_core.solvers.capacity.assign import assign_within_capacity
 from kcenter_core.solvers.instance import Promise
 from kcenter_core.solvers.promise.knapsack import released
-from kcenter_core.solvers.promise.program import Pairings
 from kcenter_core.solvers.promise.within_capacity import Fitted, keeping_share
+from kcenter_core.solvers.shared.pairings import Pairings
 from kcenter_core.solving import money
 from kcenter_core.solving.measure import measure
 from kcenter_core.travel.pricing import unit_costs

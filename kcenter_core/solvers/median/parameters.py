@@ -57,11 +57,17 @@ class MedianParameters(NamedTuple):
     overshoot: float = 1.8
 
     quick_program_rows: int = 5000
-    constrained_program_rows: int = 20_000
     quick_program_nodes: int = 20
     largest_program_rows: float = 2e6
-    """The integer program of the default search, the same where pairs are forbidden or
-    penalised, and that of `exact`."""
+    """The integer program of the default search, and that of `exact`."""
+    small_instance: int = 400
+    share_pairs: int = 12_000
+    wide_gap: float = 0.015
+    wide_gap_pairs: int = 60_000
+    last_program_nodes: int = 200
+    """With forbidden or penalised pairs the multipliers leave a wider gap. So with up to that many
+    stores the default search ends with a larger program. For a promised share, one of more than
+    `share_pairs` runs only until the gap is no longer wide."""
 
     most_stores: int = 6000
     most_stores_for_coverage: int = 25_000

@@ -9,6 +9,7 @@ from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median.aggregation import aggregated
 from kcenter_core.solvers.median.disaggregation import bound_for_all, fitted
 from kcenter_core.solvers.median.free_coverage import cells_as_sites, well_inside
+from kcenter_core.solvers.median.pair_program import default_pairs
 from kcenter_core.solvers.median.pairs import total_of
 from kcenter_core.solvers.median.parameters import MEDIAN
 from kcenter_core.solvers.median.search import MedianSearch
@@ -49,6 +50,9 @@ def solve_p_median(
     search = MedianSearch(instance, starts, run)
     search.bound = bound
     spend(search, instance, run, budget)
+    if search.by_pairs and not prove and _goes_on(search, run, 1.0):
+        most_pairs = default_pairs(instance, 1 - search.bound / search.value, run.effort)
+        search.prove(most_pairs, MEDIAN.last_program_nodes)
     notes = _until_proof(search, run, budget / MEDIAN.rounds) if prove else ()
     _goes_on(search, run, 1.0)
     return replace(search.best, lower_bound=min(search.bound, search.value), notes=notes)
@@ -82,8 +86,7 @@ def spend(
         min(budget / MEDIAN.rounds, MEDIAN.first_round + MEDIAN.first_round_per_pair * pairs),
         math.inf,
     )
-    rows = MEDIAN.constrained_program_rows if instance.exposed.any() else MEDIAN.quick_program_rows
-    rows = int(rows * min(4.0, run.effort)) if programs else 0
+    rows = MEDIAN.quick_program_rows * min(4.0, run.effort) if programs else 0
     while search.work < budget - size / 2 and _goes_on(search, run, search.work / budget):
         search.round(size)
         size, gap = min(budget / MEDIAN.rounds, 2 * size), search.value - search.bound

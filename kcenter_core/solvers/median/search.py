@@ -4,6 +4,8 @@ A pool holds the places in play. The multipliers show which of them are promisin
 outside it should join, and how far the best plan can be from the optimum.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -16,6 +18,7 @@ from kcenter_core.solvers.median import pool as pools
 from kcenter_core.solvers.median.aggregation import spread_of_sites
 from kcenter_core.solvers.median.breakout import breakout
 from kcenter_core.solvers.median.lagrangian import Ascent, volume_ascent
+from kcenter_core.solvers.median.pair_program import solve_by_pairs
 from kcenter_core.solvers.median.pairs import Pairs, cheaper_than, gains, pairs_within, total_of
 from kcenter_core.solvers.median.parameters import MEDIAN
 from kcenter_core.solvers.median.pricing import price_places
@@ -40,6 +43,8 @@ class MedianSearch:
         """The last round's pool, the most promising place first."""
         self._instance, self._control, self._k = instance, run.control, len(self.best.spots)
         self._constrained = bool(instance.exposed.any())
+        self.by_pairs = self._constrained and instance.space.objective == MEAN
+        """Which form of the integer program suits."""
         self._finder = ReachFinder(instance)
         self._rng = [new_rng(run.seed, number) for number in range(2)]
         self._ascent: Ascent | None = None
@@ -96,8 +101,10 @@ class MedianSearch:
         """Try the integer program. Returns whether it was small enough to run."""
         if self.multipliers is None or self.gained is None or self.best.sites is None:
             return False
-        outcome = solve_program(
-            self._finder,
+        solve = partial(solve_program, self._finder)
+        if self.by_pairs:
+            solve = partial(solve_by_pairs, self._instance)
+        outcome = solve(
             self.best.sites,
             self.value,
             self.multipliers,

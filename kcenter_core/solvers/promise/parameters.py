@@ -16,11 +16,12 @@ class PromiseParameters(NamedTuple):
     tabu_tenure: int = 8
     tabu_pressure: float = 1.15
     """Each step, the weight on a broken promise grows or shrinks by this factor."""
-    program_pairs: int = 25_000
+    judged_swaps: int = 30
+    """In each round of the last descent."""
     capacity_program_pairs: int = 6000
     largest_program_pairs: int = 2_000_000
     program_nodes: int = 200
-    """The integer program of the default search, the same with capacities, and that of `exact`."""
+    """The integer program with capacities: of the default search, and of `exact`."""
     knapsack_items: int = 400
     knapsack_nodes: int = 2000
     """The stores nearest to the greedy choice's margin are settled by an integer program."""

@@ -15,19 +15,24 @@ from kcenter_core.solvers import effective
 from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.median.pair_program import (
+    LARGEST_TABLE,
+    default_pairs,
+    pairings_of,
+    solve_by_pairs,
+)
 from kcenter_core.solvers.median.pairs import opening_of
+from kcenter_core.solvers.median.parameters import MEDIAN
 from kcenter_core.solvers.median.pool import made_distinct, merged, some_of
 from kcenter_core.solvers.median.relocation import relocated
 from kcenter_core.solvers.median.rounds import NO_PROOF, spend
 from kcenter_core.solvers.median.search import MedianSearch
 from kcenter_core.solvers.promise.knapsack import released
 from kcenter_core.solvers.promise.parameters import PROMISE
-from kcenter_core.solvers.promise.program import Pairings, solve_pairings
-from kcenter_core.solvers.promise.tabu import tabu_search
+from kcenter_core.solvers.promise.tabu import hopeful_swaps, tabu_search
+from kcenter_core.solvers.shared.pairings import Pairings
 from kcenter_core.solvers.shared.rng import new_rng
 from kcenter_core.solvers.uncapacitated import distinct, dragoon_plan
-
-_LARGEST_TABLE = 2e7
 
 
 class Judged(NamedTuple):
@@ -61,8 +66,9 @@ def solve_with_share(instance: Instance, feasible: Solution, run: Run, *, prove:
         search.oscillate(PROMISE.tabu_share * budget)
     notes: tuple[str, ...] = ()
     if search.goes_on(0.8):
-        search.prove(PROMISE.program_pairs * min(4.0, run.effort), PROMISE.program_nodes)
-    if prove and search.goes_on(0.9) and not search.prove(PROMISE.largest_program_pairs, None):
+        gap = 1 - search.bound / search.best.value
+        search.prove(default_pairs(instance, gap, run.effort), MEDIAN.last_program_nodes)
+    if prove and search.goes_on(0.9) and not search.prove(MEDIAN.largest_program_rows, None):
         while search.goes_on(0.9) and math.isfinite(run.control.seconds_left):
             search.relax(search.next_penalty(), budget)
             search.oscillate(budget)
@@ -79,7 +85,6 @@ class _ShareSearch:
         assert instance.promise is not None
         self._instance, self._run, self._k = instance, run, len(feasible.spots)
         self._weight, self._excess = instance.space.weight, instance.promise.excess
-        self._nearest_is_cheapest = instance.surcharge is None and instance.promise.trips is None
         self._rng = [new_rng(run.seed, 2 + number) for number in range(2)]
         self.best, self.bound = self.judge(feasible), 0.0
         self._seen = {feasible.spots.tobytes(): self.best}
@@ -153,12 +158,6 @@ class _ShareSearch:
             )
         return high
 
-    def _pairings(self, places: Solution) -> Pairings:
-        kept = len(self._instance.fixed)
-        opening = np.concatenate([np.zeros(kept), opening_of(self._instance, places)])
-        tables = effective.tables(self._instance, places)
-        return Pairings(*tables, self._weight, self._excess, kept, opening)
-
     def oscillate(self, budget: float) -> None:
         """Tabu search among the promising places, from the best plan and the relaxation's."""
         assert self._relaxed is not None
@@ -166,9 +165,9 @@ class _ShareSearch:
         count = min(len(search.promising.spots), PROMISE.tabu_entries // instance.store_count)
         starts = [self.best.solution, search.best]
         pool = merged(*starts, some_of(search.promising, np.arange(count)))[0]
-        if len(pool.spots) <= k or len(pool.spots) * instance.store_count > _LARGEST_TABLE:
+        if len(pool.spots) <= k or len(pool.spots) * instance.store_count > LARGEST_TABLE:
             return
-        pairings, penalty = self._pairings(pool), max(penalty, self.next_penalty())
+        pairings, penalty = pairings_of(instance, pool), max(penalty, self.next_penalty())
         kept, pressure = pairings.kept, penalty or self.best.value
         each = estimate.swap_neighbourhood(*pairings.costs.shape)
         steps = min(int(budget / each / 2), 10 * len(pool.spots)) + 2
@@ -189,38 +188,35 @@ class _ShareSearch:
                 holding = effective.penalised(instance, penalty)
                 moved = relocated(holding, solution.spots, budget / 20, self._run.control)
                 self.offer(Solution(moved))
+        if not instance.free and not effective.nearest_is_cheapest(instance):
+            self._descend(pool, pairings, penalty)
 
-    def prove(self, most_pairs: float, node_limit: int | None) -> bool:
-        """The integer program on what reduced costs leave. Returns whether it was small enough.
+    def _descend(self, pool: Solution, pairings: Pairings, penalty: float) -> None:
+        """Swaps judged with the knapsack, for which the tabu search had only a penalty."""
+        kept, before = pairings.kept, math.inf
+        while self.best.value < before and not self._run.control.expired:
+            before, own = self.best.value, merged(self.best.solution, pool)[1]
+            rows = np.concatenate([np.arange(kept), kept + own])
+            for plan in hopeful_swaps(pairings, rows, penalty, before)[: PROMISE.judged_swaps]:
+                self.offer(some_of(pool, plan[kept:] - kept))
 
-        A plan costs at least the relaxation's bound, plus the gain that its sites forgo, plus what
-        its stores pay above their multipliers.
-        """
+    def prove(self, most_rows: float, node_limit: int | None) -> bool:
+        """Try the integer program. Returns whether it was small enough to run."""
         assert self._relaxed is not None
-        instance, k, (_, penalty, search) = self._instance, self._k, self._relaxed
-        multipliers, gained, best = search.multipliers, search.gained, self.best.solution.sites
-        if multipliers is None or gained is None or best is None:
+        (_, penalty, search), best = self._relaxed, self.best.solution.sites
+        if search.multipliers is None or search.gained is None or best is None:
             return False
-        top = np.sort(gained)[-k:]
-        bound = float(multipliers.sum() - top.sum()) - penalty * self._excess
-        gap = max(0.0, self.best.value - bound) + 1e-9 * self.best.value
-        forgone = np.maximum(0.0, top[0] - gained)
-        sites = np.union1d(np.flatnonzero(forgone <= gap), best)
-        if len(sites) * instance.store_count > min(_LARGEST_TABLE, 100 * most_pairs):
-            return False
-        pairings = self._pairings(Solution.on(instance, sites))
-        kept, costs = pairings.kept, pairings.costs
-        finite = np.where(np.isinf(costs), 0.0, costs)
-        above = self._weight * (finite + penalty * pairings.beyond) - multipliers
-        costs[above > gap - np.concatenate([np.zeros(kept), forgone[sites]])[:, None]] = np.inf
-        start = np.concatenate([np.arange(kept), kept + np.searchsorted(sites, best)])
-        if np.isfinite(costs).sum() > most_pairs:
-            return False
-        answer = solve_pairings(
-            pairings, k, self._run.control,
-            node_limit=node_limit, start=start, whole_stores=not self._nearest_is_cheapest,
-        )  # fmt: skip
-        self.bound = max(self.bound, min(answer.bound, self.best.value))
-        if answer.rows is not None:
-            self.offer(Solution.on(instance, sites[answer.rows[kept:] - kept]))
-        return True
+        outcome = solve_by_pairs(
+            effective.penalised(self._instance, penalty),
+            best,
+            self.best.value,
+            search.multipliers,
+            search.gained,
+            most_rows=most_rows,
+            node_limit=node_limit,
+            control=self._run.control,
+        )
+        if outcome is not None:
+            self.bound = max(self.bound, outcome[1])
+            self.offer(Solution.on(self._instance, outcome[0]))
+        return outcome is not None

@@ -11,7 +11,7 @@ import numpy as np
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import inner, kernel, whole
 from kcenter_core.solvers.promise.parameters import PROMISE
-from kcenter_core.solvers.promise.program import Pairings
+from kcenter_core.solvers.shared.pairings import Pairings
 from kcenter_core.solvers.shared.rng import below
 from kcenter_core.solvers.shared.two_nearest import TwoNearest, forget, offer, unserved
 
@@ -41,6 +41,29 @@ def tabu_search(
     room = np.zeros(len(terms), np.int64), np.empty((2, len(start))), np.empty((2, terms.shape[1]))
     _search(table, start.copy(), best, near, *room, pressure, rng, steps)
     return best
+
+
+def hopeful_swaps(pairings: Pairings, rows: Ints, penalty: float, value: float) -> list[Ints]:
+    """The plans one swap away that can keep the share and may cost less than `value`, best first.
+
+    A plan's total under any penalty, less that on the excess, is a lower bound on its cost.
+    """
+    costs, weight, kept = pairings.costs, pairings.weight, pairings.kept
+    cheapest = np.minimum(costs, 1e200)
+    within, found = np.where(pairings.beyond, 1e300, cheapest), []
+    for slot in range(kept, len(rows)):
+        rest = np.delete(rows, slot)
+        anyhow = np.minimum(cheapest, cheapest[rest].min(axis=0, initial=1e200))
+        keeping = np.minimum(within, within[rest].min(axis=0, initial=1e300))
+        totals = [
+            np.minimum(keeping, anyhow + each) @ weight - each * pairings.excess
+            for each in penalty * np.array([0.25, 0.5, 1.0, 2.0, 4.0])
+        ]
+        least = np.max(totals, axis=0) + pairings.opening + pairings.opening[rest].sum()
+        least[rows] = np.inf
+        hopeful = (least < value) & ((keeping >= 1e200) @ weight <= pairings.excess)
+        found += [(least[row], np.insert(rest, slot, row)) for row in np.flatnonzero(hopeful)]
+    return [plan for _, plan in sorted(found, key=lambda entry: entry[0])]
 
 
 @inner

@@ -11,7 +11,7 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError
 from kcenter_core.solvers.promise.parameters import PROMISE
-from kcenter_core.solvers.promise.program import Answer, Pairings, solve_pairings
+from kcenter_core.solvers.shared.pairings import Answer, Pairings, solve_pairings
 
 
 class Fitted(NamedTuple):

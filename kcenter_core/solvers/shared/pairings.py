@@ -11,6 +11,15 @@ from kcenter_core.solvers.shared.mip import Program, run_program
 
 _TYPICAL = 1e6
 """Costs and shares are scaled to about this, which puts the solver's tolerances far below ours."""
+_WITH_A_GOOD_START = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+}
+"""HiGHS would spend most of its time looking for a plan as good, and on strong branching."""
 
 
 class Pairings(NamedTuple):
@@ -67,13 +76,16 @@ def solve_pairings(
     node_limit: int | None,
     start: Ints | None = None,
     whole_stores: bool = True,
+    gap: float = 0.0,
 ) -> Answer:
     """Open k more. Without `whole_stores` the best shares must be whole of their own accord."""
     costs, beyond, weight, excess, kept, opening, room, split = pairings
     place, store = np.nonzero(np.isfinite(costs))
     (m, n), count = costs.shape, len(place)
+    if not np.isfinite(costs.min(axis=0)).all():
+        return Answer(None, None, np.inf)
     terms, each, ones = weight[store] * costs[place, store], np.arange(count), np.ones(count)
-    scale = _TYPICAL / (float(weight @ costs.min(axis=0).clip(max=1e300)) + terms.mean() or 1.0)
+    scale = _TYPICAL / (float(weight @ costs.min(axis=0)) + terms.mean() or 1.0)
 
     def on_pairs(values: Floats, rows: Ints, height: int) -> Any:
         return sparse.coo_matrix((values, (rows, each)), (height, count))
@@ -102,7 +114,10 @@ def solve_pairings(
         integer=np.concatenate([np.ones(m, np.bool_), whole]),
     )
     opened = None if start is None else np.isin(np.arange(m), start).astype(np.float64)
-    outcome = run_program(program, control, start=opened, node_limit=node_limit)
+    options = {} if start is None else _WITH_A_GOOD_START
+    outcome = run_program(
+        program, control, start=opened, node_limit=node_limit, gap=gap, options=options
+    )
     if outcome.x is None:
         return Answer(None, None, outcome.bound / scale)
     rows, shares = np.flatnonzero(outcome.x[:m] > 0.5), np.zeros((m, n))

@@ -1,0 +1,90 @@
+"""Closes the gap with a variable for each pair, where pairs are forbidden or penalised.
+
+With so few pairs left this is quicker than the form by levels, and it can hold a promised share.
+"""
+
+import math
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.control import Control
+from kcenter_core.solvers import effective
+from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.median.lagrangian import bound_of
+from kcenter_core.solvers.median.pairs import opening_of
+from kcenter_core.solvers.median.parameters import MEDIAN
+from kcenter_core.solvers.shared.pairings import Pairings, solve_pairings
+
+LARGEST_TABLE = 2e7
+
+
+def pairings_of(instance: Instance, places: Solution) -> Pairings:
+    """Of the fixed warehouses and then the places, in costs before any penalty."""
+    kept = len(instance.fixed)
+    opening = np.concatenate([np.zeros(kept), opening_of(instance, places)])
+    excess = 0.0 if instance.promise is None else instance.promise.excess
+    return Pairings(
+        *effective.tables(instance, places), instance.space.weight, excess, kept, opening
+    )
+
+
+def default_pairs(instance: Instance, gap: float, effort: float) -> float:
+    """The largest program that the default search ends with, when that share is still unproven."""
+    most = MEDIAN.quick_program_rows
+    if instance.store_count <= MEDIAN.small_instance:
+        # A promised share makes for far more branching than forbidden pairs do.
+        slow = 0 < instance.penalty < math.inf
+        most = MEDIAN.share_pairs if slow and gap <= MEDIAN.wide_gap else MEDIAN.wide_gap_pairs
+    return most * min(4.0, effort)
+
+
+def solve_by_pairs(
+    instance: Instance,
+    best: Ints,
+    value: float,
+    multipliers: Floats,
+    gained: Floats,
+    *,
+    most_rows: float,
+    node_limit: int | None,
+    control: Control,
+) -> tuple[Ints, float] | None:
+    """As `solve_program`, for the mean. With a finite penalty, the share is kept as a constraint.
+
+    A plan costs at least the multipliers' bound, plus the gain that its sites forgo, plus what its
+    stores pay above their multipliers.
+    """
+    k, promise, forbidding = len(best), instance.promise, math.isinf(instance.penalty)
+    penalty = 0.0 if forbidding else instance.penalty
+    bound = bound_of(multipliers, gained, k) - (
+        0.0 if promise is None else penalty * promise.excess
+    )
+    gap = max(0.0, value - bound) + 1e-9 * value
+    forgone = np.maximum(0.0, np.partition(gained, -k)[-k] - gained)
+    sites = np.union1d(np.flatnonzero(forgone <= gap), best)
+    if len(sites) * instance.store_count > min(LARGEST_TABLE, 300 * most_rows):
+        return None
+    pairings = pairings_of(instance, Solution.on(instance, sites))
+    kept, costs = pairings.kept, pairings.costs
+    finite = np.where(np.isinf(costs), 0.0, costs)
+    above = pairings.weight * (finite + penalty * pairings.beyond) - multipliers
+    costs[above > gap - np.concatenate([np.zeros(kept), forgone[sites]])[:, None]] = np.inf
+    costs[pairings.beyond & forbidding] = np.inf
+    if (count := np.isfinite(costs).sum()) > most_rows:
+        return None
+    slow = node_limit is not None and penalty > 0 and count > MEDIAN.share_pairs
+    start = np.concatenate([np.arange(kept), kept + np.searchsorted(sites, best)])
+    by_trip = effective.nearest_is_cheapest(instance)
+    answer = solve_pairings(
+        pairings,
+        k,
+        control,
+        node_limit=node_limit,
+        start=start,
+        whole_stores=not by_trip,
+        gap=MEDIAN.wide_gap if slow else 0.0,
+    )
+    found = best if answer.rows is None else sites[answer.rows[kept:] - kept]
+    return found, min(value, answer.bound)
