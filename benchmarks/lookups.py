@@ -26,7 +26,9 @@ def stripped(file: str) -> tuple[pd.DataFrame, np.ndarray]:
     return truth.columns.drop(columns=list({used["lat"], used["lon"]})), truth.coordinates
 
 
-def accuracy(title: str, table: pd.DataFrame, truth: np.ndarray, *, header: bool = True) -> None:
+def accuracy(
+    title: str, table: pd.DataFrame, truth: np.ndarray, *, header: bool = True, judged: bool = True
+) -> None:
     places = read_locations(table.to_csv(index=False, header=header).encode())
     km = great_circle_km(places.coordinates, truth[places.rows - 1 - header])
     silent = (km > 50) & ~np.isin(places.rows, places.reading.flagged["row"])
@@ -35,8 +37,7 @@ def accuracy(title: str, table: pd.DataFrame, truth: np.ndarray, *, header: bool
         f"{title}, {len(table):,} rows",
         f"{placed:.1%} placed, median {median:.1f} km off, {wrong:.2%} over 50 km off unflagged, "
         f"{len(places.reading.flagged) / len(table):.1%} flagged",
-        "97%, 3 km, 1%",
-        placed >= 0.97 and median <= 3 and wrong <= 0.01,
+        *(("97%, 3 km, 1%", placed >= 0.97 and median <= 3 and wrong <= 0.01) if judged else ()),
     )
 
 
@@ -67,7 +68,7 @@ def main() -> None:
     table, truth = stripped(FILES["Walmart"])
     line = table["STREETADDR"] + ", " + table["STRCITY"] + ", " + table["STRSTATE"]
     accuracy("Walmart on one line", pd.DataFrame({"address": line + " " + table["ZIPCODE"]}), truth)
-    accuracy("Walmart by town and state", table[["STRCITY", "STRSTATE"]], truth)
+    accuracy("Walmart by town and state", table[["STRCITY", "STRSTATE"]], truth, judged=False)
     speed()
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 import zlib
+from functools import lru_cache
 
 _LETTERS = str.maketrans(
     {"ß": "ss", "ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "þ": "th"}
@@ -20,6 +21,7 @@ def words_of(name: str) -> list[str]:
     return [_SHORT.get(word, word) for word in _NO_WORD.split(plain) if word]
 
 
+@lru_cache(50_000)
 def key_of(name: str) -> str:
     """The same for "Saint-Étienne" and "ST ETIENNE", and for "La Salle" and "LaSalle"."""
     return "".join(words_of(name))
@@ -30,6 +32,7 @@ def short_key(key: str) -> int:
     return zlib.crc32(key.encode()) & 0xFFFF
 
 
+@lru_cache(1_000)
 def postcode_key(country: str, text: str) -> str:
     """The part of a postcode that the gazetteer knows, without spaces, dashes or leading zeros."""
     code = re.sub(r"\.0+$", "", text.strip().upper())

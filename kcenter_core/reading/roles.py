@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kcenter_core.arrays import Ints
+from kcenter_core.errors import InputError
 from kcenter_core.reading import addresses, meanings
 from kcenter_core.reading.choices import SITE_AMOUNTS, Choices
 from kcenter_core.reading.combining.keys import likely_keys
 from kcenter_core.reading.combining.siblings import positions_for
 from kcenter_core.reading.coordinates.choose import has_coordinates
 from kcenter_core.reading.headers import says
-from kcenter_core.reading.sheets import readable
+from kcenter_core.reading.layout import with_header
 from kcenter_core.reading.table import Table
 from kcenter_core.reading.trips.finding import looks_like_trips, may_cover
 
@@ -103,8 +104,11 @@ def parts_of(files: dict[str, list[Table]]) -> list[Part]:
         for sheet in sheets:
             name = sheet.name if len(sheets) > 1 else file
             name = f"{file}, {name}" if len(sheets) > 1 and len(files) > 1 else name
-            table = next((replace(each, name=name) for each in readable([sheet])), None)
-            parts.append(Part(file, sheet, table))
+            try:
+                table = replace(with_header(sheet, None), name=name)
+                parts.append(Part(file, sheet, table if len(table.rows) else None))
+            except InputError as fault:
+                parts.append(Part(file, sheet, None, remark=str(fault)))
     guess = _Guess([part for part in parts if not part.sheet.aside] or parts)
     return [replace(it, role=guess.role_of(it), remark=guess.remark_on(it)) for it in parts]
 
@@ -157,7 +161,7 @@ class _Guess:
             return f"It has {'trips' if part in self._trips else 'places'} too."
         if "demand" not in self._held and says(part.sheet.name or part.file, f"^({_OF_DEMAND})$"):
             return "No column of numbers in it could be tied to the stores as their demand."
-        return ""
+        return part.remark
 
     def _named_role(self, part: Part) -> str | None:
         table = self._tables[part]

@@ -47,6 +47,8 @@ class Company:
     """For each role, what its list or table was last made from."""
     handed: set[str] = field(default_factory=set)
     """The settings that these files switched on, which go off with them."""
+    asked: tuple[object, ...] = ()
+    """What those settings were made for. While it holds, the planner's changes to them stand."""
     is_changed: bool = False
 
     def having(self, role: str) -> list[Part]:
@@ -79,16 +81,21 @@ def take_in() -> None:
         return
     earlier = {name: each for name, each in held.sheets.items() if name not in sheets}
     parts = roles.parts_of(earlier | sheets)
-    if earlier and not (len(earlier) < len(held.sheets) or _goes_with(parts, set(sheets))):
-        earlier, parts = {}, roles.parts_of(sheets)
+    is_update = len(earlier) < len(held.sheets)
+    if earlier and not is_update and not _goes_with(parts, alone := roles.parts_of(sheets)):
+        earlier, parts = {}, alone
+    held.asked = ()
     held.files = {name: (held.files | arrived)[name] for name in earlier | sheets}
     held.sheets = earlier | sheets
     _adopt(parts)
 
 
-def _goes_with(parts: list[Part], new: set[str]) -> bool:
-    own = {part.role for part in parts if part.file in new}
-    return "stores" not in own and own != {"ignore"}
+def _goes_with(together: list[Part], alone: list[Part]) -> bool:
+    """Whether the new sheets have a use beside the earlier stores, and bring none of their own."""
+    role_of = {part.sheet: part.role for part in together}
+    uses = {role_of[part.sheet] for part in alone}
+    rivals = [part for part in alone if part.role == "stores" and role_of[part.sheet] == "ignore"]
+    return not rivals and "stores" not in uses and uses != {"ignore"}
 
 
 def remove(filename: str) -> None:

@@ -25,7 +25,7 @@ def hand_over() -> None:
     held, current = company(), state.session()
     wanted: dict[str, object] = {}
     for role, switch in _SWITCHES.items():
-        if held.having(role):
+        if held.having(role) and upload_for(role).data is not None:
             upload, wanted[switch] = upload_for(role), True
             upload.taken = upload.places if upload.error is None else None
             setattr(current, role, upload.taken)
@@ -39,11 +39,16 @@ def hand_over() -> None:
         current.travel = TravelChoice()
     if table is not None and table.unit in LANE_UNITS:
         wanted["objective"] = COST.name
+    lists = (upload_for(role) for role in _SWITCHES if held.having(role))
+    asked = (wanted, table, [(len(it.taken or ()), it.used) for it in lists])
+    held.is_changed, is_known, held.asked = False, asked == held.asked, asked
+    if is_known:
+        return
     for key in held.handed - wanted.keys():
         state.put(key, getattr(Settings(), key))
     for key, setting in wanted.items():
         state.put(key, setting)
-    held.handed, held.is_changed = set(wanted), False
+    held.handed = set(wanted)
     if wanted:
         current.wants_plan = True
         with suppress(KCenterError):

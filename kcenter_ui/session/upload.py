@@ -100,9 +100,9 @@ class Upload:
         )
 
     def _context(self) -> tuple[object, ...]:
-        """What else a reading depends on. A table matters only to rows without a position."""
+        """What else a reading depends on. A table matters to rows with no position or name."""
         choices, places = self._in_context(), self.places
-        whole = self.error is None and places is not None and places.has_positions
+        whole = "name" in self.used and places is not None and places.has_positions
         if whole and places is not None and places.reading and places.reading.skipped.empty:
             return choices.plane, choices.country
         return choices.plane, choices.country, choices.unplaced, table_state().table

@@ -44,6 +44,11 @@ def test_real_towns_are_never_offered_a_fix(countries, count):
     assert flagged["fixed_latitude"].isna().all()
 
 
+def test_a_minus_sign_is_never_offered_for_removal():
+    ports = read(csv_of([[117.0, 39.13], [114.12, 22.33], [120.16, 22.97], [-118.25, 33.72]]))
+    assert ports.reading.flagged["fixed_latitude"].isna().all()
+
+
 def test_two_regions_are_no_outliers():
     assert not flags(read(csv_of(np.vstack([towns("DE", count=70), towns("JP", count=30)]))))
 

@@ -165,7 +165,7 @@ class Country:
     def _region_keys(self) -> dict[str, set[str]]:
         keys = defaultdict(set)
         for code, names in self.regions.items():
-            for key in map(key_of, [*names, code] if code.isalpha() else names):
+            for key in map(key_of, [*names, code] if code.isalpha() and code[1:] else names):
                 keys[key].add(code)
                 keys[_KIND_OF_REGION.sub("", key) if len(key) > 6 else key].add(code)
         return keys

@@ -26,7 +26,12 @@ def without_country(line: str) -> tuple[str, str | None]:
             words[start - 1].lower() == "new" or (len(text) < 4 and text not in ("UK", "USA"))
         ):
             continue
-        if len(text) > 1 and (rest or start) and (code := country_code(text)):
+        if (
+            len(text) > 1
+            and not text[-1].isdigit()
+            and (rest or start)
+            and (code := country_code(text))
+        ):
             if text in _CANADA or country("US").regions_named(text)[1]:
                 break
             if code in ("SG", "HK", "LU", "MC", "MO") and start:

@@ -23,7 +23,8 @@ _SAME_TOWN_KM, _POSTCODE_KM, _WIDEST_AREA_KM = 15.0, 2.0, 40.0
 _MOST_CHOICES = 6
 _AROUND_A_NAME = re.compile(
     r"(?i)^(city of|ciudad de|gemeinde|stadt) |"
-    r"[ -](city|town|township|twp|shi|si|gun|gu|ku|cho|machi|district|cedex.*|\d+\w{0,3})$|"
+    r"[ -](city|town|township|twp|shi|si|gun|gu|ku|cho|machi|district|county|"
+    r"cedex.*|\d+\w{0,3})$|"
     r"[市县縣区區]$"
 )
 
@@ -61,7 +62,7 @@ def match(land: Country, postcode: str, town: str, region: str) -> Match:
     named = next(filter(None, map(land.towns_named, keys)), ())
     towns, in_region = _within(land, named, region)
     if postcode and (code := land.postcode(postcode)):
-        return _by_postcode(land, code, keys, named, towns if in_region else ())
+        return _by_postcode(land, code, keys, towns, in_region)
     area = land.postcode_area(postcode) if postcode else None
     if area is not None and (near := _near(area, named, _WIDEST_AREA_KM)):
         return _at_town(land, near)._replace(weight=0.9)
@@ -103,23 +104,25 @@ def _by_postcode(
     land: Country,
     code: Postcode,
     keys: tuple[str, ...],
-    named: tuple[Town, ...],
-    in_region: tuple[Town, ...],
+    towns: tuple[Town, ...],
+    in_region: bool,
 ) -> Match:
     # Canada's rural codes, of which only three characters are known, span hundreds of km.
     is_vast = land.code == "CA" and code.key[1:2] == "0"
+    named = tuple(town for key in keys for town in land.towns_named(key))
     near = _near(code, named, 400.0 if is_vast else 0.0)
     if near is not None:
-        is_finer = is_vast or _radius_km(near) < code.spread_km / 2
+        # Of Brazil's and China's codes only those for a whole town are known.
+        is_finer = is_vast or land.code in ("BR", "CN") or _radius_km(near) < code.spread_km / 2
         return (_at_town(land, near) if is_finer else _at_postcode(land, code, 1.0))._replace(
             weight=1.0
         )
     if any(short_key(key) in code.places for key in keys):
         return _at_postcode(land, code, 1.0)
-    if not named:
+    if not towns:
         return _at_postcode(land, code, 0.1 if keys else 0.5)
-    choices = (_spot(land, code), *_spots(land, in_region or named))
-    if in_region and (town := _by_town(land, in_region)).spot and _is_elsewhere(code, in_region):
+    choices = (_spot(land, code), *_spots(land, towns))
+    if in_region and (town := _by_town(land, towns)).spot and _is_elsewhere(code, towns):
         return town._replace(doubt=DISAGREE, choices=choices, weight=0.1)
     return _at_postcode(land, code, 0.05)._replace(doubt=DISAGREE, choices=choices)
 

@@ -218,10 +218,12 @@ def _report_unused(
     if figures is not None:
         amounts = np.nan_to_num(amounts_or_nothing(other.take(which), figures, None, None))
     listed = _listed(other.name, other.cells[key][which], amounts)
-    total = "" if amounts is None else f", with {figure(amounts.sum())} of {quoted(str(figures))}"
-    (findings.notes if figures is None else findings.warnings).append(
-        f"Not used: {counted(int(which.sum()), 'row')} of {title(other)}{total} "
-        f"({name_some(map(quoted, listed['key']), len(listed), 3)})."
-    )
-    if figures is not None:
-        findings.unmatched.append(listed)
+    findings.unmatched.append(listed)
+    spare = f"No place refers to {counted(int(which.sum()), 'row')} of {title(other)}"
+    if figures is None or amounts is None:
+        findings.notes.append(f"{spare}.")
+    else:
+        findings.warnings.append(
+            f"{spare}, with {figure(amounts.sum())} of {quoted(figures)}: "
+            f"{name_some(map(quoted, listed['key']), len(listed), 3)}."
+        )

@@ -158,6 +158,10 @@ def _nearest_slip(points: Floats, trusted: Floats) -> tuple[Ints, Floats, Floats
     flat = options.reshape(-1, 2)
     gaps = np.full(len(flat), np.inf)
     valid = on_globe(flat)
+    # A minus sign gets lost. It does not appear by itself.
+    for at, (kind, other) in enumerate(slips, 1):
+        if kind == SIGN:
+            valid[at * len(points) : (at + 1) * len(points)] &= (other <= points).all(axis=1)
     targets = to_points(trusted[:: len(trusted) // 100_000 + 1]) * EARTH_RADIUS_KM
     gaps[valid] = _gaps(to_points(flat[valid]) * EARTH_RADIUS_KM, targets, 5.0)
     before, *rest = gaps.reshape(len(options), -1)

@@ -45,7 +45,9 @@ def show() -> None:
             files.sheet_roles()
             _understood(file)
         elif file.places is not None:
-            st.button(text.plain(f"Go back to {file.filename}"), on_click=_use, args=(file.places,))
+            st.button(
+                text.plain(f"Go back to {file.filename}"), on_click=_go_back, args=(file.places,)
+            )
     with right:
         has_findings = file.data is not None and file.error is None and is_open
         _in_use(stores, has_findings)
@@ -82,11 +84,14 @@ def _read(file: Upload) -> None:
     for upload in _lists():
         held.is_changed |= upload.needs_reading
         controls.read_if_changed(upload)
-    if held.is_changed and file.error is None and file.places is not None:
-        _use(file.places)
+    if held.is_changed and file.error is None:
+        if file.places is not None:
+            work.set_stores(file.places)
+        hand_over()
 
 
-def _use(stores: Locations) -> None:
+def _go_back(stores: Locations) -> None:
+    company.company().asked = ()
     work.set_stores(stores)
     hand_over()
 
@@ -131,11 +136,11 @@ def _sources(file: Upload) -> None:
 
 
 def _sample(sample: Sample) -> None:
-    work.use_sample(sample)
     held = company.company()
-    held.faults, held.is_changed = {}, False
     for name in list(held.files) if upload_for("stores").error is not None else ():
         company.remove(name)
+    held.faults, held.handed, held.asked, held.is_changed = {}, set(), (), False
+    work.use_sample(sample)
 
 
 def _understood(file: Upload) -> None:
@@ -210,6 +215,6 @@ def _in_use(stores: Locations, has_findings: bool) -> None:
         if st.button("Place warehouses", type="primary", icon=":material/arrow_forward:"):
             st.switch_page("pages/plan.py")
     if stores.source:
-        warned = has_findings and stores.reading is not None and stores.reading.warnings
+        warned = has_findings and reading and len(reading.warnings) > len(reading.hints)
         below = " :orange-badge[See the warnings below]" if warned else ""
         st.markdown(f":gray[In use: {text.plain(stores.source)}.]{below}")

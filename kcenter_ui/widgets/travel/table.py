@@ -6,6 +6,8 @@ from typing import Any
 
 import streamlit as st
 
+from kcenter_core.model.objectives import COST
+from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.reading.choices import NeedsChoice
 from kcenter_core.reading.trips.units import UNITS
 from kcenter_core.travel.named_table import DistanceTable
@@ -49,7 +51,7 @@ def table_controls(held: TableState) -> None:
             "Its figures are in",
             list(UNITS),
             held.choices.unit,
-            lambda unit: held.choose(unit=unit),
+            partial(_choose_unit, held),
             "Choose the unit",
             format_func=lambda unit: UNITS[unit].label,
         )
@@ -63,6 +65,12 @@ def table_controls(held: TableState) -> None:
     if (table := held.table) is not None:
         size = f"{len(table.starts):,} × {len(table.ends):,} trips"
         st.caption(text.plain(f"In use: {size}. {table.used or f'They are from {table.source}.'}"))
+
+
+def _choose_unit(held: TableState, unit: str | None) -> None:
+    held.choose(unit=unit)
+    if unit in LANE_UNITS:
+        state.put("objective", COST.name)
 
 
 def _pick(

@@ -33,13 +33,13 @@ def unmatched_rows(upload: Upload, reading: Reading) -> None:
 
 
 def doubtful_places(upload: Upload, reading: Reading) -> None:
-    """A choice for each row that the gazetteer could not settle, the largest demand first."""
+    """A choice for each row that the gazetteer could not settle: skipped ones first."""
     rows = rows_to_check(reading)
     rows = rows[
         rows["row"].isin(list(reading.choices)) & ~rows["row"].isin(list(upload.choices.exclude))
     ]
-    if "demand" in rows:
-        rows = rows.sort_values("demand", ascending=False, kind="stable")
+    order = rows.columns.intersection(["status", "demand"]).tolist()
+    rows = rows.sort_values(order, ascending=False, kind="stable")
     if len(rows):
         with st.expander(f"Settle where {counted(len(rows), 'row')} should be", expanded=True):
             for row in rows.head(_SETTLED_AT_ONCE).to_dict("records"):
