@@ -92,9 +92,28 @@ def known_answers() -> None:
     kc.solve(kc.Problem(hanoi.stores, "road", "mean", roads=hanoi.roads), 3)
 
 
+def truck_times() -> None:
+    """Our minutes over the mean of OSRM's and Valhalla's, for the same drives."""
+    for extract, known in pd.read_csv(data_file("roads/truck_minutes.csv")).groupby("extract"):
+        starts, start = np.unique(known[["from_lon", "from_lat"]], axis=0, return_inverse=True)
+        ends, sites = kc.Locations.of(known[["to_lon", "to_lat"]]), kc.Locations.of(starts)
+        for vehicle in ("truck", "van"):
+            roads = read_roads(data_file(f"roads/{extract}"), vehicle=vehicle)
+            problem = kc.Problem(ends, "candidates", candidates=sites, roads=roads, travel="time")
+            table = travel_of(problem).table(Control())  # type: ignore[attr-defined]
+            theirs = known.filter(like="minutes").mean(axis=1)
+            low, median, high = np.percentile(table[start, range(len(known))] / theirs, [5, 50, 95])
+            target = ("0.9 to 1.1", 0.9 <= median <= 1.1) if vehicle == "truck" else ("", None)
+            measured = f"{median:.2f} (90% from {low:.2f} to {high:.2f})"
+            row(
+                f"{extract}, {vehicle}: median ratio to the engines' truck times", measured, *target
+            )
+
+
 def main() -> None:
     heading("Roads")
     known_answers()
+    truck_times()
     stores = generated_stores()
     for objective in ("max", "mean"):
         first, second, memory, result = in_fresh_process(file_to_plan, stores, objective)

@@ -72,7 +72,7 @@ class _ByRoad(TripSource):
     def travel(self, problem: Problem) -> Travel:
         assert self.roads is not None
         places = problem.stores, problem.listed_sites, problem.existing
-        return road_travel(self.roads, *places, by_time=problem.travel == "time")
+        return road_travel(self.roads, places, by_time=problem.travel == "time", speed=self.speed)
 
 
 class _FromTable(TripSource):
@@ -100,13 +100,21 @@ class _FromMatrix(TripSource):
 def source_of(problem: Problem) -> TripSource:
     roads, table = problem.roads, problem.table
     if not isinstance(roads, RoadNetwork | None) or not isinstance(table, DistanceTable | None):
-        raise InputError("Give roads from read_roads(), and a table from read_distance_table().")
+        raise InputError(
+            "Give roads from read_roads() or main_roads(), and a table from read_distance_table()."
+        )
     if problem.matrix is not None:
         return _FromMatrix()
     if table is not None:
         return _FromTable(table=table, detour=problem.detour, speed=problem.speed)
     if roads is not None and problem.travel != "straight":
-        return _ByRoad(roads=roads)
+        if roads.takes_speed and problem.travel == "time" and problem.speed is None:
+            raise InputError(
+                "Drive times on the main roads need an average speed, such as 65 km/h."
+            )
+        return _ByRoad(roads=roads, speed=problem.speed)
+    if roads is not None and problem.speed is not None:
+        raise InputError("Straight lines do not use an average speed. Travel by distance or time.")
     return TripSource(roads=roads, detour=problem.detour, speed=problem.speed)
 
 

@@ -4,6 +4,7 @@ import json
 import pickle
 
 import numpy as np
+import osmium
 import pytest
 from pytest import approx
 
@@ -12,10 +13,15 @@ from kcenter_core.control import Control
 from kcenter_core.errors import InputError, StoppedError
 from kcenter_core.travel.roads.network import RoadNetwork
 from kcenter_core.travel.roads.read import read_road_file, read_roads
-from tests.roads.towns import drive, drives, grid, osm_xml, places, town, way
-from tests.shared_data import shared
+from kcenter_core.travel.roads.vehicle import TRUCK
+from tests.roads.towns import converted, drive, drives, grid, osm_xml, places, town, way
+from tests.shared_data import SMALL, shared
 
 TOWN = osm_xml(grid())
+BARRED = osm_xml(
+    [*grid(), way((0, 0), (0.5, 0.5), (1, 1), maxweight="7.5", name="Zoë"), way((2, 2), (3, 3))],
+    node_tags={(1, 0): {"barrier": "wall", "note": ""}, (2, 1): {"maxheight": "3"}},
+)
 
 
 def total_km(roads):
@@ -93,19 +99,113 @@ def test_near_clips_to_the_places_with_a_margin():
         (osm_xml([way((0, 0), (1, 0), highway="footway")]), "no roads"),
         (b"<graphml><graph><node id='1'/></graph></graphml>", "'x' is missing"),
         (b"<graphml><graph edgedefault='undirected'/></graphml>", "undirected"),
+        (b"<!DOCTYPE o [<!ENTITY a 'b'>]><osm>&a;</osm>", "XML entities"),
+        (b"<osmChange><delete/></osmChange>", "not a road file"),
         (b"<graphml><graph>", "not a complete OSMnx graph"),
         (b"<!DOCTYPE g [<!ENTITY a 'b'>]><graphml>&a;</graphml>", "not a complete OSMnx graph"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_bad_files_get_a_plain_message(data, words):
     with pytest.raises(InputError, match=words):
         read_road_file(data, filename="roads.osm")
 
 
-def test_a_truncated_pbf_is_not_read_in_part():
-    with pytest.raises(InputError, match="damaged or incomplete"):
-        read_road_file(shared("roads/malta.osm.pbf").read_bytes()[:-5000])
+def test_a_truncated_or_corrupted_pbf_is_not_read_in_part(tmp_path):
+    data = converted(TOWN, tmp_path)
+    for damaged in (data[:-20], data[:-30] + bytes(10) + data[-20:], data + b"\xff" * 9):
+        with pytest.raises(InputError, match="damaged or incomplete"):
+            read_road_file(damaged)
+
+
+def test_no_damage_to_an_unpacked_pbf_gets_past_as_another_kind_of_error(tmp_path):
+    data, refused = converted(BARRED, tmp_path, "pbf,pbf_compression=none"), 0
+    for at in range(40, len(data), 3):
+        try:
+            read_road_file(data[:at] + b"\xfb" + data[at + 1 :])
+        except InputError:
+            refused += 1
+    assert refused > 20
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "pbf",
+        "pbf,pbf_compression=none",
+        "pbf,pbf_compression=lz4",
+        "pbf,pbf_dense_nodes=false",
+        "pbf,locations_on_ways=true",
+        "pbf,history=true",
+        "osm,locations_on_ways=true",
+    ],
+)
+def test_every_packing_by_osmium_gives_the_roads_of_the_xml(form, tmp_path):
+    data, expected = converted(BARRED, tmp_path, form), read_road_file(BARRED, vehicle=TRUCK)
+    assert expected.van_only.any() and len(expected.ends) > len(read_road_file(TOWN).ends)
+    for packed in (data, gzip.compress(data)):
+        assert read_road_file(packed, vehicle=TRUCK).fingerprint == expected.fingerprint
+
+
+def test_our_pbf_decoder_agrees_with_osmium_on_the_helsinki_sample(tmp_path):
+    sample = SMALL.parents[1] / "data" / "helsinki_roads.osm.pbf"
+    with osmium.SimpleWriter(tmp_path / "same.osm") as writer:
+        osmium.apply(sample, writer)
+    ours, theirs = (read_roads(path, vehicle="truck") for path in (sample, tmp_path / "same.osm"))
+    assert ours.fingerprint == theirs.fingerprint and ours.date.startswith("2019-04")
+
+
+def small_trip(roads, store="store.csv"):
+    ends = (kc.read_locations(SMALL / "roads" / name) for name in ("site.csv", store))
+    return drives(roads, *ends)[0, 0]
+
+
+@pytest.mark.parametrize(
+    ("name", "km"),
+    [
+        *((f"{name}.osm", 11.83) for name in ("wall", "fence", "debris", "chain", "impassable")),
+        *((f"{name}.osm", 11.83) for name in ("mv_backward", "oneway_motorcar", "josm_delete")),
+        *((name, 11.83) for name in ("history.osm", "circular.graphml")),
+        ("locations_on_ways.osm.pbf", 11.83),
+        ("shuttle.osm", 0.71),
+        ("out_geom.osm", 0.71),
+    ],
+)
+def test_the_direct_way_is_taken_only_where_it_is_open(name, km):
+    assert small_trip(read_roads(SMALL / "roads" / name)) == approx(km, abs=0.005)
+
+
+def test_a_store_does_not_join_a_tunnel_in_a_graph():
+    roads = read_roads(SMALL / "roads" / "tunnel.graphml")
+    assert small_trip(roads, "store_above_tunnel.csv") == approx(1.0, abs=0.005)
+
+
+def test_a_way_deleted_in_a_history_pbf_is_gone(tmp_path):
+    data = converted((SMALL / "roads" / "history.osm").read_bytes(), tmp_path, "pbf,history=true")
+    assert small_trip(read_road_file(data)) == approx(11.83, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("later", "km"),
+    [
+        ('<node id="5" version="2" lon="8.005" lat="50.0"/>', 0.71),
+        ('<node id="5" lon="8.005" lat="50.0"/>', 11.83),
+        ('<node id="5" version="2" visible="false"/>', 11.83),
+    ],
+    ids=["wall removed", "repeated without tags", "node deleted"],
+)
+def test_the_newest_version_of_a_node_counts(later, km):
+    text = (SMALL / "roads" / "wall.osm").read_text().replace("</osm>", f"{later}</osm>")
+    assert small_trip(read_road_file(text.encode())) == approx(km, abs=0.005)
+
+
+def test_a_saved_overpass_reply_is_read_unless_it_was_cut_short():
+    shape = [{"lon": 8.0, "lat": 50.0}, {"lon": 8.01, "lat": 50.0}]
+    reply = {"elements": [{"type": "way", "id": 1, "geometry": shape, "tags": {"highway": "road"}}]}
+    assert small_trip(read_road_file(json.dumps(reply).encode())) == approx(0.71, abs=0.005)
+    for cut in (json.dumps(reply | {"remark": "timed out"}).encode(), SMALL / "roads/remark.osm"):
+        with pytest.raises(InputError, match=r"cut short.*timed out"):
+            read_road_file(cut)
 
 
 def test_a_missing_file_or_a_folder_is_named(tmp_path):
@@ -123,7 +223,7 @@ def test_reading_can_be_stopped():
 
 
 def test_roads_survive_pickling_and_storing():
-    roads = town(*grid(), way((0, 0), (1, 1), oneway="yes"))
+    roads = town(*grid(), way((0, 0), (1, 1), oneway="yes", hgv="no"), vehicle=TRUCK).slowed(1.2)
     stored = RoadNetwork.from_arrays(roads.to_arrays(), json.loads(json.dumps(roads.about())))
     for copy in (stored, pickle.loads(pickle.dumps(roads))):
         assert (copy.fingerprint, copy.about()) == (roads.fingerprint, roads.about())
@@ -142,6 +242,7 @@ def test_roads_survive_pickling_and_storing():
         ("points", lambda points: points * 100),
         ("junctions", lambda junctions: np.append(junctions, True)),
         ("kinds", lambda kinds: None),
+        ("kinds", lambda kinds: kinds + 7),
     ],
 )
 def test_damaged_stored_roads_are_refused(name, damage):
@@ -159,6 +260,9 @@ def test_a_graph_from_osmnx_gives_the_drives_of_the_file_it_was_made_from(form, 
         way((0, 0), (0.4, 0.6), (1, 1), oneway="yes", maxspeed="60"),
         way((2, 0), (0, 2), highway="motorway"),
         way((2, 2), (1, 0), highway="footway"),
+        way((2, 1), (1.6, 1.3), (1, 2), junction="circular"),
+        way((1, 0), (2, 1), tunnel="yes"),
+        way((0, 2), (1, 1), oneway="-1", maxspeed="none"),
         (((0, 1), (2, 2)), {"waterway": "river"}),
     ]
     (tmp_path / "town.osm").write_bytes(osm_xml(ways))

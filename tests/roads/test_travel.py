@@ -12,9 +12,9 @@ from kcenter_core.control import Control
 from kcenter_core.errors import InputError, StoppedError
 from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.travel.roads import travel
-from kcenter_core.travel.roads.osm import rules
+from kcenter_core.travel.roads.osm import speeds
 from kcenter_core.travel.roads.read import read_roads
-from kcenter_core.travel.roads.routing import joined as layout
+from kcenter_core.travel.roads.routing import joined
 from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import on_sites, routes_of
 from tests.roads.towns import degrees, drive, drives, grid, places, shared_stores, town, way
@@ -26,7 +26,7 @@ HANOI_OPTIMA_M = {1: 2043.72, 3: 1209.93, 5: 940.61, 10: 609.97}
 @pytest.fixture(autouse=True)
 def _nothing_kept():
     travel.TABLES.clear()
-    travel.LAYOUTS.clear()
+    travel.JOINED.clear()
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +62,7 @@ def test_every_trip_in_hanoi_equals_networkx(hanoi, by):
     graph = nx.read_graphml(shared("roads/hanoi.graphml"), force_multigraph=True)
     for *_, edge in graph.edges(data=True):
         edge["distance"] = float(edge["length"]) / 1000
-        speed = float(edge.get("maxspeed", rules.CLASS_SPEEDS[edge["highway"]]))
+        speed = float(edge.get("maxspeed", speeds.CLASS_SPEEDS[edge["highway"]]))
         edge["time"] = 60 * edge["distance"] / speed
     node_at = {(float(at["x"]), float(at["y"])): node for node, at in graph.nodes(data=True)}
     model = travel_of(replace(hanoi, travel=by))
@@ -90,6 +90,43 @@ def test_the_sites_in_hanoi_allow_the_published_optimum_and_no_better(hanoi, k, 
 @pytest.mark.parametrize(("k", "metres"), HANOI_OPTIMA_M.items())
 def test_the_default_search_reaches_the_optimum_in_hanoi(hanoi, k, metres):
     assert kc.solve(hanoi, k).value * 1000 == approx(metres, abs=0.005)
+
+
+def made_city():
+    """One-way streets of differing speeds, as NetworkX holds them, with stores on junctions."""
+    graph, ways = nx.DiGraph(), maze(7, size=9)
+    for (start, end), tags in ways:
+        km = great_circle_km(degrees(start), degrees(end))[0]
+        arcs = {"yes": [(start, end)], "-1": [(end, start)]}
+        for arc in arcs.get(tags["oneway"], [(start, end), (end, start)]):
+            graph.add_edge(*arc, distance=km, time=60 * km / tags["maxspeed"])
+    corners = sorted(max(nx.strongly_connected_components(graph), key=len))
+    return graph, town(*ways), corners
+
+
+@pytest.mark.parametrize("by", ["distance", "time"])
+def test_every_trip_in_a_made_city_equals_networkx(by):
+    graph, roads, corners = made_city()
+    reach = dict(nx.shortest_path_length(graph, weight=by))
+    expected = np.array([[reach[start][end] for end in corners] for start in corners])
+    assert drives(roads, places(*corners), places(*corners), by) == approx(expected, abs=1e-8)
+
+
+def test_the_default_search_reaches_the_optimum_in_a_made_city():
+    problem = kc.Problem(places(*made_city()[2][::3]), "road", roads=made_city()[1])
+    table = travel_of(problem).table(Control())
+    best = min(np.minimum(row, table).max(axis=1).min() for row in table)
+    assert kc.solve(problem, 2).value == approx(best, abs=1e-9)
+
+
+def test_one_warehouse_serves_both_shores_by_the_ferry():
+    ferry = way((2, 0), (5, -1), (8, 0), route="ferry", motorcar="yes")
+    stores = places((0, 0), (0, 2), (2, 2), (9, 1))
+    plan = kc.solve(kc.Problem(stores, "road", roads=town(*grid(), *grid(8, size=2), ferry)), 1)
+    by_ferry = [(route == degrees((5, -1))).all(axis=1).any() for route in routes_of(plan)]
+    assert by_ferry == [False, False, False, True]
+    assert plan.value == approx(2 * np.hypot(3, 1) + 2, abs=1e-3)
+    assert any("car ferry" in note for note in plan.notes)
 
 
 def test_all_of_maltas_shops_are_served_from_one_warehouse_by_the_gozo_ferry():
@@ -199,10 +236,10 @@ def test_the_table_reports_progress_and_a_stopped_one_is_not_kept():
 @pytest.mark.parametrize("by", ["distance", "time"])
 def test_thinned_sites_stand_in_for_every_site_within_the_slack(monkeypatch, by):
     whole = travel_of(maze_problem(2, travel=by)).table(Control())
-    travel.LAYOUTS.clear()
+    travel.JOINED.clear()
     travel.TABLES.clear()
-    monkeypatch.setattr(layout, "MOST_TABLE_ENTRIES", 70 * 40)
-    monkeypatch.setattr(layout, "FEWEST_SITES", 10)
+    monkeypatch.setattr(joined, "MOST_TABLE_ENTRIES", 70 * 40)
+    monkeypatch.setattr(joined, "FEWEST_SITES", 10)
     problem = maze_problem(2, travel=by)
     thin, slack = travel_of(problem).table(Control()), travel_of(problem).slack
     assert 25 < len(thin) <= 40 and slack > 0
@@ -213,7 +250,7 @@ def test_thinned_sites_stand_in_for_every_site_within_the_slack(monkeypatch, by)
 
 
 def test_a_table_that_cannot_fit_is_refused(monkeypatch):
-    monkeypatch.setattr(layout, "MOST_TABLE_ENTRIES", 70 * 40)
+    monkeypatch.setattr(joined, "MOST_TABLE_ENTRIES", 70 * 40)
     for placement in ("road", "candidates"):
         with pytest.raises(InputError, match=r"70 stores and .* over 1 GB"):
             kc.solve(replace(maze_problem(3), placement=placement), 2)

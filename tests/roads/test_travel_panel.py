@@ -3,6 +3,8 @@ from streamlit.testing.v1 import AppTest
 
 import kcenter_core as kc
 from kcenter_core.reading.distance_table import read_distance_table
+from kcenter_core.travel.roads.main.around import main_roads
+from kcenter_core.travel.roads.vehicle import TRUCK
 from tests.roads.towns import grid, osm_xml, places, town
 from tests.ui.app import settled
 
@@ -65,17 +67,35 @@ def test_a_road_file_is_read_and_a_bad_one_keeps_its_message():
     assert settings(app) is None and "different places" in app.error[0].value
 
 
+@pytest.mark.slow
 def test_a_failed_download_offers_the_other_sources_and_no_address_field():
     app = panel("road")
-    assert not app.text_input
+    assert not app.text_input and any("commercial users" in each.value for each in app.caption)
     app.button[0].click()
     settled(app)
     assert settings(app) is None and "road file instead" in app.error[0].value
 
 
-def test_a_country_is_refused_with_no_download_button():
-    app = panel("road", places((0, 0), (600, 600)))
+def test_a_country_starts_on_the_main_roads_and_cannot_be_downloaded():
+    app = panel("road", kc.Locations.of([(168.4, -46.4), (174.8, -41.3)]))
+    assert settings(app)["roads"].main and "speed" not in settings(app) and not app.error
+    app.toggle(key="road_crossings").set_value(False)
+    app.button_group(key="road_measure").set_value("time")
+    assert not settings(settled(app))["roads"].crossings
+    assert settings(app)["speed"] == app.number_input(key="road_speed_shown").value == 60
+    pick(app, "roads_from", "download")
     assert "too large" in app.error[0].value and not app.button
+
+
+def test_a_file_from_the_named_folder_is_read_for_the_chosen_truck(tmp_path, monkeypatch):
+    (tmp_path / "town.osm").write_bytes(osm_xml(grid()))
+    monkeypatch.setenv("KCENTER_ROADS_DIR", str(tmp_path))
+    app = pick(pick(panel("road"), "roads_from", "file"), "road_shelved", "town.osm")
+    app.button_group(key="road_vehicle").set_value("truck")
+    settled(app).number_input(key="road_truck_weight_shown").set_value(18)
+    app.number_input(key="road_slowdown_shown").set_value(1.2)
+    expected = town(*grid(), vehicle=TRUCK._replace(weight=18.0)).slowed(1.2)
+    assert settings(settled(app))["roads"].fingerprint == expected.fingerprint
 
 
 def test_a_table_is_not_used_until_its_unit_is_chosen():
@@ -91,6 +111,8 @@ def test_a_table_is_not_used_until_its_unit_is_chosen():
         ("free", {"travel": "time", "detour": 1.45, "speed": 52}),
         ("road", {"roads": town(*grid()), "travel": "time"}),
         ("road", {"roads": town(*grid()), "travel": "straight"}),
+        ("road", {"roads": town(*grid(), vehicle=TRUCK._replace(height=3.0)).slowed(1.1)}),
+        ("road", {"roads": main_roads(near=STORES, crossings=False), "speed": 71}),
         ("candidates", {"roads": town(*grid())}),
         ("candidates", {"table": read_distance_table(TABLE, unit="s")}),
         ("candidates", {}),

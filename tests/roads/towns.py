@@ -1,12 +1,14 @@
 """Small made-up road maps. Positions are km east and north of a point on the equator."""
 
 import numpy as np
+import osmium
 import pandas as pd
 
 import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.travel.roads.area import KM_PER_DEGREE
 from kcenter_core.travel.roads.read import read_road_file
+from kcenter_core.travel.roads.vehicle import VAN
 from kcenter_core.travel.sources import travel_of
 from tests.shared_data import shared
 
@@ -50,8 +52,17 @@ def osm_xml(ways, *, node_tags=None, missing=(), ways_first=False, sign=1, east_
     return f'<?xml version="1.0"?>\n<osm version="0.6">\n{body}\n</osm>'.encode()
 
 
-def town(*ways, **options):
-    return read_road_file(osm_xml(ways, **options), filename="town.osm")
+def town(*ways, vehicle=VAN, **options):
+    return read_road_file(osm_xml(ways, **options), filename="town.osm", vehicle=vehicle)
+
+
+def converted(xml, folder, file_format="pbf"):
+    """The same data in another form, as osmium writes it."""
+    target = osmium.io.File(str(folder / "converted"), file_format)
+    with osmium.SimpleWriter(target, overwrite=True) as writer:
+        for each in osmium.FileProcessor(osmium.io.FileBuffer(xml, "osm")).with_locations():
+            writer.add(each)
+    return (folder / "converted").read_bytes()
 
 
 def drives(roads, sites, stores, travel="distance"):

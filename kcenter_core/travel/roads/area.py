@@ -1,15 +1,20 @@
 """The box of longitude and latitude in which roads matter."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from kcenter_core.arrays import Bools, Floats
+from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import EARTH_RADIUS_KM
+from kcenter_core.model.locations import Locations
 
 KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 LEAST_MARGIN_KM, MOST_MARGIN_KM, MARGIN_SHARE = 5.0, 50.0, 0.25
+
+Places = Locations | Iterable[Locations | None]
 
 
 class Area(NamedTuple):
@@ -93,6 +98,25 @@ class Area(NamedTuple):
         lat = (self.south + self.north) / 2
         lon = ((self.west + self.east) / 2 + 180.0) % 360.0 - 180.0
         return f"{abs(lat):.2f}° {'NS'[lat < 0]}, {abs(lon):.2f}° {'EW'[lon < 0]}"
+
+
+def coordinates_of(places: Places) -> Floats:
+    groups = list(places) if isinstance(places, Iterable) else [places]
+    given = [group for group in groups if group is not None]
+    if not given or not all(isinstance(group, Locations) for group in given):
+        raise InputError("Give the places that need roads as results of read_locations().")
+    coordinates = np.vstack([group.coordinates for group in given])
+    if any(group.plane for group in given) or not (np.abs(coordinates) <= (180.0, 90.0)).all():
+        raise InputError("Roads need a longitude and a latitude for every place.")
+    return coordinates
+
+
+def elsewhere(source: str, area: Area) -> InputError:
+    return InputError(
+        f"The stores and the roads are in different places: {source} has no roads near "
+        f"{area.centre_in_words}. Use roads for the stores' area, and check that latitude and "
+        "longitude are not swapped."
+    )
 
 
 def _wrapped(west: float, south: float, east: float, north: float) -> Area:

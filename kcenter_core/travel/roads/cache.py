@@ -1,60 +1,89 @@
-"""Downloaded roads, kept in the user's cache folder."""
+"""Roads that were slow to get, kept in the user's cache folder.
 
+A cache that cannot be read or written costs only time, so neither is an error.
+"""
+
+import json
 import os
 import tempfile
 import time
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple, Protocol, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
 from platformdirs import user_cache_path
 
-from kcenter_core.arrays import digest
-from kcenter_core.errors import InputError
-from kcenter_core.travel.roads.area import Area
-from kcenter_core.travel.roads.network import RoadNetwork, load_network, save_network
-from kcenter_core.travel.roads.overpass.request import Request
+Thing = TypeVar("Thing")
+Arrays = Mapping[str, NDArray[Any]]
 
-KEEP_DAYS = 30
-MOST_FILES = 20
-
-_RULES_VERSION = 1
-"""Raise this when tags are read differently, so that older downloads are fetched again."""
+VERSION = 2
+"""Raise this when tags are read differently, so that what was kept is not used."""
 
 
-def folder() -> Path:
-    return Path(os.environ.get("KCENTER_CACHE_DIR") or user_cache_path("kcenter")) / "roads"
+class Storable(Protocol):
+    def to_arrays(self) -> dict[str, NDArray[Any]]: ...
+
+    def about(self) -> dict[str, Any]: ...
 
 
-def cached(request: Request, server: str) -> RoadNetwork | None:
-    """The newest download that covers the area at the same level of detail."""
-    for path in _fresh_files():
-        kind, *sides = path.stem.split("_")
-        with suppress(InputError, TypeError, ValueError):
-            if kind == _kind(request, server) and Area(*map(float, sides)).covers(request.area):
-                return load_network(path)
-    return None
+class Shelf(NamedTuple):
+    """A folder of the cache, which holds its newest files for some days."""
 
+    name: str
+    most_files: int
+    days: float
 
-def keep(request: Request, server: str, roads: RoadNetwork) -> None:
-    """A cache that cannot be written costs only a repeated download, so that is no error."""
-    name = "_".join([_kind(request, server), *map(repr, request.area)])
-    with suppress(OSError):
-        folder().mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder()) as scratch:
-            save_network(roads, Path(scratch, "roads"))
-            Path(scratch, "roads").replace(folder() / f"{name}.npz")
-        for path in set(folder().glob("*.npz")) - set(_fresh_files()[:MOST_FILES]):
-            path.unlink(missing_ok=True)
+    @property
+    def folder(self) -> Path:
+        root = Path(os.environ.get("KCENTER_CACHE_DIR") or user_cache_path("kcenter"))
+        return root / "roads" / self.name
 
+    def files(self) -> list[Path]:
+        """Those still fresh, the newest first."""
+        ages = {}
+        for path in self.folder.glob("*.*"):
+            with suppress(OSError):
+                ages[path] = time.time() - path.stat().st_mtime
+        fresh = (path for path in ages if ages[path] < self.days * 86_400)
+        return sorted(fresh, key=ages.__getitem__)
 
-def _kind(request: Request, server: str) -> str:
-    return digest(server, request.major_only, _RULES_VERSION)[:12]
+    def find(self, name: str) -> Path | None:
+        return next((path for path in self.files() if path.name == name), None)
 
-
-def _fresh_files() -> list[Path]:
-    """Newest first."""
-    ages = {}
-    for path in folder().glob("*.npz"):
+    def keep(self, name: str, write: Callable[[Path], object]) -> None:
         with suppress(OSError):
-            ages[path] = time.time() - path.stat().st_mtime
-    return sorted((path for path in ages if ages[path] < KEEP_DAYS * 86_400), key=ages.__getitem__)
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
+                write(Path(scratch, name))
+                Path(scratch, name).replace(self.folder / name)
+            for path in set(self.folder.glob("*.*")) - set(self.files()[: self.most_files]):
+                path.unlink(missing_ok=True)
+
+
+DOWNLOADS = Shelf("", most_files=20, days=30)
+REPLIES = Shelf("replies", most_files=64, days=1)
+"""The parts of downloads that are not yet complete."""
+EXTRACTS = Shelf("extracts", most_files=5, days=30)
+
+
+def save(thing: Storable, path: Path, *, packed: bool = True) -> None:
+    contents: dict[str, Any] = {"about": json.dumps(thing.about()).encode(), **thing.to_arrays()}
+    with path.open("wb") as file:
+        (np.savez_compressed if packed else np.savez)(file, **contents)
+
+
+def load(path: Path | None, rebuild: Callable[[Arrays, Any], Thing]) -> Thing | None:
+    """None if there is no such file, or if it is damaged."""
+    if path is None:
+        return None
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
+            arrays = dict(stored)
+        return rebuild(arrays, json.loads(arrays["about"].item()))
+    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile, zlib.error):
+        return None

@@ -4,65 +4,144 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kcenter_core.arrays import Floats
-from kcenter_core.errors import name_some
+from kcenter_core.arrays import Bools, Floats
+from kcenter_core.errors import counted, name_some
 from kcenter_core.model.locations import Locations
-from kcenter_core.travel.roads.network import FERRY
-from kcenter_core.travel.roads.osm.rules import ACCESS_SPEED
+from kcenter_core.travel.roads.network import CROSSING, FERRY, RoadNetwork
 from kcenter_core.travel.roads.routing.joined import ROLES, Groups, JoinedRoads
+from kcenter_core.travel.roads.routing.legs import Joined
 from kcenter_core.travel.roads.routing.paths import components
+from kcenter_core.travel.roads.vehicle import VAN
 
-FAR_KM = 0.25
+FAR_KM, FAR_FROM_MAIN_KM = 0.25, 10.0
 """Places farther than this from their road are listed."""
+SHORT_KM = 50.0
+"""The main roads' error was measured on trips longer than this."""
+MEDIAN_ERROR, P95_ERROR = 3.7, 17
+"""Of the main roads, in per cent. The tests hold these to the table that they come from."""
+MAIN_ROADS = (
+    "Trips are main-road estimates, from a simplified map of highways. Against Turkey's official "
+    f"distance table, half of the trips over {SHORT_KM:g} km were within {MEDIAN_ERROR}% and 95% "
+    f"were within {P95_ERROR}%; most were too short. Other countries may "
+    "differ."
+)
 MAJOR_ONLY = (
     "Only major roads were downloaded, because the area is wide. Local streets, and ferries "
     "reached by them, are missing: use a road file to include them."
 )
 
+_MOST_NAMED = 30
 
-def caveats(layout: JoinedRoads, groups: Groups, unit: str) -> Iterator[str]:
-    if layout.roads.major_only:
-        yield MAJOR_ONLY
-    sites, existing = np.split(layout.origins.access_km, [layout.site_count])
-    legs = (layout.stores.access_km, sites, existing)
-    for role, places, access_km in zip(ROLES, groups, legs, strict=True):
-        if places is not None and access_km.max() > FAR_KM:
-            yield _far_from_roads(role, places, access_km, unit)
-    yield from _islands(layout, groups[0])
-    if layout.site_count < layout.allowed_sites:
+
+def caveats(joined: JoinedRoads, groups: Groups, unit: str, speed: float | None) -> Iterator[str]:
+    yield from _about_the_roads(joined.roads, speed)
+    origins, count = joined.origins, joined.site_count
+    legs = (joined.stores, origins.take(slice(count)), origins.take(slice(count, None)))
+    for role, places, own in zip(ROLES, groups, legs, strict=True):
+        if places is not None:
+            yield from _far_from_roads(joined, role, places, own.access_km, unit)
+            yield from _beyond_the_truck(role, places, own)
+    yield from _islands(joined, groups[0])
+    if count < joined.allowed_sites:
         yield (
-            f"To fit in memory, {layout.site_count:,} of the {layout.allowed_sites:,} possible "
-            f"sites were searched, evenly spread. That adds at most {layout.slack:.2g} {unit} to "
+            f"To fit in memory, {count:,} of the {joined.allowed_sites:,} possible "
+            f"sites were searched, evenly spread. That adds at most {joined.slack:.2g} {unit} to "
             "a trip, and the lower bound allows for it."
         )
 
 
-def _far_from_roads(role: str, places: Locations, access_km: Floats, unit: str) -> str:
-    far = np.argsort(-access_km, kind="stable")[: int((access_km > FAR_KM).sum())]
-    listed = name_some((f"{places.names[at]} ({access_km[at]:.1f} km)" for at in far), len(far))
-    pace = f" at {ACCESS_SPEED:g} km/h" if unit == "min" else ""
-    return (
-        f"{len(far):,} of the {role} {'is' if len(far) == 1 else 'are'} over {FAR_KM * 1000:g} m "
-        f"from a usable road: {listed}. That stretch is counted as a straight line{pace}."
-    )
+def main_road_remarks(stores: Locations, km: Floats, crosses: Bools) -> Iterator[str]:
+    """About one plan's trips."""
+    if crosses.any():
+        yield (
+            f"An estimated crossing takes goods over water to {_stores(stores, crosses)}. The map "
+            "has no bridge or ferry there, so check that one exists. No waiting or fare is "
+            "counted. You can forbid crossings."
+        )
+    if np.median(km) < SHORT_KM:
+        yield (
+            f"Most trips are under {SHORT_KM:g} km, where local streets matter and main-road "
+            "estimates are rough. Use a street file or a download for better figures."
+        )
 
 
-def _islands(layout: JoinedRoads, stores: Locations) -> Iterator[str]:
-    roads, nodes = layout.roads, layout.stores.nodes
-    network = layout.network[nodes]
+def _about_the_roads(roads: RoadNetwork, speed: float | None) -> Iterator[str]:
+    if roads.main:
+        yield MAIN_ROADS + (f" Times assume {speed:g} km/h all the way." if speed else "")
+    if roads.major_only:
+        yield MAJOR_ONLY
+    if roads.street_km:
+        yield (
+            f"The road file is large, so local streets were kept only within "
+            f"{roads.street_km:g} km of your places. Elsewhere, trips and warehouses are on "
+            "tertiary roads and larger."
+        )
+    if roads.vehicle != VAN or roads.slowdown != 1:
+        slower = f" Driving times are multiplied by {roads.slowdown:g}." * (roads.slowdown != 1)
+        yield f"Trips are for a {roads.vehicle.description}.{slower}"
+    if roads.caution:
+        yield roads.caution
+
+
+def _far_from_roads(
+    joined: JoinedRoads, role: str, places: Locations, access_km: Floats, unit: str
+) -> Iterator[str]:
+    main = joined.roads.main
+    count = int((access_km > (FAR_FROM_MAIN_KM if main else FAR_KM)).sum())
+    if count:
+        far = np.argsort(-access_km, kind="stable")[:count]
+        listed = name_some((f"{places.names[at]} ({access_km[at]:.1f} km)" for at in far), count)
+        gap = (
+            f"{FAR_FROM_MAIN_KM:g} km from a main" if main else f"{FAR_KM * 1000:g} m from a usable"
+        )
+        pace = f" at {joined.leg_speed:.3g} km/h" if unit == "min" else ""
+        yield (
+            f"{count:,} of the {role} {'is' if count == 1 else 'are'} over {gap} road: {listed}. "
+            f"That stretch is counted as a straight line{pace}."
+        )
+
+
+def _beyond_the_truck(role: str, places: Locations, own: Joined) -> Iterator[str]:
+    if (lost := own.needs_van).any():
+        yield (
+            f"Only a van can reach {lost.sum():,} of the {role}: {_named(places, lost)}. Their "
+            "trips include the stretch that the truck may not drive, of up to "
+            f"{own.km[lost].max():.1f} km, but no time for reloading."
+        )
+
+
+def _islands(joined: JoinedRoads, stores: Locations) -> Iterator[str]:
+    roads, nodes = joined.roads, joined.stores.nodes
+    network = joined.network[nodes] + 1
     apart = network != np.bincount(network).argmax()
     if apart.any():
         doubt = " A road outside the loaded area may join them." if roads.clipped else ""
+        doubt += " Only a van may be able to get across." if roads.for_truck else ""
+        link = "or car ferry there and back between them"
+        if roads.main:
+            link = "between them, and crossings are forbidden"
         yield (
-            f"The stores are on {len(np.unique(network))} separate road networks, with no road or "
-            "car ferry there and back between them. Away from the main one: "
-            f"{name_some(stores.names[apart], int(apart.sum()))}.{doubt}"
+            f"The stores are on {len(np.unique(network))} separate road networks, with no road "
+            f"{link}. Away from the main one: {_named(stores, apart)}.{doubt}"
         )
-    if (roads.kinds == FERRY).any():
-        tails, heads = roads.ends[roads.kinds != FERRY].T
-        shore = components(tails, heads, len(roads.junctions), "weak")[nodes]
-        if len(np.unique(shore)) > len(np.unique(layout.graph.pieces[nodes])):
+    if (carried := roads.kinds >= FERRY).any():
+        shore = components(*roads.ends[~carried].T, len(roads.junctions), "weak")[nodes]
+        whole = components(*roads.ends.T, len(roads.junctions), "weak")[nodes]
+        if len(np.unique(shore)) == len(np.unique(whole)):
+            return
+        if (roads.kinds == CROSSING).any():
+            overseas = shore != np.bincount(shore).argmax()
+            yield f"Only an estimated crossing joins the rest to {_stores(stores, overseas)}."
+        else:
             yield (
-                "Only a car ferry joins some of the stores to the others. A crossing counts its "
-                "length and sailing time, but no waiting and no fare."
+                "Only a car ferry or a car train joins some of the stores to the others. A "
+                "crossing counts its length and its time, but no waiting and no fare."
             )
+
+
+def _named(places: Locations, which: Bools) -> str:
+    return name_some(places.names[which], int(which.sum()), _MOST_NAMED)
+
+
+def _stores(stores: Locations, which: Bools) -> str:
+    return f"{counted(int(which.sum()), 'store')}: {_named(stores, which)}"

@@ -12,17 +12,21 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 from urllib.parse import urlsplit
 
+from kcenter_core.arrays import digest
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
-from kcenter_core.travel.roads import cache as download_cache
-from kcenter_core.travel.roads.network import RoadNetwork, load_network
+from kcenter_core.travel.roads import cache
+from kcenter_core.travel.roads.area import Area
+from kcenter_core.travel.roads.network import RoadNetwork
+from kcenter_core.travel.roads.osm.ways import Ways
 from kcenter_core.travel.roads.overpass.request import OTHER_SOURCES, DownloadError, Request
+from kcenter_core.travel.roads.vehicle import VAN, Vehicle
 
 PUBLIC_SERVER = "https://overpass-api.de/api"
 DEADLINE_SECONDS = 300.0
@@ -48,28 +52,61 @@ def overpass_url() -> str:
 
 
 def download_roads(
+    request: Request, control: Control | None = None, vehicle: Vehicle = VAN
+) -> RoadNetwork:
+    """The roads of `request_for(stores)`."""
+    return network_of(download_ways(request, control), request, vehicle)
+
+
+def network_of(ways: Ways, request: Request, vehicle: Vehicle) -> RoadNetwork:
+    return ways.network("OpenStreetMap", vehicle, major_only=request.major_only)
+
+
+def download_ways(
     request: Request,
     control: Control | None = None,
     *,
     refresh: bool = False,
     deadline: float = DEADLINE_SECONDS,
-) -> RoadNetwork:
-    """The roads of `request_for(stores)`, from the cache unless `refresh`."""
+) -> Ways:
+    """From the cache unless `refresh`. One download serves every vehicle."""
     control = (control or Control()).part(time_limit=deadline)
     server = overpass_url()
 
-    def from_cache() -> RoadNetwork | None:
-        return None if refresh else download_cache.cached(request, server)
+    def from_cache() -> Ways | None:
+        return None if refresh else cached(request, server)
 
-    if roads := from_cache():
-        return roads
+    if ways := from_cache():
+        return ways
     with _turn(control, deadline):
         # The download that this one waited for may have been of the same area.
-        if roads := from_cache():
-            return roads
-        roads = _fetch(request, server, control, deadline)
-        download_cache.keep(request, server, roads)
-    return roads
+        if ways := from_cache():
+            return ways
+        fresh = _fetch(request, server, control, deadline)
+        keep(request, server, fresh)
+    return fresh
+
+
+def cached(request: Request, server: str) -> Ways | None:
+    """The newest download that covers the area at the same level of detail."""
+    for path in cache.DOWNLOADS.files():
+        kind, *sides = path.stem.split("_")
+        with suppress(TypeError, ValueError):
+            covers = kind == _kind(request, server) and Area(*map(float, sides)).covers(
+                request.area
+            )
+            if covers and (ways := cache.load(path, Ways.from_arrays)):
+                return ways
+    return None
+
+
+def keep(request: Request, server: str, ways: Ways) -> None:
+    name = "_".join([_kind(request, server), *map(repr, request.area)])
+    cache.DOWNLOADS.keep(f"{name}.npz", lambda path: cache.save(ways, path))
+
+
+def _kind(request: Request, server: str) -> str:
+    return digest(server, request.major_only, cache.VERSION)[:12]
 
 
 @contextmanager
@@ -93,9 +130,8 @@ def _check(control: Control, deadline: float) -> None:
         )
 
 
-def _fetch(request: Request, server: str, control: Control, deadline: float) -> RoadNetwork:
+def _fetch(request: Request, server: str, control: Control, deadline: float) -> Ways:
     control.report(0.0, "Contacting the road server")
-    search_path = [str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH", "")]
     with tempfile.TemporaryDirectory() as scratch:
         order = {
             "area": request.area,
@@ -105,24 +141,42 @@ def _fetch(request: Request, server: str, control: Control, deadline: float) -> 
             "busy_pause": BUSY_PAUSE_SECONDS,
             "output": str(Path(scratch, "roads.npz")),
         }
-        with subprocess.Popen(
-            [sys.executable, "-P", "-m", "kcenter_core.travel.roads.overpass.fetch"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, search_path))},
-            bufsize=0,
-        ) as child:
-            assert child.stdin is not None and child.stdout is not None
-            events: SimpleQueue[dict[str, Any]] = SimpleQueue()
-            listener = threading.Thread(target=_listen, args=(child.stdout, events), daemon=True)
-            listener.start()
-            try:
-                child.stdin.write(json.dumps(order).encode() + b"\n")
+        earlier = set(cache.REPLIES.files())
+        try:
+            with _child(order) as events:
                 _follow(events, control, deadline)
-            finally:
-                child.kill()
-                listener.join()
-        return load_network(Path(scratch, "roads.npz"))
+        except DownloadError as error:
+            if set(cache.REPLIES.files()) <= earlier:
+                raise
+            kept = "What did arrive is kept for a day, so another try asks only for the rest."
+            raise DownloadError(f"{error} {kept}") from error
+        ways = cache.load(Path(scratch, "roads.npz"), Ways.from_arrays)
+    if ways is None:
+        raise DownloadError("The downloaded roads could not be stored. Is the disk full?")
+    return ways
+
+
+@contextmanager
+def _child(order: dict[str, Any]) -> Iterator["SimpleQueue[dict[str, Any]]"]:
+    """Start the process on its order, and give what it reports."""
+    search_path = [str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH", "")]
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", "kcenter_core.travel.roads.overpass.fetch"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, search_path))},
+        bufsize=0,
+    ) as child:
+        assert child.stdin is not None and child.stdout is not None
+        events: SimpleQueue[dict[str, Any]] = SimpleQueue()
+        listener = threading.Thread(target=_listen, args=(child.stdout, events), daemon=True)
+        listener.start()
+        try:
+            child.stdin.write(json.dumps(order).encode() + b"\n")
+            yield events
+        finally:
+            child.kill()
+            listener.join()
 
 
 def _listen(lines: Iterable[bytes], events: "SimpleQueue[dict[str, Any]]") -> None:

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from kcenter_core.model.locations import Locations
-from kcenter_ui import text
 from kcenter_ui.session import state
 from kcenter_ui.session.state import TravelChoice
 from kcenter_ui.widgets import inputs
 from kcenter_ui.widgets.travel.roads import roads_input
 from kcenter_ui.widgets.travel.table import table_input
+from kcenter_ui.widgets.travel.vehicle import speed_input
 
 _SOURCES = {
     "straight": "Straight lines",
@@ -51,8 +51,11 @@ def _by_road(stores: Locations, placement: str) -> TravelChoice | None:
     # Only an opened plan can ask for straight lines between road sites, so only then is it offered.
     straight = placement == "road" and state.value("road_measure") == "straight"
     travel = _measure("road_measure", list(_MEASURES)[: 3 if straight else 2])
-    roads = roads_input(stores, placement)
-    return None if roads is None else TravelChoice(roads=roads, travel=travel)
+    roads = roads_input(stores)
+    if roads is None:
+        return None
+    speed = _speed("road_speed", travel) if roads.takes_speed and travel != "straight" else None
+    return TravelChoice(roads=roads, travel=travel, speed=speed)
 
 
 def _measure(key: str, offered: list[str]) -> str:
@@ -77,13 +80,11 @@ def _estimate() -> TravelChoice:
         default=_EXAMPLE_DETOUR,
         help="A drive's length divided by the straight line. Work it out from a few known trips.",
     )
-    factor, unit = text.shown_unit("km", state.miles())
-    speed = inputs.scaled_input(
-        f"Average speed ({'km/h' if unit == 'km' else 'mph'})",
-        "speed",
-        factor=factor,
-        default=_EXAMPLE_SPEED if travel == "time" else None,
-        placeholder="Optional, to show minutes",
-    )
+    speed = _speed("speed", travel)
     st.caption("No road data is used, so every figure is labelled as an estimate.")
     return TravelChoice(travel=travel, detour=detour, speed=speed)
+
+
+def _speed(key: str, travel: str) -> float | None:
+    example = _EXAMPLE_SPEED if travel == "time" else None
+    return speed_input("Average speed", key, example, "Optional, to show minutes")

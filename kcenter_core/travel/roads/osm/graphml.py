@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from defusedxml.ElementTree import iterparse
@@ -14,15 +14,18 @@ from kcenter_core.arrays import Floats
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import great_circle_km
-from kcenter_core.travel.roads.area import Area
-from kcenter_core.travel.roads.network import MOTORWAY, RoadNetwork
+from kcenter_core.travel.roads.area import Area, elsewhere
+from kcenter_core.travel.roads.network import MOTORWAY, RoadNetwork, numbered_by_place
 from kcenter_core.travel.roads.osm import rules
-from kcenter_core.travel.roads.osm.ways import elsewhere, no_roads, numbered_by_place
+from kcenter_core.travel.roads.osm.speeds import junction_minutes
+from kcenter_core.travel.roads.osm.ways import no_roads
+from kcenter_core.travel.roads.vehicle import Vehicle
 
-_RULE_KEYS = (
-    *("highway", "route", "ferry", "area", "service", "motorroad", "maxspeed", "duration"),
-    *("access", "vehicle", "motor_vehicle", "motorcar", "goods", "hgv", "foot", "bicycle"),
+NO_TRUCK_LIMITS = (
+    "This graph holds no limits on weight or size, which OSMnx drops by default, so the truck may "
+    "be sent where it cannot go. Use an OpenStreetMap extract to obey them."
 )
+
 _MOST_VARIANTS = 256
 
 Record = dict[str, str]
@@ -36,13 +39,16 @@ class _Edge(NamedTuple):
     passage: rules.Passage
 
     @property
-    def minutes(self) -> float:
-        return self.passage.minutes or 60.0 * self.km / self.passage.forward
+    def costs(self) -> tuple[float, float, bool]:
+        """Its km, its minutes, and whether it is closed to the truck."""
+        minutes = self.passage.minutes or 60.0 * self.km / self.passage.forward
+        return self.km, minutes, self.passage.van_only[0]
 
 
-def read_graphml(file: IO[bytes], name: str, area: Area | None, control: Control) -> RoadNetwork:
+def read_graphml(
+    file: IO[bytes], name: str, area: Area | None, vehicle: Vehicle, control: Control
+) -> RoadNetwork:
     """Edges keep the file's `length` and direction. Speeds follow the same rules as for OSM."""
-    control.report(0.0, "Reading the road file")
     records: dict[str, list[Record]] = defaultdict(list)
     try:
         for kind, record in _records(file):
@@ -54,7 +60,7 @@ def read_graphml(file: IO[bytes], name: str, area: Area | None, control: Control
                 f"{name} is an undirected graph, which has lost its one-way streets. "
                 "Save the directed graph with osmnx.save_graphml."
             )
-        edges = _in_degrees(list(_edges(records["node"], records["edge"])), graph, name)
+        edges = _in_degrees(list(_edges(records["node"], records["edge"], vehicle)), graph, name)
     except InputError:
         raise
     except (SyntaxError, KeyError, ValueError) as error:
@@ -66,7 +72,12 @@ def read_graphml(file: IO[bytes], name: str, area: Area | None, control: Control
     near = [edge for edge in edges if area is None or area.holds(edge.shape).any()]
     if area is not None and not near:
         raise elsewhere(name, area)
-    return _network(near, graph, name, clipped=len(near) < len(edges))
+    limits = {"hgv", *rules.NODE_KEYS} - {"barrier"}
+    blind = vehicle.is_truck and all(limits.isdisjoint(edge) for edge in records["edge"])
+    caution = NO_TRUCK_LIMITS if blind else ""
+    return _network(
+        near, graph, vehicle, source=name, clipped=len(near) < len(edges), caution=caution
+    )
 
 
 def _records(file: IO[bytes]) -> Iterator[tuple[str, Record]]:
@@ -81,12 +92,20 @@ def _records(file: IO[bytes]) -> Iterator[tuple[str, Record]]:
             element.clear()
 
 
-def _edges(nodes: list[Record], edges: list[Record]) -> Iterator[_Edge]:
+def _edges(nodes: list[Record], edges: list[Record], vehicle: Vehicle) -> Iterator[_Edge]:
     number = {node["id"]: at for at, node in enumerate(nodes)}
     places = np.array([(float(node["x"]), float(node["y"])) for node in nodes])
     classified = any("highway" in edge for edge in edges)
+    states = [rules.at_node(node, vehicle) if "barrier" in node else rules.OPEN for node in nodes]
+    dead_ends: dict[tuple[int, int], int] = {}
+
+    def short_of_barrier(node: int, other: int) -> int:
+        if states[node] != rules.CLOSED:
+            return node
+        return dead_ends.setdefault((node, other), len(nodes) + len(dead_ends))
+
     for edge in edges:
-        passage = _passage(edge if classified else {**edge, "highway": "road"})
+        passage = _passage(edge if classified else {**edge, "highway": "road"}, vehicle)
         if passage is None:
             continue
         start, end = number[edge["source"]], number[edge["target"]]
@@ -100,27 +119,30 @@ def _edges(nodes: list[Record], edges: list[Record]) -> Iterator[_Edge]:
         km = float(edge.get("length") or "nan") / 1000.0
         if km < 0 or math.isinf(km):
             raise ValueError(f"the edge from {edge['source']} has length {edge['length']}")
-        yield _Edge(start, end, shape, km, passage)
+        if rules.VAN_ONLY in (states[start], states[end]):
+            passage = passage._replace(van_only=(True, True))
+        yield _Edge(short_of_barrier(start, end), short_of_barrier(end, start), shape, km, passage)
 
 
-def _passage(edge: Record) -> rules.Passage | None:
+def _passage(edge: Record, vehicle: Vehicle) -> rules.Passage | None:
     """A simplified edge lists the tags of all the ways merged into it. All must be usable."""
-    listed = {key: _values(edge[key]) for key in _RULE_KEYS if edge.get(key)}
+    listed = {key: _values(text) for key, text in edge.items() if text and rules.matters(key)}
+    listed.pop("oneway", None)
     if math.prod(map(len, listed.values())) > _MOST_VARIANTS:
         raise ValueError(f"the edge from {edge['source']} merges too many different roads")
-    parts = []
+    # OSMnx knows `oneway` and roundabouts, and adds a way back along every other road.
+    side = int(edge.get("reversed") == "True")
+    speeds, kinds, minutes, van_only = [], [], None, False
     for values in product(*listed.values()):
-        part = rules.passage(dict(zip(listed, values, strict=True)))
-        if part is None:
+        part = rules.passage(dict(zip(listed, values, strict=True)), vehicle)
+        if part is None or not (speed := part.backward if side else part.forward):
             return None
-        parts.append(part)
-    # OSMnx adds a way back along a motorway that is not tagged one-way.
-    if listed.get("highway") == ["motorway"] and edge.get("reversed") == "True":
-        return None
-    kinds = [part.kind for part in parts]
+        speeds.append(speed)
+        kinds.append(part.kind)
+        minutes, van_only = minutes or part.minutes, van_only or part.van_only[side]
     kind = max(kinds) if max(kinds) >= MOTORWAY else min(kinds)
-    speed = len(parts) / sum(1.0 / part.forward for part in parts)
-    return rules.Passage(kind, speed, 0.0, parts[0].minutes)
+    mean_speed = len(speeds) / sum(1.0 / speed for speed in speeds)
+    return rules.Passage(kind, mean_speed, 0.0, minutes, van_only=(van_only, van_only))
 
 
 def _values(text: str) -> list[str]:
@@ -154,35 +176,38 @@ def _in_degrees(edges: list[_Edge], graph: Record, name: str) -> list[_Edge]:
     ]
 
 
-def _network(edges: list[_Edge], graph: Record, name: str, *, clipped: bool) -> RoadNetwork:
+def _network(edges: list[_Edge], graph: Record, vehicle: Vehicle, **about: Any) -> RoadNetwork:
     """The two edges of a two-way street become one link, so that a store is reached from both."""
     links: list[_Edge] = []
-    back: list[tuple[float, float]] = []
+    back: list[tuple[float, float, bool]] = []
     unpaired: dict[tuple[int, int, bytes], list[int]] = defaultdict(list)
     for edge in edges:
         if waiting := unpaired.get((edge.end, edge.start, edge.shape[::-1].tobytes())):
-            back[waiting.pop(0)] = edge.km, edge.minutes
+            back[waiting.pop(0)] = edge.costs
         else:
             unpaired[edge.start, edge.end, edge.shape.tobytes()].append(len(links))
             links.append(edge)
-            back.append((math.inf, math.inf))
-    costs = np.stack([[(link.km, link.minutes) for link in links], back], axis=2)
+            back.append((math.inf, math.inf, False))
+    costs = np.stack([[link.costs for link in links], back], axis=2)
     ends = numbered_by_place(
         np.array([(link.start, link.end) for link in links], dtype=np.int64),
         np.array([link.shape[0] for link in links]),
     )
     degrees = np.bincount(ends.ravel())
+    kinds = np.array([link.passage.kind for link in links])
+    if vehicle.is_truck:
+        about["van_only"] = costs[:, 2] > 0
     return RoadNetwork(
         points=np.vstack([link.shape for link in links]),
         starts=np.cumsum([0, *(len(link.shape) for link in links)]),
         ends=ends,
         km=costs[:, 0],
-        minutes=costs[:, 1],
-        kinds=np.array([link.passage.kind for link in links]),
+        minutes=costs[:, 1] + junction_minutes(kinds, (degrees[ends] > 2).mean(axis=1), vehicle),
+        kinds=kinds,
         junctions=degrees > 0 if _only_junctions(graph) else degrees != 2,
-        source=name,
         date=graph.get("created_date", "")[:10],
-        clipped=clipped,
+        vehicle=vehicle,
+        **about,
     )
 
 

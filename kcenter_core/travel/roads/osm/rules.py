@@ -1,62 +1,54 @@
-"""What OpenStreetMap's tags mean for a delivery van: where it may go, which way, how fast."""
+"""What OpenStreetMap's tags mean for a van or a truck: where it may go, and which way."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
-from kcenter_core.model.geometry import KM_PER_MILE
 from kcenter_core.travel.roads.network import FERRY, MOTORWAY, RAMP, SLIP_ROAD, STREET, TUNNEL
+from kcenter_core.travel.roads.osm import speeds
+from kcenter_core.travel.roads.osm.values import crossing_minutes, metres, tonnes
+from kcenter_core.travel.roads.vehicle import VAN, Vehicle
 
 Tags = Mapping[str, str]
 
-MAJOR_SPEEDS = {
-    "motorway": 100.0,
-    "motorway_link": 60.0,
-    "trunk": 80.0,
-    "trunk_link": 50.0,
-    "primary": 60.0,
-    "primary_link": 40.0,
-    "secondary": 50.0,
-    "secondary_link": 40.0,
-    "tertiary": 40.0,
-    "tertiary_link": 30.0,
+CLOSED, OPEN, VAN_ONLY = range(3)
+CARRIERS = {"ferry": speeds.FERRY_SPEED, "shuttle_train": speeds.CAR_TRAIN_SPEED}
+"""The routes on which a vehicle is carried, with their speed where no duration is stated."""
+SIZE_KEYS = {
+    "weight": ("maxweight", "maxweightrating", "maxgcweight", "maxgcweightrating"),
+    "height": ("maxheight", "maxheight:physical"),
+    "width": ("maxwidth", "maxwidth:physical"),
+    "length": ("maxlength",),
 }
-CLASS_SPEEDS = {
-    **MAJOR_SPEEDS,
-    "unclassified": 30.0,
-    "residential": 30.0,
-    "road": 30.0,
-    "service": 15.0,
-    "living_street": 10.0,
-    "track": 15.0,
-    "pedestrian": 5.0,
-}
-"""km/h by road class, where no speed limit is mapped."""
-FERRY_SPEED = 20.0
-ACCESS_SPEED = 15.0
-"""On the straight leg between a place and its road."""
+NODE_KEYS = {"barrier", *(key for keys in SIZE_KEYS.values() for key in keys)}
+"""A node with none of these stops nothing."""
 
+_SIDES = ("forward", "backward")
+_VAN_KEYS = ("goods", "motorcar", "motor_vehicle", "vehicle")
+_KEY_STEMS = {
+    *("highway", "route", "ferry", "duration", "area", "service", "motorroad", "tunnel"),
+    *("oneway", "junction", "maxspeed", "impassable", "smoothness", "status", "surface"),
+    *("access", "hgv", "foot", "bicycle", "locked", "kerb", "source", "zone"),
+    *_VAN_KEYS,
+    *NODE_KEYS,
+}
+_KEY_ENDINGS = {*_SIDES, *_VAN_KEYS, "hgv", "physical", "type", "maxspeed", "traffic"}
 _ONLY_IF_SIGNED = {"track", "pedestrian"}
 _CLOSED_SERVICES = {"parking_aisle", "drive-through", "emergency_access", "private"}
-_VEHICLE_KEYS = ("goods", "motorcar", "motor_vehicle", "vehicle")
 _OPEN = {"yes", "designated", "permissive", "destination", "delivery", "customers"}
 _CLOSED = {
     *("no", "private", "agricultural", "forestry", "emergency", "military", "permit"),
     *("psv", "bus", "taxi", "residents"),
 }
-_SOLID_BARRIERS = {
-    *("bollard", "block", "bus_trap", "cycle_barrier", "jersey_barrier", "kissing_gate"),
-    *("planter", "stile", "sump_buster", "turnstile"),
+_PASSABLE_BARRIERS = {
+    *("no", "entrance", "arch", "sally_port", "coupure", "cattle_grid", "height_restrictor"),
+    *("toll_booth", "border_control", "checkpoint", "gate", "lift_gate", "swing_gate"),
+    *("sliding_gate", "sliding_beam", "bump_gate", "hampshire_gate"),
 }
-_NAMED_LIMITS = {"walk": 5.0}
-_KM_PER_UNIT = {"mph": KM_PER_MILE, "knots": 1.852}
-_LIMIT = re.compile(r"(?:[a-z]{2}:zone:?)?(\d{1,3}(?:\.\d+)?) ?(mph|knots|km/h|kmh|kph)?")
-_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4})(?::(\d\d))?")
-_PERIOD = re.compile(r"PT(?:(\d{1,3})H)?(?:(\d{1,4})M)?(?:(\d{1,6})S)?")
 
 
 class Passage(NamedTuple):
-    """How a van can use a way. A speed is in km/h, and 0 where that direction is closed."""
+    """How a way can be used. A speed is in km/h, and 0 where that direction is closed."""
 
     kind: int
     forward: float
@@ -65,65 +57,75 @@ class Passage(NamedTuple):
     """A ferry's whole crossing, if stated."""
     unconfirmed: bool = False
     """A ferry that does not say whether it carries cars."""
+    van_only: tuple[bool, ...] = (False, False)
+    """The directions that are closed to the truck."""
 
 
-def passage(tags: Tags) -> Passage | None:
-    """None for a way that a van may not use."""
-    if tags.get("route") == "ferry":
-        return _ferry(tags)
-    road_class = tags.get("highway", "")
-    if road_class not in CLASS_SPEEDS or tags.get("area") == "yes":
+@lru_cache(10_000)
+def matters(key: str) -> bool:
+    """Whether any rule reads this key."""
+    stem, *endings = key.split(":")
+    return stem in _KEY_STEMS and key != "source" and _KEY_ENDINGS.issuperset(endings)
+
+
+def relevant(tags: Iterable[tuple[str, str]]) -> dict[str, str]:
+    return {key: value for key, value in tags if matters(key)}
+
+
+def passage(tags: Tags, vehicle: Vehicle = VAN) -> Passage | None:
+    """None for a way that not even a van may use."""
+    carried = tags.get("route") in CARRIERS
+    if not (_carries_cars(tags) if carried else _is_road(tags)):
         return None
-    if _permitted(tags, "access") is False or tags.get("impassable") == "yes":
-        return None
-    if road_class in _ONLY_IF_SIGNED and not _permitted(tags):
-        return None
-    if road_class == "service" and tags.get("service") in _CLOSED_SERVICES:
-        return None
-    usual = speed_limit(tags.get("maxspeed", "")) or CLASS_SPEEDS[road_class]
+    by_default = carried or tags["highway"] not in _ONLY_IF_SIGNED
     forward, backward = (
-        (speed_limit(tags.get(f"maxspeed:{side}", "")) or usual) if is_open else 0.0
-        for side, is_open in zip(("forward", "backward"), _directions(tags), strict=True)
+        (CARRIERS[tags["route"]] if carried else speeds.speed(tags, side, vehicle))
+        if runs and _open_to_van(tags, side, by_default)
+        else 0.0
+        for side, runs in zip(_SIDES, _directions(tags, _VAN_KEYS), strict=True)
     )
-    return Passage(_kind(tags), forward, backward) if forward or backward else None
-
-
-def blocks(tags: Tags) -> bool:
-    """Whether a node stops a van: a bollard does unless signed open, a gate if signed shut."""
-    if "barrier" not in tags:
-        return False
-    permitted = _permitted(tags, "access")
-    return tags["barrier"] in _SOLID_BARRIERS if permitted is None else not permitted
-
-
-def speed_limit(text: str) -> float | None:
-    """A `maxspeed` in km/h, the lowest if it lists several. None if it gives no number."""
-    limits = []
-    for part in re.split(r"[;|]", text.lower()) if text else ():
-        if found := _LIMIT.fullmatch(part.strip()):
-            limits.append(float(found[1]) * _KM_PER_UNIT.get(found[2], 1.0))
-        elif part in _NAMED_LIMITS:
-            limits.append(_NAMED_LIMITS[part])
-    return min((limit for limit in limits if 1 <= limit <= 200), default=None)
-
-
-def crossing_minutes(text: str) -> float | None:
-    """A `duration` written as mm, h:mm, h:mm:ss or PT1H30M."""
-    found = _CLOCK.fullmatch(text.strip()) or _PERIOD.fullmatch(text.strip())
-    if found is None:
+    if not (forward or backward):
         return None
-    hours, minutes, seconds = (int(part or 0) for part in found.groups())
-    return hours * 60 + minutes + seconds / 60 or None
+    van_only = tuple(
+        vehicle.is_truck and not (runs and _admits(tags, vehicle, side))
+        for side, runs in zip(_SIDES, _directions(tags, ("hgv", *_VAN_KEYS)), strict=True)
+    )
+    if not carried:
+        return Passage(_kind(tags), forward, backward, van_only=van_only)
+    minutes = crossing_minutes(tags.get("duration", ""))
+    return Passage(FERRY, forward, backward, minutes, not _says_cars(tags), van_only)
 
 
-def _permitted(tags: Tags, *general_keys: str) -> bool | None:
-    """What the most specific access tag says, or None if none says anything."""
-    # A road signed for lorries takes deliveries. A ban on them is a truck limit, not a van's.
-    if tags.get("hgv") in _OPEN:
-        return True
-    for key in (*_VEHICLE_KEYS, *general_keys):
-        if key in tags:
-            values = {value.strip() for value in tags[key].split(";")}
+def at_node(tags: Tags, vehicle: Vehicle = VAN) -> int:
+    """CLOSED, OPEN or VAN_ONLY. A gate is open unless signed shut, and a wall the reverse."""
+    if "barrier" in tags:
+        low_kerb = tags["barrier"] == "kerb" and (
+            tags.get("kerb") in ("lowered", "flush") or tags.get("highway") == "crossing"
+        )
+        passable = low_kerb or _PASSABLE_BARRIERS.issuperset(tags["barrier"].split(";"))
+        if not _open_to_van(tags, "", passable and tags.get("locked") != "yes"):
+            return CLOSED
+    return VAN_ONLY if vehicle.is_truck and not _admits(tags, vehicle, "") else OPEN
+
+
+def _is_road(tags: Tags) -> bool:
+    road_class = tags.get("highway")
+    if road_class not in speeds.CLASS_SPEEDS or "yes" in (tags.get("area"), tags.get("impassable")):
+        return False
+    if "impassable" in (tags.get("smoothness"), tags.get("status")):
+        return False
+    if road_class in _ONLY_IF_SIGNED:
+        return any(
+            _signed(tags, _VAN_KEYS, side) or _signed(tags, ["hgv"], side) for side in _SIDES
+        )
+    return road_class != "service" or tags.get("service") not in _CLOSED_SERVICES
+
+
+def _signed(tags: Tags, keys: Iterable[str], side: str = "") -> bool | None:
+    """What the most specific of these access tags says, or None if none says anything."""
+    for key in keys:
+        for text in (tags.get(f"{key}:{side}"), tags.get(key)):
+            values = {value.strip() for value in text.split(";")} if text else set()
             if values & _OPEN:
                 return True
             if values & _CLOSED:
@@ -131,16 +133,34 @@ def _permitted(tags: Tags, *general_keys: str) -> bool | None:
     return None
 
 
-def _directions(tags: Tags) -> tuple[bool, bool]:
-    stated = tags.get("oneway:motor_vehicle", tags.get("oneway"))
+def _open_to_van(tags: Tags, side: str, by_default: bool) -> bool:
+    # A road signed for lorries takes deliveries. A ban on them is a truck limit, not a van's.
+    signed = _signed(tags, ["hgv"], side) or _signed(tags, (*_VAN_KEYS, "access"), side)
+    return by_default if signed is None else signed
+
+
+def _admits(tags: Tags, truck: Vehicle, side: str) -> bool:
+    if _signed(tags, ["hgv"], side) is False:
+        return False
+    for size, keys in SIZE_KEYS.items():
+        for key in keys:
+            variants = (f"{key}:hgv:{side}", f"{key}:hgv", f"{key}:{side}", key)
+            text = next((tags[variant] for variant in variants if variant in tags), "")
+            limit = text and (tonnes if size == "weight" else metres)(text)
+            if limit and limit < getattr(truck, size):
+                return False
+    return True
+
+
+def _directions(tags: Tags, vehicle_keys: Iterable[str]) -> tuple[bool, bool]:
+    keys = (*(f"oneway:{key}" for key in vehicle_keys), "oneway")
+    stated = next((tags[key] for key in keys if key in tags), None)
     if stated in ("-1", "reverse"):
         return False, True
     if stated == "reversible":
         return False, False
-    implied = tags.get("highway") == "motorway" or tags.get("junction") in (
-        "roundabout",
-        "circular",
-    )
+    circles = tags.get("junction") in ("roundabout", "circular")
+    implied = circles or tags.get("highway") == "motorway"
     two_way = stated in ("no", "false", "0", "alternating")
     return True, not (stated in ("yes", "true", "1") or (implied and not two_way))
 
@@ -156,13 +176,13 @@ def _kind(tags: Tags) -> int:
     return SLIP_ROAD if road_class.endswith("_link") else STREET
 
 
-def _ferry(tags: Tags) -> Passage | None:
-    if _permitted(tags, "access") is False:
-        return None
-    link_class = tags.get("ferry", "yes")
-    for_cars = _permitted(tags) or (link_class in CLASS_SPEEDS and link_class != "pedestrian")
-    if not for_cars and (link_class != "yes" or "foot" in tags or "bicycle" in tags):
-        return None
-    forward, backward = (FERRY_SPEED * is_open for is_open in _directions(tags))
-    minutes = crossing_minutes(tags.get("duration", ""))
-    return Passage(FERRY, forward, backward, minutes, not for_cars) if forward or backward else None
+def _says_cars(tags: Tags) -> bool:
+    link_class = tags.get("ferry", "")
+    by_class = link_class in speeds.CLASS_SPEEDS and link_class != "pedestrian"
+    signed = _signed(tags, ["hgv"]) or _signed(tags, _VAN_KEYS)
+    return bool(signed or by_class or tags["route"] == "shuttle_train")
+
+
+def _carries_cars(tags: Tags) -> bool:
+    silent = tags.get("ferry", "yes") == "yes" and "foot" not in tags and "bicycle" not in tags
+    return silent or _says_cars(tags)

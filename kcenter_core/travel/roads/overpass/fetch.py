@@ -3,49 +3,67 @@
 It reads its order from standard input and reports on standard output, a JSON object a line.
 """
 
+import gzip
 import json
 import os
 import sys
 import threading
 import time
+import zlib
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
+from itertools import product
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import requests
 
+from kcenter_core.arrays import digest
 from kcenter_core.errors import KCenterError
+from kcenter_core.travel.roads import cache
 from kcenter_core.travel.roads.area import Area
-from kcenter_core.travel.roads.network import RoadNetwork, save_network
-from kcenter_core.travel.roads.osm import rules
+from kcenter_core.travel.roads.osm import rules, speeds
+from kcenter_core.travel.roads.osm.elements import Elements
+from kcenter_core.travel.roads.osm.text_forms import CutShort, read_json
 from kcenter_core.travel.roads.osm.ways import Ways
 from kcenter_core.travel.roads.overpass.request import ALL_STREETS_SQUARE_KM, DownloadError
 
 _CONNECT_SECONDS = 3.0
 _RETRIES = 2
+"""For each request."""
 _BUSY = (429, 504)
 _MAJOR_TILE_SQUARE_KM = 15_000
-_FERRY_FILTER = '["route"="ferry"]'
 
 
 class Replies:
-    """Sees each HTTP reply before OSMnx does, which would retry for ever and accept a part."""
+    """Sees each HTTP reply before OSMnx does, which would retry for ever and accept a part.
+
+    Every sound reply is kept until the download is complete, so that none is asked for twice.
+    """
 
     def __init__(self, expected: int, busy_pause: float) -> None:
-        self.ways = Ways()
-        self.dates: list[str] = []
+        self.elements = Elements()
+        self.names: list[str] = []
+        """Of the requests so far, in the cache. The last is the one under way."""
         self._expected, self._busy_pause = expected, busy_pause
-        self._retries_left = _RETRIES
-        self._seen: set[int] = set()
 
     def report(self, message: str) -> None:
-        _say(fraction=0.05 + 0.9 * len(self.dates) / self._expected, message=message)
+        _say(fraction=0.05 + 0.9 * len(self.elements.dates) / self._expected, message=message)
+
+    def recall(self, name: str) -> bool:
+        """Start on a request, and say whether its reply is at hand already."""
+        self.names.append(name)
+        if path := cache.REPLIES.find(name):
+            with suppress(OSError, EOFError, zlib.error):
+                self._take(gzip.decompress(path.read_bytes()))
+                return True
+        return False
 
     def receive(self, response: requests.Response, **options: Any) -> requests.Response:
-        while response.status_code in _BUSY and self._retries_left:
-            self._retries_left -= 1
+        for _ in range(_RETRIES):
+            if response.status_code not in _BUSY:
+                break
             asked = response.headers.get("Retry-After", "")
             pause = max(self._busy_pause, float(asked) if asked.isdecimal() else 0.0)
             self.report(f"The road server is busy. Asking again in {pause:g} seconds")
@@ -54,33 +72,35 @@ class Replies:
             response = response.connection.send(response.request, **options)
         if not response.is_redirect:
             _check_status(response.status_code)
-            try:
-                self._take(response.json())
-            except (AttributeError, KeyError, TypeError, ValueError) as error:
-                raise DownloadError(
-                    "The road server's reply was incomplete, or not road data. Try again later."
-                ) from error
-            self.report(f"Received {len(self._seen):,} roads")
+            # An empty reply is quick to ask for again, and may have been the server's mistake.
+            if self._take(body := response.content):
+                cache.REPLIES.keep(
+                    self.names[-1], lambda to: to.write_bytes(gzip.compress(body, 1))
+                )
         return response
 
-    def _take(self, reply: dict[str, Any]) -> None:
-        if "remark" in reply:
+    def _take(self, body: bytes) -> bool:
+        """Whether it held anything."""
+        try:
+            reply = json.loads(body)
+            read_json(reply, self.elements)
+            nodes = {entry["id"] for entry in reply["elements"] if entry["type"] == "node"}
+            if not all(nodes.issuperset(entry.get("nodes", ())) for entry in reply["elements"]):
+                raise ValueError("Overpass sends every node of a way")
+        except CutShort as remark:
+            advice = "Try again later."
+            if "memory" in str(remark).lower():
+                advice = "It ran out of memory, so choose the stores of a smaller area."
             raise DownloadError(
-                "The road server gave up part way, so its reply was not used. "
-                f'It said: "{str(reply["remark"])[:200]}". Try again later.'
-            )
-        stops = {}
-        for node in (entry for entry in reply["elements"] if entry["type"] == "node"):
-            stops[node["id"]] = int(node["id"]), float(node["lon"]), float(node["lat"])
-            if rules.blocks(node.get("tags", {})):
-                self.ways.barriers.add(node["id"])
-        for way in (entry for entry in reply["elements"] if entry["type"] == "way"):
-            passage = rules.passage(way.get("tags", {}))
-            if passage is not None and way["id"] not in self._seen:
-                self._seen.add(way["id"])
-                # Overpass sends every node of a way, so a missing one means a partial reply.
-                self.ways.add(passage, [stops[node] for node in way["nodes"]])
-        self.dates.append(str(reply.get("osm3s", {}).get("timestamp_osm_base", ""))[:10])
+                "The road server gave up part way, so that reply was not used. "
+                f'It said: "{remark}". {advice}'
+            ) from remark
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
+            raise DownloadError(
+                "The road server's reply was incomplete, or not road data. Try again later."
+            ) from error
+        self.report(f"Received {self.elements.road_count:,} roads")
+        return bool(reply["elements"])
 
 
 def user_agent() -> str:
@@ -91,14 +111,13 @@ def user_agent() -> str:
     return f"kcenter/{release} (warehouse siting tool)"
 
 
-def fetch(
-    area: Area, major_only: bool, server: str, seconds: float, busy_pause: float
-) -> RoadNetwork:
+def fetch(area: Area, major_only: bool, server: str, seconds: float, busy_pause: float) -> Ways:
     _make_contact(server)
     tiles = area.tiles(_MAJOR_TILE_SQUARE_KM if major_only else ALL_STREETS_SQUARE_KM)
-    classes = rules.MAJOR_SPEEDS if major_only else rules.CLASS_SPEEDS
+    classes = speeds.MAJOR_SPEEDS if major_only else speeds.CLASS_SPEEDS
     # These only narrow the download. Access is judged by `rules`, exactly as for a file.
-    filters = [f'["highway"~"^({"|".join(classes)})$"]', _FERRY_FILTER]
+    wanted = {"highway": classes, "route": rules.CARRIERS}
+    filters = [f'["{key}"~"^({"|".join(values)})$"]' for key, values in wanted.items()]
     replies = Replies(len(tiles) * len(filters), busy_pause)
     replies.report("Waiting for the road server")
 
@@ -106,18 +125,20 @@ def fetch(
     import shapely
 
     _configure(osmnx.settings, server, seconds, replies)
-    for tile in tiles:
-        # In cache-only mode OSMnx interrupts itself after the requests, and builds no graph.
-        with suppress(InterruptedError):
-            osmnx.graph_from_polygon(shapely.box(*tile), custom_filter=filters)
-    replies.report("Joining the roads")
-    if not replies.ways:
+    for tile, chosen in product(tiles, filters):
+        if not replies.recall(f"{digest(server, tile, chosen)}.json.gz"):
+            # In cache-only mode OSMnx interrupts itself after the request, and builds no graph.
+            with suppress(InterruptedError):
+                osmnx.graph_from_polygon(shapely.box(*tile), custom_filter=chosen)
+    for name in replies.names:
+        with suppress(OSError):
+            (cache.REPLIES.folder / name).unlink()
+    if not replies.elements.road_count:
         raise DownloadError(
             f"The road server sent no roads for the area around {area.centre_in_words}. "
             "Check the stores' coordinates."
         )
-    date = min(filter(None, replies.dates), default="")
-    return replies.ways.network("OpenStreetMap", date=date, major_only=major_only)
+    return replies.elements.ways()
 
 
 def _configure(settings: Any, server: str, seconds: float, replies: Replies) -> None:
@@ -167,18 +188,22 @@ def _leave_with_parent() -> None:
     os._exit(1)
 
 
-def main() -> None:
-    order = json.loads(sys.stdin.readline())
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+def carry_out(order: dict[str, Any]) -> None:
     area, output = Area(*order.pop("area")), Path(order.pop("output"))
     try:
-        save_network(fetch(area, **order), output)
+        cache.save(fetch(area, **order), output)
     except KCenterError as error:
         _say(fault=str(error))
     except requests.RequestException:
         _say(fault="The connection broke off before the reply was complete. Try again later.")
     else:
         _say(done=True)
+
+
+def main() -> None:
+    order = json.loads(sys.stdin.readline())
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    carry_out(order)
 
 
 if __name__ == "__main__":

@@ -13,13 +13,13 @@ from kcenter_core.model.geometry import (
     to_coordinates,
     to_points,
 )
-from kcenter_core.travel.roads.network import RoadNetwork
+from kcenter_core.travel.roads.network import RoadNetwork, step_lengths
 from kcenter_core.travel.roads.routing.paths import quantised
 
 FARTHEST_KM = 50.0
 """No place is joined to a road farther away than this."""
 
-_PIECE = 0.1 / EARTH_RADIUS_KM
+_REACHES_KM = (1.0, 10.0, FARTHEST_KM)
 _SAME_SPOT_KM = 2e-5
 """Two centimetres: the rounding of OpenStreetMap's coordinates."""
 _PAIRS_AT_ONCE = 500_000
@@ -31,7 +31,7 @@ def runs(firsts: Ints, sizes: Ints) -> Ints:
 
 
 class Pieces(NamedTuple):
-    """Roads in straight pieces of at most 100 m, so that a k-d tree of their middles finds them."""
+    """Roads in short straight pieces, so that a k-d tree of their middles finds them."""
 
     links: Ints
     segments: Ints
@@ -41,11 +41,12 @@ class Pieces(NamedTuple):
     """As unit vectors."""
 
     @classmethod
-    def of(cls, roads: RoadNetwork, links: Ints) -> "Pieces":
+    def of(cls, roads: RoadNetwork, links: Ints, most_km: float = 0.1) -> "Pieces":
         sizes = np.diff(roads.starts)[links] - 1
         segments = runs(roads.starts[links], sizes)
         tails, heads = to_points(roads.points[segments]), to_points(roads.points[segments + 1])
-        counts = 1 + (np.linalg.norm(heads - tails, axis=1) / _PIECE).astype(np.int64)
+        chord_km = np.linalg.norm(heads - tails, axis=1) * EARTH_RADIUS_KM
+        counts = 1 + (chord_km / most_km).astype(np.int64)
         owner = np.repeat(np.arange(len(segments)), counts)
         strides = ((heads - tails) / counts[:, None])[owner]
         begins = tails[owner] + strides * runs(np.zeros_like(counts), counts)[:, None]
@@ -66,14 +67,38 @@ class Joins(NamedTuple):
 
 
 def nearest_points(roads: RoadNetwork, links: Ints, places: Floats) -> Joins:
-    """The exact nearest point on any of the given links."""
-    pieces, points = Pieces.of(roads, links), to_points(places)
-    tree = KDTree(pieces.middles, balanced_tree=False)
-    reach = tree.query(points, distance_upper_bound=FARTHEST_KM / EARTH_RADIUS_KM)[0]
+    """The exact nearest point on any of the given links.
+
+    Most places are close to a road, so the links farther out are searched only for the rest.
+    """
+    joins = Joins(np.full(len(places), -1), np.zeros(len(places), dtype=np.int64), places.copy())
+    low, high = (
+        edge.reduceat(roads.points, roads.starts[:-1])[links] for edge in (np.minimum, np.maximum)
+    )
+    middles, radii = to_points((low + high) / 2), 0.6 * np.radians(np.hypot(*(high - low).T))
+    for reach_km in _REACHES_KM:
+        left = np.flatnonzero(joins.links < 0)
+        if not len(left):
+            break
+        gaps = KDTree(to_points(places[left])).query(middles)[0] - radii
+        near = links[gaps * EARTH_RADIUS_KM <= reach_km]
+        if len(near):
+            step_km = roads.km[near].min(axis=1).sum() / (np.diff(roads.starts)[near] - 1).sum()
+            piece_km = max(reach_km / 10, min(step_km / 4, 2.0))
+            found = _nearest(Pieces.of(roads, near, piece_km), places[left], reach_km, piece_km)
+            close = great_circle_km(found.coordinates, places[left]) <= reach_km
+            for whole, part in zip(joins, found, strict=True):
+                whole[left[close]] = part[close]
+    return joins
+
+
+def _nearest(pieces: Pieces, places: Floats, reach_km: float, piece_km: float) -> Joins:
+    points, tree = to_points(places), KDTree(pieces.middles, balanced_tree=False)
+    reach = tree.query(points, distance_upper_bound=(reach_km + piece_km) / EARTH_RADIUS_KM)[0]
     found, feet = np.full(len(points), -1), points.copy()
     near = np.flatnonzero(np.isfinite(reach))
     # No piece whose middle lies beyond this radius can hold a point nearer than the nearest middle.
-    radii = reach[near] + 0.51 * _PIECE
+    radii = reach[near] + 0.51 * piece_km / EARTH_RADIUS_KM
     counts = tree.query_ball_point(points[near], radii, return_length=True)
     batch = np.cumsum(counts) // _PAIRS_AT_ONCE
     for number in np.unique(batch):
@@ -96,7 +121,7 @@ def with_nodes_at(roads: RoadNetwork, joins: Joins) -> tuple[RoadNetwork, Ints]:
 
     The parts of a link sum exactly to the whole, so no trip depends on where other places join.
     """
-    steps = great_circle_km(roads.points[:-1], roads.points[1:])
+    steps = step_lengths(roads.points)
     steps[roads.starts[1:-1] - 1] = 0.0
     travelled = np.concatenate([[0.0], np.cumsum(steps)])
     begin, end = travelled[roads.starts[joins.links]], travelled[roads.starts[joins.links + 1] - 1]
@@ -142,6 +167,7 @@ def _cut(roads: RoadNetwork, cuts: Joins, shares: Floats) -> RoadNetwork:
         km=shared_out(roads.km),
         minutes=shared_out(roads.minutes),
         kinds=roads.kinds[parent],
+        van_only=roads.van_only[parent] if roads.for_truck else roads.van_only,
         junctions=np.concatenate([roads.junctions, np.zeros(count, dtype=np.bool_)]),
     )
 

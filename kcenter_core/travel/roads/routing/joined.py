@@ -1,7 +1,6 @@
 """The roads with one problem's places joined to them, and the sites that they offer."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,17 +8,17 @@ from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.errors import InputError, name_some
 from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.model.locations import Locations
-from kcenter_core.travel.roads.area import Area
-from kcenter_core.travel.roads.network import MOTORWAY, SLIP_ROAD, STREET, RoadNetwork
-from kcenter_core.travel.roads.osm.ways import elsewhere
+from kcenter_core.travel.roads.area import Area, elsewhere
+from kcenter_core.travel.roads.network import FERRY, MOTORWAY, STREET, RoadNetwork
 from kcenter_core.travel.roads.routing.attach import (
     FARTHEST_KM,
     Joins,
     nearest_points,
     with_nodes_at,
 )
-from kcenter_core.travel.roads.routing.paths import Graph, Search, mark_spaced, quantised
-from kcenter_core.travel.roads.routing.usable import networks
+from kcenter_core.travel.roads.routing.legs import Joined, with_van_legs
+from kcenter_core.travel.roads.routing.paths import Graph, Search, mark_spaced
+from kcenter_core.travel.roads.routing.usable import joinable, networks, truck_networks
 
 MOST_TABLE_ENTRIES = 125_000_000
 """Sites times stores: 1 GB of costs."""
@@ -27,20 +26,13 @@ FEWEST_SITES = 500
 """Thinning the junctions further than this would make the plan a poor one."""
 ELSEWHERE_KM, ELSEWHERE_FROM_MAJOR_KM = 2.0, 10.0
 """When most stores are farther than this from a road, the roads are not theirs."""
+CARRY_KM = 0.1
+"""A truck serves a place from its own road, unless a van gets nearer by more than this."""
+ACCESS_SPEED = 15.0
+"""In km/h, on the straight leg between a place and its street."""
 
 ROLES = ("stores", "candidate sites", "existing warehouses")
 Groups = tuple[Locations, Locations | None, Locations | None]
-
-
-class Joined(NamedTuple):
-    """Places, each with its node and the straight leg to that node."""
-
-    coordinates: Floats
-    nodes: Ints
-    access_km: Floats
-
-    def take(self, which: Ints | slice) -> "Joined":
-        return Joined(self.coordinates[which], self.nodes[which], self.access_km[which])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,7 +40,7 @@ class JoinedRoads:
     """Depends on coordinates only, never on names or demand, so that problems can share it."""
 
     roads: RoadNetwork
-    """Cut at the joins, with quantised costs."""
+    """Cut at the joins, with quantised costs, and with the minutes that are really driven."""
     graph: Graph
     stores: Joined
     origins: Joined
@@ -59,27 +51,34 @@ class JoinedRoads:
     allowed_sites: int
     """How many there were before thinning."""
     slack: float
+    leg_speed: float
 
 
 def lay_out(
     roads: RoadNetwork,
-    stores: Locations,
-    sites: Locations | None,
-    existing: Locations | None,
+    groups: Groups,
     *,
     by_time: bool,
+    speed: float | None = None,
     tabulated: bool = True,
 ) -> JoinedRoads:
-    """With no `sites`, the junctions are on offer: thinned if `tabulated` and too many."""
-    groups = (stores, sites, existing)
+    """With no listed sites, the junctions are on offer: thinned if `tabulated` and too many."""
+    stores, sites, existing = groups
+    roads, leg_speed = _timed(roads, speed)
     places = np.vstack([group.coordinates for group in groups if group is not None])
     network = networks(roads)
     joins = _joins(roads, network, groups, places)
-    cut, nodes = with_nodes_at(roads, joins)
-    network = np.pad(network, (0, len(cut.junctions) - len(network)))
-    network[nodes] = network[roads.ends[joins.links, 0]]
-    joined = Joined(places, nodes, quantised(great_circle_km(places, cut.nodes[nodes])))
+    cut, network, nodes = _cut_at(roads, network, joins, places)
+    joined = Joined.at(cut, places, nodes, leg_speed)
     at_stores, given = joined.take(slice(len(stores))), joined.take(slice(len(stores), None))
+    if roads.for_truck:
+        if (network < 0).all():
+            raise InputError(
+                f"No street in {roads.source} is open to a {roads.vehicle.description}. Only a van "
+                f"can reach {name_some(stores.names, len(stores))}. Choose a smaller vehicle."
+            )
+        at_stores = with_van_legs(at_stores, cut, network >= 0, by_time=by_time, leaving=False)
+        given = with_van_legs(given, cut, network >= 0, by_time=by_time, leaving=True)
     graph = graph_of(cut, by_time=by_time)
     room = MOST_TABLE_ENTRIES // len(stores) - (0 if existing is None else len(existing))
 
@@ -93,7 +92,7 @@ def lay_out(
         if tabulated and allowed > room:
             offered, slack = _thinned(graph, offered, room, len(stores))
         count = len(offered)
-        on_road = Joined(cut.nodes[offered], offered, np.zeros(count))
+        on_road = Joined.at(cut, cut.nodes[offered], offered, leg_speed)
         origins = Joined(*(np.concatenate(pair) for pair in zip(on_road, given, strict=True)))
     return JoinedRoads(
         roads=cut,
@@ -104,6 +103,7 @@ def lay_out(
         network=network,
         allowed_sites=allowed,
         slack=slack,
+        leg_speed=leg_speed,
     )
 
 
@@ -112,51 +112,81 @@ def graph_of(
 ) -> Graph:
     """By time and `with_km`, the shortest of equally quick drives is taken, and its km known."""
     sides = slice(None, None, -1 if backwards else 1)
-    km = roads.km[:, sides]
-    if not by_time:
-        return Graph.of(roads.ends, km)
-    return Graph.of(roads.ends, roads.minutes[:, sides], km if with_km else None)
+    costs = roads.minutes if by_time else roads.km
+    if roads.for_truck:
+        costs = np.where(roads.van_only, np.inf, costs)
+    km = roads.km[:, sides] if by_time and with_km else None
+    return Graph.of(roads.ends, costs[:, sides], km)
 
 
-def with_sources(joined: JoinedRoads, places: Floats) -> tuple[RoadNetwork, Joined] | None:
+def with_sources(
+    joined: JoinedRoads, places: Floats, *, by_time: bool
+) -> tuple[RoadNetwork, Joined] | None:
     """The roads cut once more, at these places. None if one of them lies beyond the roads."""
     roads = joined.roads
-    joins = nearest_points(roads, np.flatnonzero(_joinable(roads, joined.network)), places)
-    limit = ELSEWHERE_FROM_MAJOR_KM if roads.major_only else ELSEWHERE_KM
+    network = networks(roads) if roads.for_truck else joined.network
+    joins = nearest_points(roads, joinable(roads, network), places)
+    limit = FARTHEST_KM if roads.main else ELSEWHERE_FROM_MAJOR_KM
     if (joins.links < 0).any() or great_circle_km(places, joins.coordinates).max() > limit:
         return None
+    cut, network, nodes = _cut_at(roads, network, joins, places)
+    sources = Joined.at(cut, places, nodes, joined.leg_speed)
+    if roads.for_truck:
+        sources = with_van_legs(sources, cut, network >= 0, by_time=by_time, leaving=True)
+    return cut, sources
+
+
+def _timed(roads: RoadNetwork, speed: float | None) -> tuple[RoadNetwork, float]:
+    """The roads with their minutes as driven, and the speed on the legs to them."""
+    if roads.main and speed is not None:
+        return replace(roads, minutes=roads.km * (60.0 / speed)), speed
+    if roads.slowdown == 1:
+        return roads, ACCESS_SPEED
+    factors = np.where(roads.kinds == FERRY, 1.0, roads.slowdown)[:, None]
+    return replace(roads, minutes=roads.minutes * factors), ACCESS_SPEED / roads.slowdown
+
+
+def _cut_at(
+    roads: RoadNetwork, network: Ints, joins: Joins, places: Floats
+) -> tuple[RoadNetwork, Ints, Ints]:
+    """From the van's joins and networks: the cut roads, the vehicle's networks, and the nodes."""
+    if roads.for_truck:
+        links = joinable(roads, truck_networks(roads, network), by_truck=True)
+        off = np.flatnonzero(~np.isin(joins.links, links))
+        own = nearest_points(roads, links, places[off])
+        van_km, truck_km = (
+            great_circle_km(places[off], at) for at in (joins.coordinates[off], own.coordinates)
+        )
+        close = (own.links >= 0) & (truck_km <= van_km + CARRY_KM)
+        for whole, part in zip(joins, own, strict=True):
+            whole[off[close]] = part[close]
     cut, nodes = with_nodes_at(roads, joins)
-    return cut, Joined(places, nodes, quantised(great_circle_km(places, cut.nodes[nodes])))
-
-
-def _joinable(roads: RoadNetwork, network: Ints) -> Bools:
-    start, end = network[roads.ends.T]
-    return np.asarray((start >= 0) & (start == end) & (roads.kinds <= SLIP_ROAD))
+    network = np.pad(network, (0, len(cut.junctions) - len(network)))
+    network[nodes] = network[roads.ends[joins.links, 0]]
+    return cut, truck_networks(cut, network) if roads.for_truck else network, nodes
 
 
 def _joins(roads: RoadNetwork, network: Ints, groups: Groups, places: Floats) -> Joins:
-    usable = _joinable(roads, network)
-    if not usable.any():
+    links, stores = joinable(roads, network), groups[0]
+    if not len(links):
         raise InputError(
             f"No street in {roads.source} can be driven to and back from, so no store can join "
             "it. Use an extract that includes the local streets."
         )
-    in_reach = Area.of(places).widened(2 * FARTHEST_KM).holds(roads.points)
-    links = np.flatnonzero(usable & np.logical_or.reduceat(in_reach, roads.starts[:-1]))
-    stores = groups[0]
-    if not len(links):
+    if not Area.of(places).widened(2 * FARTHEST_KM).holds(roads.points).any():
         raise elsewhere(roads.source, Area.of(stores.coordinates))
     joins = nearest_points(roads, links, places)
     apart = np.where(joins.links >= 0, great_circle_km(places, joins.coordinates), np.inf)
-    limit = ELSEWHERE_FROM_MAJOR_KM if roads.major_only else ELSEWHERE_KM
+    limit = ELSEWHERE_FROM_MAJOR_KM if roads.major_only or roads.street_km else ELSEWHERE_KM
     off_road = apart[: len(stores)] > limit
-    if off_road.mean() > 0.5:
+    if off_road.mean() > 0.5 and not roads.main:
         raise InputError(
             f"The stores and the roads are in different places: {off_road.sum():,} of "
             f"{len(stores):,} stores are over {limit:g} km from any road in {roads.source}. The "
             f"stores are around {Area.of(stores.coordinates).centre_in_words} and the roads "
             f"around {Area.of(roads.nodes).centre_in_words}. Use roads for the stores' area."
         )
+    remedy = "give them to main_roads(near=) too" if roads.main else "use roads that cover them"
     for role, group in zip(ROLES, groups, strict=True):
         if group is not None:
             lost, apart = np.isinf(apart[: len(group)]), apart[len(group) :]
@@ -164,7 +194,7 @@ def _joins(roads: RoadNetwork, network: Ints, groups: Groups, places: Floats) ->
                 raise InputError(
                     f"These {role} are over {FARTHEST_KM:g} km from any road in {roads.source}: "
                     f"{name_some(group.names[lost], int(lost.sum()))}. Correct their "
-                    "coordinates, or use roads that cover them."
+                    f"coordinates, or {remedy}."
                 )
     return joins
 
@@ -175,8 +205,11 @@ def _allowed_sites(roads: RoadNetwork, network: Ints, stores: Joined) -> Ints:
     def touching(links: Bools) -> Bools:
         return np.bincount(roads.ends[links].ravel(), minlength=len(network)) > 0
 
-    allowed = touching(roads.kinds == STREET) & ~touching(roads.kinds == MOTORWAY)
-    allowed &= np.isin(network, network[stores.nodes])
+    streets = roads.kinds <= STREET
+    if roads.for_truck:
+        streets &= (np.isfinite(roads.km) & ~roads.van_only).any(axis=1)
+    allowed = touching(streets) & ~touching(roads.kinds == MOTORWAY)
+    allowed &= np.isin(network, network[stores.nodes]) & (network >= 0)
     joins = stores.nodes[np.sort(np.unique(stores.nodes, return_index=True)[1])]
     around = Area.around(np.vstack([stores.coordinates, roads.nodes[joins]]))
     junctions = allowed & roads.junctions & around.holds(roads.nodes)

@@ -21,8 +21,9 @@ FEWEST_SOURCES = 48
 """With fewer searches than this, removing nodes costs more than it saves."""
 
 _MOST_ROUNDS = 60
-_MOST_NEW_ARCS = 30
-"""A node stays in the core if removing it could add more arcs than this."""
+_MOST_NEW_ARCS = 30, 300
+"""A node stays in the core if removing it could add more arcs than a tenth of the searches to be
+made, held between these. The more searches there are, the more a small core is worth."""
 
 
 class Arcs(NamedTuple):
@@ -99,9 +100,10 @@ def _contracted(graph: Graph, sources: Ints, control: Control) -> tuple[Arcs, li
     free = np.ones(count, dtype=np.bool_)
     free[sources] = False
     in_core, descents = np.ones(count, dtype=np.bool_), []
+    most_new = int(np.clip(len(sources) // 10, *_MOST_NEW_ARCS))
     for _ in range(_MOST_ROUNDS if len(sources) >= FEWEST_SOURCES else 0):
         control.check()
-        removed = _removable(arcs, in_core & free)
+        removed = _removable(arcs, in_core & free, most_new)
         if removed.sum() <= in_core.sum() // 100:
             break
         in_core &= ~removed
@@ -109,6 +111,8 @@ def _contracted(graph: Graph, sources: Ints, control: Control) -> tuple[Arcs, li
         descents.append(arcs.take(entering))
         bypasses = _bypasses(descents[-1], arcs.take(leaving))
         arcs = _cheapest(_joined([arcs.take(~(leaving | entering)), bypasses]), count)
+        first = np.searchsorted(arcs.tails, np.arange(count + 1))
+        arcs = arcs.take(~_beaten(first, arcs.heads, np.ascontiguousarray(arcs.costs.real)))
     return arcs, descents, in_core
 
 
@@ -129,14 +133,29 @@ def _descend_measuring(descent: Arcs, costs: Floats, km: Floats) -> None:
             costs[head], km[head] = cost, length
 
 
-def _removable(arcs: Arcs, free: Bools) -> Bools:
+@kernel
+def _beaten(first: Ints, heads: Ints, costs: Floats) -> Bools:
+    """The arcs that cost more than a way round by two others, and so are on no shortest path."""
+    beaten, direct = np.zeros(len(heads), dtype=np.bool_), np.full(len(first), -1)
+    for node in range(len(first) - 1):
+        for arc in range(first[node], first[node + 1]):
+            direct[heads[arc]] = arc
+        for arc in range(first[node], first[node + 1]):
+            for onward in range(first[heads[arc]], first[heads[arc] + 1]):
+                rival = direct[heads[onward]]
+                if rival >= first[node] and costs[arc] + costs[onward] < costs[rival]:
+                    beaten[rival] = True
+    return beaten
+
+
+def _removable(arcs: Arcs, free: Bools, most_new: int) -> Bools:
     """Nodes that are cheap to remove, no two of them neighbours."""
     count = len(free)
     ins, outs = np.bincount(arcs.heads, minlength=count), np.bincount(arcs.tails, minlength=count)
     growth = ins * outs - np.minimum(ins, outs) - ins - outs
     # Ties go by a scrambled node number, or only one node of a long chain would go in each round.
     rank = (growth << 32) + (np.arange(count) * 2_654_435_761) % 2**32
-    chosen = free & (growth <= _MOST_NEW_ARCS)
+    chosen = free & (growth <= most_new)
     tails, heads, _ = arcs.take(chosen[arcs.tails] & chosen[arcs.heads])
     chosen[np.where(rank[tails] > rank[heads], tails, heads)] = False
     return np.asarray(chosen)

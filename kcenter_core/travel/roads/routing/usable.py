@@ -22,6 +22,8 @@ def networks(roads: RoadNetwork) -> Ints:
     """Each node's network, within which a van can drive there and back; -1 if it has none."""
     sides = np.flatnonzero(np.isfinite(roads.km))
     arcs = roads.ends.ravel()[sides], roads.ends.ravel()[sides ^ 1], len(roads.junctions)
+    if roads.main:
+        return components(*arcs, "weak")
     part, piece = components(*arcs, "strong"), components(*arcs, "weak")
     start, end = part[roads.ends.T]
     inner = (start == end) & (roads.kinds <= SLIP_ROAD)
@@ -43,15 +45,45 @@ def networks(roads: RoadNetwork) -> Ints:
     return np.where(usable[part], part, -1)
 
 
+def truck_networks(roads: RoadNetwork, van_network: Ints) -> Ints:
+    """`networks` for the truck: within each of the van's, the largest part that it can drive.
+
+    A second large part counts as an island. Every smaller one is reached by van.
+    """
+    open_sides = np.isfinite(roads.km) & ~roads.van_only
+    sides, ends = np.flatnonzero(open_sides), roads.ends.ravel()
+    part = components(ends[sides], ends[sides ^ 1], len(roads.junctions), "strong")
+    start, end = part[roads.ends.T]
+    inner = (start == end) & (roads.kinds <= SLIP_ROAD) & open_sides.any(axis=1)
+    street_km = np.bincount(start[inner], roads.km[inner].min(axis=1), part.max() + 1)
+    within = np.empty(len(street_km), dtype=np.int64)
+    within[part] = van_network
+    most = np.zeros(van_network.max() + 2)
+    np.maximum.at(most, within, street_km)
+    enough = np.minimum(most, np.maximum(OWN_NETWORK_KM, OWN_NETWORK_SHARE * most))
+    usable = (within >= 0) & (street_km > 0) & (street_km >= enough[within])
+    return np.where(usable[part], part, -1)
+
+
+def joinable(roads: RoadNetwork, network: Ints, *, by_truck: bool = False) -> Ints:
+    """The links that a place may join."""
+    start, end = network[roads.ends.T]
+    driven = np.isfinite(roads.km) & ~roads.van_only if by_truck else np.isfinite(roads.km)
+    inner = (start >= 0) & (start == end) & driven.any(axis=1)
+    return np.flatnonzero(inner & (roads.kinds <= SLIP_ROAD))
+
+
 def _islands(
     roads: RoadNetwork, link_part: Ints, large: Ints, small: Ints, gap_km: Floats
 ) -> list[int]:
     """Those of the `small` parts, given largest first, that lie clear of every larger network."""
     gaps, widest = gap_km / EARTH_RADIUS_KM, STUB_GAP_KM / EARTH_RADIUS_KM
-    mainland = Pieces.of(roads, np.flatnonzero(np.isin(link_part, large))).middles
     offshore = Pieces.of(roads, np.flatnonzero(np.isin(link_part, small)))
     points, owner = offshore.middles, link_part[offshore.links]
-    apart = KDTree(mainland, balanced_tree=False).query(points, distance_upper_bound=widest)[0]
+    mainland, apart = np.flatnonzero(np.isin(link_part, large)), np.full(len(points), np.inf)
+    for links in np.array_split(mainland, 1 + len(roads.points) // 1_000_000):
+        shore = KDTree(Pieces.of(roads, links).middles, balanced_tree=False)
+        apart = np.minimum(apart, shore.query(points, distance_upper_bound=widest)[0])
     fragments = set(owner[apart < gaps[owner]].tolist())
     tree, islands = KDTree(points), []
     for part in small.tolist():
