@@ -20,7 +20,7 @@ from kcenter_core.travel.roads.main.links import STEPS_PER_DEGREE, Links, store
 from kcenter_core.travel.roads.main.shores import Shores, water_km
 from kcenter_core.travel.roads.network import STREET
 from kcenter_core.travel.roads.routing.attach import nearest_points, with_nodes_at
-from kcenter_core.travel.roads.routing.paths import Graph, Search, components, fill_costs
+from kcenter_core.travel.roads.routing.paths import Graph, Search, fill_costs, pieces_of
 from scripts.registry import from_pypi
 
 PACKAGE, MEMBER = "scgraph-data==2.0.0", "scgraph_data/world_highways.py"
@@ -107,7 +107,7 @@ def town_links(links: Links, first_town: int, landmass: Ints) -> Ints:
 
 def gaps(links: Links) -> Ints:
     """Pairs of neighbouring nodes that a link might be missing between, the nearest first."""
-    piece = components(*links.ends.T, len(links.nodes), "weak")
+    piece = pieces_of(links.ends, len(links.nodes))
     dead_end = np.bincount(links.ends.ravel(), minlength=len(piece)) == 1
     lon, lat = links.nodes.T
     mercator = np.column_stack([np.radians(lon), np.arcsinh(np.tan(np.radians(lat)))])
@@ -124,7 +124,7 @@ class Trial:
 
     def __init__(self, links: Links, offered: Links) -> None:
         self.links, self.accepted = offered, np.arange(len(offered.km)) < len(links.km)
-        self.piece = components(*links.ends.T, len(links.nodes), "weak")
+        self.piece = pieces_of(links.ends, len(links.nodes))
         """Each node's network, before any was accepted."""
         self._group = np.arange(self.piece.max() + 1)
         self._graph = Graph.of(offered.ends, np.column_stack([offered.km, offered.km]))
@@ -166,7 +166,7 @@ def with_crossings(links: Links, ends: Ints) -> Links:
     So a crossing is lengthened, or else left out, if with the earlier ones it would be a short cut
     between two landings that the roads join. Only a gap narrow enough for a bridge is exempt.
     """
-    piece = components(*links.ends.T, len(links.nodes), "weak")
+    piece = pieces_of(links.ends, len(links.nodes))
     trial = Trial(links, links.with_estimates(ends[np.diff(piece[ends])[:, 0] != 0], True))
     landings, by_road = np.empty(0, dtype=np.int64), np.zeros((MOST_LANDINGS, MOST_LANDINGS))
     for link in trial.wanted():

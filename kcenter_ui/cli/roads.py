@@ -4,19 +4,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from kcenter_core.control import Control
 from kcenter_core.errors import InputError
-from kcenter_core.model.locations import Locations
-from kcenter_core.travel.roads.vehicle import SIZES, slowdown_factor, vehicle_named
 from kcenter_ui.cli import terminal
 from kcenter_ui.cli.flags import TRIPS, flag
 
 if TYPE_CHECKING:
+    from kcenter_core.control import Control
+    from kcenter_core.model.locations import Locations
     from kcenter_core.travel.roads.network import RoadNetwork
 
 VEHICLE = "The vehicle, with --roads or --download-roads"
 
-_VEHICLE_FLAGS = ("vehicle", *(f"truck_{size}" for size in SIZES), "top_speed", "slowdown")
+_VEHICLE_FLAGS = (
+    *("vehicle", "truck_weight", "truck_height", "truck_width", "truck_length"),
+    *("top_speed", "slowdown"),
+)
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class RoadOptions:
     def on_roads(self) -> bool:
         return self.roads is not None or self.download_roads or self.main_roads
 
-    def network(self, places: list[Locations | None], control: Control) -> "RoadNetwork | None":
+    def network(self, places: "list[Locations | None]", control: "Control") -> "RoadNetwork | None":
         """The roads that the flags name, around these places."""
         self._check_road_flags()
         if not self.on_roads:
@@ -55,6 +57,7 @@ class RoadOptions:
         from kcenter_core.travel.roads.main.around import main_roads
         from kcenter_core.travel.roads.overpass.request import PUBLIC_SERVER_TERMS, request_for
         from kcenter_core.travel.roads.read import read_road_file
+        from kcenter_core.travel.roads.vehicle import SIZES, slowdown_factor, vehicle_named
 
         if self.main_roads:
             return main_roads(near=places, crossings=not self.no_crossings)

@@ -10,7 +10,7 @@ from kcenter_core.model.locations import Locations
 from kcenter_core.travel.roads.network import CROSSING, FERRY, RoadNetwork
 from kcenter_core.travel.roads.routing.joined import ROLES, Groups, JoinedRoads
 from kcenter_core.travel.roads.routing.legs import Joined
-from kcenter_core.travel.roads.routing.paths import components
+from kcenter_core.travel.roads.routing.paths import pieces_of
 from kcenter_core.travel.roads.vehicle import VAN
 
 FAR_KM, FAR_FROM_MAIN_KM = 0.25, 10.0
@@ -125,8 +125,8 @@ def _islands(joined: JoinedRoads, stores: Locations) -> Iterator[str]:
             f"{link}. Away from the main one: {_named(stores, apart)}.{doubt}"
         )
     if (carried := roads.kinds >= FERRY).any():
-        shore = components(*roads.ends[~carried].T, len(roads.junctions), "weak")[nodes]
-        whole = components(*roads.ends.T, len(roads.junctions), "weak")[nodes]
+        shore = pieces_of(roads.ends[~carried], len(roads.junctions))[nodes]
+        whole = pieces_of(roads.ends, len(roads.junctions))[nodes]
         if len(np.unique(shore)) == len(np.unique(whole)):
             return
         if (roads.kinds == CROSSING).any():

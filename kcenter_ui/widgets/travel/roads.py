@@ -99,7 +99,7 @@ def _main(held: RoadsState, places: list[Locations]) -> RoadNetwork:
 
 def _streets(held: RoadsState, source: str, places: list[Locations]) -> RoadNetwork | None:
     opened = held.by_source["plan"] if source == "plan" else None
-    vehicle, slowdown = vehicle_input(opened and opened.vehicle)
+    vehicle, slowdown = vehicle_input(opened.vehicle if opened else None)
     if source == "download":
         roads = _download(held, places, vehicle)
     elif source == "file":
@@ -171,7 +171,7 @@ def _file(held: RoadsState, places: list[Locations], vehicle: Vehicle) -> RoadNe
     if "file" not in held.by_source and not jobs.running("road_file"):
         if held.file_fault:
             notices.error(held.file_fault)
-        st.button("Read the file again", on_click=held.made_for.pop, args=("file", None))
+        st.button("Read the file again", on_click=lambda: held.made_for.update(file=None))
     return held.by_source.get("file")
 
 

@@ -11,7 +11,7 @@ from kcenter_core.travel.roads.main.links import Links, load
 from kcenter_core.travel.roads.main.shores import Shores, water_km
 from kcenter_core.travel.roads.network import CROSSING, OSM_CREDIT, RoadNetwork
 from kcenter_core.travel.roads.routing.attach import nearest_points
-from kcenter_core.travel.roads.routing.paths import components
+from kcenter_core.travel.roads.routing.paths import pieces_of
 
 CREDIT = f"{OSM_CREDIT}; links to towns from GeoNames, CC BY 4.0"
 LEAST_MARGIN_KM, MOST_MARGIN_KM, MARGIN_SHARE = 150.0, 500.0, 0.25
@@ -121,7 +121,7 @@ def _to_neighbours(points: Floats, nodes: Ints, others: Ints, shores: Shores) ->
 
 def _connected(links: Links, nodes: Ints, shores: Shores, crossings: bool) -> Links:
     """Joins the networks that hold these nodes by their shortest gaps, as Prim's algorithm does."""
-    piece = components(*links.ends.T, len(links.nodes), "weak")
+    piece = pieces_of(links.ends, len(links.nodes))
     wanted = np.unique(piece[nodes])
     if len(wanted) == 1:
         return links

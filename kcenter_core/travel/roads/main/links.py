@@ -55,7 +55,7 @@ class Links(NamedTuple):
 def load(area: Area) -> Links:
     """The bundled links with an end in the area. Only the tiles around it are read."""
     steps = np.arange(-180, 180, _TILE_DEGREES), np.arange(-90, 90, _TILE_DEGREES)
-    middles = np.stack(np.meshgrid(*steps), axis=2).reshape(-1, 2) + _TILE_DEGREES / 2
+    middles: Floats = np.stack(np.meshgrid(*steps), axis=2).reshape(-1, 2) + _TILE_DEGREES / 2
     west, south, east, north = np.add(area, np.array([-1, -1, 1, 1]) * _TILE_DEGREES)
     tiles = _tiles(middles[Area(west, south, east, north).holds(middles)])
     nodes, links = _read("nodes", tiles), _read("links", tiles)
@@ -65,7 +65,7 @@ def load(area: Area) -> Links:
     points = np.column_stack([nodes["lon"], nodes["lat"]]) / STEPS_PER_DEGREE
     ratios = 1 + links["excess"][known] / _STEPS_PER_RATIO
     near = Links(points, nodes["site"] > 0, ends, ratios, links["kind"][known])
-    near = near.take(area.holds(points)[ends].any(axis=1))
+    near = near.take(np.flatnonzero(area.holds(points)[ends].any(axis=1)))
     used, ends = np.unique(near.ends, return_inverse=True)
     km = (near.km * near.line_km(near.ends)).round(3)
     return Links(points[used], near.sites[used], ends.reshape(-1, 2), km, near.kinds)
@@ -75,7 +75,7 @@ def store(links: Links) -> None:
     """Nodes must lie on the grid of `STEPS_PER_DEGREE`. Neighbours get close numbers."""
     whole = np.rint(links.nodes * STEPS_PER_DEGREE).astype(np.int64)
     tiles, cells = _tiles(links.nodes), whole + 180 * STEPS_PER_DEGREE
-    z_order = sum(((cells >> bit) & 1) @ (1, 2) << 2 * bit for bit in range(19))
+    z_order = np.sum([((cells >> bit) & 1) @ (1, 2) << 2 * bit for bit in range(19)], axis=0)
     order = np.lexsort((z_order, tiles))
     lon, lat = whole[order].T
     numbers = np.arange(len(order))

@@ -68,7 +68,7 @@ class _Ringed(NamedTuple):
 
     def take(self, kept: Bools) -> "_Ringed":
         return _Ringed(
-            Batch(*(each[kept] for each in self.batch)), self.rings[kept], self.cut[kept]
+            Batch._make(each[kept] for each in self.batch), self.rings[kept], self.cut[kept]
         )
 
 

@@ -48,7 +48,7 @@ class Nearness:
             km = np.minimum(km, apart * EARTH_RADIUS_KM / factor)
         rings = np.full(len(middles), OUTSIDE, dtype=np.int8)
         rings[inside] = np.searchsorted(RADII_KM, km)
-        return rings[np.cumsum(fresh) - 1]
+        return np.asarray(rings[np.cumsum(fresh) - 1])
 
     def add(self, ids: Ints, points: Floats) -> None:
         rings = self.at(points)

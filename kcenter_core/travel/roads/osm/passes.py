@@ -9,6 +9,7 @@ from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.travel.roads.osm.nearness import Nearness
 from kcenter_core.travel.roads.osm.pbf import Block, PbfFile
+from kcenter_core.travel.roads.osm.rules import Tags
 from kcenter_core.travel.roads.osm.ways import TagSets, Ways
 
 
@@ -59,7 +60,8 @@ class Passes:
         ids, points, first, tagging = map(np.concatenate, zip(*batches, strict=True))
         batches.clear()
         wanted, node = np.unique(ids, return_inverse=True)
-        found, node_tags = np.full((len(wanted), 2), np.nan), {}
+        found = np.full((len(wanted), 2), np.nan)
+        node_tags: dict[int, Tags] = {}
         needed = [
             at
             for at, (low, high) in self._node_ranges.items()

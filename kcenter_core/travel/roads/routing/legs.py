@@ -34,7 +34,7 @@ class Joined(NamedTuple):
         return np.array([sides is not None for sides in self.by_van], dtype=np.bool_)
 
     def take(self, which: Ints | slice) -> "Joined":
-        return Joined(*(values[which] for values in self))
+        return Joined._make(values[which] for values in self)
 
     def legs(self, by_time: bool) -> Floats:
         return self.minutes if by_time else self.km
@@ -62,7 +62,7 @@ def with_van_legs(
     search, reached = Search.on(graph), np.empty(len(lost))
     fill_costs(graph, search, origin, places.nodes[lost], reached)
 
-    moved = Joined(*(values.copy() for values in places))
+    moved = Joined._make(values.copy() for values in places)
     for at, cost in zip(lost, reached, strict=True):
         sides = np.empty(0, dtype=np.int64)
         if np.isfinite(cost):

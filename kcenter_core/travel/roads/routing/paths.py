@@ -54,6 +54,11 @@ def components(tails: Ints, heads: Ints, count: int, connection: str) -> Ints:
     return np.asarray(connected_components(arcs, connection=connection)[1], dtype=np.int64)
 
 
+def pieces_of(ends: Ints, count: int) -> Ints:
+    """Nodes that these links join, in whichever direction, have the same number."""
+    return components(ends[:, 0], ends[:, 1], count, "weak")
+
+
 class Search(NamedTuple):
     """Working arrays, which one thread reuses from search to search."""
 
