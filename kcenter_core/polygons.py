@@ -5,8 +5,9 @@ import json
 import os
 import warnings
 import zipfile
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
@@ -22,7 +23,8 @@ _MOST_BYTES = 500 * 2**20
 _FORMATS = "GeoJSON, a zipped shapefile, a GeoPackage, KML or KMZ"
 
 
-class Upload(NamedTuple):
+@dataclass(frozen=True)
+class Upload:
     """A file that is held in memory."""
 
     name: str
@@ -67,17 +69,17 @@ def _marked_excluded(frame: Any) -> Bools:
 
 def _from_file(given: Any) -> tuple[str, Any]:
     try:
-        name, data = given if isinstance(given, Upload) else _on_disk(Path(given))
+        file = given if isinstance(given, Upload) else _on_disk(Path(given))
     except OSError as error:
         raise InputError(
             f'Cannot open the area {given}: {error.strerror}. Or give "land".'
         ) from None
     try:
-        return name, _frame(data)
+        return file.name, _frame(file.data)
     except InputError:
         raise
     except Exception as error:  # Each parser has errors of its own.
-        raise InputError(f"{name} cannot be read as an area. Give {_FORMATS}.") from error
+        raise InputError(f"{file.name} cannot be read as an area. Give {_FORMATS}.") from error
 
 
 def _on_disk(path: Path) -> Upload:

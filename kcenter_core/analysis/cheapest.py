@@ -1,21 +1,18 @@
 """The cheapest network for each k, beside the plans for another goal."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 
 from kcenter_core.analysis.cost_curve import Sweep, only_km_count
+from kcenter_core.analysis.restating import no_worse_than
 from kcenter_core.analysis.sweep import sweep
 from kcenter_core.control import Control
-from kcenter_core.errors import InfeasibleError, InputError, StoppedError
+from kcenter_core.errors import InputError, StoppedError
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.objectives import COST, MEAN
-from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem, Promise
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solving.measure import assignment_of, measure
 from kcenter_core.travel.sources import variant
-from kcenter_core.travel.warehouses import new_warehouses
 
 
 def for_cost(problem: Problem, costs: CostModel | None, promise: Promise | None) -> Problem:
@@ -64,20 +61,3 @@ def sweep_with_cost_line(
         return replace(own, notes=(*own.notes, f"The cheapest networks were not found. {error}"))
     plans = {k: no_worse_than(plan, own.plans.get(k)) for k, plan in line.plans.items()}
     return replace(own, by_cost=replace(line, plans=plans))
-
-
-def restated(plan: Plan, problem: Problem) -> Plan:
-    """The same network and assignment, measured for another question about the same places."""
-    again = measure(problem, new_warehouses(plan), assignment_of(plan), algorithm=plan.algorithm)
-    return replace(again, seed=plan.seed)
-
-
-def no_worse_than(plan: Plan, rival: Plan | None) -> Plan:
-    """`plan`, or a rival made for another goal if that happens to answer its question better."""
-    if rival is not None:
-        with suppress(InfeasibleError):
-            rival = restated(rival, plan.problem)
-            if rival.keeps_promise and rival.value < plan.value:
-                bound = None if plan.lower_bound is None else min(plan.lower_bound, rival.value)
-                return replace(rival, lower_bound=bound, algorithm=plan.algorithm)
-    return plan

@@ -36,9 +36,23 @@ def compare(
 ) -> Comparison:
     """Run each algorithm (by default all but `exact`) for each k.
 
-    The random ones run `seeds` times, from `seed` upwards. Each plan is the one that `solve`
-    gives, on any `executor`; without one, all cores are used. `time_limit` is in seconds for each
-    run. An algorithm that refuses gets a row with its reason.
+    Args:
+        ks: One number of warehouses, or several.
+        algorithms: Their names.
+        seeds: How often the random ones run, from `seed` upwards.
+        time_limit: In seconds, for each run.
+        executor: Where to run. Each plan is the one that `solve` gives, on any.
+
+    Returns:
+        A `table()` with a row for each, and its `plan(algorithm, k)`. An algorithm that refuses
+        gets a row with its reason.
+
+    Raises:
+        KCenterError: The question has no answer, whatever the algorithm.
+
+    Example:
+        >>> kc.compare(problem, 2, ["dragoon", "greedy"]).table()["algorithm"].tolist()
+        ['dragoon', 'greedy']
     """
     control, wanted = control or Control(), checked_request(problem, ks, seed, time_limit)
     if not isinstance(seeds, Integral) or not 1 <= seeds <= MOST_SEEDS:

@@ -11,7 +11,8 @@ from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.farthest import farthest_first
 from kcenter_core.solving.allocate import allocate
-from kcenter_core.solving.measure import measure
+from kcenter_core.solving.measure import assignment_of, measure
+from kcenter_core.solving.notes import water_notes
 from kcenter_core.solving.prepare import to_solution, to_warehouses
 from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import new_warehouses
@@ -25,12 +26,14 @@ def grown(plan: Plan, k: int, instance: Instance) -> Plan:
     costs = plan.distances if problem.has_capacity else instance.nearest(standing.spots)[1]
     sites = farthest_first(instance, k - plan.k, costs, standing.sites)
     added = to_warehouses(problem, instance, Solution.on(instance, sites))
-    if problem.has_capacity:
+    if problem.has_capacity and plan.split_flows is None:
         assignment = _handing_over(plan, added)
+    elif problem.has_capacity:
+        assignment = np.vstack([assignment_of(plan), np.zeros((k - plan.k, len(costs)))])
     else:
         assignment = allocate(problem, joined(plan.warehouses, added))
     larger = measure(problem, joined(kept, added), assignment, algorithm=plan.algorithm)
-    return replace(larger, seed=plan.seed)
+    return replace(larger, seed=plan.seed, notes=(*larger.notes, *water_notes(larger)))
 
 
 def _handing_over(plan: Plan, added: Warehouses) -> Ints:

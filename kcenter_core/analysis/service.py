@@ -15,10 +15,11 @@ from kcenter_core.model.objectives import COVERAGE, MAX, lenient
 from kcenter_core.model.plan import Plan, capacities_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.problem_checks import amount
-from kcenter_core.model.travel import TabulatedTravel
+from kcenter_core.model.travel import TabulatedTravel, at_coordinates, joined
+from kcenter_core.places.region import region_of
 from kcenter_core.solvers.capacity.refusals import NotFoundError, check_capacity
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solving.prepare import prepare
+from kcenter_core.solving.prepare import prepare, sites_in_area
 from kcenter_core.solving.search import check_request, search
 from kcenter_core.travel.sources import travel_of, variant
 from kcenter_core.travel.warehouses import existing_sites, existing_warehouses, on_sites
@@ -61,8 +62,22 @@ def fewest_warehouses(
 ) -> Fewest:
     """The fewest warehouses that bring every store, or a `share` of demand, within `limit`.
 
-    The limit is in the plans' unit and the same for all stores, so the problem's own objective
-    and priorities play no part. Existing warehouses count. `time_limit` is for the whole search.
+    Args:
+        problem: Its own objective and priorities play no part. Existing warehouses count.
+        limit: In the plans' unit, and the same for all stores.
+        share: Of the demand. 1 means every store.
+        algorithm, seed: As for `solve`.
+        time_limit: In seconds, for the whole search.
+
+    Returns:
+        The `plan`, the `fewest_possible`, and whether the two are `proven` equal.
+
+    Raises:
+        KCenterError: No number is enough. It names the stores and the smallest limit that works.
+
+    Example:
+        >>> kc.fewest_warehouses(problem, 2.0).proven
+        True
     """
     question = _question(problem, limit, share)
     check_request(question, max(1, question.existing_count), algorithm_named(algorithm))
@@ -89,11 +104,16 @@ def fewest_warehouses(
 def service_curve(plan: Plan) -> pd.DataFrame:
     """The `demand_share` and `store_share` served within each `distance`, in the plan's unit.
 
-    A step curve from 0. Of very many steps an even selection is given, each still exact.
+    Returns:
+        A step curve from 0. Of very many steps an even selection is given, each still exact.
+
+    Example:
+        >>> kc.service_curve(plan)["demand_share"].tolist()[-1]
+        1.0
     """
-    demand = plan.problem.stores.demand
-    distances, step = np.unique(np.append(plan.distances, 0.0), return_inverse=True)
-    stores = np.cumsum(np.bincount(step[:-1], minlength=len(distances)))
+    demand = plan.flow_demand
+    distances, step = np.unique(np.append(plan.flows.trips.costs, 0.0), return_inverse=True)
+    stores = np.searchsorted(np.sort(plan.longest_trips), distances, side="right")
     served = np.cumsum(np.bincount(step[:-1], demand, len(distances))) if demand.any() else stores
     table = pd.DataFrame(
         {
@@ -114,31 +134,40 @@ def _question(problem: Problem, limit: float, share: float) -> Problem:
         raise InputError("Give a Problem, such as Problem(read_locations(path)).")
     if amount("service_limit", limit) is None:
         raise InputError("A service target needs a limit.")
+    if not problem.has_trips:
+        raise InputError("A service target needs the lengths of trips, not only their prices.")
     if not isinstance(share, Real) or not 0 < float(share) <= 1:
         raise InputError(f"The share of demand must be above 0 and at most 1, not {share!r}.")
     stores, goal = problem.stores.without_priorities(), MAX if share == 1 else COVERAGE
-    return variant(problem, stores=stores, objective=goal.name, service_limit=limit)
+    return variant(
+        problem, stores=stores, objective=goal.name, service_share=None, service_limit=limit
+    )
 
 
 def _shortest_trips(problem: Problem, control: Control) -> tuple[Floats, bool]:
     """Each store's trip with a warehouse on every allowed site, and whether those loads fit."""
     travel, demand = travel_of(problem), problem.stores.demand
+    fixed = existing_warehouses(problem)
     if problem.placement == "free":
-        return np.zeros(len(demand)), not problem.has_capacity
-    origins = np.arange(len(travel.coordinates))
+        if (region := region_of(problem)) is None:
+            return np.zeros(len(demand)), not problem.has_capacity
+        sites = joined(fixed, at_coordinates(region.nearest(problem.stores.coordinates)))
+        return travel.trips(sites, travel.nearest(sites)).costs, not problem.has_capacity
+    sites = joined(fixed, on_sites(problem, np.flatnonzero(sites_in_area(problem))))
     if isinstance(travel, TabulatedTravel):
         table = travel.table(control.part(0.0, 0.0))
-        trips = table.min(axis=0)
-        nearest = (table == trips).argmax(axis=0)
+        nearest, trips = np.zeros(len(demand), dtype=np.int64), np.full(len(demand), np.inf)
+        for at, origin in enumerate(sites.origins):
+            nearer = table[origin] < trips
+            nearest[nearer], trips[nearer] = at, table[origin, nearer]
     else:
-        nearest = travel.nearest(on_sites(problem, origins))
-        trips = travel.trips(on_sites(problem, origins), nearest).costs
-    # Origins list the existing warehouses last, and a plan lists them first.
-    in_plan = np.roll(origins, problem.existing_count)
-    loads = np.bincount(nearest, demand, len(origins))[in_plan]
-    fit = loads <= capacities_at(problem, in_plan)
+        nearest = travel.nearest(sites)
+        trips = travel.trips(sites, nearest).costs
+    fit = np.bincount(nearest, demand, len(sites.origins)) <= capacities_at(problem, sites.origins)
     taken = existing_sites(problem)
-    return trips, bool(fit.all() and not (problem.has_capacity and np.isin(nearest, taken).any()))
+    return trips, bool(
+        fit.all() and not (problem.has_capacity and np.isin(sites.origins[nearest], taken).any())
+    )
 
 
 class _Trials:
@@ -159,7 +188,9 @@ class _Trials:
         self.problem, self.limit, self.share = problem, limit, share
         self.algorithm, self.seed, self.control = algorithm, seed, control
         sites = prepare(problem, existing_warehouses(problem), control.part(0.0, 0.0)).site_count
-        self.most = problem.existing_count + min(sites, len(problem.stores))
+        self.most = problem.existing_count + (
+            sites if problem.split else min(sites, len(problem.stores))
+        )
         self.fewest_possible = max(1, problem.existing_count)
         self.missed = self.fewest_possible - 1
         """The largest k at which no plan was found to meet the target."""
@@ -172,7 +203,7 @@ class _Trials:
         except InfeasibleError as error:
             self._outcomes[k], impossible = error, not isinstance(error, NotFoundError)
         else:
-            if self._meets(plan.distances):
+            if self._met_by(plan):
                 self.best, self.missed = plan, min(self.missed, k - 1)
                 return True
             allowed = lenient(self.limit) if self.share == 1 else 1 - self.share
@@ -212,6 +243,11 @@ class _Trials:
                 return
             self.attempt((self.fewest_possible + unproven) // 2)
 
+    def _met_by(self, plan: Plan) -> bool:
+        if self.share == 1:
+            return self._meets(plan.longest_trips)
+        return plan.share_within(self.limit) >= self.share - _SHARE_ROUNDING
+
     def _meets(self, trips: Floats) -> bool:
         if self.share == 1:
             return bool(trips.max() <= lenient(self.limit))
@@ -239,7 +275,7 @@ class _Trials:
         opening = f"Even with {plan.k:,} warehouses, the search found none with room"
         sure = self.share == 1 and plan.optimal
         ending = "The smallest limit " + ("that works is" if sure else "found to work is")
-        return self._out_of_reach(plan.distances, opening, ending)
+        return self._out_of_reach(plan.longest_trips, opening, ending)
 
     def _out_of_reach(self, trips: Floats, opening: str, ending: str) -> OutOfReachError:
         stores, unit = self.problem.stores, travel_of(self.problem).unit

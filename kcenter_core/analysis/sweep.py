@@ -13,6 +13,7 @@ import numpy as np
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.analysis.executors import run_all
 from kcenter_core.analysis.growth import grown
+from kcenter_core.analysis.restating import restated
 from kcenter_core.control import Control, Progress
 from kcenter_core.errors import InfeasibleError, InputError, StoppedError
 from kcenter_core.model.costs import CostModel
@@ -56,11 +57,28 @@ def sweep(
     executor: Executor | None = None,
     control: Control | None = None,
 ) -> Sweep:
-    """Solve for every k in `ks`, and price the plans with `costs` (by default the problem's).
+    """Solve for every k in `ks`, and price the plans.
 
-    The objective never rises with k, unless it is the total cost. A k that cannot work is left
-    out with a note. `time_limit` is in seconds for each k. The plans are the same on any
-    `executor`; without one, all cores are used.
+    The objective never rises with k, unless it is the total cost.
+
+    Args:
+        problem: Its objective chooses the sites. Under "cost" each plan is the cheapest for its k.
+        ks: Numbers of warehouses, existing ones included. One that cannot work gets a note.
+        costs: Prices for the yearly cost. By default the problem's.
+        algorithm, seed: As for `solve`.
+        time_limit: In seconds, for each k.
+        executor: Where to run. The plans are the same on any; without one, all cores are used.
+
+    Returns:
+        The `plans` by k, their `table()`, and with prices the `cheapest_k` among them.
+
+    Raises:
+        KCenterError: No k gives a plan.
+
+    Example:
+        >>> prices = kc.CostModel(operating_cost=50, transport_cost=4)
+        >>> list(kc.sweep(problem, range(1, 4), prices).plans)
+        [1, 2, 3]
     """
     control, wanted = control or Control(), checked_ks(ks)
     method = algorithm_named(algorithm)
@@ -161,15 +179,22 @@ def _never_rising(plans: dict[int, Plan], ks: list[int], instance: Instance) -> 
     """Each k also gets the plan before it with warehouses added, and keeps the better."""
     kept = dict(plans)
     for smaller, k in pairwise(k for k in ks if k >= min(plans)):
+        if smaller not in kept:
+            continue
         rival, own = grown(kept[smaller], k, instance), plans.get(k)
+        if not rival.keeps_promise:
+            continue
         if own is None:
             kept[k] = rival
         elif rival.value < own.value:
+            of_the_sites = {*restated(own, own.problem).notes}
+            of_the_search = (note for note in own.notes if note not in of_the_sites)
+            added_to = f"This is the plan for k = {smaller}, added to."
             kept[k] = replace(
                 rival,
                 lower_bound=None if own.lower_bound is None else min(own.lower_bound, rival.value),
                 dragoon_value=own.dragoon_value,
-                notes=(*own.notes, f"This is the plan for k = {smaller}, added to."),
+                notes=(*dict.fromkeys([*rival.notes, *of_the_search]), added_to),
                 seconds=own.seconds,
             )
     return kept

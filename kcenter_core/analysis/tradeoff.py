@@ -7,9 +7,9 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from kcenter_core.analysis.cheapest import no_worse_than, restated
 from kcenter_core.analysis.executors import run_all
 from kcenter_core.analysis.figures import cost_figures, trip_figures
+from kcenter_core.analysis.restating import no_worse_than, restated
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError, InputError
 from kcenter_core.model.costs import CostModel

@@ -2,6 +2,12 @@
 
 A warehouse is named by its position in the plan, from 0. A place is a pair of coordinates
 (longitude first), or the number of a listed site.
+An edit that cannot be made raises a KCenterError.
+
+Example:
+    >>> moved = kc.what_if.pin(kc.what_if.move(plan, 1, (10.02, 50.03)), 1)
+    >>> kc.what_if.reoptimise(moved).coordinates[1].tolist()
+    [10.02, 50.03]
 """
 
 from collections.abc import Iterable, Sequence
@@ -18,9 +24,12 @@ from kcenter_core.model.objectives import ROUNDING_TOLERANCE
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Warehouses, at_coordinates, joined, picked
+from kcenter_core.places.region import region_of
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.solving.measure import assignment_of, measure
+from kcenter_core.solving.notes import water_notes
+from kcenter_core.solving.prepare import sites_in_area
 from kcenter_core.solving.search import search
 from kcenter_core.travel.sources import source_of, travel_of
 from kcenter_core.travel.warehouses import on_sites
@@ -34,7 +43,7 @@ Place = Sequence[float] | Floats | int
 
 
 def add(plan: Plan, place: Place, *, control: Control | None = None) -> Plan:
-    """One more warehouse, last in the plan. Unless placement is free, on the nearest free site."""
+    """One more warehouse, last in the plan, on the nearest allowed point or free site."""
     added = _warehouse_at(plan, place, np.arange(plan.k))
     return _edited(plan, joined(plan.warehouses, added), plan.pinned, control)
 
@@ -111,11 +120,12 @@ def _numbered_as_before(found: Plan, pins: Ints) -> Plan:
     served = assignment_of(found)
     served = numbers[served] if served.ndim == 1 else served[np.argsort(numbers)]
     ordered = measure(problem, new, served, algorithm=found.algorithm)
+    wet = water_notes(found)
     return replace(
         ordered,
         seed=found.seed,
         pinned=tuple(pins.tolist()),
-        notes=found.notes,
+        notes=(*(note for note in found.notes if note not in wet), *water_notes(ordered)),
         seconds=found.seconds,
     )
 
@@ -126,7 +136,9 @@ def _edited(
     """Measured afresh, so no bound or note of the earlier search carries over."""
     new = picked(warehouses, slice(plan.problem.existing_count, None))
     edited = plan_for(plan.problem, new, algorithm=EDITED, control=control)
-    return replace(edited, pinned=tuple(pins), seed=plan.seed)
+    return replace(
+        edited, pinned=tuple(pins), seed=plan.seed, notes=(*edited.notes, *water_notes(edited))
+    )
 
 
 def _check_new(plan: Plan, warehouse: int, action: str) -> None:
@@ -148,11 +160,12 @@ def _warehouse_at(plan: Plan, place: Place, others: Ints) -> Warehouses:
         return _on_listed_site(plan, int(place), others)
     point = _checked_point(problem, place)
     if problem.placement == "free":
-        return at_coordinates(point)
+        region = region_of(problem)
+        return at_coordinates(point if region is None else region.nearest(point[None]))
     travel = travel_of(problem)
     offered = to_points(travel.coordinates[: travel.site_count], on_globe=problem.geographic)
     apart = np.linalg.norm(offered - to_points(point, on_globe=problem.geographic), axis=1)
-    apart[taken_sites(plan, others)] = np.inf
+    apart[taken_sites(plan, others)] = apart[~sites_in_area(problem)] = np.inf
     if np.isinf(apart).all():
         raise InputError("Every allowed site already has a warehouse.")
     return on_sites(problem, np.array([apart.argmin()]))
@@ -164,6 +177,8 @@ def _on_listed_site(plan: Plan, site: int, others: Ints) -> Warehouses:
         raise InputError("Only candidate sites have numbers. Give a longitude and a latitude.")
     if not 0 <= site < len(listed):
         raise InputError(f"There is no site {site}: the {len(listed):,} sites count from 0.")
+    if not sites_in_area(plan.problem)[site]:
+        raise InputError(f"{listed.names[site]} is outside the area. Choose another site.")
     if site in taken_sites(plan, others):
         raise InputError(f"{listed.names[site]} already has a warehouse. Choose another site.")
     return on_sites(plan.problem, np.array([site]))
@@ -182,7 +197,7 @@ def taken_sites(plan: Plan, others: Ints) -> Ints:
 
 def _checked_point(problem: Problem, place: Place) -> Floats:
     if not problem.has_positions:
-        raise InputError("A cost matrix has no map. Give the number of a site's column.")
+        raise InputError("These places have no coordinates. Give a listed site instead.")
     try:
         point = np.array(place, dtype=np.float64)
     except (TypeError, ValueError):

@@ -48,6 +48,15 @@ def settings_in_words(plan: Plan, miles: bool = False) -> dict[str, str]:
     return said
 
 
+def reading_in_words(problem: Problem) -> dict[str, str]:
+    """What was done to the files, such as joins, filters and look-ups."""
+    return {
+        f"{role}, as read": " ".join(places.reading.notes)
+        for role, places in input_files(problem).items()
+        if places.reading is not None and places.reading.notes
+    }
+
+
 def method_in_words(plan: Plan) -> str:
     if plan.algorithm in ALGORITHMS:
         return f"{ALGORITHMS[plan.algorithm].label}, seed {plan.seed}"

@@ -8,7 +8,12 @@ from kcenter_core.analysis.cost_curve import NEAR_CHEAPEST, SMALL_GAIN, Sweep
 from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.errors import InfeasibleError, InputError
 from kcenter_core.export import wording
-from kcenter_core.export.assumptions import method_in_words, prices_in_words, settings_in_words
+from kcenter_core.export.assumptions import (
+    method_in_words,
+    prices_in_words,
+    reading_in_words,
+    settings_in_words,
+)
 from kcenter_core.export.key_figures import Figure, key_figures
 from kcenter_core.export.summary import (
     example_price_caveats,
@@ -123,6 +128,7 @@ class Briefing:
     def assumptions(self) -> dict[str, str]:
         return {
             **settings_in_words(self.plan, self.miles),
+            **reading_in_words(self.plan.problem),
             "Method": method_in_words(self.plan),
             **prices_in_words(self.prices, self.plan.problem),
         }

@@ -12,6 +12,7 @@ from kcenter_core.model.objectives import Served, lenient
 from kcenter_core.model.plan import Flows, Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Assignment, Trips, Warehouses, joined, one_at_a_time
+from kcenter_core.places.lookup.precision import precision_note
 from kcenter_core.travel.pricing import inbound_km, inbound_legs
 from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import existing_sites, existing_warehouses
@@ -32,6 +33,8 @@ def measure(problem: Problem, new: Warehouses, assignment: Assignment, *, algori
     if problem.sources is not None:
         inbound = frozen(inbound_km(problem, warehouses))
         notes += inbound_legs(problem, warehouses)[1]
+    if trips.km is not None and (coarse := precision_note(problem.stores, trips.km)):
+        notes += (coarse,)
     sites = np.concatenate([existing_sites(problem), new.origins])
     plan = Plan(
         problem=problem,

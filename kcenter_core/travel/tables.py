@@ -16,20 +16,22 @@ class TableTravel(MatrixTravel):
     """`lists` holds the sites on offer and then, if there are any, the existing warehouses."""
 
     def __init__(self, table: DistanceTable, stores: Locations, lists: list[Locations]) -> None:
+        table.check_lists(lists, stores)
         trips = np.vstack([table.between(places, stores) for places in lists])
         origins = np.vstack([places.coordinates for places in lists])
         super().__init__(trips, origins, len(lists[0]), unit=table.unit)
-        self._named, self._lists = table, lists
+        self._named, self._lists, self._stores = table, lists, stores
         notes = (note for places in lists for note in table.notes(places, stores))
         self.notes = tuple(dict.fromkeys(notes))
 
     def km_from(self, sources: Locations, warehouses: Warehouses) -> Floats | None:
         if self._named.unit != "km":
             return None
-        try:
-            legs = np.hstack([self._named.between(sources, places) for places in self._lists])
-        except InputError:
+        found = [self._named.from_sources(sources, each, self._stores) for each in self._lists]
+        known = [legs for legs in found if legs is not None]
+        if len(known) < len(found):
             return None
+        legs = np.hstack(known)
         return legs.T[warehouses.origins] if np.isfinite(legs).any(axis=1).all() else None
 
 

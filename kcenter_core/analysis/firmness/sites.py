@@ -11,8 +11,8 @@ from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.plan import Plan, capacities_at, yearly_costs_at
 from kcenter_core.model.travel import TabulatedTravel, joined, picked
-from kcenter_core.places.region import allowed_sites
 from kcenter_core.solving.measure import assignment_of, measure
+from kcenter_core.solving.prepare import sites_in_area
 from kcenter_core.travel.pricing import unit_costs
 from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import existing_warehouses, on_sites
@@ -32,7 +32,7 @@ def site_values(tables: Tables, control: Control) -> tuple[Floats, Floats]:
     plan, problem = tables.plan, tables.plan.problem
     travel, kept = travel_of(problem), problem.existing_count
     real, hope = np.full((2, plan.k, travel.site_count), np.inf)
-    offered = allowed_sites(problem, travel.coordinates[: travel.site_count])
+    offered = sites_in_area(problem).copy()
     offered[what_if.taken_sites(plan, np.arange(plan.k))] = False
     sites, everyone = np.flatnonzero(offered), np.arange(len(problem.stores))
     table = travel.table(control) if isinstance(travel, TabulatedTravel) else None
@@ -84,7 +84,7 @@ def _apart(plan: Plan, slot: int) -> Floats:
     """Breaks ties in favour of the nearer site."""
     travel = travel_of(plan.problem)
     offsets = travel.coordinates[: travel.site_count] - plan.coordinates[slot]
-    return np.nan_to_num(np.linalg.norm(offsets, axis=1).astype(np.float64))
+    return np.asarray(np.nan_to_num(np.hypot(*offsets.T)), dtype=np.float64)
 
 
 def _moved(plan: Plan, slot: int, site: int, control: Control) -> Plan:

@@ -1,0 +1,28 @@
+"""The same network as an answer to another question about the same places."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from kcenter_core.errors import InfeasibleError
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.solving.measure import assignment_of, measure
+from kcenter_core.solving.notes import water_notes
+from kcenter_core.travel.warehouses import new_warehouses
+
+
+def restated(plan: Plan, problem: Problem) -> Plan:
+    """With the same assignment, measured afresh."""
+    again = measure(problem, new_warehouses(plan), assignment_of(plan), algorithm=plan.algorithm)
+    return replace(again, seed=plan.seed, notes=(*again.notes, *water_notes(again)))
+
+
+def no_worse_than(plan: Plan, rival: Plan | None) -> Plan:
+    """`plan`, or a rival made for another goal if that happens to answer its question better."""
+    if rival is not None:
+        with suppress(InfeasibleError):
+            rival = restated(rival, plan.problem)
+            if rival.keeps_promise and rival.value < plan.value:
+                bound = None if plan.lower_bound is None else min(plan.lower_bound, rival.value)
+                return replace(rival, lower_bound=bound, algorithm=plan.algorithm)
+    return plan
