@@ -2,17 +2,22 @@
 
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
 
-from kcenter_core.errors import KCenterError, StoppedError
-from kcenter_ui.cli import compare, read, solve, sweep, terminal, tradeoff
+import kcenter_core
+from kcenter_core.errors import InputError, KCenterError, StoppedError
+from kcenter_ui.cli import commands, read, terminal
 from kcenter_ui.cli.groups import with_groups_expanded
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(commands.app, read.read, commands.solve, commands.sweep),
+    *(commands.tradeoff, commands.compare),
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,7 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     given = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        return int(_commands()(given or ["--help"], "kcenter", standalone_mode=False) or 0)
+        application = _application(given[0] if given else "")
+        return int(application(given or ["--help"], "kcenter", standalone_mode=False) or 0)
     except (StoppedError, typer.Abort, KeyboardInterrupt):
         terminal.inform("Stopped before there was a result.")
         return INTERRUPTED
@@ -37,24 +43,29 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return BAD_INPUT
 
 
-def app(
-    port: Annotated[
-        int | None, typer.Option(metavar="N", help="By default the first free one from 8501.")
-    ] = None,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", metavar="", help="Open no browser.")
+def _application(asked: str) -> typer.Typer:
+    """Only the command that is `asked` for gets its flags, as declaring them all takes a while."""
+    application = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    application.callback()(_kcenter)
+    for command in _COMMANDS:
+        function = with_groups_expanded(command) if command.__name__ == asked else _unused
+        application.command(command.__name__, help=command.__doc__)(function)
+    return application
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        terminal.say(f"kcenter {kcenter_core.__version__}")
+        raise typer.Exit
+
+
+def _kcenter(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_version, is_eager=True)
     ] = False,
 ) -> None:
-    """Open the dashboard."""
-    from kcenter_ui.cli.launcher import launch
-
-    launch(port, not no_browser)
+    """Decide where warehouses go."""
 
 
-def _commands() -> typer.Typer:
-    commands = typer.Typer(
-        help="Decide where warehouses go.", add_completion=False, pretty_exceptions_enable=False
-    )
-    for command in (app, read.read, solve.solve, sweep.sweep, tradeoff.tradeoff, compare.compare):
-        commands.command()(with_groups_expanded(command))
-    return commands
+def _unused() -> None:
+    raise InputError("Give the command first, as in: kcenter solve FILE -k 3")

@@ -4,9 +4,6 @@ import re
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from kcenter_core.analysis.compare import USUAL_SEEDS, Comparison
 from kcenter_core.analysis.compare import compare as compare_algorithms
@@ -18,53 +15,34 @@ from kcenter_core.files import check_writable, write_file
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
 from kcenter_core.travel.sources import travel_of
 from kcenter_ui.cli import options, terminal
+from kcenter_ui.cli.command_flags import CompareOptions
 
 _K_RANGE = re.compile(r"\s*(\d{1,9})(?:\s*-\s*(\d{1,9}))?\s*")
 
-Ks = Annotated[
-    list[str],
-    typer.Option("-k", metavar="N", help="Warehouses: 8, 5,10,20 or 2-12.", show_default=False),
-]
-Algorithms = Annotated[
-    list[str] | None,
-    typer.Option(metavar="A,B", help="By default all but exact.", show_default=False),
-]
-Seeds = Annotated[
-    int | None,
-    typer.Option(metavar="N", help=f"Runs of each random algorithm ({USUAL_SEEDS})."),
-]
-Restriction = Annotated[
-    bool, typer.Option("--restriction", help="Compare free, candidate and road placement instead.")
-]
-Output = Annotated[
-    Path | None, typer.Option("-o", "--output", metavar="FILE.csv", help="Write the table.")
-]
 
-
-def compare(
-    file: options.File,
-    k: Ks,
-    reading: options.ReadOptions,
+def run(
+    file: Path,
+    own: CompareOptions,
     question: options.ProblemOptions,
     prices: options.CostOptions,
-    algorithm: Algorithms = None,
-    seeds: Seeds = None,
-    seed: options.Seed = 0,
-    time_limit: options.TimeLimit = None,
-    restriction: Restriction = False,
-    output: Output = None,
-    as_json: options.AsJson = False,
+    reading: options.ReadOptions,
+    as_json: bool,
 ) -> None:
-    """Compare algorithms, or what restricting the placement costs."""
-    ks = chain(*[_k_range(part) for part in _parts(k)])
-    names = [algorithm_named(name.strip()).name for name in _parts(algorithm or [])]
+    seeds, seed, time_limit = own.seeds, own.seed, own.time_limit
+    restriction, output = own.restriction, own.output
+    ks = chain(*[_k_range(part) for part in _parts(own.k)])
+    names = [algorithm_named(name.strip()).name for name in _parts(own.algorithm or [])]
     if restriction and (len(names) > 1 or seeds is not None):
         raise InputError("--restriction runs one algorithm with one seed. Leave the others out.")
     if output is not None:
         if output.suffix.lower() != ".csv":
             raise InputError(f"The table is written as CSV, so {output} must end in .csv.")
-        if output.resolve() == file.resolve():
-            raise InputError(f"{output} holds the stores. Choose another name for the table.")
+        if output.resolve() in {
+            it.resolve() for it in (*reading.files(file), *question.files) if it
+        }:
+            raise InputError(
+                f"{output} is one of the input files. Choose another name for the table."
+            )
         check_writable(output)
 
     # Here roads may serve only to place warehouses, beside --candidates and straight lines.

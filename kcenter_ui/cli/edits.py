@@ -1,54 +1,36 @@
 """The what-if flags, which change a saved plan."""
 
-from dataclasses import dataclass
-from typing import Annotated
-
 import numpy as np
 
 from kcenter_core.analysis import what_if
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.plan import Plan
-from kcenter_ui.cli.flags import flag
+from kcenter_ui.cli.command_flags import EditOptions
 from kcenter_ui.cli.options import SearchOptions
 
-SAVED = "With a saved study"
 
-
-@dataclass(frozen=True)
-class EditOptions:
-    add: Annotated[
-        list[str] | None, flag(SAVED, "PLACE", "Add a warehouse at LAT,LON or a site's name.")
-    ] = None
-    move: Annotated[list[str] | None, flag(SAVED, "N=PLACE", "Move warehouse N.")] = None
-    remove: Annotated[list[int] | None, flag(SAVED, "N", "Remove warehouse N.")] = None
-    pin: Annotated[list[int] | None, flag(SAVED, "N", "Hold warehouse N in place.")] = None
-    unpin: Annotated[list[int] | None, flag(SAVED, "N", "Let warehouse N move again.")] = None
-    reoptimise: Annotated[
-        bool, flag(SAVED, "", "Place anew all that are not pinned.", "--reoptimise")
-    ] = False
-
-    def applied_to(self, plan: Plan, search: SearchOptions, control: Control) -> Plan:
-        """Every number is that of the saved plan. What is added or moved is pinned too."""
-        saved = plan
-        for number in self.unpin or []:
-            plan = what_if.unpin(plan, _position(saved, number))
-        for number in self.pin or []:
-            plan = what_if.pin(plan, _position(saved, number))
-        for place in self.add or []:
-            plan = what_if.add(plan, _place(plan, place), control=control)
-            plan = what_if.pin(plan, plan.k - 1)
-        for order in self.move or []:
-            which, equals, place = order.partition("=")
-            if not equals or not which.strip().isdecimal():
-                raise InputError(f"Write --move as N=PLACE, such as 2=52.5,13.4, not {order}.")
-            at = _position(saved, int(which))
-            plan = what_if.pin(what_if.move(plan, at, _place(plan, place), control=control), at)
-        for number in sorted(set(self.remove or []), reverse=True):
-            plan = what_if.remove(plan, _position(saved, number), control=control)
-        if self.reoptimise:
-            plan = what_if.reoptimise(plan, **vars(search), control=control)
-        return plan
+def edited(edits: EditOptions, plan: Plan, search: SearchOptions, control: Control) -> Plan:
+    """Every number is that of the saved plan. What is added or moved is pinned too."""
+    saved = plan
+    for number in edits.unpin or []:
+        plan = what_if.unpin(plan, _position(saved, number))
+    for number in edits.pin or []:
+        plan = what_if.pin(plan, _position(saved, number))
+    for place in edits.add or []:
+        plan = what_if.add(plan, _place(plan, place), control=control)
+        plan = what_if.pin(plan, plan.k - 1)
+    for order in edits.move or []:
+        which, equals, place = order.partition("=")
+        if not equals or not which.strip().isdecimal():
+            raise InputError(f"Write --move as N=PLACE, such as 2=52.5,13.4, not {order}.")
+        at = _position(saved, int(which))
+        plan = what_if.pin(what_if.move(plan, at, _place(plan, place), control=control), at)
+    for number in sorted(set(edits.remove or []), reverse=True):
+        plan = what_if.remove(plan, _position(saved, number), control=control)
+    if edits.reoptimise:
+        plan = what_if.reoptimise(plan, **vars(search), control=control)
+    return plan
 
 
 def _position(plan: Plan, number: int) -> int:

@@ -2,33 +2,44 @@
 
 import socket
 import tomllib
+from contextlib import suppress
 
 from kcenter_core.errors import InputError
 from kcenter_ui.bundled import ROOT
 from kcenter_ui.session.warming import warm_in_background
+
+_USUAL_PORT = 8501
 
 
 def launch(port: int | None = None, open_browser: bool = True) -> None:
     """Serve until interrupted. With no port given, the first free one from 8501."""
     from streamlit.web.cli import main as streamlit
 
-    if port is not None:
-        _check_port(port)
+    port = _first_free_port() if port is None else port
+    _check_port(port)
     # Streamlit reads the .streamlit folder beside the script too, but a visitor's own settings
     # must not open the port to the network or turn statistics on. Flags come before them all.
     settings = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
     flags = {
         f"{section}.{name}": setting
-        for section in ("server", "browser", "client", "runner")
+        for section in ("server", "browser", "client", "logger", "runner")
         for name, setting in settings[section].items()
     }
     flags["server.headless"] = not open_browser
     flags["server.fileWatcherType"] = "none"
-    if port is not None:
-        flags["server.port"] = port
+    flags["server.port"] = port
+    print(f"The dashboard is at http://127.0.0.1:{port}. Press Ctrl-C to stop it.", flush=True)
     warm_in_background()
     options = [f"--{name}={setting}" for name, setting in flags.items()]
     streamlit(["run", str(ROOT / "app.py"), *options], standalone_mode=False)
+
+
+def _first_free_port() -> int:
+    for port in range(_USUAL_PORT, _USUAL_PORT + 100):
+        with suppress(InputError):
+            _check_port(port)
+            return port
+    return _USUAL_PORT
 
 
 def _check_port(port: int) -> None:

@@ -1,11 +1,7 @@
 """The files that -o asks for, each chosen by its extension."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.errors import InputError
@@ -13,38 +9,23 @@ from kcenter_core.export.briefing import Briefing
 from kcenter_core.files import check_writable, write_file
 from kcenter_core.model.plan import Plan
 from kcenter_core.study import Study, is_study, save_study
+from kcenter_ui.cli.command_flags import OutputOptions
 from kcenter_ui.report.files import EXTENSIONS, file_pieces
 
 STUDY = ".json"
 
 
-@dataclass(frozen=True)
-class OutputOptions:
-    output: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help=".geojson, .gpkg, .csv, .xlsx, .html (report) or .json (study). May be repeated.",
-            show_default=False,
-        ),
-    ] = None
-
-    def ending_in(self, *extensions: str) -> list[Path]:
-        return [path for path in self.output or [] if path.suffix.lower() in extensions]
-
-    def check(self, inputs: Iterable[Path | None]) -> None:
-        """Refuse before the work starts what could not be written after it."""
-        known = (*EXTENSIONS, STUDY)
-        sources = [path for path in inputs if path is not None and path.exists()]
-        for path in self.output or []:
-            if path not in self.ending_in(*known):
-                raise InputError(f"Cannot tell what to write to {path}. Use {', '.join(known)}.")
-            check_writable(path)
-            is_input = path.exists() and any(path.samefile(source) for source in sources)
-            if is_input and not (path in self.ending_in(STUDY) and is_study(path)):
-                raise InputError(f"{path} is one of the input files. Choose another name for -o.")
+def check(files: OutputOptions, inputs: Iterable[Path | None]) -> None:
+    """Refuse before the work starts what could not be written after it."""
+    known = (*EXTENSIONS, STUDY)
+    sources = [path for path in inputs if path is not None and path.exists()]
+    for path in files.output or []:
+        if path not in files.ending_in(*known):
+            raise InputError(f"Cannot tell what to write to {path}. Use {', '.join(known)}.")
+        check_writable(path)
+        is_input = path.exists() and any(path.samefile(source) for source in sources)
+        if is_input and not (path in files.ending_in(STUDY) and is_study(path)):
+            raise InputError(f"{path} is one of the input files. Choose another name for -o.")
 
 
 def briefing(plan: Plan, study: Study, firmness: Firmness | None = None) -> Briefing:

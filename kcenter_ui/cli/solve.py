@@ -1,9 +1,7 @@
 """`kcenter solve`: place warehouses, or reopen and change a saved plan."""
 
 from dataclasses import replace
-from typing import Annotated
-
-import typer
+from pathlib import Path
 
 from kcenter_core.analysis.firmness.assess import USUAL_TOLERANCE, firmness
 from kcenter_core.analysis.service import Fewest, fewest_warehouses
@@ -16,12 +14,11 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.solving.search import search
 from kcenter_core.study import Study
 from kcenter_ui.cli import outputs, terminal
-from kcenter_ui.cli.edits import SAVED, EditOptions
-from kcenter_ui.cli.flags import flag
+from kcenter_ui.cli.command_flags import EditOptions, OutputOptions, SolveOptions
+from kcenter_ui.cli.edits import edited
 from kcenter_ui.cli.groups import flags_given
-from kcenter_ui.cli.opening import StoresOrStudy, changed, saved_study
-from kcenter_ui.cli.options import AsJson, CostOptions, ProblemOptions, ReadOptions, SearchOptions
-from kcenter_ui.cli.outputs import OutputOptions
+from kcenter_ui.cli.opening import changed, saved_study
+from kcenter_ui.cli.options import CostOptions, ProblemOptions, ReadOptions, SearchOptions
 from kcenter_ui.cli.plan_output import Outcome
 from kcenter_ui.cli.promise import with_promise
 
@@ -29,67 +26,43 @@ PREVIOUS = "Previous plan"
 """The scenario under which an unnamed plan survives being replaced, as the way to undo."""
 
 
-def solve(
-    file: StoresOrStudy,
+def run(
+    file: Path,
+    own: SolveOptions,
     searching: SearchOptions,
     files: OutputOptions,
     question: ProblemOptions,
     prices: CostOptions,
     edits: EditOptions,
     reading: ReadOptions,
-    k: Annotated[
-        int | None,
-        typer.Option(
-            "-k",
-            metavar="N",
-            help="Warehouses, existing ones included. Without it: the fewest for --service-limit.",
-        ),
-    ] = None,
-    share: Annotated[
-        float | None,
-        typer.Option(metavar="0-1", help="The share of demand to keep within --service-limit."),
-    ] = None,
-    chosen: Annotated[
-        str | None, flag(SAVED, "NAME", "The scenario to open, or a k of the sweep.", "--plan")
-    ] = None,
-    keep: Annotated[
-        str | None, flag(SAVED, "NAME", "Keep the plan as a scenario in -o study.json.")
-    ] = None,
-    firm: Annotated[
-        bool,
-        typer.Option("--firmness", metavar="", help="Add zones or next best sites, and outages."),
-    ] = False,
-    tolerance: Annotated[
-        float | None, typer.Option(metavar="0-1", help="How much worse a zone may be (0.01).")
-    ] = None,
-    as_json: AsJson = False,
+    as_json: bool,
 ) -> None:
-    """Place warehouses, or reopen and change a saved plan."""
-    files.check([file, *question.files])
+    k, share, keep = own.k, own.share, own.keep
+    outputs.check(files, [*reading.files(file), *question.files])
     if keep is not None and not (keep.strip() and files.ending_in(outputs.STUDY)):
         raise InputError("--keep needs a name, and a study to keep the plan in: add -o study.json.")
-    if tolerance is not None and not firm:
+    if own.tolerance is not None and not own.firmness:
         raise InputError("--tolerance sets the size of the zones. Ask for those with --firmness.")
     before = None
     with terminal.progress() as control:
         study = saved_study(file, reading, prices)
         if study is None:
-            if flags := flags_given(edits) + ([] if chosen is None else ["--plan"]):
+            if flags := flags_given(edits) + ([] if own.chosen is None else ["--plan"]):
                 raise InputError(f"{flags[0]} needs a saved study. Make one with -o study.json.")
             _check_target(k, question.service_limit, question)
             problem = question.problem(file, reading, prices.model(), control)
             study = Study(problem=problem, costs=prices.model())
             found = _solved(problem, k, share, searching, control)
         else:
-            before = _saved_plan(study, chosen)
+            before = _saved_plan(study, own.chosen)
             found = _from_saved(study, before, k, share, question, edits, searching, control)
         plan = found.plan if isinstance(found, Fewest) else found
         study = _holding(study, plan, keep)
         how_firm = None
-        if firm:
-            share = USUAL_TOLERANCE if tolerance is None else tolerance
+        if own.firmness:
+            tolerance = USUAL_TOLERANCE if own.tolerance is None else own.tolerance
             prices_shown = Briefing(plan, study.sweep, study.costs).prices
-            how_firm = firmness(plan, share, prices_shown, control=control)
+            how_firm = firmness(plan, tolerance, prices_shown, control=control)
         briefing = outputs.briefing(plan, study, how_firm)
         outcome = Outcome(study, briefing, before, found if isinstance(found, Fewest) else None)
     for path in files.output or []:
@@ -134,7 +107,7 @@ def _from_saved(
     anew = [name for name, value in (("-k", k), ("--share", share)) if value is not None]
     anew += flags_given(question) + ([] if edits.reoptimise else flags_given(how))
     if saved is not None and not anew:
-        return edits.applied_to(saved, how, control)
+        return edited(edits, saved, how, control)
     if changing := flags_given(edits):
         reason = f"{anew[0]} solves afresh" if anew else "this study has none"
         raise InputError(f"{changing[0]} changes a saved plan, but {reason}. Do one at a time.")

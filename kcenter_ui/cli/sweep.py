@@ -2,9 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from kcenter_core.analysis import sweep as analysis
 from kcenter_core.analysis.cost_curve import Sweep
@@ -17,35 +15,26 @@ from kcenter_core.files import write_file
 from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.study import Study
 from kcenter_ui.cli import outputs, terminal
+from kcenter_ui.cli.command_flags import OutputOptions, SweepOptions
 from kcenter_ui.cli.groups import flags_given
-from kcenter_ui.cli.opening import StoresOrStudy, changed, saved_study
-from kcenter_ui.cli.options import AsJson, CostOptions, ProblemOptions, ReadOptions, SearchOptions
-from kcenter_ui.cli.outputs import OutputOptions
+from kcenter_ui.cli.opening import changed, saved_study
+from kcenter_ui.cli.options import CostOptions, ProblemOptions, ReadOptions, SearchOptions
 from kcenter_ui.cli.promise import with_promise
 from kcenter_ui.report.files import REPORT
 
 
-def sweep(
-    file: StoresOrStudy,
+def run(
+    file: Path,
+    own: SweepOptions,
     searching: SearchOptions,
     files: OutputOptions,
     question: ProblemOptions,
     prices: CostOptions,
     reading: ReadOptions,
-    k_max: Annotated[
-        int | None, typer.Option(metavar="N", help="The most warehouses to try.")
-    ] = None,
-    k_min: Annotated[
-        int | None, typer.Option(metavar="N", help="The fewest; by default 1, or those existing.")
-    ] = None,
-    share: Annotated[
-        float | None,
-        typer.Option(metavar="0-1", help="The share of demand to keep within --service-limit."),
-    ] = None,
-    as_json: AsJson = False,
+    as_json: bool,
 ) -> None:
-    """Find how many warehouses cost least."""
-    files.check([file, *question.files])
+    k_max, k_min, share = own.k_max, own.k_min, own.share
+    outputs.check(files, [*reading.files(file), *question.files])
     of_one_plan = files.ending_in(".geojson", ".gpkg", ".xlsx", REPORT)
     with terminal.progress() as control:
         study = saved_study(file, reading, prices)

@@ -1,4 +1,7 @@
-"""Everything that the commands print. Results go to standard output, the rest to standard error."""
+"""Everything that the commands print. Results go to standard output, the rest to standard error.
+
+NumPy and pandas are imported only where they are used, so that --help does not wait for them.
+"""
 
 import json
 import re
@@ -9,15 +12,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-from pandas.api import types
 from rich import progress as bars
 from rich.console import Console
 
 from kcenter_core.control import Control, Progress
-from kcenter_core.export.wording import amount, number
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A name from a file could otherwise move the cursor or recolour the terminal.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -33,20 +36,26 @@ def inform(text: str) -> None:
     print(_plain(text).replace("\n", " "), file=sys.stderr)
 
 
-def warn(text: str) -> None:
+def tell(text: str) -> None:
     """During `progress` this waits for the work to succeed, so that an error stands alone."""
     if (held := _held_warnings.get()) is None:
-        inform(f"Warning: {text}")
+        inform(text)
     else:
         held.append(text)
+
+
+def warn(text: str) -> None:
+    tell(f"Warning: {text}")
 
 
 def print_json(result: Mapping[str, Any]) -> None:
     print(json.dumps(result, indent=2, allow_nan=False))
 
 
-def print_table(table: pd.DataFrame) -> None:
+def print_table(table: "pd.DataFrame") -> None:
     """Aligned columns, never cut to the terminal's width, so no digit is lost."""
+    from pandas.api import types
+
     columns = []
     for name, column in table.items():
         cells = [str(name), *(_cell(value) for value in column.tolist())]
@@ -57,7 +66,7 @@ def print_table(table: pd.DataFrame) -> None:
         say("  ".join(row).rstrip())
 
 
-def print_figures(table: pd.DataFrame, title: str = "") -> None:
+def print_figures(table: "pd.DataFrame", title: str = "") -> None:
     """A table of figures already in words, with its row labels."""
     rows = [[title, *table.columns], *table.itertuples()]
     widths = [max(len(row[at]) for row in rows) for at in range(len(rows[0]))]
@@ -75,8 +84,10 @@ def say_closing(notes: Sequence[str], written: Sequence[Path]) -> None:
         say(f"Wrote {path}")
 
 
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
     """The rows as plain values for JSON, with null for what is missing."""
+    import pandas as pd
+
     return [
         {str(name): None if pd.isna(value) else value for name, value in row.items()}
         for row in table.to_dict("records")
@@ -86,6 +97,8 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
 @contextmanager
 def progress() -> Iterator[Control]:
     """A bar on a terminal. The first Ctrl-C asks the work for its best so far; a second quits."""
+    from kcenter_core.export.wording import number
+
     console = Console(stderr=True)
     bar = bars.Progress(
         bars.BarColumn(),
@@ -113,7 +126,7 @@ def progress() -> Iterator[Control]:
     finally:
         _held_warnings.reset(holding)
     for text in held:
-        warn(text)
+        tell(text)
 
 
 @contextmanager
@@ -134,6 +147,10 @@ def _stop_on_interrupt(control: Control) -> Iterator[None]:
 
 
 def _cell(value: Any) -> str:
+    import pandas as pd
+
+    from kcenter_core.export.wording import amount
+
     if pd.isna(value):
         return ""
     if isinstance(value, bool):

@@ -1,9 +1,7 @@
 """`kcenter tradeoff`: plans from the shortest longest trip to the cheapest."""
 
 from dataclasses import replace
-from typing import Annotated
-
-import typer
+from pathlib import Path
 
 from kcenter_core.analysis import tradeoff as analysis
 from kcenter_core.errors import InputError
@@ -14,24 +12,23 @@ from kcenter_core.export.tradeoff import tradeoff_findings
 from kcenter_core.files import write_file
 from kcenter_core.study import Study, save_study
 from kcenter_ui.cli import outputs, terminal
-from kcenter_ui.cli.opening import StoresOrStudy, changed, saved_study
-from kcenter_ui.cli.options import AsJson, CostOptions, ProblemOptions, ReadOptions, SearchOptions
-from kcenter_ui.cli.outputs import OutputOptions
+from kcenter_ui.cli.command_flags import OutputOptions
+from kcenter_ui.cli.opening import changed, saved_study
+from kcenter_ui.cli.options import CostOptions, ProblemOptions, ReadOptions, SearchOptions
 
 
-def tradeoff(
-    file: StoresOrStudy,
-    k: Annotated[int, typer.Option("-k", metavar="N", help="Warehouses.", show_default=False)],
+def run(
+    file: Path,
+    k: int,
+    points: int,
     searching: SearchOptions,
     files: OutputOptions,
     question: ProblemOptions,
     prices: CostOptions,
     reading: ReadOptions,
-    points: Annotated[int, typer.Option(metavar="N", help="How many limits to try.")] = 8,
-    as_json: AsJson = False,
+    as_json: bool,
 ) -> None:
-    """Show what each shorter longest trip costs."""
-    files.check([file, *question.files])
+    outputs.check(files, [*reading.files(file), *question.files])
     written = files.output or []
     if others := [path for path in written if path not in files.ending_in(".csv", outputs.STUDY)]:
         raise InputError(f"{others[0]} would hold one plan. Write .csv, or .json for a study.")
