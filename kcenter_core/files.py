@@ -25,6 +25,8 @@ def write_file(path: str | os.PathLike[str], content: bytes | Iterable[bytes]) -
     try:
         with draft.open("xb") as out:
             out.writelines([content] if isinstance(content, bytes) else content)
+            out.flush()
+            os.fsync(out.fileno())
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)

@@ -2,13 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.analysis.tradeoff import Tradeoff
 from kcenter_core.errors import InputError
+from kcenter_core.model.area import Area
 from kcenter_core.model.costs import CostModel
+from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+
+
+class Desk(NamedTuple):
+    """What the dashboard needs to come back as it was: settings, and places that are not in use."""
+
+    settings: Mapping[str, str | float | bool | None]
+    places: Mapping[str, Locations]
+    areas: Mapping[str, Area]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,6 +45,7 @@ class Study:
     miles: bool = False
     example_prices: tuple[str, ...] = ()
     tradeoff: Tradeoff | None = None
+    desk: Desk | None = None
 
     def __post_init__(self) -> None:
         kinds = {"plan": Plan, "sweep": Sweep, "costs": CostModel, "problem": Problem}

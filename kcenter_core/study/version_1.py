@@ -11,7 +11,7 @@ from kcenter_core.study.contents import Study
 from kcenter_core.study.version_2 import Record
 
 _ADDED: dict[str, Record] = {
-    "places": {"handling": None, "supply": None, "plane": None},
+    "places": {"handling": None, "supply": None, "plane": None, "notes": []},
     "problems": dict.fromkeys(("service_share", "sources", "area", "avoid")) | {"split": False},
     "plans": {"inbound_km": None, "flows": None},
 }
@@ -19,7 +19,12 @@ _ADDED: dict[str, Record] = {
 
 def read(record: Record) -> Study:
     new = record | {key: [each | added for each in record[key]] for key, added in _ADDED.items()}
-    new |= {"areas": [], "tradeoff": None, "costs": _prices(record["costs"], record, None)}
+    new |= {
+        "areas": [],
+        "tradeoff": None,
+        "desk": None,
+        "costs": _prices(record["costs"], record, None),
+    }
     for problem in new["problems"]:
         problem["costs"] = _prices(problem["costs"], record, record["places"][problem["stores"]])
     if record["sweep"] is not None:

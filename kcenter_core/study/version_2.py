@@ -19,7 +19,7 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.model.provenance import Reading
 from kcenter_core.model.travel import Trips, Warehouses
 from kcenter_core.study.arrays import Unpacker
-from kcenter_core.study.contents import Study
+from kcenter_core.study.contents import Desk, Study
 from kcenter_core.study.junctions import junctions_at
 from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.roads.network import RoadNetwork
@@ -42,13 +42,16 @@ def trips_are_stored(problem: Problem) -> bool:
 
 def read(record: Record) -> Study:
     unpack = Unpacker()
-    problems = _problems(record, unpack)
+    places = [_places(entry, unpack) for entry in record["places"]]
+    areas = [_area(entry) for entry in record["areas"]]
+    problems = _problems(record, places, areas, unpack)
     plans = [_plan(entry, _at(problems, entry["problem"]), unpack) for entry in record["plans"]]
     return Study(
         problem=_at(problems, record["problem"]),
         plan=_maybe_at(plans, record["plan"]),
         scenarios={kept["name"]: _at(plans, kept["plan"]) for kept in record["scenarios"]},
         sweep=_sweep(record["sweep"], plans),
+        desk=_desk(record["desk"], places, areas),
         tradeoff=_tradeoff(record["tradeoff"], plans),
         costs=_prices(record["costs"]),
         miles=bool(record["miles"]),
@@ -74,11 +77,21 @@ def _tradeoff(entry: Record | None, plans: list[Plan]) -> Tradeoff | None:
     return Tradeoff(tuple(_at(plans, at) for at in entry["plans"]), _texts(entry["notes"]))
 
 
-def _problems(record: Record, unpack: Unpacker) -> list[Problem]:
-    places = [_places(entry, unpack) for entry in record["places"]]
+def _desk(entry: Record | None, places: list[Locations], areas: list[Area]) -> Desk | None:
+    if entry is None:
+        return None
+    return Desk(
+        dict(entry["settings"]),
+        {role: _at(places, at) for role, at in entry["places"].items()},
+        {role: _at(areas, at) for role, at in entry["areas"].items()},
+    )
+
+
+def _problems(
+    record: Record, places: list[Locations], areas: list[Area], unpack: Unpacker
+) -> list[Problem]:
     roads = [_roads(entry, unpack) for entry in record["roads"]]
     tables = [_table(entry, unpack) for entry in record["tables"]]
-    areas = [_area(entry) for entry in record["areas"]]
     problems = []
     alike: dict[Hashable, Problem] = {}
     for entry in record["problems"]:
@@ -122,16 +135,16 @@ def _places(entry: Record, unpack: Unpacker) -> Locations:
         columns=columns,
         source=source,
         credit=credit,
-        reading=_remembered(warnings, len(coordinates)),
+        reading=_remembered(warnings, _texts(entry["notes"]), len(coordinates)),
         plane=entry["plane"],
         unplaced=True,
         **amounts,
     )
 
 
-def _remembered(warnings: tuple[str, ...], rows: int) -> Reading | None:
-    """Of how a file was read only the warnings are kept, as they qualify every figure."""
-    if not warnings:
+def _remembered(warnings: tuple[str, ...], notes: tuple[str, ...], rows: int) -> Reading | None:
+    """Of how a file was read only the remarks are kept, as they qualify every figure."""
+    if not (warnings or notes):
         return None
     return Reading(
         rows=rows,
@@ -142,7 +155,7 @@ def _remembered(warnings: tuple[str, ...], rows: int) -> Reading | None:
         skipped=pd.DataFrame(columns=["row", "name", "reason", "found"]),
         flagged=pd.DataFrame(columns=["row", "name", "kind"]),
         warnings=warnings,
-        notes=(),
+        notes=notes,
     )
 
 

@@ -20,7 +20,7 @@ from kcenter_core.model.plan import Flows, Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Trips
 from kcenter_core.study.arrays import packed
-from kcenter_core.study.contents import Study
+from kcenter_core.study.contents import Desk, Study
 from kcenter_core.study.version_2 import AMOUNTS, Record, trips_are_stored
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ def study_record(study: Study) -> Record:
             {"name": name, "plan": shelves.plan(plan)} for name, plan in study.scenarios.items()
         ],
         "sweep": shelves.sweep(study.sweep),
+        "desk": shelves.desk(study.desk),
         "tradeoff": shelves.tradeoff(study.tradeoff),
     }
     return record | shelves.lists
@@ -74,6 +75,15 @@ class _Shelves:
         if curve is None:
             return None
         return {"plans": [self.plan(plan) for plan in curve], "notes": list(curve.notes)}
+
+    def desk(self, desk: Desk | None) -> Record | None:
+        if desk is None:
+            return None
+        return {
+            "settings": dict(desk.settings),
+            "places": {role: self._put("places", it, _places) for role, it in desk.places.items()},
+            "areas": {role: self._put("areas", it, _area) for role, it in desk.areas.items()},
+        }
 
     def prices(self, costs: CostModel | None) -> Record | None:
         """What is an example among the study's own prices is one wherever it was used."""
@@ -173,6 +183,7 @@ def _places(places: Locations) -> Record:
         "source": places.source,
         "credit": places.credit,
         "warnings": [] if places.reading is None else list(places.reading.warnings),
+        "notes": [] if places.reading is None else list(places.reading.notes),
         "coordinates": packed(places.coordinates),
         "plane": places.plane,
         "names": packed(_cells(pd.Series(places.names, dtype=object))),

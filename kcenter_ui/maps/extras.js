@@ -12,16 +12,17 @@
   }
 
   function zone({ of, rings, dots }, colours, style) {
-    const look = { ...style, color: colours[of], weight: 2, fillOpacity: 0.3 };
+    const look = { ...style, color: self.theme.ink, weight: 1.2, fillColor: colours[of], fillOpacity: 0.6 };
     const junctions = self.latLngs(dots).map((at) => L.circleMarker(at, { ...look, radius: 4, weight: 1 }));
     return [L.polygon(rings.map(self.latLngs), look), ...junctions];
   }
 
   self.extras = (plan, sites, arc, style) => [
     L.polyline((plan.limits ?? []).map(self.latLngs), { ...style, color: LIMIT, weight: 1.5 }),
-    ...(plan.zones ?? []).flatMap((one) => zone(one, plan.colours, style)),
     ...(plan.sources ? sources(plan.sources, sites, arc, style) : []),
   ];
+
+  self.zones = (plan, style) => (plan.zones ?? []).flatMap((one) => zone(one, plan.colours, style));
 
   self.extraKeys = (plan) => [
     ...(plan.sources ? [["source", "Source"], ["inbound", "Inbound"]] : []),

@@ -223,7 +223,8 @@
       }
     }
     self.extras(plan, sites, arc, quiet).forEach((layer) => group.addLayer(layer));
-    const onTop = [plan.candidates && candidateDots(plan.candidates), longest].filter(Boolean);
+    const onTop = [plan.candidates && candidateDots(plan.candidates), longest, ...self.zones(plan, quiet)]
+      .filter(Boolean);
     const detail = L.layerGroup().addTo(group);
     const redraw = () => {
       const { inView, outside } = distinguishable(plan, stores, sites);

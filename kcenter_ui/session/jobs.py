@@ -4,21 +4,26 @@ import threading
 import time
 import weakref
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 import streamlit as st
 
 from kcenter_core.control import Control, Progress
+from kcenter_ui.session import presence
+from kcenter_ui.session.turns import TURNS
 
 _PATIENCE = 0.3
 """Seconds that a page waits, so that quick work shows its result with no progress bar."""
+ABANDONED_AFTER = 20.0
+"""Seconds without its browser tab after which a job stops."""
 
 
 class Job:
     """One piece of work. It must not call Streamlit: it has no page."""
 
-    def __init__(self, work: Callable[[Control], Any], label: str) -> None:
-        self.label = label
+    def __init__(self, work: Callable[[Control], Any], label: str, *, light: bool = False) -> None:
+        self.label, self._light, self._tab = label, light, presence.this_tab()
         self.began = time.monotonic()
         self.progress = Progress(0.0, "")
         self.control = Control(self._note)
@@ -26,6 +31,20 @@ class Job:
         self.error: Exception | None = None
         self.done = threading.Event()
         threading.Thread(target=self._run, args=(work,), daemon=True).start()
+        threading.Thread(target=self._stop_if_abandoned, daemon=True).start()
+
+    @property
+    def place_in_line(self) -> int:
+        return TURNS.place_of(self.control)
+
+    def _stop_if_abandoned(self) -> None:
+        seen = time.monotonic()
+        while not self.done.wait(ABANDONED_AFTER / 10):
+            if presence.is_connected(self._tab):
+                seen = time.monotonic()
+            elif time.monotonic() - seen > ABANDONED_AFTER:
+                self.control.stop()
+                return
 
     def _note(self, step: Progress) -> None:
         # A report with no figures must not blank the best ones so far.
@@ -35,7 +54,8 @@ class Job:
 
     def _run(self, work: Callable[[Control], Any]) -> None:
         try:
-            self.result = work(self.control)
+            with nullcontext() if self._light else TURNS.turn(self.control):
+                self.result = work(self.control)
         except Exception as error:
             self.error = error
         finally:
@@ -62,10 +82,10 @@ def _mine() -> dict[str, Job]:
     return mine.named
 
 
-def start(name: str, work: Callable[[Control], Any], label: str) -> None:
-    """Begin `work`, in place of any job of the same name."""
+def start(name: str, work: Callable[[Control], Any], label: str, *, light: bool = False) -> None:
+    """Begin `work`, in place of any job of that name. Unless it is `light`, it waits its turn."""
     cancel(name)
-    job = _mine()[name] = Job(work, label)
+    job = _mine()[name] = Job(work, label, light=light)
     job.done.wait(_PATIENCE)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from kcenter_core.model.locations import Locations
+from kcenter_core.study import Study, open_study
 from kcenter_ui.bundled import DATA
 
 
@@ -56,6 +57,17 @@ HELSINKI = Sample(
 )
 
 SAMPLES = (GERMANY, HELSINKI)
+SOLVED = DATA / "german_towns_study.json"
+"""The first screen, which thus waits for no search. scripts/build_first_screen.py makes it."""
+
+
+def is_sample(stores: Locations) -> bool:
+    return any(stores.source == sample.title for sample in SAMPLES)
+
+
+@cache
+def first_screen() -> Study:
+    return open_study(SOLVED)
 
 
 @dataclass(frozen=True)

@@ -62,9 +62,17 @@ class Session:
     """The settings whose widgets have been drawn on that page."""
 
 
+def has_session() -> bool:
+    return "session" in st.session_state
+
+
+def new_session(stores: Locations) -> None:
+    st.session_state["session"] = Session(stores)
+
+
 def session() -> Session:
-    if "session" not in st.session_state:
-        st.session_state["session"] = Session(GERMANY.stores())
+    if not has_session():
+        new_session(GERMANY.stores())
     current: Session = st.session_state["session"]
     return current
 

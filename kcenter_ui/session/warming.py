@@ -1,6 +1,7 @@
 """Compiles the searches before a planner asks for one."""
 
 import logging
+import os
 import threading
 import time
 from functools import cache
@@ -11,6 +12,8 @@ _FIRST_SCREEN_SECONDS = 5.0
 @cache
 def warm_in_background() -> None:
     """Compile the inner loops while the server starts. Once per process."""
+    if os.environ.get("KCENTER_WARM", "").lower() == "off":
+        return
     threading.Thread(target=_warm, name="warm kernels", daemon=True).start()
 
 

@@ -6,11 +6,11 @@ from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
-from kcenter_core.model.problem import Problem
+from kcenter_core.model.problem import Problem, Promise
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui.session import jobs
 from kcenter_ui.session.question import TownSites, costs_are_examples, examples, limit_key
-from kcenter_ui.session.samples import SAMPLES, Sample
+from kcenter_ui.session.samples import SAMPLES, Sample, is_sample
 from kcenter_ui.session.settings import Settings
 from kcenter_ui.session.state import TravelChoice, page_state, put, session, settings
 from kcenter_ui.session.trips import adopt_trips
@@ -27,8 +27,12 @@ def set_stores(stores: Locations) -> None:
         current.wants_plan, current.examples = True, {}
         if any(before.source == sample.title for sample in SAMPLES if sample.placement == "road"):
             put("placement", "free")
-        if any(before.source == sample.title for sample in SAMPLES) and costs_are_examples():
-            put("currency", None)
+        if is_sample(before):
+            current.sweep = current.tradeoff = None
+            put("k_from", Settings.k_from)
+            put("k_to", Settings.k_to)
+            if costs_are_examples():
+                put("currency", None)
         if len(stores) < settings().k:
             put("k", max(1, len(stores) // 3))
     current.stores = stores
@@ -105,14 +109,20 @@ def adopt_problem(problem: Problem) -> None:
     _adopt_areas(problem)
     if problem.goal.sums_trips:
         put("use_promise", problem.promise is not None)
-    if problem.service_share is not None:
-        put("service_percent", problem.service_share * 100)
+    if problem.promise is not None:
+        adopt_promise(problem.promise)
     put("keep_existing", problem.existing is not None)
     put("capacity", problem.capacity)
     if problem.service_limit is not None:
         put(limit_key(), problem.service_limit)
     if problem.costs is not None:
         adopt_prices(problem.costs)
+
+
+def adopt_promise(promise: Promise) -> None:
+    put("use_promise", True)
+    put(limit_key(), promise.limit)
+    put("service_percent", round(promise.share * 100, 10))
 
 
 def _adopt_areas(problem: Problem) -> None:

@@ -45,7 +45,13 @@ def cost_chart(sweep: Sweep, *, parts: bool = True) -> alt.LayerChart:
     amount = alt.Y("amount:Q", title=title).axis(labelExpr=_SHORT_SUMS).scale(zero=parts)
     near = _columns(table[table["k"].isin(line.near_cheapest)])
     band = near.mark_rect(color=_GREEN, opacity=0.16)
-    mark = _marked(table, line.cheapest_k, total, "Cheapest" if line.chosen_for_cost else "Lowest")
+    mark = _marked(
+        table,
+        line.cheapest_k,
+        total,
+        "Cheapest" if line.chosen_for_cost else "Lowest",
+        below=parts and bool(dots),
+    )
     return _by_k(
         table, list(dict.fromkeys(names)), amount, ",.0f", under=[band], over=mark, top=dots
     )
@@ -168,7 +174,9 @@ def _columns(table: pd.DataFrame) -> alt.Chart:
     return alt.Chart(strips).encode(alt.X("left:Q", title="Warehouses"), x2="right:Q")
 
 
-def _marked(table: pd.DataFrame, k: int | None, column: str, words: str) -> list[Any]:
+def _marked(
+    table: pd.DataFrame, k: int | None, column: str, words: str, *, below: bool = False
+) -> list[Any]:
     if k is None:
         return []
     point = alt.Chart(table.loc[table["k"] == k, ["k"]].assign(amount=table[column]))
@@ -177,7 +185,7 @@ def _marked(table: pd.DataFrame, k: int | None, column: str, words: str) -> list
     label = point.mark_text(
         text=f"{words}: {k}",
         align="right" if position > 0.7 else "left" if position < 0.15 else "center",
-        dy=-28,
+        dy=24 if below else -28,
         color=_BLUE,
         fontWeight="bold",
         fontSize=13,

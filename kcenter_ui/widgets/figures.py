@@ -137,7 +137,8 @@ def load_table(plan: Plan) -> None:
     total, about = plan.loads.sum(), ", estimate" if plan.estimated else ""
     shown = pd.DataFrame({"No.": table["warehouse"], "Warehouse": table["name"]})
     if (places := warehouse_whereabouts(plan)) is not None:
-        shown["Where"] = [place.words(miles) for place in places]
+        abroad = len({place.country for place in places}) > 1
+        shown["Where"] = [place.words(miles, country=abroad) for place in places]
     if (table["status"] != "new").any():
         shown["Status"] = table["status"]
     shown["Stores"], shown["Demand"] = table["stores"], table["demand"]
@@ -172,4 +173,5 @@ def trip_column(longest: float) -> Any:
 
 
 def number_column(largest: float) -> Any:
-    return st.column_config.NumberColumn(format="%,.0f") if largest >= 1e4 else trip_column(largest)
+    is_whole = largest >= 1e4 or largest == 0
+    return st.column_config.NumberColumn(format="%,.0f") if is_whole else trip_column(largest)

@@ -8,8 +8,9 @@ from contextvars import ContextVar
 import streamlit as st
 
 from kcenter_ui.bundled import ROOT
+from kcenter_ui.session import autosave
 from kcenter_ui.session.warming import warm_in_background
-from kcenter_ui.widgets.notices import shown_errors
+from kcenter_ui.widgets.notices import shown_errors, warning
 
 # Streamlit's own margins would push the map off a laptop screen, and its own Stop button
 # would stand beside ours without stopping any search. Its offer of programming tools would cover
@@ -19,7 +20,8 @@ _STYLE = """<style>
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] { padding-bottom: 2rem; }
 [data-testid="stStatusWidget"] button { display: none; }
-[data-testid="stSkillsNudge"] { display: none; }
+[data-testid^="stSkillsNudge"], [class*="stSkillsNudge"] { display: none; }
+:has(> .st-key-address) { display: none; }
 [data-testid="stPageLink"] a * { white-space: normal; overflow-wrap: anywhere; line-height: 1.4; }
 </style>"""
 
@@ -33,10 +35,34 @@ def framed() -> Iterator[None]:
     warm_in_background()
     entered = _inside.set(True)
     try:
+        address, about_saving = st.container(key="address"), st.empty()
+        with shown_errors():
+            autosave.begin()
         with shown_errors():
             yield
+        with about_saving, shown_errors():
+            _save()
+        with address:
+            _keep_in_the_address(autosave.saving().key)
     finally:
         _inside.reset(entered)
+
+
+def _save() -> None:
+    fault, mine = autosave.end(), autosave.saving()
+    if fault:
+        warning(f"Your work is not being saved. {fault} Use Save study on the Scenarios page.")
+    elif mine.lost and not mine.key:
+        warning(mine.lost)
+
+
+def _keep_in_the_address(key: str) -> None:
+    """Through a hidden field: Streamlit drops any other parameter at a click on another page.
+
+    That click may be the first after a lost connection, when only the browser knows the key.
+    """
+    st.session_state[autosave.PARAMETER] = key
+    st.text_input("Key of your work", key=autosave.PARAMETER, bind="query-params")
 
 
 def enter() -> None:

@@ -41,7 +41,9 @@ def _progress(name: str, describe: Callable[[Progress], str] | None) -> None:
         st.rerun()
     step, stopping = job.progress, job.control.stopped
     details = (describe and describe(step)) or step.message
-    if is_compiling():
+    if place := job.place_in_line:
+        details = f"Other searches are running, and yours is number {place} in line"
+    elif is_compiling():
         details = "Stopping once the solver is prepared" if stopping else _COMPILING
     elif stopping:
         details = "Stopping"

@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import Error, expect
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE_MS = 180_000
+PATIENCE_MS = int(os.environ.get("KCENTER_TEST_PATIENCE_MS", 180_000))
 """Long enough for a first search, which compiles the kernels."""
 LAPTOP = {"width": 1366, "height": 768}
 
@@ -60,17 +60,19 @@ def new_page(browser, **options):
 
 
 @contextmanager
-def serving(folder, **environment):
-    """Run `kcenter app` in `folder` on a free port, and give its address."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+def serving(folder, port=None, **environment):
+    """Run `kcenter app` in `folder`, by default on a free port. It ends by being killed."""
+    if port is None:
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
     start = f"from kcenter_ui.cli.launcher import launch; launch({port}, False)"
+    own = {"KCENTER_DATA_DIR": str(Path(folder) / "data")}
     log = Path(folder) / "server.log"
     with log.open("w") as output:
         process = subprocess.Popen(
             [sys.executable, "-c", start],
             cwd=folder,
-            env={**os.environ, "PYTHONPATH": str(ROOT), **environment},
+            env={**os.environ, "PYTHONPATH": str(ROOT), **own, **environment},
             stdout=output,
             stderr=subprocess.STDOUT,
         )

@@ -218,6 +218,20 @@ def test_the_kept_file_of_version_1_opens_with_its_figures():
     assert plan_geojson(road)
 
 
+def test_the_kept_file_of_version_2_opens_with_its_figures():
+    study = open_study(HERE / "version-2.json")
+    split, by_lane = study.scenarios["Split"], study.scenarios["Lanes"]
+    fresh = split_plan()
+    assert (split.fingerprint, split.value) == (fresh.fingerprint, pytest.approx(fresh.value))
+    assert split.problem.promise == (9, 0.9) and split.problem.area.land
+    assert by_lane.value == pytest.approx(
+        lanes(company.stores()).values[by_lane.sites].min(0).sum()
+    )
+    assert list(study.sweep.by_cost.plans) == [1, 2] and study.costs.currency == "£"
+    assert study.tradeoff.table()["mean"].is_monotonic_decreasing
+    assert study.desk.places["sources"].supply.tolist() == [1, 3]
+
+
 def test_a_reformatted_file_still_opens():
     pretty = json.dumps(json.loads(KEPT), indent=4, sort_keys=True, ensure_ascii=False)
     assert open_study(pretty.encode("utf-8-sig")).plan.value == open_study(KEPT).plan.value

@@ -1,7 +1,7 @@
 import pytest
 
 import kcenter_core as kc
-from tests.ui.app import open_app, settled
+from tests.ui.app import open_app, settled, words
 
 TOWNS = kc.Locations.of([[8, 50], [8.2, 50], [10, 52], [10.2, 52], [11.5, 48.5]])
 
@@ -22,7 +22,7 @@ def test_distances_follow_the_chosen_unit():
 
 def test_algorithms_that_all_refuse_still_get_their_rows():
     app = compared(["greedy", "swarm"], capacity=3.0)
-    assert ["capacities" in note for note in app.dataframe[0].value["Note"]] == [True, True]
+    assert len(app.dataframe[0].value) == words(app).count("cannot honour capacities") == 2
     assert not app.error
 
 

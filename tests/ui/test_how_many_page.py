@@ -48,7 +48,7 @@ def test_a_backward_range_is_refused(app):
 
 
 def test_a_k_opens_exactly_its_plan(app):
-    press(app, "Try each number").main.selectbox[0].set_value(6)
+    press(app, "Try each number").main.selectbox[-1].set_value(6)
     press(app, "Open on the map")
     assert session(app).plan is session(app).sweep.plans[6]
     assert app.number_input("k").value == 6

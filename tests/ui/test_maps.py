@@ -41,9 +41,9 @@ def test_thinning_says_so_and_keeps_the_remote_stores_and_the_true_counts():
     names = drawing["stores"]["names"]
     assert len(names) == MOST_STORES
     assert "30,000 of 100,002" in drawing["note"]
-    assert names[drawing["longest"]["store"]] == "Row 100001"
+    assert names[drawing["longest"]["pair"][0]] == "Row 100001"
     assert "Row 100002" in names
-    assert drawing["warehouses"][0]["lines"][0] == f"{(plan.assignment == 0).sum():,} stores"
+    assert drawing["warehouses"][0]["lines"][1] == f"{(plan.assignment == 0).sum():,} stores"
 
 
 def test_territories_that_share_a_border_differ_in_colour():

@@ -39,7 +39,7 @@ def network_today(problem: Problem) -> Plan | None:
 
     if held.fingerprint != problem.fingerprint:
         held.fingerprint, held.found = problem.fingerprint, None
-        jobs.start("today", measure, "Measuring today's network")
+        jobs.start("today", measure, "Measuring today's network", light=not problem.has_capacity)
     held.found = found = progress.watch("today") or held.found
     if isinstance(found, str):
         notices.note(found)

@@ -10,24 +10,21 @@ from kcenter_core.errors import KCenterError
 from kcenter_core.export.briefing import cheapest_in_words
 from kcenter_ui import text
 from kcenter_ui.session import question, state
-from kcenter_ui.session.samples import SAMPLES
-from kcenter_ui.widgets import picking, prices
-
-
-def shows_a_sample() -> bool:
-    return any(state.session().stores.source == sample.title for sample in SAMPLES)
+from kcenter_ui.session.samples import is_sample
+from kcenter_ui.widgets import picking, saved_work
 
 
 def introduction() -> None:
-    if not shows_a_sample():
+    if not is_sample(state.session().stores):
         return
     stores = state.session().stores
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(
             "**kcenter finds where your warehouses should stand, and how many you need.** "
-            f"This is a sample: {len(stores):,} {stores.source} stand in for your stores.",
+            f"This is a sample: {stores.source}.",
             width="stretch",
         )
+        saved_work.offer()
         if st.button("Use your own file", icon=":material/upload:"):
             st.switch_page("pages/stores.py")
 
@@ -35,7 +32,7 @@ def introduction() -> None:
 @contextmanager
 def beside_the_chart(sweep: Sweep | None) -> Iterator[None]:
     """Room for the map, with the sample's cost chart next to it."""
-    if not shows_a_sample() or state.session().sweep is None:
+    if not is_sample(state.session().stores) or state.session().sweep is None:
         yield
         return
     left, right = st.columns([5, 3])
@@ -46,9 +43,10 @@ def beside_the_chart(sweep: Sweep | None) -> Iterator[None]:
             st.page_link("pages/how_many.py", label="Draw the cost chart for these settings")
             return
         sweep = sweep.priced(question.costs())
+        mark = " :orange-badge[Example prices]" * bool(question.costs().example_names)
         opening = "Cheapest" if sweep.cost_line.chosen_for_cost else "Lowest cost here"
         st.markdown(
-            f"**{opening}: {text.plain(cheapest_in_words(sweep.cost_line, state.miles()))}.**"
+            f"**{opening}: {text.plain(cheapest_in_words(sweep.cost_line, state.miles()))}.**{mark}"
         )
         picking.cost_chart(sweep, "sample_chart", parts=False, height=380)
-        prices.example_prices_note()
+        st.caption("Click a number of warehouses to open that plan.")
