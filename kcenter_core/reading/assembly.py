@@ -40,7 +40,10 @@ def places_in(
     names = _names(table, used.get("name"))
     looked = _looked_up(rows, used, others, choices, findings)
     points = found.points if looked is None else looked.points
-    screened = screen(table, found, names, choices, looked, _by_name(rows, points, others, choices))
+    by_name = _by_name(rows, points, others, choices)
+    if by_name.any() and others.trips is None and "name" in used:
+        by_name &= (table.cells[used["name"]] != "").to_numpy(bool)
+    screened = screen(table, found, names, choices, looked, by_name)
     if looked is not None:
         table = addresses.with_provenance(table, looked)
     kept = table if screened.kept.all() else table.take(screened.kept)

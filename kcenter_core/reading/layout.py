@@ -8,7 +8,7 @@ import pandas as pd
 
 from kcenter_core.errors import InputError
 from kcenter_core.model.provenance import name_rows
-from kcenter_core.reading import headers, limits
+from kcenter_core.reading import headers, limits, meanings
 from kcenter_core.reading.addresses import LETTERED_POSTCODE
 from kcenter_core.reading.choices import NeedsChoice
 from kcenter_core.reading.coordinates.angles import looks_precise
@@ -114,10 +114,19 @@ def _find_header(top: list[list[str]]) -> tuple[int | None, int]:
     start = next(at for at, row in enumerate(top) if _count(row) > usual / 2 or at == first_place)
     for at in range(start, min(first_place, len(top))):
         if first_place == len(top):
-            return (None, at) if _is_data(top[at]) else (at, at + 1)
+            if _is_data(top[at]):
+                return None, at
+            # Of a header in two rows, the lower one names the columns.
+            at += at + 2 < len(top) and _labels(top[at + 1]) > _labels(top[at]) == 0
+            return at, at + 1
         if _is_header_over(top[at], top[first_place]):
             return at, at + 1
     return None, start
+
+
+def _labels(row: list[str]) -> int:
+    known = (headers.name_column([it]) or meanings.names_amount(it) for it in row if it.isalpha())
+    return 0 if _is_data(row) else sum(map(bool, known))
 
 
 def _is_data(row: list[str]) -> bool:

@@ -96,6 +96,7 @@ def test_a_customer_with_several_positions_stands_at_the_usual_one():
         ("shipped", ["1/3/2024", "7/25/2024", "12/31/2025"], 365.25 / 729),
         ("period", [f"2025-{month:02}-01" for month in range(1, 13)], None),
         ("period", ["2025-01", "2025-02", "2025-03"], 4),
+        ("date", [45658, 45700, 45745], 365.25 / 88),
         ("month", ["Jan", "Feb"], 6),
         ("Quarter", ["Q1 2025", "Q2 2025"], 2),
         ("week", list(range(1, 14)), 52.18 / 13),
@@ -130,3 +131,15 @@ def test_unused_demand_is_pointed_out(header):
 def test_a_chain_s_name_and_its_kinds_of_shop_are_not_remarked_on():
     text = "name,type,lat,lon,max weight\nAldi,Store,50.1,8.1,3\nAldi,Outlet,50.2,8.2,4\n"
     assert not warned(read(text))
+
+
+def test_one_name_in_two_spellings_is_one_customer():
+    text = "customer,lat,lon,kg\nZo\u00eb,50,8,1\nZOE\u0308,50,8,2\n"
+    assert read(text, merge="customer", demand="kg").demand.tolist() == [3]
+
+
+@pytest.mark.parametrize("top", ["name,pallets", "Details,Values\nname,pallets", "name,pallets\n,"])
+def test_a_list_of_names_alone_reads_with_a_warning(top):
+    places = read(f"{top}\nAlder,4\nBirch,1\nTotal,5\n", demand="pallets")
+    assert (places.names.tolist(), places.demand.tolist()) == (["Alder", "Birch"], [4, 1])
+    assert not places.has_positions and "your own table" in warned(places)

@@ -151,6 +151,8 @@ def test_san_francisco_gives_the_published_optima(objective, key):
         "Distances,,,|,A,B,C|North,1,2,3|South,4.5,5,6||Source: our own,,,",
         "no,site,A,B,C|1,North,1,2,3|2,South,4.5,5,6",
         LONG,
+        f"Trip,,Figure|site,store,km|{LONG}",
+        "km,store,site|1,A,North|2,B,North|3,C,North|4.5,A,South|5,B,South|6,C,South",
         "site,store,km|North,A,1|North,B,2|North,C,3||site,store,km|South,C,6|South,B,5|South,A,4.5",
         "site,store,km,cost per km,toll cost|" + LONG.replace("|", ",7,8|") + ",7,8",
         "site,A,B,C,,site,A,B,C|North,0.6214,1.243,1.864,,North,1,2,3|South,2.8,3.107,3.728,,South,4.5,5,6",
@@ -239,3 +241,7 @@ def test_a_row_without_coordinates_stays_if_the_table_lists_it():
     read, text = table(f"site,store,km|{LONG}"), b"name,lat,lon\nA,50,0\nB,,\nC,50,2\nD,,\n"
     assert kc.read_locations(text, table=read).names.tolist() == ["A", "B", "C"]
     assert any("lists B, left out" in note for note in read.notes(SITES, kc.read_locations(text)))
+
+
+def test_a_figure_in_the_first_column_makes_no_grid_of_numbered_places():
+    assert table("km,store,site|17.4,101,1|40.4,102,1").starts == ("1",)

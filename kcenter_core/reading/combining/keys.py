@@ -31,10 +31,15 @@ class Key(NamedTuple):
         return self.evidence > _PLAIN_IDS and not headers.names_address(self.one)
 
 
+def folded(cells: "pd.Series[str]") -> "pd.Series[str]":
+    """In one case, with single spaces and one way to write each letter."""
+    text = cells if cells.str.isascii().all() else cells.str.normalize("NFKC")
+    return text.str.lower().str.replace(r"\s\s+", " ", regex=True)
+
+
 def loosely(cells: "pd.Series[str]") -> "pd.Series[str]":
     """Without what spreadsheets change: case, spacing, and the zeros around a number."""
-    text = cells.str.lower().str.replace(r"\s\s+", " ", regex=True)
-    return text.str.replace(r"^0*(\d+?)(\.0*)?$", r"\1", regex=True)
+    return folded(cells).str.replace(r"^0*(\d+?)(\.0*)?$", r"\1", regex=True)
 
 
 def _index_in(wanted: "pd.Series[str]", listed: "pd.Series[str]") -> Ints:

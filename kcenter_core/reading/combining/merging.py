@@ -9,6 +9,7 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.errors import counted, name_some
 from kcenter_core.model.provenance import name_rows
 from kcenter_core.reading.choices import figure, quoted
+from kcenter_core.reading.combining.keys import folded
 from kcenter_core.reading.coordinates.values import Positions
 from kcenter_core.reading.findings import Findings
 from kcenter_core.reading.table import Table
@@ -84,7 +85,7 @@ def merged(
 def _groups(cells: "pd.Series[str]") -> Ints:
     """Numbered from 0, whatever the case and spacing. A blank belongs with no other row."""
     codes, distinct = pd.factorize(cells)
-    plain = pd.Series(distinct, dtype="str").str.lower().str.replace(r"\s+", " ", regex=True)
+    plain = folded(pd.Series(distinct, dtype="str"))
     groups = pd.factorize(plain)[0][codes]
     blank = (cells == "").to_numpy(bool)
     groups[blank] = len(distinct) + np.arange(blank.sum())

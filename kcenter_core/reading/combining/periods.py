@@ -97,6 +97,10 @@ def _of_dates(table: Table, column: str) -> Span | None:
     cells = pd.Series(table.cells[column].unique(), dtype="str")
     cells = cells.str.replace(r"[ T]\d\d?:\d\d.*", "", regex=True).drop_duplicates()
     cells = cells[cells.str.contains(r"\d")].str.replace(r"[./, ]+", "-", regex=True)
+    if says(column, "dat(e|um)|fecha") and cells.str.fullmatch(r"[3-6]\d{4}(-\d+)?").all():
+        # Excel's own count of days, where the cells have lost their format.
+        serials = cells.str[:5].to_numpy(np.int64).astype("timedelta64[D]")
+        cells = pd.Series((np.datetime64("1899-12-30") + serials).astype(str), dtype="str")
     if cells.empty or cells.str.len().median() < 6 or re.fullmatch(r"\d{6}", cells.iloc[0]):
         return None
     readings = [pd.to_datetime(cells, format=each, errors="coerce") for each in _DAY_FORMATS]

@@ -10,6 +10,7 @@ import pandas as pd
 from kcenter_core.arrays import Bools
 from kcenter_core.reading.numbers import is_blank
 from kcenter_core.reading.table import Table, has_text
+from kcenter_core.reading.trips.units import kind_of
 
 NO_WAY = r"(?i:\+?inf|infinity|∞|no route|unreachable)"
 _NUMBER = r"[^0-9A-Za-z]{0,4}[0-9][-+0-9.,'eE ]*[€$£]?"
@@ -55,11 +56,12 @@ def blocks_of(sheet: Table) -> list[Block]:
             for piece in _stacked(_columns(sheet, slice(start, end)))
             if len(piece.rows) > 1
         ]
-    return [
-        block
-        for block in found
-        if len(block.headers) > 1 and any(map(block.holds_figures, range(1, len(block.headers))))
-    ]
+    return [block for block in found if len(block.headers) > 1 and _has_figures(block)]
+
+
+def _has_figures(block: Block) -> bool:
+    first = 0 if kind_of(block.headers[0]) else 1
+    return any(map(block.holds_figures, range(first, len(block.headers))))
 
 
 def _runs(marks: Bools) -> list[tuple[int, int]]:
@@ -103,6 +105,11 @@ def _headed(table: Table, first_column: int) -> Block:
         max(at for at, column in enumerate(table.cells) if (table.cells[column] != "").any()) + 1
     )
     table = _columns(table, slice(width))
+    upper, lower = table.cells.iloc[0], table.cells.iloc[1]
+    if len(table.rows) > 2 and _share_of_figures(lower) == 0 and (lower.iloc[1:] != "").all():
+        # Of a header in two rows, the lower one names the columns.
+        is_header = (upper.iloc[1:] == "").any() or any(map(kind_of, lower))
+        table = table.take(slice(int(is_header), None))
     headers = [" ".join(cell.split()) for cell in table.cells.iloc[0]]
     where = f"row {table.rows[0]}, columns {first_column + 1} to {first_column + width}"
     is_trip = width == 3 and all(headers) and _share_of_figures(table.cells.iloc[:1, 2]) == 1

@@ -47,7 +47,8 @@ def grid_layout(block: Block) -> Layout | None:
     figures = [at for at in range(width) if units.kind_of(names[at])]
     start, end = _ends(block, [at for at in range(width) if at not in figures or at == 0])
     # A grid's corner may say "km", beside places called "Depot 1" and "Store 1".
-    if start is not None and end is not None and any(at not in (0, start, end) for at in figures):
+    apart = [at for at in figures if at not in (start, end) and (at or block.holds_figures(0))]
+    if start is not None and end is not None and apart:
         return None
     label = max((at for at in range(min(3, width - 1)) if block.holds_names(at)), default=0)
     cells = block.cells(label)
