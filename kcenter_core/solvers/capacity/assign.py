@@ -11,7 +11,7 @@ from kcenter_core.model.objectives import lenient
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Assignment
 from kcenter_core.solvers.capacity.allocator import Allocator, Configuration
-from kcenter_core.solvers.capacity.formulation import Facilities, solve_formulation
+from kcenter_core.solvers.capacity.formulation import Facilities, Limits, solve_formulation
 from kcenter_core.solvers.capacity.local_search import IteratedLocalSearch
 from kcenter_core.solvers.capacity.perturbation import MOVES
 from kcenter_core.solvers.capacity.refusals import check_fit
@@ -22,8 +22,8 @@ from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.space import TABLE, Space, objective_code
 
 UNSERVED = -1
-_EXACT_PAIRS, _EXACT_NODES = 150, 200
-"""Up to this size an integer program checks that no more demand can be served, in so many nodes."""
+_EXACT = Limits(pairs=150, nodes=200)
+"""For the integer program that checks whether more demand can be served."""
 
 
 def assign_within_capacity(
@@ -110,13 +110,14 @@ def _least_unserved(allocator: Allocator, control: Control) -> Configuration:
     if not config.fits:
         config.assignment, config.fits = start, True
     config.assignment = _refilled(config, demand, allowed)
-    if (config.assignment == dummy) @ demand > 0 and allowed.size <= _EXACT_PAIRS:
+    left_out = (config.assignment == dummy) @ demand
+    if left_out > 0 and allowed.size <= _EXACT.pairs:
         costs = np.where(allowed, np.outer(demand, np.arange(dummy + 1) == dummy), np.inf)
         found = solve_formulation(
-            allocator, Facilities.of(allocator, 0), costs, np.empty(0), surrogate, control,
-            start=config, node_limit=_EXACT_NODES,
+            allocator, Facilities.of(allocator, 0), costs, np.empty(0), surrogate, control, _EXACT,
         )  # fmt: skip
-        config = found.config or config
+        if found.config is not None and (found.config.assignment == dummy) @ demand < left_out:
+            config = found.config
     return config
 
 

@@ -1,6 +1,7 @@
 """A first feasible configuration, or the reason why there is none."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -8,9 +9,12 @@ import numpy as np
 
 from kcenter_core.arrays import Ints
 from kcenter_core.control import Control
+from kcenter_core.model.travel import Assignment
 from kcenter_core.solvers.capacity.allocator import Allocator, Configuration
-from kcenter_core.solvers.capacity.formulation import Facilities, solve_formulation
-from kcenter_core.solvers.capacity.perturbation import MOVES, merit, perturb
+from kcenter_core.solvers.capacity.bounds.decision import Decision
+from kcenter_core.solvers.capacity.bounds.parameters import BOUNDS
+from kcenter_core.solvers.capacity.formulation import Facilities, Limits
+from kcenter_core.solvers.capacity.perturbation import MOVES, locate_allocate, merit, perturb
 from kcenter_core.solvers.capacity.refusals import check_fit, no_fit, roomiest
 from kcenter_core.solvers.capacity.surrogate import median_surrogate
 from kcenter_core.solvers.contract import Solution
@@ -25,10 +29,13 @@ class ConstructionParameters(NamedTuple):
     """Random starts of the bin packing."""
     tolerance: float = 1.2
     """Among infeasible configurations, one this many times as costly is still accepted."""
-    program_pairs: int = 10_000
-    """The largest integer program tried; ten times that if a proof is asked for."""
-    program_nodes: int = 2_000
-    """Its node limit, unless a proof is asked for."""
+    cover_work: float = 2e9
+    """For the covering search, where some pairs are forbidden. It starts with a twentieth."""
+    samples: int = 10
+    """Roundings of the relaxation that are tried then."""
+    quick: Limits = Limits(pairs=10_000, nodes=2_000)
+    proof: Limits = Limits(pairs=100_000)
+    """For the integer program: unasked, and when a proof is asked for."""
 
 
 CONSTRUCTION = ConstructionParameters()
@@ -47,13 +54,28 @@ def construct(
     config = allocator.configuration(
         np.arange(count) if start.sites is None else start.sites, start.spots
     )
+    if _takes_over(allocator, config, start.assignment):
+        return config
     while not allocator.holds_demand(config) or config.capacity.max() < allocator.indivisible.max():
         if not _enlarge_smallest(allocator, config):
             raise refusal(proven=True)
     if _assigns(allocator, config):
         return config
     control.check()
-    if count and not instance.free and (found := _on_other_sites(allocator, config, control)):
+    untimed = control if math.isinf(control.seconds_left) else Control()
+
+    # Where every site reaches every store, no sites can do what the largest cannot.
+    has_gaps = instance.tabulated and math.isinf(instance.space.table.max())
+    sites_matter, decision = has_gaps and count > 0, None
+    if sites_matter and instance.store_count * instance.site_count <= BOUNDS.most_pairs:
+        decision = Decision.on_any_plan(allocator, Facilities.of(allocator, count), untimed)
+        if found := decision.search(config, CONSTRUCTION.cover_work / 20):
+            return found
+        if decision.refute():
+            raise refusal(proven=True)
+        if found := _from_relaxation(decision, config):
+            return found
+    if sites_matter and (found := _on_other_sites(allocator, config, control)):
         return found
     while _enlarge_smallest(allocator, config):
         pass
@@ -61,36 +83,56 @@ def construct(
         not instance.split and _bin_packs(allocator, config, control)
     ):
         return config
+    if not sites_matter:
+        if instance.split:
+            raise refusal(proven=config.flows is not None)
+        facilities = Facilities(config.distances, config.capacity, config.sites, count)
+        decision = Decision.on_any_plan(allocator, facilities, untimed)
+        if found := decision.search(config, CONSTRUCTION.cover_work / 20):
+            return _placed_as(config, found)
+        if decision.refute():
+            raise refusal(proven=True)
 
-    # Where every site reaches every store, no sites can do what the largest cannot.
-    cut_off = instance.tabulated and count > 0 and math.isinf(instance.space.table.max())
-    if instance.split and not cut_off and config.flows is not None:
-        raise refusal(proven=True)
-    columns = allocator.fixed + (instance.site_count if cut_off else count)
-    if columns * instance.store_count > CONSTRUCTION.program_pairs * (10 if prove else 1):
-        raise refusal(proven=False)
-    facilities = Facilities(config.distances, config.capacity, config.sites, count)
-    facilities = Facilities.of(allocator, count) if cut_off else facilities
-    surrogate, nodes = median_surrogate(instance), None if prove else CONSTRUCTION.program_nodes
-    costs = np.where(
-        allocator.surrogate_costs(surrogate, facilities.distances, facilities.capacity)
-        < surrogate.blocked,
-        0,
-        np.inf,
-    )
-    answer = solve_formulation(
-        allocator,
-        facilities,
-        costs,
-        np.zeros(len(facilities.sites)),
-        surrogate,
-        control,
-        node_limit=nodes,
-    )
-    if answer.config is None:
+    answer = None
+    if decision is not None:
+        decision.control = control
+        limits = CONSTRUCTION.proof if prove else CONSTRUCTION.quick
+        answer = decision.solve(median_surrogate(instance), limits)
+    if answer is None or answer.config is None:
         control.check()
-        raise refusal(proven=answer.bound == math.inf)
-    return answer.config
+        raise refusal(proven=answer is not None and answer.bound == math.inf)
+    return answer.config if sites_matter else _placed_as(config, answer.config)
+
+
+def _takes_over(allocator: Allocator, config: Configuration, given: Assignment | None) -> bool:
+    """Shares are not needed: the transportation problem finds as good ones."""
+    if given is None or given.ndim != 1 or allocator.instance.split:
+        return False
+    config.assignment = given.astype(np.int64)
+    loads = np.bincount(config.assignment, allocator.demand, len(config.capacity))
+    allowed = config.trips.max() < allocator.instance.space.far
+    config.fits = bool(allowed and (loads <= config.capacity).all())
+    return config.fits
+
+
+def _placed_as(config: Configuration, found: Configuration) -> Configuration:
+    """The assignment of `found` on the spots of `config`, which may have been placed freely."""
+    slots = {site: slot for slot, site in enumerate(config.sites.tolist())}
+    fixed = len(config.capacity) - len(slots)
+    order = np.array([*range(fixed), *(fixed + slots[site] for site in found.sites.tolist())])
+    return replace(config, assignment=order[found.assignment], fits=found.fits)
+
+
+def _from_relaxation(decision: Decision, start: Configuration) -> Configuration | None:
+    """The relaxation shows how many warehouses each region needs."""
+    allocator, surrogate = decision.allocator, median_surrogate(decision.allocator.instance)
+    for _ in range(CONSTRUCTION.samples if decision.has_choice else 0):
+        config = decision.sample()
+        if allocator.holds_demand(config):
+            locate_allocate(allocator, config, surrogate, MOVES.alternations)
+            if allocator.holds_demand(config) and _assigns(allocator, config):
+                return config
+    return decision.search(start, CONSTRUCTION.cover_work)
 
 
 def _assigns(allocator: Allocator, config: Configuration) -> bool:
@@ -122,8 +164,6 @@ def _on_other_sites(
 ) -> Configuration | None:
     """For islands, where the capacity must be in the right places. The split cost leads there."""
     instance = allocator.instance
-    if not instance.tabulated or math.isfinite(instance.space.table.max()):
-        return None
     surrogate, until = median_surrogate(instance), allocator.work + CONSTRUCTION.work
     for _ in range(50 * len(config.sites) * instance.site_count):
         control.check()

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
@@ -61,6 +62,7 @@ class IteratedLocalSearch:
         self.allocator, self.control, self.bound = allocator, control, bound
         self.best, self.score = first.copy(), allocator.score(first)
         self.objective = allocator.instance.space.objective
+        self._sampled: set[frozenset[int]] = set()
         free = allocator.instance.free
         self._tolerance = (FREE_TOLERANCE if free else ROUNDING_TOLERANCE) * 0.99
         self._slope = SEARCH.slope / (float(first.trips.max()) or 1.0)
@@ -102,6 +104,37 @@ class IteratedLocalSearch:
         single_source(self.allocator, config, surrogate, 4 * MOVES.quick_rounds)
         self.consider(config)
 
+    def descend_from_samples(
+        self,
+        sample: Callable[[], Configuration],
+        count: int,
+        work: float,
+        repair: Callable[[Configuration], Configuration | None] = lambda _: None,
+    ) -> None:
+        """Descend from up to `count` new sets of sites. `repair` may mend one that does not fit."""
+        allocator, until = self.allocator, self.allocator.work + work
+        for _ in range(count):
+            if self.finished or allocator.work > until:
+                return
+            config, surrogate = sample(), self.surrogate(SEARCH.aims[0])
+            if frozenset(config.sites) in self._sampled or not allocator.holds_demand(config):
+                continue
+            self._sampled.add(frozenset(config.sites))
+            locate_allocate(allocator, config, surrogate, SEARCH.first_alternations)
+            if self.objective == MAX:
+                self.bisect_radius(config, MOVES.quick_rounds)
+                continue
+            hopeful = config.cost < self.score[0] + SEARCH.slope * (self.objective == COVERAGE)
+            # Far above the best, the cost is that of forbidden trips, and a small change may do.
+            if not hopeful and config.cost < 2 * self.score[0]:
+                continue
+            if hopeful:
+                single_source(allocator, config, surrogate, 2 * MOVES.quick_rounds)
+            if not config.fits and (repaired := repair(config)) is not None:
+                self._reassign(config := repaired, surrogate, MOVES.quick_rounds)
+                single_source(allocator, config, surrogate, MOVES.quick_rounds)
+            self.consider(config)
+
     def explore(self, work: float) -> None:
         """Search other sites in stages, each starting from the best so far."""
         began = self.allocator.work
@@ -134,7 +167,9 @@ class IteratedLocalSearch:
                 self.consider(trial)
                 if rank(trial) < threshold:
                     current, leader = trial, min(leader, trial, key=rank)
-            self.report(0.85 * min(1.0, (allocator.work - began) / work), "Fitting the capacities")
+            self.report(
+                0.25 + 0.6 * min(1.0, (allocator.work - began) / work), "Fitting the capacities"
+            )
         if not whole:
             single_source(allocator, leader, surrogate, 2 * MOVES.quick_rounds)
         if allocator.instance.free:

@@ -2,15 +2,18 @@
 
 from kcenter_core.errors import InputError
 from kcenter_core.solvers.capacity.allocator import Allocator
-from kcenter_core.solvers.capacity.bounding import raise_bound
+from kcenter_core.solvers.capacity.bounds.parameters import BOUNDS
+from kcenter_core.solvers.capacity.bounds.radius import RadiusBound
+from kcenter_core.solvers.capacity.bounds.sums import SumBound
 from kcenter_core.solvers.capacity.construction import construct
+from kcenter_core.solvers.capacity.formulation import Facilities
 from kcenter_core.solvers.capacity.local_search import SEARCH, IteratedLocalSearch
 from kcenter_core.solvers.capacity.perturbation import MOVES, locate_allocate
 from kcenter_core.solvers.capacity.surrogate import median_surrogate
 from kcenter_core.solvers.contract import Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.farthest import farthest_first
-from kcenter_core.solvers.space import MEAN
+from kcenter_core.solvers.space import MAX, MEAN
 
 MOST_TRIPS = 30_000_000
 """Stores × warehouses. The search holds about ten tables of this size."""
@@ -19,8 +22,9 @@ MOST_TRIPS = 30_000_000
 def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> Solution:
     """Place k new warehouses (k may be 0), and assign the stores within every capacity.
 
-    `run.start` is a solution that may ignore the capacities; its bound holds here too. With
-    `prove`, an integer program goes on until proof or the time limit, where the size allows.
+    `run.start` is a solution that may ignore the capacities. Its bound holds here too, and its
+    assignment is the first plan if it fits. With `prove`, an integer program goes on until proof
+    or the time limit, where the size allows.
     """
     _check_size(instance.store_count, k + len(instance.fixed))
     start = run.start
@@ -40,9 +44,16 @@ def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> So
             # The p-median solution shares out the load well, so it is a good start.
             locate_allocate(allocator, first, median_surrogate(instance), SEARCH.first_alternations)
             search.descend_from(first, SEARCH.first_alternations)
-        search.explore(work)
+    bound, notes = _bound_for(search, k, run.effort, prove=prove)
+    if bound is not None and not search.finished:
+        bound.relax()
+    if k:
+        search.explore(work * (1.0 if bound is None else bound.search_share))
     search.polish(MOVES.long_rounds, thorough=True)
-    notes = raise_bound(search, run.effort, prove=prove)
+    if bound is not None and not search.finished:
+        tried = bound.close(BOUNDS.proof if prove else BOUNDS.quick)
+        notes = (_too_large(instance, k),) if prove and not tried else ()
+    notes = () if search.finished else notes
     search.break_ties(SEARCH.tie_share * work)
 
     best = search.best
@@ -52,6 +63,35 @@ def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> So
         lower_bound=search.bound,
         assignment=allocator.assignment_of(best),
         notes=notes,
+    )
+
+
+def _bound_for(
+    search: IteratedLocalSearch, k: int, effort: float, *, prove: bool
+) -> tuple[SumBound | RadiusBound | None, tuple[str, ...]]:
+    """What bounds the objective with the capacities in mind, or notes on why nothing does."""
+    instance = search.allocator.instance
+    if search.finished:
+        return None, ()
+    if instance.free and k:
+        note = "With free placement the bound ignores capacities, so the true gap may be less."
+        return None, (f"{note} A proof needs candidate sites or roads." if prove else note,)
+    if _pairs(instance, k) > BOUNDS.most_pairs:
+        note = "At this size the bound ignores capacities, so the true gap may be less."
+        return None, (_too_large(instance, k), note) if prove else (note,)
+    kind = RadiusBound if search.objective == MAX else SumBound
+    return kind(search, Facilities.of(search.allocator, k), effort), ()
+
+
+def _pairs(instance: Instance, k: int) -> int:
+    return instance.store_count * (len(instance.fixed) + (instance.site_count if k else 0))
+
+
+def _too_large(instance: Instance, k: int) -> str:
+    return (
+        f"With capacities, a proof is tried if at most {BOUNDS.proof.pairs:,} pairs of a store and "
+        f"a site remain in question. Of these {_pairs(instance, k):,} more do, so this is the best "
+        "plan found, with its bound."
     )
 
 

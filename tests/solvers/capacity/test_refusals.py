@@ -4,6 +4,7 @@ import pytest
 import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError
 from kcenter_core.solvers.capacity import construction
+from kcenter_core.solvers.capacity.formulation import Limits
 from kcenter_core.solvers.capacity.refusals import NotFoundError
 from tests.solvers.capacity.cases import fitted
 
@@ -43,8 +44,11 @@ def test_a_packing_that_cannot_exist_is_proven_impossible():
 
 def test_a_failed_search_is_not_called_a_proof(monkeypatch):
     monkeypatch.setattr(
-        construction, "CONSTRUCTION", construction.CONSTRUCTION._replace(program_pairs=0)
+        construction,
+        "CONSTRUCTION",
+        construction.CONSTRUCTION._replace(quick=Limits(0, patterns=0)),
     )
+    monkeypatch.setattr(construction.Decision, "refute", lambda _: False)
     with pytest.raises(NotFoundError, match="There may still be one"):
         fitted(in_a_row([7, 7, 4, 2], 10), 2)
 

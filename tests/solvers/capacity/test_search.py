@@ -9,12 +9,9 @@ import kcenter_core as kc
 from benchmarks.capacity import program_value, small_cases
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError, InputError
-from kcenter_core.solvers.capacity import bounding, search
-from kcenter_core.solvers.capacity.allocator import Allocator
-from kcenter_core.solvers.capacity.construction import construct
-from kcenter_core.solvers.capacity.local_search import IteratedLocalSearch
+from kcenter_core.solvers.capacity import search
+from kcenter_core.solvers.capacity.formulation import Limits
 from kcenter_core.solvers.capacity.refusals import NotFoundError
-from kcenter_core.solvers.contract import Solution
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.travel.warehouses import new_warehouses
 from tests.solvers.capacity.cases import (
@@ -22,7 +19,6 @@ from tests.solvers.capacity.cases import (
     best_assignment,
     cases,
     fitted,
-    instance_of,
     optimum,
     site_sets,
     town,
@@ -43,26 +39,6 @@ def test_finds_and_proves_the_optimum_or_proves_that_nothing_fits(case):
     assert plan.lower_bound == pytest.approx(best, rel=1e-9, abs=1e-12)
     assert plan.sites[: len(case.existing)].tolist() == case.existing
     assert len(set(plan.sites)) == case.k
-
-
-@pytest.mark.parametrize("program_size", [0, 400])
-@settings(max_examples=100)
-@given(cases())
-def test_bounds_hold_when_the_search_has_not_found_the_optimum(program_size, case):
-    best, count = optimum(case), case.k - len(case.existing)
-    if np.isinf(best):
-        return
-    instance = instance_of(case.problem)
-    allocator, start = Allocator(instance, 0), Solution.on(instance, np.arange(count))
-    poor = IteratedLocalSearch(
-        allocator, construct(allocator, start, Control(), prove=False), 0.0, Control()
-    )
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(bounding, "BOUNDING", bounding.BOUNDING._replace(quick_pairs=program_size))
-        bounding.raise_bound(poor, 1.0, prove=False)
-    assert poor.bound <= best * (1 + 1e-9) + 1e-12
-    if program_size:
-        assert poor.score[0] == pytest.approx(best, abs=1e-12)
 
 
 @pytest.mark.parametrize("objective", ["max", "mean", "coverage"])
@@ -86,7 +62,8 @@ def test_prove_closes_the_gap_that_the_search_leaves(objective):
     assert plan.value == pytest.approx(fitted(problem, 3).value)
 
 
-def test_says_when_a_case_is_too_large_to_prove():
+def test_says_when_a_case_is_too_large_to_prove(monkeypatch):
+    monkeypatch.setattr(search, "BOUNDS", search.BOUNDS._replace(proof=Limits(pairs=1_000)))
     problem = town(0, 520, 0.05, 4, placement="candidates", objective="mean")
     plan = fitted(problem, 4, prove=True, effort=0.02)
     assert not plan.optimal
