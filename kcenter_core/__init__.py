@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from kcenter_core.reading.read import read_locations
     from kcenter_core.solving.search import solve
     from kcenter_core.study import Study, open_study, save_study
+    from kcenter_core.travel.roads.main.around import main_roads
     from kcenter_core.travel.roads.read import read_roads
 
 __version__ = "0.2.0"
@@ -43,6 +44,7 @@ __all__ = [
     "fewest_warehouses",
     "firmness",
     "geodataframes",
+    "main_roads",
     "open_study",
     "read_distance_table",
     "read_locations",
@@ -70,6 +72,7 @@ _HOMES = {
     "fewest_warehouses": "analysis.service",
     "firmness": "analysis.firmness.assess",
     "geodataframes": "export.frames",
+    "main_roads": "travel.roads.main.around",
     "open_study": "study",
     "read_distance_table": "reading.distance_table",
     "read_locations": "reading.read",

@@ -22,7 +22,7 @@ def area_of(given):
 @pytest.mark.parametrize("name", [*DRIVERS, "a.zip", "a.kmz"])
 def test_every_format_gives_the_same_polygons(name, tmp_path):
     inner = {"a.zip": "a.shp", "a.kmz": "a.kml"}.get(name, name)
-    FRAME.to_crs(DRIVERS[inner]).to_file(tmp_path / inner)
+    FRAME.to_crs(DRIVERS[inner]).to_file(tmp_path / inner, driver="KML" if "kml" in inner else None)
     if inner != name:
         parts = list(tmp_path.iterdir())
         with zipfile.ZipFile(tmp_path / name, "w") as archive:
