@@ -80,7 +80,7 @@ def _by_roles(files: dict[str, Opened], columns: list[str]) -> dict[str, Opened]
         each = roles.row_roles(file.table, list(having.values()), own)
         counts = {role: int((each == role).sum()) for role in roles.LISTS if role in each}
         said = ", ".join(counted(count, _WORDS[role]) for role, count in counts.items())
-        terminal.inform(f"{file.label}: by {' and '.join(map(quoted, having.values()))}, {said}.")
+        terminal.tell(f"{file.label}: by {' and '.join(map(quoted, having.values()))}, {said}.")
         del result[own]
         for role in counts:
             if role in result:
@@ -132,7 +132,7 @@ def _point_out(places: Locations, file: Opened, role: str, flags: ProblemFlags) 
     assert places.reading is not None
     used, table = places.reading.used, file.table
     for note in places.reading.notes:
-        terminal.inform(f"{places.source}: {note}")
+        terminal.tell(f"{places.source}: {note}")
     unused = {"stores": ("priority",), "sources": ("supply",)}.get(role, SITE_AMOUNTS)
     for amount in (each for each in unused if each not in used):
         if likely := meanings.likely_amounts(table, amount, used.values()):

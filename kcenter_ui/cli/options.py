@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from kcenter_core.solvers.registry import ALGORITHMS, DEFAULT_ALGORITHM
 from kcenter_ui.cli.flags import COSTS, flag
 from kcenter_ui.cli.groups import given
 from kcenter_ui.cli.input_flags import ProblemFlags, ReadFlags
@@ -28,9 +27,9 @@ TimeLimit = Annotated[
 
 @dataclass(frozen=True)
 class SearchOptions:
-    algorithm: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(ALGORITHMS)}.")] = (
-        DEFAULT_ALGORITHM
-    )
+    algorithm: Annotated[
+        str, typer.Option(metavar="NAME", help="dragoon-plus, exact, dragoon or a baseline.")
+    ] = "dragoon-plus"
     seed: Seed = 0
     time_limit: TimeLimit = None
 

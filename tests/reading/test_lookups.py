@@ -104,7 +104,7 @@ def test_postcodes_that_fit_two_countries_are_asked_about():
 
 def test_doubtful_rows_are_listed_with_choices_and_demand_and_can_be_settled():
     text = "name,zip,city,kg\nA,60601,Chicago,5\nB,,Springfield,70\nC,,Pitsburghh,20\n"
-    "D,98101,Miami,5\n"
+    text += "D,98101,Miami,5\n"
     places = read(text, country="US", demand="kg")
     assert skipped(places) == {3: "several towns fit", 4: "no known postcode or town"}
     assert places.reading.skipped["demand"].tolist() == [70, 20]

@@ -66,6 +66,8 @@ def parsed(land: Country, line: str) -> tuple[str, str, str]:
     words = parts[-1].split()
     for start in range(max(0, len(words) - _LONGEST_NAME), len(words)):
         region = " ".join(words[start:])
+        if start and words[start - 1].lower() == "new":
+            continue
         tiers, is_name = land.regions_named(region)
         if is_name or (tiers and region.isupper() and len(region) <= 3):
             before = [*parts[:-1], " ".join(words[:start])]

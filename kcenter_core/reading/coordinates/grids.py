@@ -74,7 +74,9 @@ def ask_if_grid(table: Table, found: Positions) -> None:
     inhabited = max(map(share_near_towns, slips[: 1 if from_origin else None]))
     # Real places on several continents surround 0,0 too, but they are all near towns.
     near_origin = from_origin and (high.max() < 30 or inhabited < 0.9)
-    if whole or near_origin or inhabited < 0.5 or headers.says(x, _LENGTHS):
+    rough = not (columns.is_precise(table, x, 3) or columns.is_precise(table, y, 3))
+    rough = rough and (share_near_towns(given) < 0.8 or np.abs(given).max() < 20)
+    if whole or rough or near_origin or inhabited < 0.5 or headers.says(x, _LENGTHS):
         raise NeedsChoice(
             f"Columns {quoted(x)} and {quoted(y)} could lie on a flat grid, or be degrees of "
             "longitude and latitude. Choose the grid's unit (km, mi or m), or for degrees the "

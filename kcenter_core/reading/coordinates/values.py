@@ -80,6 +80,7 @@ def _from_two_columns(table: Table, find: Find, by_name: bool) -> Positions:
         return found.warned(
             f"{quoted(str(found.lat))} was taken as the latitude and {quoted(str(found.lon))} as "
             "the longitude, judging by their values. Check that the places are where you expect."
+            + (" If they lie on a flat grid, choose its unit." if "x" in headers.words(x) else "")
         )
     return found
 
