@@ -49,3 +49,12 @@ def test_a_download_shows_its_area_can_be_stopped_and_gives_a_plan(browser, tmp_
         press(page, "Place warehouses")
         expect(page.get_by_test_id("stMain")).to_contain_text("driving distance by road")
         page.context.close()
+
+
+def test_a_country_is_planned_on_the_main_roads_with_no_download(visit):
+    page = visit("")
+    drawn_map(page)
+    choose(page, "Where warehouses may stand", "On the road network")
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("km of bundled main roads")
+    press(page, "Place warehouses")
+    expect(page.get_by_test_id("stMain")).to_contain_text("main-road estimate of driving distance")

@@ -55,7 +55,7 @@ class Links(NamedTuple):
 def load(area: Area) -> Links:
     """The bundled links with an end in the area. Only the tiles around it are read."""
     steps = np.arange(-180, 180, _TILE_DEGREES), np.arange(-90, 90, _TILE_DEGREES)
-    middles: Floats = np.stack(np.meshgrid(*steps), axis=2).reshape(-1, 2) + _TILE_DEGREES / 2
+    middles = np.stack(np.meshgrid(*steps), axis=2, dtype=float).reshape(-1, 2) + _TILE_DEGREES / 2
     west, south, east, north = np.add(area, np.array([-1, -1, 1, 1]) * _TILE_DEGREES)
     tiles = _tiles(middles[Area(west, south, east, north).holds(middles)])
     nodes, links = _read("nodes", tiles), _read("links", tiles)
