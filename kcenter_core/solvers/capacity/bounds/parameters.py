@@ -48,8 +48,9 @@ class BoundParameters(NamedTuple):
     """The most within the radius for the covering search."""
     cover_work: tuple[float, float, float] = (1e8, 6e8, 1e9)
     """The most for it: at first, if the relaxation allows a plan, and after the local search."""
-    search_share: float = 0.3
-    """Of the local search's work, where branching or the covering search does its job too."""
+    radius_search_share: float = 0.3
+    sum_search_share: float = 0.7
+    """Of the local search's work, where the covering search or branching does its job too."""
     cover_stride: float = 0.03
     """It first tries for a radius this much shorter, and then for the next one."""
 

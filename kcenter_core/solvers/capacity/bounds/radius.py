@@ -18,6 +18,7 @@ class RadiusBound:
         self.search, self.facilities, self.effort = search, facilities, effort
         self.radii = facilities.radii(search.allocator)
         self._multipliers: Floats | None = None
+        self._unrefuted = math.inf
         self._undecided: tuple[float, Limits] | None = None
         search.raise_bound(float(self.radii.min(axis=1).max()))
 
@@ -28,7 +29,7 @@ class RadiusBound:
             self._decision(self.search.score[0]).searchable
             and not self.search.allocator.fine_grained
         )
-        return BOUNDS.search_share if covered else 1.0
+        return BOUNDS.radius_search_share if covered else 1.0
 
     def relax(self) -> None:
         """Bisect with the relaxation, and start descents from the least radius that it allows."""
@@ -38,7 +39,7 @@ class RadiusBound:
         if self.radii.size <= BOUNDS.small_pairs:
             # With few pairs the best plan is often optimal already, which one radius can show.
             self._decide(BOUNDS.quick, BOUNDS.cover_work[1])
-        high, least = self._next_below(search.score[0]), None
+        high, least = self._next_below(min(search.score[0], self._unrefuted)), None
         for trial in range(BOUNDS.radius_trials):
             if search.finished or high < search.bound:
                 break
@@ -46,7 +47,7 @@ class RadiusBound:
             radius = self._next_below((search.bound + high) / 2 * (1 + 1e-9))
             if not self._refutes(decision := self._decision(radius)):
                 high, least = self._next_below(radius), decision
-        if least is not None and least.has_choice:
+        if least is not None and least.has_choice and least.ascent is not None:
             work = BOUNDS.sampling_work * self.effort
             search.descend_from_samples(least.sample, BOUNDS.samples, work)
 
@@ -83,8 +84,12 @@ class RadiusBound:
         return True
 
     def _refutes(self, decision: Decision) -> bool:
+        if decision.radius >= self._unrefuted:
+            return False
         if refuted := decision.refute(self._multipliers):
             self._rule_out(decision.radius)
+        else:
+            self._unrefuted = decision.radius
         if decision.ascent is not None:
             self._multipliers = decision.ascent.multipliers
         return refuted

@@ -34,7 +34,7 @@ class SumBound:
         self.root = _Node(
             relaxation.status.copy(), relaxation.rows, relaxation.multipliers_of(search.best)
         )
-        self.search_share = BOUNDS.search_share if relaxation.small else 1.0
+        self.search_share = BOUNDS.sum_search_share if relaxation.small else 1.0
         """Of its usual work, what the local search still deserves."""
         search.raise_bound(relaxation.offset * (1 - 1e-12))
 
@@ -63,6 +63,11 @@ class SumBound:
         if limits == BOUNDS.quick and not (relaxation.small and self.facilities.to_open):
             return False
         self.search.report(0.9, "Proving the plan")
+        if relaxation.small and self.facilities.to_open:
+            # The best sites deserve the best assignment. This bound holds only for them.
+            relaxation.status = np.full(len(self.root.status), CLOSED)
+            relaxation.status[self.facilities.columns_of(self.search.best)] = OPEN
+            relaxation.leaf_bound()
         relaxation.status, relaxation.rows = self.root.status.copy(), self.root.rows
         bound = relaxation.program_bound(self.root.multipliers, limits)
         self._raise(bound or 0.0)
