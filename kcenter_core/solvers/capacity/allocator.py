@@ -17,8 +17,9 @@ from kcenter_core.solvers.capacity.relocation import (
     Candidates,
     Clusters,
     neighbouring_sites,
-    relocate_freely,
     relocate_on_sites,
+    relocate_to_centres,
+    relocate_to_medians,
 )
 from kcenter_core.solvers.capacity.shares import share_table
 from kcenter_core.solvers.capacity.surrogate import ALL_WITHIN, Surrogate, fill_surrogate_costs
@@ -241,8 +242,13 @@ class Allocator:
             steps, least, most = ALLOCATOR.free_steps
             if thorough:
                 steps = int(np.clip(ALLOCATOR.thorough_work / 100 / len(members), least, most))
-            by_longest = thorough and surrogate.kind == MAX
-            self.work += relocate_freely(space, surrogate, spots, clusters, steps, by_longest)
+            if surrogate.kind == MEAN:
+                self.work += relocate_to_medians(space, surrogate, spots, clusters, steps)
+            else:
+                by_longest = thorough and surrogate.kind == MAX
+                self.work += relocate_to_centres(
+                    space, surrogate, spots, clusters, steps, by_longest
+                )
             moved = np.flatnonzero((spots != config.spots).any(axis=1))
         else:
             loads = np.bincount(owners, np.round(self.demand[members] * shares), count)[

@@ -10,9 +10,12 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import kernel
 from kcenter_core.solvers.capacity.surrogate import Surrogate, trip_cost
 from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.space import COVERAGE, MEAN, SPHERE, Space, fill_some_costs
+from kcenter_core.solvers.median.parameters import MEDIAN
+from kcenter_core.solvers.median.weiszfeld import weiszfeld_steps
+from kcenter_core.solvers.space import COVERAGE, SPHERE, Space, fill_some_costs
 
 _LANDMARKS = 6
+_HALVINGS = 4
 _NEIGHBOURS_BY_THINNING = {1: 14, 8: 6, 64: 5, 512: 5}
 
 
@@ -118,8 +121,50 @@ def relocate_on_sites(
     return work
 
 
+def relocate_to_medians(
+    space: Space, surrogate: Surrogate, spots: Floats, clusters: Clusters, steps: int
+) -> int:
+    """Move each of `spots` by Weiszfeld steps, if that lowers its stores' cost. Gives the work."""
+    members, shares, starts = clusters
+    slots = np.searchsorted(starts, np.arange(len(members)), side="right") - 1
+    parts = space._replace(stores=space.stores[members], weight=surrogate.weight[members] * shares)
+    trial, calls = spots.copy(), 0
+    while calls * MEDIAN.weiszfeld_steps < steps:
+        weiszfeld_steps(parts, slots, trial)
+        calls += 1
+        if not _keep_cheaper(space, surrogate, spots, trial, clusters):
+            break
+    return calls * (10_000 + 30 * MEDIAN.weiszfeld_steps * len(members))
+
+
 @kernel
-def relocate_freely(
+def _keep_cheaper(
+    space: Space, surrogate: Surrogate, spots: Floats, trial: Floats, clusters: Clusters
+) -> bool:
+    """Take each spot of `trial` that is cheaper. A move that makes a trip forbidden is halved."""
+    members, starts = clusters.members, clusters.starts
+    trips, gained = np.empty(len(members)), False
+    for slot in range(len(spots)):
+        stores = members[starts[slot] : starts[slot + 1]]
+        shares = clusters.shares[starts[slot] : starts[slot + 1]]
+        spot, other = spots[slot], trial[slot]
+        before = _cluster_cost(space, surrogate, spot, stores, shares, trips)
+        for _ in range(_HALVINGS):
+            after = _cluster_cost(space, surrogate, other, stores, shares, trips)
+            if after < before:
+                gained = gained or after < before * (1 - 1e-9)
+                spot[0], spot[1], spot[2] = other[0], other[1], other[2]
+            if after < surrogate.blocked:
+                break
+            x, y, z = spot[0] + other[0], spot[1] + other[1], spot[2] + other[2]
+            size = math.sqrt(x * x + y * y + z * z) if space.kind == SPHERE else 2.0
+            other[0], other[1], other[2] = x / size, y / size, z / size
+        other[0], other[1], other[2] = spot[0], spot[1], spot[2]
+    return gained
+
+
+@kernel
+def relocate_to_centres(
     space: Space,
     surrogate: Surrogate,
     spots: Floats,
@@ -131,9 +176,9 @@ def relocate_freely(
 
     With `by_longest`, their longest trip decides instead of their cost.
 
-    Each step goes to a weighted mean of the stores. For the mean distance the weights are
-    Weiszfeld's. Otherwise they grow with each store's trip, which leads to the centre of the
-    smallest enclosing circle: under COVERAGE, of the covered stores and the nearest one beyond.
+    Each step goes to a weighted mean of the stores. The weights grow with each store's trip, as in
+    Lawson's algorithm, which leads to the centre of the smallest enclosing circle: under COVERAGE,
+    of the covered stores and the nearest one beyond.
     """
     members, starts = clusters.members, clusters.starts
     trips, pull, spot = np.empty(len(members)), np.empty(len(members)), np.empty(3)
@@ -149,7 +194,7 @@ def relocate_freely(
         for at in range(len(stores)):
             pull[at] = shares[at] if trips[at] <= next_beyond else 0.0
         for step in range(steps):
-            if not _pulled(space, surrogate, stores, trips, pull, step, spot):
+            if not _lawson_step(space, stores, trips, pull, step, spot):
                 break
             total = _cluster_cost(space, surrogate, spot, stores, shares, trips)
             total = _longest(space, stores, trips) if by_longest else total
@@ -168,26 +213,21 @@ def _longest(space: Space, stores: Ints, trips: Floats) -> float:
 
 
 @kernel
-def _pulled(
+def _lawson_step(
     space: Space,
-    surrogate: Surrogate,
     stores: Ints,
     trips: Floats,
     pull: Floats,
     step: int,
     out: Floats,
 ) -> bool:
-    """One step of `relocate_freely`, written to `out`. False if nothing pulls."""
+    """Writes the next spot to `out`. False if no store has weight."""
     x = y = z = total = strongest = 0.0
     for at in range(len(stores)):
         i = stores[at]
-        if surrogate.kind == MEAN:
-            apart = math.sin(trips[at] / space.scale) if space.kind == SPHERE else trips[at]
-            weight = pull[at] * surrogate.weight[i] / apart if apart > 0 else 0.0
-        else:
-            pull[at] *= space.priority[i] * trips[at] if step else 1.0
-            strongest = max(strongest, pull[at])
-            weight = pull[at] * space.priority[i] ** 2
+        pull[at] *= space.priority[i] * trips[at] if step else 1.0
+        strongest = max(strongest, pull[at])
+        weight = pull[at] * space.priority[i] ** 2
         x, y = x + weight * space.stores[i, 0], y + weight * space.stores[i, 1]
         z, total = z + weight * space.stores[i, 2], total + weight
     for at in range(len(stores) if strongest > 0 else 0):
