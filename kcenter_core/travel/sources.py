@@ -110,7 +110,7 @@ def source_of(problem: Problem) -> TripSource:
     if roads is not None and problem.travel != "straight":
         if roads.takes_speed and problem.travel == "time" and problem.speed is None:
             raise InputError(
-                "Drive times on the main roads need an average speed, such as 65 km/h."
+                "Drive times on the main roads need an average speed: give speed= or --speed."
             )
         return _ByRoad(roads=roads, speed=problem.speed)
     if roads is not None and problem.speed is not None:

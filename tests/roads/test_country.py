@@ -103,3 +103,11 @@ def test_stores_elsewhere_and_too_many_streets_are_refused(tmp_path, monkeypatch
     monkeypatch.setattr(country, "MOST_STREET_POINTS", 1)
     with pytest.raises(InputError, match="too many to hold"):
         read_road_file(data, near=STORES)
+
+
+def test_too_many_larger_roads_are_cut_down_by_class(tmp_path, monkeypatch):
+    monkeypatch.setattr(country, "MOST_MAIN_POINTS", 100)
+    lane = way(*((x / 4, 0 if x == 0 else -9) for x in range(160)), highway="tertiary")
+    roads = read_road_file(converted(osm_xml([HIGHWAY, lane, *TOWNS]), tmp_path), near=STORES)
+    assert has_point(roads, (20, 0)) and not has_point(roads, (398, 0))
+    assert not has_point(roads, (20, -9)) and "only secondary roads and larger" in roads.caution

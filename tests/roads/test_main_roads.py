@@ -9,8 +9,10 @@ import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError, InputError
 from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.travel.roads import caveats
+from kcenter_core.travel.roads.background import background_lines
 from kcenter_core.travel.roads.main.around import main_roads
 from kcenter_core.travel.roads.main.links import DATA
+from kcenter_core.travel.roads.network import STREET
 from kcenter_core.travel.warehouses import routes_of
 from tests.cli.command import Command
 from tests.roads.towns import drives
@@ -124,3 +126,12 @@ def test_the_command_plans_on_them_and_its_study_keeps_the_figures(tmp_path, mon
 
 def test_the_bundled_files_stay_small():
     assert 0 < sum(path.stat().st_size for path in DATA.iterdir()) < 6e6
+
+
+def test_the_map_is_given_mapped_highways_around_the_stores_and_no_estimates():
+    stores = towns(**SOUTH)
+    roads = main_roads(near=stores)
+    lines = np.array(background_lines(roads, stores.coordinates, 200))
+    mapped = roads.points.reshape(-1, 2, 2)[roads.kinds == STREET]
+    assert len(lines) == 100 and lines[:, :, 1].min(axis=1).max() < -40.8
+    assert all((mapped == line).all(axis=(1, 2)).any() for line in lines)

@@ -30,7 +30,7 @@ MAJOR_ONLY = (
     "reached by them, are missing: use a road file to include them."
 )
 
-_MOST_NAMED = 30
+_MOST_NAMED = 100
 
 
 def caveats(joined: JoinedRoads, groups: Groups, unit: str, speed: float | None) -> Iterator[str]:
@@ -74,7 +74,7 @@ def _about_the_roads(roads: RoadNetwork, speed: float | None) -> Iterator[str]:
         yield (
             f"The road file is large, so local streets were kept only within "
             f"{roads.street_km:g} km of your places. Elsewhere, trips and warehouses are on "
-            "tertiary roads and larger."
+            "larger roads only."
         )
     if roads.vehicle != VAN or roads.slowdown != 1:
         slower = f" Driving times are multiplied by {roads.slowdown:g}." * (roads.slowdown != 1)
@@ -122,7 +122,7 @@ def _islands(joined: JoinedRoads, stores: Locations) -> Iterator[str]:
             link = "between them, and crossings are forbidden"
         yield (
             f"The stores are on {len(np.unique(network))} separate road networks, with no road "
-            f"{link}. Away from the main one: {_named(stores, apart)}.{doubt}"
+            f"{link}. Away from the main one: {_named(stores, apart, 20)}.{doubt}"
         )
     if (carried := roads.kinds >= FERRY).any():
         shore = pieces_of(roads.ends[~carried], len(roads.junctions))[nodes]
@@ -131,7 +131,7 @@ def _islands(joined: JoinedRoads, stores: Locations) -> Iterator[str]:
             return
         if (roads.kinds == CROSSING).any():
             overseas = shore != np.bincount(shore).argmax()
-            yield f"Only an estimated crossing joins the rest to {_stores(stores, overseas)}."
+            yield f"Only an estimated crossing joins the rest to {_stores(stores, overseas, 20)}."
         else:
             yield (
                 "Only a car ferry or a car train joins some of the stores to the others. A "
@@ -139,9 +139,9 @@ def _islands(joined: JoinedRoads, stores: Locations) -> Iterator[str]:
             )
 
 
-def _named(places: Locations, which: Bools) -> str:
-    return name_some(places.names[which], int(which.sum()), _MOST_NAMED)
+def _named(places: Locations, which: Bools, most: int = _MOST_NAMED) -> str:
+    return name_some(places.names[which], int(which.sum()), most)
 
 
-def _stores(stores: Locations, which: Bools) -> str:
-    return f"{counted(int(which.sum()), 'store')}: {_named(stores, which)}"
+def _stores(stores: Locations, which: Bools, most: int = _MOST_NAMED) -> str:
+    return f"{counted(int(which.sum()), 'store')}: {_named(stores, which, most)}"

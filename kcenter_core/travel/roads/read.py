@@ -106,7 +106,7 @@ def read_road_file(
     except InputError:
         raise
     except FileNotFoundError as error:
-        raise InputError(f"There is no road file at {source!s}. Check the path.") from error
+        raise InputError(f"There is no road file at {error.filename}. Check the path.") from error
     except (OSError, EOFError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{name} cannot be read ({reason}). Check the file.") from error
@@ -199,12 +199,14 @@ class _Reading:
         control, area = self.control.part(0.0, 0.9), self.area
         if self.places is None or area is None:
             return self._joined(all_roads(file, control))
-        ways, street_km, _ = country.roads_around(
+        chosen = country.roads_around(
             file, area, self.places, control, count_side_roads=self.vehicle.is_truck
         )
-        if not area.holds(np.nan_to_num(ways.points)).any():
+        if not area.holds(np.nan_to_num(chosen.ways.points)).any():
             raise elsewhere(self.name, area)
-        return self._joined(ways, clipped=True, street_km=street_km)
+        return self._joined(
+            chosen.ways, clipped=True, street_km=chosen.street_km, caution=chosen.caution
+        )
 
     def _clipped(self, ways: Ways) -> RoadNetwork:
         area = self.area
@@ -215,7 +217,7 @@ class _Reading:
             raise elsewhere(self.name, area)
         return self._joined(near, clipped=len(near.ids) < len(ways.ids))
 
-    def _joined(self, ways: Ways, **about: bool | float) -> RoadNetwork:
+    def _joined(self, ways: Ways, **about: bool | float | str) -> RoadNetwork:
         if not len(ways.ids):
             raise no_roads(self.name)
         self.control.check()

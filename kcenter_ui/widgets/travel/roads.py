@@ -134,6 +134,7 @@ def _download(held: RoadsState, places: list[Locations], vehicle: Vehicle) -> Ro
             "road_download",
             lambda control: (request, download_ways(request, control, refresh=ready)),
             "Downloading",
+            light=True,
         )
         st.rerun()
     st.caption(PUBLIC_SERVER_TERMS)

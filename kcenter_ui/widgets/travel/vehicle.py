@@ -18,7 +18,7 @@ def vehicle_input(fixed: Vehicle | None = None) -> tuple[Vehicle, float]:
     """The vehicle and its slowdown. The roads of an opened plan know only their `fixed` one."""
     name = fixed.name if fixed else _kind()
     usual, figures = VEHICLES[name], {}
-    with st.popover(f"Adjust the {name}", icon=":material/tune:", width="stretch"):
+    with st.expander(f"Adjust the {name}"):
         for size in SIZES if usual.is_truck and not fixed else ():
             label = f"{size.capitalize()} ({'t' if size == 'weight' else 'm'})"
             default = getattr(usual, size)

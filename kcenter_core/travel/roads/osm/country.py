@@ -23,7 +23,6 @@ from kcenter_core.travel.roads.osm.nearness import (
 )
 from kcenter_core.travel.roads.osm.passes import Batch, Passes
 from kcenter_core.travel.roads.osm.pbf import PbfFile
-from kcenter_core.travel.roads.osm.speeds import MAJOR_SPEEDS
 from kcenter_core.travel.roads.osm.ways import Ways
 from kcenter_core.travel.roads.routing.paths import components
 
@@ -31,6 +30,8 @@ LARGE_BLOCKS, LARGE_BYTES = 600, 64_000_000
 """Past either a file is large. A block holds up to 8,000 nodes or ways."""
 MOST_STREET_POINTS = 2_000_000
 """Streets are kept in the widest ring in which they have no more points than this."""
+MOST_MAIN_POINTS = 12_000_000
+"""Past this, fewer roads count as main ones: see `_DETAILS`."""
 
 _OVERDRAFT = 3
 """Even the narrowest ring may hold only this many times as many."""
@@ -38,8 +39,28 @@ _NEARER_KM = 0.25
 _STREET, _MAJOR, _TRUNK, _CARRIER = range(4)
 
 
-class TooManyStreets(InputError):
-    pass
+class TooManyRoads(InputError):
+    def __init__(self) -> None:
+        super().__init__(
+            "The roads around these places are too many to hold in memory. Plan one region at a "
+            "time, or use the bundled main roads."
+        )
+
+
+class _Detail(NamedTuple):
+    major: tuple[str, ...]
+    """The classes below primary that are kept in the whole area."""
+    trunk_ring: int
+    """How far out primary roads and larger are kept."""
+
+
+_DETAILS = (
+    _Detail(("secondary", "tertiary"), OUTSIDE),
+    _Detail(("secondary", "tertiary"), IN_AREA),
+    _Detail(("secondary",), IN_AREA),
+    _Detail((), IN_AREA),
+)
+"""The first that fits is used."""
 
 
 class Selection(NamedTuple):
@@ -48,6 +69,14 @@ class Selection(NamedTuple):
     """How far around the places streets were kept, or 0 if in the whole area."""
     cut_ends: Ints
     """The nodes at which a street was cut off."""
+    detail: _Detail
+
+    @property
+    def caution(self) -> str:
+        if not self.street_km or self.detail.major == _DETAILS[0].major:
+            return ""
+        smallest = ("primary", *self.detail.major)[-1]
+        return f"Away from your places, only {smallest} roads and larger fitted in memory."
 
 
 class _Ringed(NamedTuple):
@@ -90,12 +119,14 @@ def roads_around(
         return chosen
     cut_off, remote = _cut_off(chosen, area, places)
     if len(remote):
-        with suppress(TooManyStreets):
+        with suppress(TooManyRoads):
             chosen = _select(passes, area, places, remote, control.part(0.7, 0.95))
             cut_off = _cut_off(chosen, area, places)[0]
     ways = chosen.ways.take(~cut_off)
     if count_side_roads:
-        ways = replace(ways, side_roads=_side_roads(passes, ways, control.part(0.95, 1.0)))
+        ways = replace(
+            ways, side_roads=_side_roads(passes, ways, chosen.detail, control.part(0.95, 1.0))
+        )
     return chosen._replace(ways=ways)
 
 
@@ -108,42 +139,54 @@ def _select(
     except Unsorted:
         nearness = Nearness(area, places, remote, in_order=False)
         passes.survey(control.part(0.0, 0.45), nearness)
+    for detail in _DETAILS:
+        if gathered := _gather(passes, nearness, detail, control.part(0.45, 0.7)):
+            break
+    else:
+        raise TooManyRoads
+    del nearness
+    batches, cut_ends, ring = gathered
+    ways = passes.located(batches, control.part(0.7, 1.0))
+    return Selection(ways, RADII_KM[ring] if ring < IN_AREA else 0.0, cut_ends, detail)
+
+
+def _gather(
+    passes: Passes, nearness: Nearness, detail: _Detail, control: Control
+) -> tuple[list[Batch], Ints, int] | None:
+    """The roads, the streets' cut ends and their ring. None if the main roads do not fit."""
     main: list[Batch] = []
     streets: list[_Ringed] = []
-    ring, count, ranks = IN_AREA, 0, _ranks([])
-    for batch in passes.roads(control.part(0.45, 0.7)):
-        ranks = np.append(ranks, _ranks(passes.tag_sets.listed[len(ranks) :]))
+    ring, main_points, street_points, ranks = IN_AREA, 0, 0, _ranks([], detail)
+    for batch in passes.roads(control):
+        ranks = np.append(ranks, _ranks(passes.tag_sets.listed[len(ranks) :], detail))
         located = not np.isnan(batch.points[:, 0]).all()
         rings = nearness.at(batch.points) if located else nearness.of(batch.ids)
         ringed = _Ringed(batch, rings, np.zeros(len(rings), dtype=np.bool_))
         rank = ranks[batch.tagging]
-        limits = np.where(rank == _MAJOR, IN_AREA, OUTSIDE)[rank != _STREET]
+        limits = np.array([ring, IN_AREA, detail.trunk_ring, OUTSIDE])[rank[rank != _STREET]]
         main.append(ringed.take(rank != _STREET).within(limits).batch)
         streets.append(ringed.take(rank == _STREET).within(ring))
-        count += len(streets[-1].rings)
-        while count > MOST_STREET_POINTS and ring > 0:
+        main_points += len(main[-1].ids)
+        street_points += len(streets[-1].rings)
+        if main_points > MOST_MAIN_POINTS:
+            return None
+        while street_points > MOST_STREET_POINTS and ring > 0:
             ring -= 1
             streets = [each.within(ring) for each in streets]
-            count = sum(len(each.rings) for each in streets)
-        if count > _OVERDRAFT * MOST_STREET_POINTS:
-            raise TooManyStreets(
-                f"The streets around these {len(places):,} places are too many to hold in memory. "
-                "Plan one region at a time, or use the bundled main roads."
-            )
+            street_points = sum(len(each.rings) for each in streets)
+        if street_points > _OVERDRAFT * MOST_STREET_POINTS:
+            raise TooManyRoads
     cut_ends = np.concatenate([ranks[:0], *(each.batch.ids[each.cut] for each in streets)])
-    main += [each.batch for each in streets]
-    del streets, nearness
-    ways = passes.located(main, control.part(0.7, 1.0))
-    return Selection(ways, RADII_KM[ring] if ring < IN_AREA else 0.0, cut_ends)
+    return main + [each.batch for each in streets], cut_ends, ring
 
 
-def _ranks(tag_sets: list[rules.Tags]) -> Ints:
+def _ranks(tag_sets: list[rules.Tags], detail: _Detail) -> Ints:
     def rank(tags: rules.Tags) -> int:
         if tags.get("route") in rules.CARRIERS:
             return _CARRIER
         if tags["highway"].startswith(("motorway", "trunk", "primary")):
             return _TRUNK
-        return _MAJOR if tags["highway"] in MAJOR_SPEEDS else _STREET
+        return _MAJOR if tags["highway"].startswith(detail.major) else _STREET
 
     return np.array([rank(tags) for tags in tag_sets], dtype=np.int64)
 
@@ -154,7 +197,7 @@ def _cut_off(chosen: Selection, area: Area, places: Floats) -> tuple[Bools, Floa
     Such streets would pass for islands. Those that a place or a ferry depends on are not marked.
     """
     ways = chosen.ways
-    rank, known = _ranks(ways.tag_sets)[ways.tagging], ~np.isnan(ways.points[:, 0])
+    rank, known = _ranks(ways.tag_sets, chosen.detail)[ways.tagging], ~np.isnan(ways.points[:, 0])
     on_land = known & (rank != _CARRIER)
     if not on_land.any():
         return on_land, places
@@ -190,9 +233,9 @@ def _nearest(points: Floats, among: Ints, places: Floats) -> tuple[Floats, Ints]
     return km, nearest
 
 
-def _side_roads(passes: Passes, ways: Ways, control: Control) -> Ints:
+def _side_roads(passes: Passes, ways: Ways, detail: _Detail, control: Control) -> Ints:
     """The nodes of the main roads that any street touches, kept or not."""
-    ranks = _ranks(ways.tag_sets)
+    ranks = _ranks(ways.tag_sets, detail)
     main = np.unique(ways.ids[ranks[ways.tagging] != _STREET])
     touched = np.zeros(len(main), dtype=np.bool_)
     for batch in passes.roads(control) if len(main) else ():
