@@ -1,41 +1,48 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test lint wheel-check benchmarks
+.PHONY: run test quick quick-newest lint wheel-check benchmarks
 
-run: .venv/installed .venv/kernels
+run: $(VENV)/installed
 	$(BIN)/kcenter app
 
-test: .venv/installed-dev .venv/kernels
+test: $(VENV)/installed-dev
 	$(BIN)/python scripts/find_browser.py
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/kcenter warm
+	$(PYTEST)
 
-lint: .venv/installed-dev
+quick: $(VENV)/installed-dev
+	$(BIN)/kcenter warm
+	$(PYTEST) -m "not slow"
+
+quick-newest:
+	@newest=$$($(PYTHON) scripts/find_python.py); if [ -n "$$newest" ]; \
+		then $(MAKE) quick PYTHON="$$newest" VENV=.venv-newest; \
+		else echo "No newer Python is installed."; fi
+
+lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
-wheel-check: .venv/installed-dev
+wheel-check: $(VENV)/installed-dev
 	$(BIN)/python scripts/check_wheel.py
 
-benchmarks: .venv/installed-dev .venv/kernels
+benchmarks: $(VENV)/installed-dev
+	$(BIN)/kcenter warm
 	$(BIN)/python -m benchmarks
 
-.venv/installed: requirements.txt pyproject.toml
+$(VENV)/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \
 		"Python 3.11 or later is needed. Name one with: make run PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
-.venv/installed-dev: .venv/installed requirements-dev.txt
+$(VENV)/installed-dev: $(VENV)/installed requirements-dev.txt
 	$(BIN)/python -m pip install --quiet --requirement requirements-dev.txt
-	touch $@
-
-# numba's cache misses a change to a kernel in another file, so an update clears all of it.
-KERNELS := $(shell grep -rl --include='*.py' kcenter_core.compiled kcenter_core)
-.venv/kernels: $(KERNELS) | .venv/installed
-	find kcenter_core -name '*.nb[ci]' -delete
 	touch $@

@@ -3,5 +3,10 @@
 import subprocess
 import sys
 
-for name in ("quality", "scale", "roads", "capacity", "reading", "exports", "dashboard", "paper"):
+NAMES = (
+    *("quality", "scale", "areas", "promise", "capacity", "roads", "country_roads"),
+    *("reading", "lookups", "exports", "dashboard", "paper", "work"),
+)
+
+for name in NAMES:
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

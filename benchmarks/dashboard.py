@@ -1,23 +1,28 @@
-"""How soon a planner sees a map: after a cold start, and for a large file.
+"""How soon a planner sees a map: after a cold start, among other visitors, and for a large file.
 
 Run as `python -m benchmarks.dashboard`. Needs Chromium, as the browser tests do.
 """
 
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import Page, expect, sync_playwright
+from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 import kcenter_core as kc
 from benchmarks.harness import data_file, heading, row, timed
 from kcenter_core.model.travel import at_coordinates
 from kcenter_core.reading.read import read_locations
 from kcenter_core.solving.allocate import plan_for
+from kcenter_ui.bundled import DATA as BUNDLED
 from kcenter_ui.maps.folium_map import plan_html
 from kcenter_ui.session.samples import GERMANY
 from tests.browser import dashboard
+
+VISITORS = 10
 
 
 def painted(page: Page, **counts: int) -> None:
@@ -28,19 +33,60 @@ def painted(page: Page, **counts: int) -> None:
     dashboard.drawn_map(page, **counts).evaluate(two_frames)
 
 
-def first_map(page: Page, folder: str) -> float:
+def seconds_of(*command: str) -> float:
+    """The least of five runs."""
+    runs = (
+        timed(lambda: subprocess.run(command, check=True, capture_output=True)) for _ in range(5)
+    )
+    return min(seconds for _, seconds in runs)
+
+
+def cold_start(page: Page, folder: str) -> tuple[float, float]:
+    """With nothing compiled: the first screen, and a plan for a file given a minute after it."""
     began = time.perf_counter()
     with dashboard.serving(folder, NUMBA_CACHE_DIR=str(Path(folder) / "kernels")) as address:
         page.goto(address)
         painted(page, warehouses=GERMANY.k)
-        return time.perf_counter() - began
+        expect(page.get_by_label("Open the plan for k = 8").first).to_be_attached()
+        first = time.perf_counter() - began
+        dashboard.go_to(page, "Stores")
+        time.sleep(60)
+        dashboard.upload(page, BUNDLED / "helsinki_shops.csv")
+        began = time.perf_counter()
+        page.get_by_test_id("stTopNavLink").filter(has_text="Plan").click()
+        painted(page, stores=476, warehouses=GERMANY.k)
+        return first, time.perf_counter() - began
+
+
+def crowd(browser: Browser, folder: str) -> tuple[float, float, int]:
+    """Visitors who all search at once: the slowest answer to a click, the last plan, and errors."""
+    with dashboard.serving(folder) as address:
+        pages = [dashboard.new_page(browser) for _ in range(VISITORS)]
+        for number, page in enumerate(pages):
+            page.goto(address)
+            dashboard.enter(page, "Number of warehouses", 30 + number)
+        began, answers = time.perf_counter(), []
+        for page in pages:
+            page.get_by_role("button", name="Place warehouses").dispatch_event("click")
+        for page in reversed(pages):
+            asked = time.perf_counter()
+            page.get_by_text("What if", exact=True).dispatch_event("click")
+            page.get_by_role("button", name="Re-optimise the rest").wait_for(state="attached")
+            answers.append(time.perf_counter() - asked)
+        for number, page in enumerate(pages):
+            dashboard.drawn_map(page, warehouses=30 + number)
+        last = time.perf_counter() - began
+        errors = sum(page.get_by_test_id("stAlertContentError").count() for page in pages)
+        for page in pages:
+            page.context.close()
+        return max(answers), last, errors
 
 
 def starbucks_map(page: Page, folder: str) -> tuple[int, float]:
     """From the click on the Plan page to its painted map, with the plan solved beforehand."""
     file = data_file("stores/world_starbucks.csv")
     count = len(read_locations(file))
-    with dashboard.serving(folder, NUMBA_CACHE_DIR=str(Path(folder) / "kernels")) as address:
+    with dashboard.serving(folder) as address:
         page.goto(f"{address}/stores")
         dashboard.upload(page, file)
         dashboard.go_to(page, "Plan")
@@ -76,10 +122,19 @@ def main() -> None:
     expect.set_options(timeout=dashboard.PATIENCE_MS)
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = dashboard.chromium(playwright)
-        cold = first_map(dashboard.new_page(browser), folder)
-        row("First map from a cold start, compiling included", f"{cold:.1f} s", "< 30 s", cold < 30)
-        again = first_map(dashboard.new_page(browser), folder)
-        row("First map from a later start", f"{again:.1f} s")
+        floor = seconds_of(sys.executable, "-c", "import streamlit, pandas, numba")
+        row("Importing Streamlit, pandas and numba", f"{floor:.2f} s")
+        for words in ("--help", "--version", "solve --help"):
+            taken = seconds_of(str(Path(sys.executable).with_name("kcenter")), *words.split())
+            row(f"kcenter {words}", f"{taken:.2f} s", "< 0.4 × that", taken < 0.4 * floor)
+        cold, own = cold_start(dashboard.new_page(browser), folder)
+        row("First screen with nothing compiled", f"{cold:.1f} s", "< 6 × that", cold < 6 * floor)
+        row("A plan for a file given a minute later", f"{own:.1f} s")
+        answer, last, errors = crowd(browser, folder)
+        measured = f"{answer:.1f} s; all plans after {last:.0f} s; {errors} errors"
+        row(
+            f"Slowest click among {VISITORS} visitors", measured, "< 2 s", answer < 2 and not errors
+        )
         count, drawn = starbucks_map(dashboard.new_page(browser), folder)
         row(f"Map of {count:,} Starbucks stores drawn", f"{drawn:.1f} s", "< 3 s", drawn < 3)
         thinned = million_map(dashboard.new_page(browser), folder)

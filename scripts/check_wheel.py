@@ -36,6 +36,11 @@ def check_solve(kcenter: Path, folder: Path) -> None:
     assert abs(json.loads(answer)["value"] - 35.737) < 0.01, answer
     assert json.loads((folder / "plan.geojson").read_text())["type"] == "FeatureCollection"
     run(folder, kcenter, "solve", "stores.csv", "-k", "2", "-o", "report.html")
+    # Postcodes, land, towns and the main roads all come from data inside the wheel.
+    (folder / "towns.csv").write_text("name,country,postcode\nA,DE,20095\nB,DE,80331\n")
+    by_road = ("--main-roads", "--area", "land", "--json")
+    answer = json.loads(run(folder, kcenter, "solve", "towns.csv", "-k", "1", *by_road))
+    assert 340 < answer["value"] < 420 and answer["warehouses"][0]["country"] == "Germany", answer
 
 
 def check_app(kcenter: Path, folder: Path) -> None:

@@ -31,7 +31,7 @@ def test_the_command_line_examples_run(kcenter):
         assert "warehouse" in kcenter.text(line)
 
 
-@pytest.mark.parametrize("command", ["app", "solve", "sweep"])
+@pytest.mark.parametrize("command", ["app", "solve", "sweep", "tradeoff"])
 def test_every_flag_is_in_the_manual(kcenter, command):
     flags = set(re.findall(r"--[a-z-]+", kcenter.text(f"{command} --help"))) - {"--output"}
     assert len(flags) > 2
