@@ -1,20 +1,35 @@
-"""Capacities: quality against an independent integer program, and time at 3,000 stores."""
+"""Capacities: published optima, an independent integer program, and thousands of real stores.
+
+`python -m benchmarks.capacity [PART ...]` runs the named parts, or all.
+"""
 
 import itertools
-from dataclasses import replace
+import sys
 from functools import partial
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.spatial.distance import cdist
 
 import kcenter_core as kc
+from benchmarks.capacity_instances import Plain, cpcp, orlib_cap, promised, published, real_stores
 from benchmarks.harness import data_file, heading, row, timed
+from kcenter_core.control import Control
+from kcenter_core.solvers.capacity.allocator import Allocator
+from kcenter_core.solvers.capacity.bounds.decision import Decision
+from kcenter_core.solvers.capacity.bounds.sum_relaxation import SumRelaxation
+from kcenter_core.solvers.capacity.construction import construct
+from kcenter_core.solvers.capacity.formulation import Facilities
+from kcenter_core.solvers.capacity.local_search import IteratedLocalSearch
+from kcenter_core.solvers.contract import Solution
+from kcenter_core.solving.prepare import prepare
+from kcenter_core.travel.warehouses import existing_warehouses
 
-PROGRAM_SECONDS = 20
+PROGRAM_SECONDS = 15
 SIZES = ((30, 30, 4), (50, 50, 5), (60, 20, 8), (80, 25, 6), (100, 20, 5), (100, 30, 10))
+PROMISED = ((60, 60, 5), (100, 25, 6), (150, 30, 8), (200, 20, 5), (300, 30, 6), (300, 40, 10))
 """Stores, sites and k."""
+REAL = (("us_walmart_openings.csv", 3000, 25), ("de_db_stations.csv", 2000, 20))
+"""The file, the most stores taken from it, and k."""
 
 
 def small_cases(objective, sizes=SIZES, first_seed=0):
@@ -40,39 +55,19 @@ def small_cases(objective, sizes=SIZES, first_seed=0):
         yield problem, k, costs
 
 
-def _cheapest(prices, allowed, demand, capacity, k):
-    """The textbook model, sharing no code with the solver. Gives SciPy's result."""
-    n, m = prices.shape
-    each_site, zeros = sparse.identity(m), sparse.csr_matrix((n, m))
-    served_once = sparse.hstack([sparse.kron(sparse.identity(n), np.ones((1, m))), zeros])
-    loads = sparse.hstack([sparse.kron(demand[None], each_site), -sparse.diags(capacity)])
-    if_open = sparse.hstack([sparse.identity(n * m), -sparse.kron(np.ones((n, 1)), each_site)])
-    rules = [
-        LinearConstraint(served_once, 1, 1),
-        LinearConstraint(sparse.vstack([loads, if_open]), ub=0),
-        LinearConstraint(np.r_[np.zeros(n * m), np.ones(m)], k, k),
-    ]
-    return milp(
-        np.r_[prices.ravel(), np.zeros(m)],
-        constraints=rules,
-        integrality=1,
-        bounds=Bounds(0, np.r_[allowed.ravel(), np.ones(m)]),
-        options={"time_limit": PROGRAM_SECONDS, "mip_rel_gap": 0},
-    )
-
-
 def program_value(problem, k, costs, known):
     """The program's best value, and whether it is proven. `known` is a value that can be met."""
     demand, capacity = problem.stores.demand, problem.candidates.capacity
     if problem.objective != "max":
         trips = costs if problem.objective == "mean" else costs > problem.service_limit
-        result = _cheapest(demand[:, None] * trips, np.ones(costs.shape), demand, capacity, k)
+        result = Plain(demand[:, None] * trips, demand, capacity, k).solve(PROGRAM_SECONDS)
         return (known if result.x is None else result.fun / demand.sum()), result.status == 0
     while True:
-        result = _cheapest(np.zeros(costs.shape), costs < known * (1 - 1e-9), demand, capacity, k)
+        allowed = costs < known * (1 - 1e-9)
+        result = Plain(np.where(allowed, 0, np.inf), demand, capacity, k).solve(PROGRAM_SECONDS)
         if result.x is None:
             return known, result.status == 2
-        known = costs[result.x[: costs.size].reshape(costs.shape) > 0.5].max()
+        known = costs[allowed][result.x[: allowed.sum()] > 0.5].max()
 
 
 def quality(objective):
@@ -99,34 +94,128 @@ def quality(objective):
     )
 
 
-def large_cases():
-    """The Walmart stores, with seeded demand and 10% spare capacity at k=25."""
-    stores = kc.read_locations(data_file("stores/us_walmart_openings.csv"))
-    demand = np.random.default_rng(0).integers(1, 21, len(stores)).astype(float)
-    stores = replace(stores, demand=demand)
-    for placement, objective in itertools.product(
-        ("candidates", "free"), ("max", "mean", "coverage")
-    ):
-        capacity = round(1.1 * demand.sum() / 25)
-        yield kc.Problem(stores, placement, objective, capacity=capacity, service_limit=250)
-
-
-def main():
-    heading("Capacities")
-    for objective in ("max", "mean"):
-        problem, k, _ = next(small_cases(objective))
-        kc.solve(problem, k)  # Compiles the kernels, which is not what is timed.
+def small():
     for objective in ("max", "mean", "coverage"):
         quality(objective)
-    for problem in large_cases():
-        plan, seconds = timed(partial(kc.solve, problem, 25))
+
+
+def _against_published(folder, read):
+    """Prints HiGHS's row. Gives ours, the shares optimal and proven, and the longest time."""
+    ours, theirs = [], []
+    for path, k, optimum in published(data_file(folder)):
+        problem, plain = read(path, k)
+        plan, seconds = timed(partial(kc.solve, problem, k))
+        assert plan.lower_bound <= optimum * (1 + 1e-8), f"{path.stem}: a false bound"
+        ours.append((plan.value <= optimum * (1 + 1e-8), plan.optimal, seconds))
+        result, seconds = timed(partial(plain.solve, PROGRAM_SECONDS))
+        theirs.append(((result.fun or np.inf) <= optimum * (1 + 1e-6), result.status == 0, seconds))
+
+    def summary(outcomes):
+        found, proven, seconds = np.array(outcomes).T
+        return (
+            f"{found.sum():.0f} of {len(found)} at the optimum, {proven.sum():.0f} proven; "
+            f"median {np.median(seconds):.1f} s, longest {seconds.max():.1f} s"
+        )
+
+    found, proven, seconds = np.array(ours).T
+    row(f"{folder}: HiGHS, plain formulation, at most {PROGRAM_SECONDS} s", summary(theirs))
+    return summary(ours), found.mean(), proven.mean(), seconds.max()
+
+
+def orlib():
+    text, found, _, longest = _against_published("orlib_cap", orlib_cap)
+    row("orlib_cap", text, "all at the optimum, under 5 s each", found == 1 and longest < 5)
+    problem = orlib_cap(*published(data_file("orlib_cap"))[2][:2])[0]
+    plans, seconds = timed(lambda: [kc.solve(problem, k) for k in range(4, 21)])
+    proven = sum(plan.optimal for plan in plans)
+    row("orlib_cap: one of 50 sites, k=4 to 20", f"{proven} of 17 proven; {seconds:.1f} s in all")
+
+
+def centers():
+    text, found, proven, longest = _against_published("cpcp", cpcp)
+    met = found >= 0.9 and proven > 0.5 and longest < 15
+    row("cpcp", text, "90% at the optimum, over half proven, under 15 s each", met)
+
+
+def promises():
+    for seed, (n, m, k) in enumerate(PROMISED):
+        problem, plain = promised(n, m, k, seed)
+        plan, ours = timed(partial(kc.solve, problem, k))
+        result, theirs = timed(partial(plain.solve, PROGRAM_SECONDS))
+        best, kind = result.fun or np.inf, "optimum" if result.status == 0 else "best"
+        assert plan.lower_bound <= best * (1 + 1e-6), "a bound is above a value that can be met"
         row(
-            f"{len(problem.stores):,} stores, k=25, {problem.placement}, {problem.objective}",
-            f"{seconds:.1f} s; value {plan.value:.4g}, proven gap {plan.gap:.1%}",
-            "under 30 s",
-            seconds < 30,
+            f"{n} towns, {m} sites, k={k}, lowest cost with a promise",
+            f"{plan.value / best - 1:+.3%} on HiGHS's {kind}, "
+            f"proven gap {plan.gap:.2%}; {ours:.1f} s against {theirs:.1f} s",
+            "within 0.1%, bound within 2%",
+            plan.value <= 1.001 * best and plan.gap <= 0.02,
         )
 
 
+def _large(name, count, k, objective, placement, most_gap=1.0):
+    problem = real_stores(name, count, k, objective, placement)
+    plan, seconds = timed(partial(kc.solve, problem, k))
+    row(
+        f"{name}, {len(problem.stores):,} stores, k={k}, {placement}, {objective}",
+        f"{seconds:.1f} s; value {plan.value:.4g}, proven gap {plan.gap:.1%}",
+        "under 30 s" + (f", within {most_gap:.0%}" if most_gap < 1 else ""),
+        seconds < 30 and plan.gap <= most_gap,
+    )
+
+
+def large():
+    """HiGHS is left out: the plain formulation has millions of variables."""
+    for stores in REAL:
+        _large(*stores, "max", "candidates", 0.1)
+        _large(*stores, "mean", "candidates", 0.02)
+
+
+def others():
+    _large(*REAL[0], "coverage", "candidates")
+    for objective in ("max", "mean", "coverage"):
+        _large(*REAL[0], objective, "free")
+
+
+def capacity_steps(stores, k):
+    """For `benchmarks.work`: each kind of step, and a call that gives the work that it counted."""
+    stores = stores.take(np.arange(len(stores) - 300, len(stores)))
+    problem = kc.Problem(stores, "candidates", "mean", capacity=1.1 * stores.demand.sum() / k)
+    instance, control = prepare(problem, existing_warehouses(problem), Control()), Control()
+    allocator = Allocator(instance, seed=0)
+    first = construct(allocator, Solution.on(instance, np.arange(k)), control, prove=False)
+    search, facilities = (
+        IteratedLocalSearch(allocator, first, 0.0, control),
+        Facilities.of(allocator, k),
+    )
+    relaxation, radii = SumRelaxation(search, facilities), facilities.radii(allocator)
+    # Too short to be met, so that the covering search spends all it is given.
+    decision = Decision(allocator, facilities, radii, np.quantile(radii, 0.5 / k), control)
+
+    def counted(counter, step):
+        before = counter.work
+        step()
+        return counter.work - before
+
+    yield "allocation", partial(counted, allocator, lambda: search.explore(1e8))
+    multipliers = 1.5 * relaxation.multipliers_of(search.best)
+    yield "knapsacks", partial(counted, relaxation, lambda: relaxation.evaluate(multipliers, 0.005))
+    yield "cover_search", partial(counted, allocator, lambda: decision.search(search.best, 1e8))
+
+
+PARTS = {part.__name__: part for part in (orlib, centers, promises, large, others, small)}
+
+
+def main(parts=PARTS):
+    heading("Capacities")
+    # Compiles the kernels, which is not what is timed.
+    for objective, placement in itertools.product(("max", "mean"), ("candidates", "free")):
+        xy = np.random.default_rng(0).random((520 if objective == "max" else 40, 2)) ** 2
+        kc.solve(kc.Problem.from_points(xy, placement, objective, capacity=len(xy) / 2.9), 3)
+    kc.solve(*next(small_cases("max"))[:2])
+    for name in parts:
+        PARTS[name]()
+
+
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or PARTS)
