@@ -69,6 +69,9 @@ def main() -> None:
     line = table["STREETADDR"] + ", " + table["STRCITY"] + ", " + table["STRSTATE"]
     accuracy("Walmart on one line", pd.DataFrame({"address": line + " " + table["ZIPCODE"]}), truth)
     accuracy("Walmart by town and state", table[["STRCITY", "STRSTATE"]], truth, judged=False)
+    india = read_locations(data_file("planners/in_postcodes.xlsx"), look_up=False).columns
+    truth = read_locations(data_file("planners/in_coordinates.xlsx")).coordinates
+    accuracy("Indian customers", india, truth, judged=False)
     speed()
 
 

@@ -13,6 +13,7 @@ from kcenter_core.arrays import Floats, digest, frozen
 from kcenter_core.errors import InputError, name_some
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.travel import LANE_UNITS
+from kcenter_core.places.lookup.matching import NOT_PLACED
 from kcenter_core.travel.table_checks import implausible
 from kcenter_core.travel.table_keys import Keyed, Labels, check_key, is_numeral
 
@@ -141,7 +142,7 @@ class DistanceTable:
         if places.reading is None or places.reading.skipped.empty:
             return []
         skipped = places.reading.skipped
-        names = skipped["name"][skipped["reason"] == "no coordinates"]
+        names = skipped["name"][skipped["reason"].isin(["no coordinates", *NOT_PLACED])]
         if not len(listed := names[labels.positions(names) >= 0]):
             return []
         return [
