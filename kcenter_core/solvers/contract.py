@@ -9,6 +9,8 @@ from kcenter_core.control import Control, Progress
 from kcenter_core.model.travel import Assignment
 from kcenter_core.solvers.instance import Instance
 
+CUT_SHORT = "The search was cut short, so this is the best plan found until then."
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:

@@ -94,6 +94,7 @@ def _free_then_in_area(
     if instance.area.holds(free.spots).all() and (proven or not (prove or control.expired)):
         return free
     moved = Solution(instance.allowed(free.spots), lower_bound=free.lower_bound)
+    budget *= 1.0 if proven else 0.5
     return _improved(instance, [moved, *starts], run.part(0.4, 1.0), budget, prove=prove)
 
 

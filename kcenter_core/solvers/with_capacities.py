@@ -15,7 +15,7 @@ from kcenter_core.errors import InfeasibleError
 from kcenter_core.solvers import effective
 from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.capacity.search import capacitated
-from kcenter_core.solvers.contract import Run, Solution
+from kcenter_core.solvers.contract import CUT_SHORT, Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median.aggregation import spread_of_sites
 from kcenter_core.solvers.median.pair_program import pairings_of
@@ -122,13 +122,15 @@ def _free(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
     """If the best plan without area and promise keeps them, it stands. Otherwise, a pool."""
     seeds, bound, fallback = [], 0.0, None
     if instance.surcharge is None:
-        early = run.without_figures(0.0, 0.4).control.part(time_limit=run.control.seconds_left / 2)
+        early = run.without_figures(0.0, 0.4).control.part(
+            time_limit=0.7 * run.control.seconds_left
+        )
         anywhere = replace(instance, area=None, promise=None)
         free = solve_with_capacities(anywhere, k, replace(run, control=early), prove=prove)
         inside = replace(free, spots=instance.allowed(free.spots))
         if _keeps_promise(instance, inside):
             if (inside.spots == free.spots).all():
-                return free
+                return replace(free, notes=(*free.notes, CUT_SHORT)) if early.expired else free
             fallback = inside
         seeds, bound, run = [inside.spots], free.lower_bound or 0.0, run.part(0.4, 1.0)
     start = _without_capacities(instance, k, run)

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
+from kcenter_core.errors import InfeasibleError, name_some
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.geometry import to_points
 from kcenter_core.model.plan import yearly_costs_at
@@ -88,6 +89,9 @@ def surcharge_of(
     if not has_surcharges(problem):
         return None, costs.handling_cost / unit
     each, kept = surcharges(problem, joined(fixed, offered), costs) / unit, len(fixed.origins)
+    if problem.existing is not None and (unfed := np.isinf(each[: problem.existing_count])).any():
+        names = name_some(problem.existing.names[unfed], int(unfed.sum()))
+        raise InfeasibleError(f"There is no way from the sources to {names}.")
     free = problem.placement == "free"
     least = float(each.min(initial=costs.handling_cost / unit if free else np.inf))
     least = least if np.isfinite(least) else 0.0

@@ -15,7 +15,7 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.model.problem_checks import amount
 from kcenter_core.model.travel import NOWHERE, Warehouses, joined, picked
 from kcenter_core.solvers.capacity.refusals import check_capacity
-from kcenter_core.solvers.contract import Algorithm, Run, Solution
+from kcenter_core.solvers.contract import CUT_SHORT, Algorithm, Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.promise.refusal import PromiseError
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
@@ -138,8 +138,8 @@ def search(
         pinned=tuple(range(problem.existing_count, len(fixed.origins))),
     )
     if control.expired and not plan.optimal:
-        notes.append("The search was cut short, so this is the best plan found until then.")
-    return replace(plan, notes=tuple(notes), seconds=time.perf_counter() - began)
+        notes.append(CUT_SHORT)
+    return replace(plan, notes=tuple(dict.fromkeys(notes)), seconds=time.perf_counter() - began)
 
 
 def check_request(problem: Problem, k: int, method: Algorithm, *, pinned_count: int = 0) -> None:

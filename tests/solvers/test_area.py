@@ -11,10 +11,12 @@ from scipy.spatial.distance import cdist
 
 import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError
+from kcenter_core.model.travel import picked
 from kcenter_core.places import gazetteer, land
 from kcenter_core.places.region import region_of
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_core.solving.search import search
+from tests.shared_data import ROOT
 from tests.solvers.optima import haversine_km
 
 seeds = st.integers(0, 2**31)
@@ -141,3 +143,15 @@ def test_greek_towns_get_warehouses_on_land_or_a_note():
     assert plan.optimal and plan.notes == ()
     among_towns = kc.solve(kc.Problem(stores, "candidates", candidates=places), 3)
     assert free.value < plan.value <= among_towns.value * (1 + 1e-9)
+
+
+def test_road_sites_are_filtered_but_a_pinned_warehouse_stays():
+    shops = kc.read_locations(ROOT / "data" / "helsinki_shops.csv").take(np.arange(0, 470, 40))
+    roads = kc.read_roads(ROOT / "data" / "helsinki_roads.osm.pbf", near=shops)
+    problem = kc.Problem(shops, "road", roads=roads)
+    first = kc.solve(problem, 2)
+    avoid = shapely.MultiPoint(first.coordinates).buffer(0.002)
+    plan = search(replace(problem, avoid=avoid), 2, pinned=picked(first.warehouses, slice(1)))
+    assert shapely.contains_xy(avoid, *plan.coordinates.T).tolist() == [True, False]
+    assert plan.optimal and plan.value > first.value
+    assert any("The area rules out" in note and "road sites" in note for note in plan.notes)

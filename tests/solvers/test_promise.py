@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
@@ -14,6 +15,8 @@ import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError, UnsupportedError
 from kcenter_core.model.travel import at_coordinates
 from kcenter_core.solvers.capacity.refusals import NotFoundError
+from kcenter_core.solvers.median.parameters import MEDIAN
+from kcenter_core.solvers.promise import search as promise_search
 from kcenter_core.solvers.promise.refusal import PromiseError
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.solving.search import search
@@ -252,3 +255,37 @@ def test_what_an_algorithm_or_objective_leaves_aside_is_named():
         kc.solve(problem, 3, "dragoon")
     notes = kc.solve(replace(problem, service_share=None), 3).notes
     assert any("The sources and the sites' handling costs only price" in note for note in notes)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("share", [1, 0.8])
+def test_free_warehouses_keep_capacities_area_and_promise_together(share):
+    rng = np.random.default_rng(3)
+    at, demand = rng.uniform(8, 11, (10, 2)), rng.integers(1, 5, 10) * 1.0
+    avoid, room = shapely.box(9, 9, 10, 10), np.ceil(demand.sum() / 2)
+    ticks = np.linspace(8, 11, 7)
+    grid = np.stack(np.meshgrid(ticks, ticks), axis=-1).reshape(-1, 2)
+    grid = grid[~shapely.contains_xy(avoid, *grid.T)]
+    trips, limit = haversine_km(grid, at), 190 if share == 1 else 150
+    unit = trips + 0.6 * haversine_km(grid, at[:1]) + 20
+    rules = {"beyond": trips > limit, "share": share, "capacity": np.full(len(grid), room)}
+    on_grid = 1000 + cheapest(unit, demand, 2, **rules)
+    problem = kc.Problem(
+        kc.Locations.of(at, demand=demand), "free", "cost", sources=kc.Locations.of(at[:1]),
+        costs=PRICES, capacity=room, avoid=avoid, service_limit=limit, service_share=share,
+    )  # fmt: skip
+    plan = search(problem, 2, effort=0.1)
+    assert plan.keeps_promise and plan.loads.max() <= room
+    assert not shapely.contains_xy(avoid, *plan.coordinates.T).any()
+    assert plan.lower_bound <= plan.value <= on_grid < np.inf
+
+
+def test_among_very_many_stores_a_loose_promise_costs_nothing(monkeypatch):
+    monkeypatch.setattr(promise_search, "MEDIAN", MEDIAN._replace(most_stores=10))
+    problem = kc.Problem(towns(30), "candidates", "mean")
+    best, trips = kc.solve(problem, 4), haversine_km(*[problem.stores.coordinates] * 2)
+    weight = problem.stores.demand / problem.stores.demand.sum()
+    for limit in (best.figures.longest * 1.01, best.figures.longest * 0.9):
+        optimum = cheapest(trips, weight, 4, beyond=trips > limit)
+        assert_solves(replace(problem, service_limit=limit, service_share=1), 4, optimum)
+    assert optimum > best.value

@@ -98,7 +98,7 @@ class ReachFinder:
         return self._within(spots, stores, limits)
 
     def _within(self, spots: Floats, stores: Ints, limits: Floats) -> Sets:
-        space = self.instance.space
+        space, spots = self.instance.space, np.ascontiguousarray(spots)
         room = (_BATCH + 1) * len(stores) + 16 * len(spots)
         sets = Sets(np.zeros(len(spots) + 1, np.uint32), np.empty(room, np.uint32))
         points, near, done = space.stores[stores], np.empty(len(stores) + 1, np.int64), 0

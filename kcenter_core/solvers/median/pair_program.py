@@ -72,9 +72,8 @@ def solve_by_pairs(
     above = pairings.weight * (finite + penalty * pairings.beyond) - multipliers
     costs[above > gap - np.concatenate([np.zeros(kept), forgone[sites]])[:, None]] = np.inf
     costs[pairings.beyond & forbidding] = np.inf
-    if (count := np.isfinite(costs).sum()) > most_rows:
+    if np.isfinite(costs).sum() > most_rows:
         return None
-    slow = node_limit is not None and penalty > 0 and count > MEDIAN.share_pairs
     start = np.concatenate([np.arange(kept), kept + np.searchsorted(sites, best)])
     by_trip = effective.nearest_is_cheapest(instance)
     answer = solve_pairings(
@@ -84,7 +83,6 @@ def solve_by_pairs(
         node_limit=node_limit,
         start=start,
         whole_stores=not by_trip,
-        gap=MEDIAN.wide_gap if slow else 0.0,
     )
     found = best if answer.rows is None else sites[answer.rows[kept:] - kept]
     return found, min(value, answer.bound)

@@ -66,8 +66,8 @@ class MedianParameters(NamedTuple):
     wide_gap_pairs: int = 60_000
     last_program_nodes: int = 200
     """With forbidden or penalised pairs the multipliers leave a wider gap. So with up to that many
-    stores the default search ends with a larger program. For a promised share, one of more than
-    `share_pairs` runs only until the gap is no longer wide."""
+    stores the default search ends with a larger program. For a promised share, the largest is
+    only for a wide gap."""
 
     most_stores: int = 6000
     most_stores_for_coverage: int = 25_000

@@ -66,7 +66,7 @@ def _through_aggregates(
 
     small, aggregate = aggregated(instance, count)
     control = run.control.redirect(without_figures, time_limit=0.6 * run.control.seconds_left)
-    early = replace(run, control=control)
+    early = replace(run, control=control, enough=-math.inf, hopeless=math.inf)
     search = MedianSearch(small, starts, early)
     spend(search, small, early, min(0.6 * budget, MEDIAN.most_work_on_aggregates))
     best, bound = fitted(instance, [search.best, *starts], 0.1 * budget, run.control), 0.0

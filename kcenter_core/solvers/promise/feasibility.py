@@ -31,11 +31,11 @@ def first_feasible(instance: Instance, k: int, run: Run) -> Solution:
     assert promise is not None
     if k == 0:
         start = Solution.on(instance, np.empty(0, dtype=np.int64))
-    if start is not None and _limit_of(instance, promise, start.spots) <= promise.limit:
+    if start is not None and smallest_limit_of(instance, promise, start.spots) <= promise.limit:
         return start
     if k == 0:
         first = Attempt(Solution.on(instance, np.empty(0, dtype=np.int64)), math.inf, True)
-        first = first._replace(limit=_limit_of(instance, promise, first.solution.spots))
+        first = first._replace(limit=smallest_limit_of(instance, promise, first.solution.spots))
     else:
         # However little effort was asked for, a k must not be given up lightly.
         full = replace(run, effort=max(1.0, run.effort))
@@ -62,7 +62,7 @@ def covering(instance: Instance, promise: Promise) -> Instance:
     return by_trips(replace(instance, promise=promise), MAX if promise.for_all else COVERAGE)
 
 
-def _limit_of(instance: Instance, promise: Promise, spots: Floats) -> float:
+def smallest_limit_of(instance: Instance, promise: Promise, spots: Floats) -> float:
     trips = covering(instance, promise).nearest(spots)[1]
     if trips.max() >= instance.space.far:
         return math.inf
@@ -77,7 +77,7 @@ def _attempt(
     margin = target * (1 + 1e-9) + (0.0 if promise.for_all else 1e-12)
     run = replace(run, enough=target, hopeless=math.inf if to_the_end else margin)
     found = solve_uncapacitated(covering(instance, promise), k, run, prove=False)
-    limit = _limit_of(instance, promise, found.spots)
+    limit = smallest_limit_of(instance, promise, found.spots)
     return Attempt(found, limit, (found.lower_bound or 0.0) > margin)
 
 
@@ -100,7 +100,7 @@ def _smallest_limit(instance: Instance, promise: Promise, best: Attempt, run: Ru
 
 def _fewest(instance: Instance, promise: Promise, failed: Attempt, run: Run) -> Advice | None:
     """Growing steps until the promise is kept, and then bisection."""
-    if _limit_of(instance, promise, instance.sites) > promise.limit:
+    if smallest_limit_of(instance, promise, instance.sites) > promise.limit:
         return Advice(math.inf, True) if promise.all_sites else None
     enough, step = None, 1
     for _ in range(2 * PROMISE.advice_trials):

@@ -76,7 +76,6 @@ def solve_pairings(
     node_limit: int | None,
     start: Ints | None = None,
     whole_stores: bool = True,
-    gap: float = 0.0,
 ) -> Answer:
     """Open k more. Without `whole_stores` the best shares must be whole of their own accord."""
     costs, beyond, weight, excess, kept, opening, room, split = pairings
@@ -115,9 +114,7 @@ def solve_pairings(
     )
     opened = None if start is None else np.isin(np.arange(m), start).astype(np.float64)
     options = {} if start is None else _WITH_A_GOOD_START
-    outcome = run_program(
-        program, control, start=opened, node_limit=node_limit, gap=gap, options=options
-    )
+    outcome = run_program(program, control, start=opened, node_limit=node_limit, options=options)
     if outcome.x is None:
         return Answer(None, None, outcome.bound / scale)
     rows, shares = np.flatnonzero(outcome.x[:m] > 0.5), np.zeros((m, n))
