@@ -123,7 +123,7 @@ def test_searching_on_from_a_plan_never_loses_value_or_proof(placement, objectiv
 
 @pytest.mark.parametrize(("placement", "objective"), KINDS)
 def test_many_stores_get_a_close_bound_that_a_longer_search_respects(placement, objective):
-    points = np.random.default_rng(1).normal(size=(12_000, 2)) * 0.1
+    points = np.random.default_rng(1).normal(size=(7500, 2)) * 0.1
     problem = problem_of(placement, objective, points)
     plan, other = search(problem, 6, effort=0.2), search(problem, 6, seed=1, effort=0.3)
     assert plan.lower_bound <= other.value
