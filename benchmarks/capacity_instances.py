@@ -92,10 +92,10 @@ def cpcp(path, k):
     return problem, Plain(rows[:n], rows[n], rows[n + 1], k, minimax=True)
 
 
-def promised(n, m, k, seed, *, spare=0.15, looser=1.3):
+def promised(n, m, k, seed, *, spare=0.15, looser=1.1):
     """Lowest cost for German towns on a plane, with each site's rent and capacity, and a promise.
 
-    The limit is `looser` times the shortest that k warehouses without capacities could keep.
+    The limit is `looser` times the shortest that k such warehouses were found to keep.
     """
     rng = np.random.default_rng(seed)
     towns = kc.read_locations(ROOT / "data" / "german_towns.csv", demand="population")
@@ -104,7 +104,9 @@ def promised(n, m, k, seed, *, spare=0.15, looser=1.3):
     demand = np.ceil(np.minimum(towns.demand, np.quantile(towns.demand, 0.97)) / 1000)
     capacity = np.ceil(demand.sum() / k * (1 + spare) * rng.uniform(0.8, 1.2, m))
     rent, trips = demand.sum() * rng.uniform(2, 8, m), cdist(xy, xy[:m])
-    limit = looser * kc.solve(kc.Problem.from_matrix(trips), k).value
+    limit = (
+        looser * kc.solve(kc.Problem.from_matrix(trips, "max", demand, capacity=capacity), k).value
+    )
     problem = kc.Problem(
         kc.Locations.of(xy, demand=demand), "candidates", "cost",
         candidates=kc.Locations.of(xy[:m], capacity=capacity, cost=rent),

@@ -137,7 +137,11 @@ def _program(allocator: Allocator, facilities: Facilities, stores: Ints, columns
     opened = allocator.fixed + facilities.to_open
     blocks = [
         ([by_store, None], 1.0, 1.0),
-        ([by_column @ sparse.diags(shares), -sparse.identity(m)], -np.inf, 0.0),
+        (
+            [by_column @ sparse.diags(shares), -sparse.diags(np.sign(facilities.capacity))],
+            -np.inf,
+            0.0,
+        ),
         ([None, sparse.csr_matrix(np.ones((1, m)))], opened, opened),
         ([None, sparse.identity(m, format="csr")[: allocator.fixed]], 1.0, 1.0),
     ]

@@ -62,6 +62,7 @@ class IteratedLocalSearch:
         self.allocator, self.control, self.bound = allocator, control, bound
         self.best, self.score = first.copy(), allocator.score(first)
         self.objective = allocator.instance.space.objective
+        self._done = 0.0
         self._sampled: set[frozenset[int]] = set()
         free = allocator.instance.free
         self._tolerance = (FREE_TOLERANCE if free else ROUNDING_TOLERANCE) * 0.99
@@ -75,7 +76,8 @@ class IteratedLocalSearch:
         self.bound = max(self.bound, bound)
 
     def report(self, fraction: float, message: str) -> None:
-        self.control.report(fraction, message, self.score[0], min(self.bound, self.score[0]))
+        self._done = max(self._done, fraction)
+        self.control.report(self._done, message, self.score[0], min(self.bound, self.score[0]))
 
     def consider(self, config: Configuration) -> bool:
         """Keep `config` if it is the best yet. True if it lowered the objective itself."""

@@ -12,6 +12,8 @@ from kcenter_core.errors import InfeasibleError, InputError
 from kcenter_core.solvers.capacity import search
 from kcenter_core.solvers.capacity.formulation import Limits
 from kcenter_core.solvers.capacity.refusals import NotFoundError
+from kcenter_core.solvers.capacity.search import capacitated
+from kcenter_core.solvers.contract import Run
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.travel.warehouses import new_warehouses
 from tests.solvers.capacity.cases import (
@@ -25,6 +27,7 @@ from tests.solvers.capacity.cases import (
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(cases())
 def test_finds_and_proves_the_optimum_or_proves_that_nothing_fits(case):
@@ -41,6 +44,7 @@ def test_finds_and_proves_the_optimum_or_proves_that_nothing_fits(case):
     assert len(set(plan.sites)) == case.k
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["max", "mean", "coverage"])
 def test_the_search_alone_is_within_one_per_cent_of_an_independent_program(objective):
     gaps = []
@@ -54,6 +58,7 @@ def test_the_search_alone_is_within_one_per_cent_of_an_independent_program(objec
     assert np.mean(gaps) <= 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["max", "mean", "coverage"])
 def test_prove_closes_the_gap_that_the_search_leaves(objective):
     problem = town(1, 26, 0.1, 3, placement="candidates", objective=objective, service_limit=25)
@@ -62,6 +67,7 @@ def test_prove_closes_the_gap_that_the_search_leaves(objective):
     assert plan.value == pytest.approx(fitted(problem, 3).value)
 
 
+@pytest.mark.slow
 def test_says_when_a_case_is_too_large_to_prove(monkeypatch):
     monkeypatch.setattr(search, "BOUNDS", search.BOUNDS._replace(proof=Limits(pairs=1_000)))
     problem = town(0, 520, 0.05, 4, placement="candidates", objective="mean")
@@ -92,6 +98,7 @@ def test_the_cost_objective_weighs_each_sites_own_cost(seed):
     assert (plan.value, plan.lower_bound) == pytest.approx((best, best))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("placement", ["free", "candidates"])
 @pytest.mark.parametrize("objective", ["max", "mean"])
 def test_sites_are_chosen_with_the_capacity_in_mind(placement, objective):
@@ -150,6 +157,7 @@ def test_among_plans_with_the_same_longest_trip_the_other_trips_are_short():
     assert plan.distances.tolist() == [9, 1, 1, 1, 1]
 
 
+@pytest.mark.slow
 def test_tens_of_thousands_of_sites_do_nearly_as_well_as_free_placement():
     free = town(5, 80, 0.1, 4, objective="mean")
     grid = kc.Locations.of(list(itertools.product(np.linspace(0, 100, 150), repeat=2)))
@@ -157,6 +165,7 @@ def test_tens_of_thousands_of_sites_do_nearly_as_well_as_free_placement():
     assert fitted(on_grid, 4, effort=0.3).value <= 1.01 * fitted(free, 4, effort=0.3).value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["max", "mean", "coverage"])
 def test_the_same_seed_gives_the_same_plan_for_many_small_stores(objective):
     problem = town(2, 1500, 0.02, 5, objective=objective, service_limit=20)
@@ -174,3 +183,17 @@ def test_a_table_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr(search, "MOST_TRIPS", 50)
     with pytest.raises(InputError, match="20 × 3"):
         fitted(town(0, 20, 0.5, 3), 3)
+
+
+def test_a_start_that_fits_is_the_first_plan_even_with_no_time():
+    problem = town(0, 80, 0.02, 5, placement="candidates", objective="mean")
+    instance = instance_of(problem)
+    good = capacitated(instance, 5, Run(effort=0.1))
+    again = capacitated(instance, 5, Run(start=good, control=Control().part(time_limit=0.0)))
+    assert again.assignment.tolist() == good.assignment.tolist()
+
+
+@pytest.mark.parametrize("objective", ["max", "mean"])
+def test_a_store_with_no_demand_goes_to_its_nearest_warehouse(objective):
+    problem = kc.Problem.from_matrix([[1, 5], [1, 6], [4, 2]], objective, [1, 1, 0], capacity=1)
+    assert fitted(problem, 2).distances.tolist() == [5, 1, 2]

@@ -75,8 +75,8 @@ class Decision:
             return True
         if not self.has_choice:
             costs = np.where(self.allowed, 0.0, demand[:, None])
-            # The bound is the demand left unserved, a whole number.
-            if solve_transportation(costs, demand, capacity, np.zeros(len(capacity))).bound > 0.5:
+            unserved = solve_transportation(costs, demand, capacity, np.zeros(len(capacity))).bound
+            if unserved > max(0.5, 1e-11 * allocator.total_demand):
                 return True
             if allocator.instance.split or allocator.fine_grained:
                 return False

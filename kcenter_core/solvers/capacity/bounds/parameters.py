@@ -9,7 +9,7 @@ from kcenter_core.solvers.capacity.formulation import Limits
 class BoundParameters(NamedTuple):
     """Sizes are in pairs of a store and a site."""
 
-    most_pairs: int = 16_000_000
+    most_pairs: int = 12_000_000
     """The most for which the bound takes in the capacities."""
     small_pairs: int = 250_000
     """Up to here knapsacks are 0-1, and there is branch and bound."""
@@ -36,7 +36,7 @@ class BoundParameters(NamedTuple):
     """The most for branch and bound: usually, and while the gap is wider than this."""
     program_work: int = 500_000
     """What an integer program within it counts for, for each pair."""
-    negligible_gap: float = 2e-4
+    negligible_gap: float = 5e-4
     negligible_pairs: int = 300
     """A leaf with a gap this small gets its program only up to this size."""
     repair_work: float = 1e7

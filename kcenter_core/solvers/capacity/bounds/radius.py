@@ -60,13 +60,13 @@ class RadiusBound:
         """Decide the radii just below the best, until one defies it. False if that was for size."""
         search, programs = self.search, 0
         while not search.finished and (limits.nodes is None or programs < BOUNDS.radius_programs):
+            search.report(0.0 if cover_work else 0.9, "Proving the plan")
             radius = self._next_below(search.score[0])
             if radius < search.bound:
                 search.raise_bound(search.score[0])
                 break
-            if (radius, limits) == self._undecided or self._refutes(
-                decision := self._decision(radius)
-            ):
+            decision = self._decision(radius)
+            if (radius, limits) == self._undecided or self._refutes(decision):
                 break
             if self._cover(cover_work):
                 cover_work /= 2
