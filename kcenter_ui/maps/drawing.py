@@ -13,6 +13,7 @@ from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Plan
 from kcenter_core.places.naming import warehouse_whereabouts
+from kcenter_core.travel.roads.background import background_lines
 from kcenter_core.travel.sources import source_of
 from kcenter_core.travel.warehouses import routes_of
 from kcenter_ui import text
@@ -20,7 +21,6 @@ from kcenter_ui.maps.colours import PALETTE, territory_colours
 from kcenter_ui.maps.ground import ground
 from kcenter_ui.maps.sheet import Sheet, flat
 from kcenter_ui.maps.thinning import (
-    background_streets,
     distinct_stretches,
     thinned,
 )
@@ -30,7 +30,7 @@ Area = tuple[float, float, float, float]
 """West, south, east and north."""
 
 _MOST_CANDIDATES = 3_000
-_MOST_OUTLINE_POINTS = 20_000
+_MOST_OUTLINE_POINTS, _MOST_STREET_POINTS = 20_000, 60_000
 
 
 def places_drawing(places: Locations, area: Area | None = None) -> Drawing:
@@ -94,7 +94,9 @@ def plan_drawing(plan: Plan, miles: bool = False) -> Drawing:
         drawing["routes"] = [_lines(sheet, each) for each in stretches]
         drawing["longest"]["route"] = _lines(sheet, [routes[longest]])[0]
     if (roads := source_of(problem).roads) is not None:
-        drawing["streets"] = _lines(sheet, background_streets(roads))
+        drawing["streets"] = _lines(
+            sheet, background_lines(roads, stores.coordinates, _MOST_STREET_POINTS)
+        )
     framed = [coordinates, warehouses]
     if problem.sources is not None and problem.sources.has_positions:
         framed.append(sheet.drawn(problem.sources.coordinates))

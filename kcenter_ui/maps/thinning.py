@@ -1,16 +1,10 @@
 """What a browser can draw of a plan: fewer stores, shared roads once, and no tear at 180°."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 
-if TYPE_CHECKING:
-    from kcenter_core.travel.roads.network import RoadNetwork
-
 MOST_STORES = 30_000
-_MOST_STREET_POINTS = 60_000
 _GRID = 128
 
 
@@ -45,14 +39,6 @@ def eastwards_of(edge: float, coordinates: Floats) -> Floats:
     shifted = np.array(coordinates, dtype=np.float64)
     shifted[shifted[:, 0] < edge, 0] += 360
     return shifted
-
-
-def background_streets(roads: "RoadNetwork") -> list[Floats]:
-    """Roads to find one's way by where there are no tiles. Of very many, the fastest."""
-    speed = roads.km.min(axis=1) / np.maximum(roads.minutes.min(axis=1), 1e-9)
-    order = np.argsort(-speed, kind="stable")
-    within = np.cumsum(np.diff(roads.starts)[order]) <= _MOST_STREET_POINTS
-    return [roads.points[roads.starts[link] : roads.starts[link + 1]] for link in order[within]]
 
 
 def distinct_stretches(routes: list[Floats]) -> list[Floats]:
