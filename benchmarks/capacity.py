@@ -26,16 +26,8 @@ from kcenter_core.travel.warehouses import existing_warehouses
 
 PROGRAM_SECONDS = 15
 SIZES = ((30, 30, 4), (50, 50, 5), (60, 20, 8), (80, 25, 6), (100, 20, 5), (100, 30, 10))
-PROMISED = (
-    (60, 60, 5),
-    (100, 25, 6),
-    (150, 30, 8),
-    (200, 20, 5),
-    (300, 30, 6),
-    (300, 40, 10),
-    (300, 300, 8),
-    (100, 100, 12),
-)
+PROMISED = ((60, 60, 5), (100, 25, 6), (150, 30, 8), (200, 20, 5), (300, 30, 6), (300, 40, 10))
+PROMISED += ((300, 300, 8), (100, 100, 12))
 """Stores, sites and k."""
 REAL = (("us_walmart_openings.csv", 3000, 25), ("de_db_stations.csv", 2000, 20))
 """The file, the most stores taken from it, and k."""

@@ -3,7 +3,7 @@
 Each warehouse holds a set of stores that fits, and sets may overlap. A step takes an uncovered
 store, and rebuilds one warehouse to include it, on its own site or another, by a knapsack over its
 own stores and the uncovered ones. Stores that stay uncovered gain weight. This carries the row
-weighting search for set covering (Gao, Yao, Weise and Li) over to sets that are never listed.
+weighting search for set covering (Gao et al. 2015) over to sets that are never listed.
 """
 
 from typing import NamedTuple

@@ -134,11 +134,11 @@ def _program(allocator: Allocator, facilities: Facilities, stores: Ints, columns
     by_store = sparse.csr_matrix((np.ones(len(trips)), (stores, trips)), (n, len(trips)))
     by_column = sparse.csr_matrix((np.ones(len(trips)), (columns, trips)), (m, len(trips)))
     shares = allocator.demand[stores] / np.maximum(facilities.capacity[columns], 1.0)
-    opened = allocator.fixed + facilities.to_open
+    opened, holds = allocator.fixed + facilities.to_open, np.sign(facilities.capacity)
     blocks = [
         ([by_store, None], 1.0, 1.0),
         (
-            [by_column @ sparse.diags(shares), -sparse.diags(np.sign(facilities.capacity))],
+            [by_column @ sparse.diags(shares), -sparse.diags(holds)],
             -np.inf,
             0.0,
         ),

@@ -1,7 +1,7 @@
 """The generalised assignment problem, by shifts and swaps with strategic oscillation.
 
 Overload is allowed at a penalty. Penalties rise where a warehouse is overfull and fall once all
-fits, so the search keeps crossing the boundary of the feasible region (Yagiura and Ibaraki).
+fits, so the search keeps crossing the boundary of the feasible region.
 
 Costs are reduced by the transportation problem's duals. An assignment's cost above that bound is
 then a sum of terms that are never negative: each store's reduced cost, and each warehouse's slack

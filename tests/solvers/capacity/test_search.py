@@ -15,12 +15,14 @@ from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import Run
 from kcenter_core.solving.allocate import plan_for
+from kcenter_core.solving.search import search as solve_with
 from kcenter_core.travel.warehouses import new_warehouses
 from tests.solvers.capacity.cases import (
     Case,
     best_assignment,
     cases,
     fitted,
+    instance_of,
     optimum,
     site_sets,
     town,
@@ -104,9 +106,9 @@ def test_the_cost_objective_weighs_each_sites_own_cost(seed):
 def test_sites_are_chosen_with_the_capacity_in_mind(placement, objective):
     xy = np.random.default_rng(0).random((32, 2)) * np.repeat([10, 100], [20, 12])[:, None]
     problem = kc.Problem.from_points(xy, placement, objective, capacity=9)
-    unlimited = kc.solve(replace(problem, capacity=None), 4)
+    unlimited = solve_with(replace(problem, capacity=None), 4, effort=0.2)
     reassigned = plan_for(problem, new_warehouses(unlimited), algorithm="reassigned")
-    plan = kc.solve(problem, 4)
+    plan = solve_with(problem, 4, effort=0.2)
     assert (plan.loads <= problem.capacity).all()
     assert unlimited.lower_bound * (1 - 1e-9) <= plan.lower_bound <= plan.value
     assert plan.value < 0.9 * reassigned.value
@@ -137,12 +139,12 @@ def test_free_placement_matches_the_best_of_all_partitions(seed, objective):
         for half in halves
         if max(demand[half].sum(), demand[~half].sum()) <= problem.capacity
     )
-    assert fitted(problem, 2).value <= best * 1.002
+    assert fitted(problem, 2, effort=0.3).value <= best * 1.002
 
 
 def test_free_placement_works_across_the_antimeridian():
     stores = kc.Locations.of([[179.0, 0], [-179.0, 0], [179.0, 20], [-179.0, 20]])
-    plan = fitted(kc.Problem(stores, capacity=2), 2)
+    plan = fitted(kc.Problem(stores, capacity=2), 2, effort=0.2)
     assert plan.value == pytest.approx(111.195, rel=1e-4)
 
 
@@ -162,7 +164,7 @@ def test_tens_of_thousands_of_sites_do_nearly_as_well_as_free_placement():
     free = town(5, 80, 0.1, 4, objective="mean")
     grid = kc.Locations.of(list(itertools.product(np.linspace(0, 100, 150), repeat=2)))
     on_grid = replace(free, placement="candidates", candidates=grid)
-    assert fitted(on_grid, 4, effort=0.3).value <= 1.01 * fitted(free, 4, effort=0.3).value
+    assert fitted(on_grid, 4, effort=0.1).value <= 1.01 * fitted(free, 4, effort=0.3).value
 
 
 @pytest.mark.slow
