@@ -16,7 +16,13 @@ from kcenter_core.model.geometry import EARTH_RADIUS_KM, great_circle_km, to_poi
 from kcenter_core.places import gazetteer
 from kcenter_core.travel.roads.area import Area
 from kcenter_core.travel.roads.main.around import network_of
-from kcenter_core.travel.roads.main.links import STEPS_PER_DEGREE, Links, store
+from kcenter_core.travel.roads.main.links import (
+    SITE_SPACING_KM,
+    STEPS_PER_DEGREE,
+    Links,
+    one_per_cell,
+    store,
+)
 from kcenter_core.travel.roads.main.shores import Shores, water_km
 from kcenter_core.travel.roads.network import STREET
 from kcenter_core.travel.roads.routing.attach import nearest_points, with_nodes_at
@@ -38,7 +44,6 @@ DETOUR_FACTOR, DETOUR_KM = 3.0, 40.0
 """A gap is closed if the way round is longer than this many times the link, and so many km."""
 MOST_LENGTHENING_KM, SHORT_CUT_REACH_KM, MOST_LANDINGS = 30.0, 600.0, 4_000
 BRIDGE_KM = 12.0
-SITE_SPACING_KM = 5.0
 
 
 def highways(source: str) -> Links:
@@ -55,12 +60,6 @@ def highways(source: str) -> Links:
 
 def on_grid(points: Floats) -> Floats:
     return np.rint(points * STEPS_PER_DEGREE) / STEPS_PER_DEGREE
-
-
-def one_per_cell(points: Floats, km: float) -> Ints:
-    """The first point in each cell of that size."""
-    cells = np.floor(to_points(points) * EARTH_RADIUS_KM / km).astype(np.int64)
-    return np.sort(np.unique(cells @ (1, 2**20, 2**40), return_index=True)[1])
 
 
 def chosen_towns(links: Links) -> Floats:

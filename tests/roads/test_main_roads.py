@@ -10,9 +10,11 @@ from kcenter_core.errors import InfeasibleError, InputError
 from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.travel.roads import caveats
 from kcenter_core.travel.roads.background import background_lines
+from kcenter_core.travel.roads.main import around
 from kcenter_core.travel.roads.main.around import main_roads
 from kcenter_core.travel.roads.main.links import DATA
 from kcenter_core.travel.roads.network import STREET
+from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import routes_of
 from tests.cli.command import Command
 from tests.roads.towns import drives
@@ -135,3 +137,10 @@ def test_the_map_is_given_mapped_highways_around_the_stores_and_no_estimates():
     mapped = roads.points.reshape(-1, 2, 2)[roads.kinds == STREET]
     assert len(lines) == 100 and lines[:, :, 1].min(axis=1).max() < -40.8
     assert all((mapped == line).all(axis=(1, 2)).any() for line in lines)
+
+
+def test_sites_are_spaced_out_over_a_wide_area_and_the_plan_says_so(monkeypatch):
+    monkeypatch.setattr(around, "MOST_SITES", 20)
+    plan = solved(towns(**SOUTH))
+    assert 10 < travel_of(plan.problem).site_count <= 20 + 3
+    assert any("km apart" in note for note in plan.notes)

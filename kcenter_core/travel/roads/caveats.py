@@ -35,6 +35,9 @@ _MOST_NAMED = 100
 
 def caveats(joined: JoinedRoads, groups: Groups, unit: str, speed: float | None) -> Iterator[str]:
     yield from _about_the_roads(joined.roads, speed)
+    # The main roads' only caution is about their junctions, which listed sites do not use.
+    if joined.roads.caution and not (joined.roads.main and groups[1] is not None):
+        yield joined.roads.caution
     origins, count = joined.origins, joined.site_count
     legs = (joined.stores, origins.take(slice(count)), origins.take(slice(count, None)))
     for role, places, own in zip(ROLES, groups, legs, strict=True):
@@ -79,8 +82,6 @@ def _about_the_roads(roads: RoadNetwork, speed: float | None) -> Iterator[str]:
     if roads.vehicle != VAN or roads.slowdown != 1:
         slower = f" Driving times are multiplied by {roads.slowdown:g}." * (roads.slowdown != 1)
         yield f"Trips are for a {roads.vehicle.description}.{slower}"
-    if roads.caution:
-        yield roads.caution
 
 
 def _far_from_roads(

@@ -7,9 +7,9 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import great_circle_km, to_points
 from kcenter_core.travel.roads.area import Area, Places, coordinates_of
-from kcenter_core.travel.roads.main.links import Links, load
+from kcenter_core.travel.roads.main.links import SITE_SPACING_KM, Links, load, one_per_cell
 from kcenter_core.travel.roads.main.shores import Shores, water_km
-from kcenter_core.travel.roads.network import CROSSING, OSM_CREDIT, RoadNetwork
+from kcenter_core.travel.roads.network import CROSSING, OSM_CREDIT, STREET, RoadNetwork
 from kcenter_core.travel.roads.routing.attach import nearest_points
 from kcenter_core.travel.roads.routing.paths import pieces_of
 
@@ -17,6 +17,8 @@ CREDIT = f"{OSM_CREDIT}; links to towns from GeoNames, CC BY 4.0"
 LEAST_MARGIN_KM, MOST_MARGIN_KM, MARGIN_SHARE = 150.0, 500.0, 0.25
 BESIDE_KM, REMOTE_KM = 1.0, 25.0
 """A place this near a road joins it as it is. One this far gets links of its own."""
+MOST_SITES = 6_500
+"""Across a continent sites are spaced more widely. Finer ones gain less than the roads' error."""
 
 _NEIGHBOURS_ASKED, _NEIGHBOURS_LINKED = 32, 3
 _WATER_SHARE = 1 / 3
@@ -53,10 +55,14 @@ def main_roads(*, near: Places, crossings: bool = True) -> RoadNetwork:
     if not crossings:
         links = links.take(links.kinds != CROSSING)
     links, nodes = _with_remote_places(links, places, shores)
-    return network_of(_connected(links, nodes, shores, crossings), crossings=bool(crossings))
+    links, spacing = _with_sites_spaced(_connected(links, nodes, shores, crossings), places)
+    caution = f"Across so wide an area, the junctions on offer are about {spacing:.0f} km apart."
+    return network_of(
+        links, crossings=bool(crossings), caution=caution * (spacing > SITE_SPACING_KM)
+    )
 
 
-def network_of(links: Links, *, crossings: bool = True) -> RoadNetwork:
+def network_of(links: Links, *, crossings: bool = True, caution: str = "") -> RoadNetwork:
     used, ends = np.unique(links.ends, return_inverse=True)
     km = np.column_stack([links.km, links.km])
     return RoadNetwork(
@@ -71,7 +77,22 @@ def network_of(links: Links, *, crossings: bool = True) -> RoadNetwork:
         credit=CREDIT,
         main=True,
         crossings=crossings,
+        caution=caution,
     )
+
+
+def _with_sites_spaced(links: Links, places: Floats) -> tuple[Links, float]:
+    """Of sites close together, the one where most highways meet is kept."""
+    sites = np.flatnonzero(links.sites & Area.around(places).holds(links.nodes))
+    if len(sites) <= MOST_SITES:
+        return links, SITE_SPACING_KM
+    highways = np.bincount(links.ends[links.kinds == STREET].ravel(), minlength=len(links.nodes))
+    kept = sites = sites[np.argsort(-highways[sites], kind="stable")]
+    spacing = SITE_SPACING_KM
+    while len(kept) > MOST_SITES:
+        spacing *= 1.2
+        kept = sites[one_per_cell(links.nodes[sites], spacing)]
+    return links._replace(sites=np.isin(np.arange(len(links.nodes)), kept)), spacing
 
 
 def _with_remote_places(links: Links, places: Floats, shores: Shores) -> tuple[Links, Ints]:

@@ -8,12 +8,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from kcenter_core.arrays import Bools, Floats, Ints
-from kcenter_core.model.geometry import great_circle_km
+from kcenter_core.model.geometry import EARTH_RADIUS_KM, great_circle_km, to_points
 from kcenter_core.travel.roads.area import Area
 from kcenter_core.travel.roads.network import CROSSING, UNMAPPED
 
 DATA = Path(__file__).with_name("data")
 STEPS_PER_DEGREE = 1_000
+SITE_SPACING_KM = 5.0
 UNMAPPED_DETOUR = 1.5
 """A road that the map lacks is taken to be this many times the straight line."""
 MOST_CROSSING_EXTRA_KM = 50.0
@@ -50,6 +51,12 @@ class Links(NamedTuple):
             km=np.append(self.km, line + np.minimum((UNMAPPED_DETOUR - 1) * line, most)),
             kinds=np.append(self.kinds, kinds),
         )
+
+
+def one_per_cell(points: Floats, km: float) -> Ints:
+    """The first point in each cell of that size."""
+    cells = np.floor(to_points(points) * EARTH_RADIUS_KM / km).astype(np.int64)
+    return np.sort(np.unique(cells @ (1, 2**20, 2**40), return_index=True)[1])
 
 
 def load(area: Area) -> Links:
