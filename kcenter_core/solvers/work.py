@@ -1,4 +1,4 @@
-"""What each step of the p-center and p-median searches costs, in units of about a nanosecond.
+"""What each step of the p-center, p-median and capacitated searches costs, in about nanoseconds.
 
 Searches stop on these counts and never on the clock, so a plan is the same on every machine. An
 estimate that is off wastes or starves a step, but cannot make a plan or a bound wrong.
@@ -24,6 +24,9 @@ class Scale(NamedTuple):
     ascent: float = 1.0
     interchange: float = 1.0
     continuous_pricing: float = 1.0
+    allocation: float = 1.0
+    knapsacks: float = 1.0
+    cover_search: float = 1.0
 
 
 SCALE = Scale()
@@ -150,3 +153,37 @@ def relocation_round(stores: int, k: int, cuts: int) -> float:
 
 def swap_neighbourhood(places: int, stores: int) -> float:
     return 2.0 * places * stores + 1e3
+
+
+def placement(stores: int) -> float:
+    """With capacities, as are all below. Their kernels count their own `operations`."""
+    return SCALE.allocation * (5e3 + 5.0 * stores)
+
+
+def surrogate_table(entries: int) -> float:
+    return SCALE.allocation * (3e4 + 2.0 * entries)
+
+
+def allocation(operations: int) -> float:
+    return SCALE.allocation * operations
+
+
+def split_flows(stores: int) -> float:
+    return SCALE.allocation * (4.5e4 + 40.0 * stores)
+
+
+def location_step(operations: int, members: int) -> float:
+    return SCALE.allocation * (operations + 3e4 + 30.0 * members)
+
+
+def perturbation(stores: int, warehouses: int) -> float:
+    """With the alternation that follows it."""
+    return 3e5 + 100.0 * stores * warehouses
+
+
+def knapsacks(operations: int, solved: int, sites: int, stores: int) -> float:
+    return SCALE.knapsacks * (operations + 8e4 + 300.0 * solved + 30.0 * (sites + stores))
+
+
+def cover_search(operations: int) -> float:
+    return SCALE.cover_search * operations
