@@ -68,6 +68,7 @@ class Country:
         self.code, self.name = code, country_name(code)
         self.towns_named = lru_cache(50_000)(self._towns_named)
         self.regions_named = lru_cache(5_000)(self._regions_named)
+        self._listed = lru_cache(50_000)(self._listed_as)
         self._area = lru_cache(20_000)(self._area_of)
 
     def _read(self, name: str) -> Any:
@@ -112,8 +113,10 @@ class Country:
         return index, points, table["spread_km"].to_numpy(), *hashes
 
     def postcode(self, text: str) -> Postcode | None:
+        return self._listed(postcode_key(self.code, text))
+
+    def _listed_as(self, key: str) -> Postcode | None:
         index, points, spreads, hashes, offsets = self._codes
-        key = postcode_key(self.code, text)
         at = index.get(key)
         if at is None:
             return None

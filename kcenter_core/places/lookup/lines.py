@@ -17,6 +17,8 @@ _CANADA = {"NL", "PE", "SK", "NU", "YT"}
 
 def without_country(line: str) -> tuple[str, str | None]:
     """The line, and the country that ends it. "CA" and "Georgia" may be states, so they stay."""
+    if line[-1].isdigit():
+        return line, None
     *rest, last = _PARTS.split(line.strip(" ,."))
     words = last.split()
     for start in range(max(0, len(words) - _LONGEST_NAME), len(words)):

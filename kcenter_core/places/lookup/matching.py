@@ -14,6 +14,7 @@ from kcenter_core.places.words import key_of, short_key
 SEVERAL, UNKNOWN = NOT_PLACED = ("several towns fit", "no known postcode or town")
 DISAGREE = "postcode and town disagree"
 LARGEST = "the largest of several towns of that name"
+WIDE = "a postcode that covers a wide area"
 NEARBY = "unknown postcode, placed among similar ones"
 
 # A town is taken over its namesakes if it is this many times larger: with a flag, and without.
@@ -21,6 +22,9 @@ _LARGER, _FAR_LARGER = 8, 100
 _OTHER_NAME_WEIGHT = 0.25
 _SAME_TOWN_KM, _POSTCODE_KM, _WIDEST_AREA_KM = 15.0, 2.0, 40.0
 _MOST_CHOICES = 6
+# Where a town's position is surer than its postcode's, and how far off that may be. Of Brazil's
+# and China's codes only those for a whole town are known, and India's are often estimated.
+_ROUGH_KM = {"BR": 0.0, "CN": 0.0, "IN": 50.0}
 _AROUND_A_NAME = re.compile(
     r"(?i)^(city of|ciudad de|gemeinde|stadt) |"
     r"[ -](city|town|township|twp|shi|si|gun|gu|ku|cho|machi|district|county|"
@@ -52,17 +56,18 @@ class Match(NamedTuple):
 @lru_cache(200_000)
 def town_keys(text: str) -> tuple[str, ...]:
     """The name as it is, then its parts without words such as "City" or "Cedex"."""
+    if text.isalpha() and text.isascii():
+        return (key_of(text),)
     parts = [text, *(part.strip() for part in re.split(r"[,()/]| - ", text))]
     forms = (form for part in parts for form in (part, _AROUND_A_NAME.sub("", part)))
     return tuple(key for key in map(key_of, dict.fromkeys(forms)) if key and not key.isdigit())
 
 
 def match(land: Country, postcode: str, town: str, region: str) -> Match:
-    keys = town_keys(town) if town else ()
-    named = next(filter(None, map(land.towns_named, keys)), ())
-    towns, in_region = _within(land, named, region)
     if postcode and (code := land.postcode(postcode)):
-        return _by_postcode(land, code, keys, towns, in_region)
+        return _by_postcode(land, code, town, region)
+    named = _named(land, town)
+    towns, in_region = _within(land, named, region)
     area = land.postcode_area(postcode) if postcode else None
     if area is not None and (near := _near(area, named, _WIDEST_AREA_KM)):
         return _at_town(land, near)._replace(weight=0.9)
@@ -89,6 +94,10 @@ def suggestions(land: Country, town: str) -> tuple[Spot, ...]:
     return _spots(land, tuple(each for key in close for each in land.towns_named(key)))
 
 
+def _named(land: Country, town: str) -> tuple[Town, ...]:
+    return next(filter(None, map(land.towns_named, town_keys(town))), ())
+
+
 def _within(land: Country, towns: tuple[Town, ...], region: str) -> tuple[tuple[Town, ...], bool]:
     """Those in the region, and whether the region had a say."""
     if not towns or not region:
@@ -100,25 +109,21 @@ def _within(land: Country, towns: tuple[Town, ...], region: str) -> tuple[tuple[
     return (() if is_name else towns), False
 
 
-def _by_postcode(
-    land: Country,
-    code: Postcode,
-    keys: tuple[str, ...],
-    towns: tuple[Town, ...],
-    in_region: bool,
-) -> Match:
+@lru_cache(50_000)
+def _by_postcode(land: Country, code: Postcode, name: str, region: str) -> Match:
+    keys = town_keys(name)
     # Canada's rural codes, of which only three characters are known, span hundreds of km.
     is_vast = land.code == "CA" and code.key[1:2] == "0"
     named = tuple(town for key in keys for town in land.towns_named(key))
-    near = _near(code, named, 400.0 if is_vast else 0.0)
+    near = _near(code, named, 400.0 if is_vast else _ROUGH_KM.get(land.code, 0.0))
     if near is not None:
-        # Of Brazil's and China's codes only those for a whole town are known.
-        is_finer = is_vast or land.code in ("BR", "CN") or _radius_km(near) < code.spread_km / 2
+        is_finer = is_vast or land.code in _ROUGH_KM or _radius_km(near) < code.spread_km / 2
         return (_at_town(land, near) if is_finer else _at_postcode(land, code, 1.0))._replace(
             weight=1.0
         )
     if any(short_key(key) in code.places for key in keys):
         return _at_postcode(land, code, 1.0)
+    towns, in_region = _within(land, _named(land, name), region)
     if not towns:
         return _at_postcode(land, code, 0.1 if keys else 0.5)
     choices = (_spot(land, code), *_spots(land, towns))
@@ -171,7 +176,8 @@ def _km(start: Postcode | Town, end: Town) -> float:
 
 def _at_postcode(land: Country, code: Postcode, weight: float) -> Match:
     km = max(code.spread_km, _POSTCODE_KM)
-    return Match(_spot(land, code), "postcode", km, "", (), land.code, weight)
+    spot, is_wide = _spot(land, code), km > _WIDEST_AREA_KM
+    return Match(spot, "postcode", km, WIDE * is_wide, (spot,) * is_wide, land.code, weight)
 
 
 def _at_town(land: Country, town: Town) -> Match:

@@ -99,7 +99,9 @@ def _match(code: str, address: Address) -> Match:
     postcode, town, region = lines.parsed(land, line)
     if (again := match(land, postcode, town, address.region or region)).spot:
         return again
-    abroad = (match(country(it), *address[1:4]) for it in _TERRITORIES.get(code, ()))
+    abroad = (
+        match(country(it), address.postcode, address.town, "") for it in _TERRITORIES.get(code, ())
+    )
     return next((each for each in abroad if each.weight >= 0.5), found)
 
 

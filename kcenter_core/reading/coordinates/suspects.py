@@ -100,7 +100,8 @@ def _flag_strays(points: Floats, given: Bools, suspects: Suspects) -> None:
     # Order lines and chains repeat their positions, and each needs judging only once.
     back, distinct = pd.factorize(np.ascontiguousarray(points[rows]).view(np.complex128)[:, 0])
     slips = _nearest_slip(np.column_stack([distinct.real, distinct.imag]), points[trusted])
-    kinds, fixed, before, after = (each[back] for each in slips)
+    kinds = slips[0][back]
+    fixed, before, after = (each[back] for each in slips[1:])
     believable = (after < before / 3) & (near_town(fixed) | (after < _LEAST_GAP_KM))
     fits = believable & (after < max(4 * half, least))
     # A second region is no slip. It takes nearly all of it mirroring the first to say otherwise.
