@@ -212,7 +212,7 @@ def main(parts=PARTS):
     # Compiles the kernels, which is not what is timed.
     for objective, placement in itertools.product(("max", "mean"), ("candidates", "free")):
         xy = np.random.default_rng(0).random((520 if objective == "max" else 40, 2)) ** 2
-        kc.solve(kc.Problem.from_points(xy, placement, objective, capacity=len(xy) / 2.9), 3)
+        kc.solve(kc.Problem.from_points(xy, placement, objective, capacity=len(xy) / 2.8), 3)
     kc.solve(*next(small_cases("max"))[:2])
     for name in parts:
         PARTS[name]()
