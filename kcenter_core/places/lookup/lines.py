@@ -92,7 +92,7 @@ def _postcode_in(
         opens = is_first and not found.start() and rest and (not is_only or " " in rest)
         if opens and not _is_town(land, rest):
             continue
-        if land.postcode(found[0]) or land.postcode_area(found[0]):
+        if land.postcode(found[0]) or land.postcode_area(found[0]) or not (is_first or rest):
             return found
     return None
 

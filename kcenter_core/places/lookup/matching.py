@@ -73,9 +73,9 @@ def match(land: Country, postcode: str, town: str, region: str) -> Match:
         return _at_town(land, near)._replace(weight=0.9)
     if towns and (area is None or in_region):
         found = _by_town(land, towns)
-        if in_region:
+        if in_region and not postcode:
             return found._replace(weight=max(found.weight, 1.0 if len(region) > 3 else 0.6))
-        return found._replace(weight=found.weight / 2) if region else found
+        return found._replace(weight=found.weight / 2) if region and not in_region else found
     choices = _spots(land, named)
     if area is not None and area.spread_km <= _WIDEST_AREA_KM:
         if towns and (large := _by_town(land, towns)).weight > 0.3:
