@@ -155,3 +155,20 @@ def test_road_sites_are_filtered_but_a_pinned_warehouse_stays():
     assert shapely.contains_xy(avoid, *plan.coordinates.T).tolist() == [True, False]
     assert plan.optimal and plan.value > first.value
     assert any("The area rules out" in note and "road sites" in note for note in plan.notes)
+
+
+@pytest.mark.parametrize("objective", ["max", "mean", "coverage"])
+def test_several_warehouses_may_all_be_best_on_one_corner(objective):
+    stores = kc.Locations.of([(-3, -4), (-6, -8), (-9, -12)], plane="km")
+    problem = kc.Problem(stores, "free", objective, area=shapely.box(0, 0, 1, 1), service_limit=6)
+    plan = kc.solve(problem, 3)
+    assert plan.value == pytest.approx({"max": 15, "mean": 10, "coverage": 2 / 3}[objective])
+
+
+@pytest.mark.slow
+def test_with_capacities_stores_that_have_a_warehouse_each_need_no_grid():
+    stores, prices = RING.take([0, 6]), kc.CostModel(transport_cost=1, inbound_cost=0.1)
+    problem = kc.Problem(
+        stores, "free", "cost", sources=stores, costs=prices, capacity=1, avoid=HOLE
+    )
+    assert kc.solve(problem, 2).value == pytest.approx(0, abs=1e-9)

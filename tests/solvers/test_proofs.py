@@ -16,9 +16,11 @@ from kcenter_core.solvers.center.branching import Branching
 from kcenter_core.solvers.center.circle_walk import new_discs
 from kcenter_core.solvers.center.cover import Sets, members, reduced
 from kcenter_core.solvers.center.discs import disc_cells
+from kcenter_core.solvers.center.reach_sets import ReachFinder
 from kcenter_core.solvers.center.relaxation import relax
 from kcenter_core.solvers.center.search import simple_bound
 from kcenter_core.solvers.median.continuous_pricing import price_surface
+from kcenter_core.solvers.median.pricing import price_places
 from kcenter_core.solvers.space import PLANE, SPHERE
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.travel.warehouses import existing_warehouses
@@ -146,3 +148,9 @@ def test_free_longest_trip_equals_set_cover_over_all_circle_crossings(seed):
 
     assert plan.optimal
     assert warehouses_needed(plan.lower_bound) > 6 >= warehouses_needed(plan.value * (1 + 1e-9))
+
+
+def test_pricing_ends_when_asked_for_no_error_at_all():
+    instance = instance_of(kc.Problem.from_points([(0, 0), (3, 0), (0, 4)], "free", "mean"))
+    pricing = price_places(ReachFinder(instance), np.array([0.1, 0, 0.003]), 3, 0.0, 0.0, 2e6)
+    assert pricing.bound == pytest.approx(0.103 - 3 * 0.1, abs=0.01)

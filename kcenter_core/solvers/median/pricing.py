@@ -43,6 +43,8 @@ def price_places(
     if not math.isinf(instance.penalty):
         # A store with no demand then adds nothing anywhere, so it may have no multiplier either.
         multipliers = np.where(instance.space.weight > 0, multipliers, 0.0)
+    # A plan with a value of 0 asks for a precision of 0, which no quadtree would ever reach.
+    precision = max(precision, 1e-7 * float(multipliers.sum()))
     price = price_surface if instance.plain and instance.area is None else price_constrained
     maxima = price(instance, multipliers, max(0.0, level), precision / k, budget)
     places = Solution(maxima.spots[np.argsort(-maxima.gains, kind="stable")])

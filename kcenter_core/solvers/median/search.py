@@ -125,6 +125,9 @@ class MedianSearch:
             sites = spread_of_sites(instance, most, self._k)
             self._places = Solution(instance.sites[sites], None if instance.free else sites)
         pool, start = pools.merged(self.best, self._places)
+        if (short := self._k - len(pool.spots)) > 0:
+            # An area can bring the spots of several stores onto one corner.
+            pool = Solution(np.vstack([pool.spots, self.best.spots[:short]]))
         return pool, pools.made_distinct(start, len(pool.spots))
 
     def _ascend(self, pairs: Pairs, horizon: pools.Horizon, budget: float) -> Ascent:

@@ -13,7 +13,7 @@ def spots_around(instance: Instance, spots: Floats, step: float, reach: int) -> 
         east = instance.on_surface(np.cross((1e-9, 0.0, 1.0), spots))
         north = np.cross(spots, east)
     ticks = step * np.arange(-reach, reach + 1)
-    grids = [spots + x * east + y * north for x in ticks for y in ticks if x or y]
+    grids = [spots + x * east + y * north for x in ticks for y in ticks]
     allowed = instance.allowed(instance.on_surface(np.vstack(grids)))
     return np.vstack([spots, np.unique(allowed, axis=0)])
 
