@@ -145,10 +145,11 @@ def promises():
         result, theirs = timed(partial(plain.solve, PROGRAM_SECONDS))
         best, kind = result.fun or np.inf, "optimum" if result.status == 0 else "best"
         assert plan.lower_bound <= best * (1 + 1e-6), "a bound is above a value that can be met"
+        compared = f"{plan.value / best - 1:+.3%} on HiGHS's {kind}"
+        compared = compared if result.fun else "HiGHS found no plan"
         row(
             f"{n} towns, {m} sites, k={k}, lowest cost with a promise",
-            f"{plan.value / best - 1:+.3%} on HiGHS's {kind}, "
-            f"proven gap {plan.gap:.2%}; {ours:.1f} s against {theirs:.1f} s",
+            f"{compared}, proven gap {plan.gap:.2%}; {ours:.1f} s against {theirs:.1f} s",
             "within 0.1%, bound within 2%",
             plan.value <= 1.001 * best and plan.gap <= 0.02,
         )

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import kcenter_core as kc
+from benchmarks.capacity import capacity_steps
 from benchmarks.harness import ROOT, heading, row
 from kcenter_core.control import Control
 from kcenter_core.solvers import work
@@ -94,7 +95,11 @@ def main() -> None:
     towns = kc.read_locations(ROOT / "data" / "german_towns.csv", demand="population")
     measured: dict[str, list[float]] = {name: [] for name in work.Scale._fields}
     for k in (10, 40):
-        for name, step in (*center_steps(towns, k), *median_steps(towns, k)):
+        for name, step in (
+            *center_steps(towns, k),
+            *median_steps(towns, k),
+            *capacity_steps(towns, k),
+        ):
             measured[name].append(nanoseconds_per_unit(step))
     heading("Work estimates")
     factors = {}

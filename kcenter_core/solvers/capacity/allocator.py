@@ -9,6 +9,7 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.model.travel import Assignment
+from kcenter_core.solvers import work as estimates
 from kcenter_core.solvers.capacity.generalised_assignment import (
     Stopping,
     solve_generalised_assignment,
@@ -32,8 +33,6 @@ from kcenter_core.solvers.space import MAX, MEAN, score_costs
 class AllocatorParameters(NamedTuple):
     """Work is counted in units of about a nanosecond."""
 
-    call_work: int = 15_000
-    """What a step costs before it has looked at any store."""
     thorough_work: float = 1e8
     """The most for a location step that tries every site, or converges fully."""
     round_work: int = 1_000_000
@@ -93,7 +92,7 @@ class Allocator:
         assert instance.capacity is not None and instance.fixed_capacity is not None
         self.instance = instance
         self.rng = np.random.default_rng(seed)
-        self.work = 0
+        self.work = 0.0
         self.fixed = len(instance.fixed)
         capacities = np.concatenate([instance.fixed_capacity, instance.capacity])
         self.demand, capacity = in_whole_units(instance.demand, capacities, split=instance.split)
@@ -139,7 +138,7 @@ class Allocator:
         config.spots[slot] = self.instance.sites[site] if spot is None else spot
         config.capacity[self.fixed + slot] = self.site_capacity[site]
         config.distances[:, self.fixed + slot] = self.instance.costs(config.spots[slot])
-        self.work += ALLOCATOR.call_work // 3 + 5 * len(self.demand)
+        self.work += estimates.placement(len(self.demand))
 
     def holds_demand(self, config: Configuration) -> bool:
         return bool(config.capacity.sum() >= self.total_demand)
@@ -147,7 +146,7 @@ class Allocator:
     def surrogate_costs(self, surrogate: Surrogate, distances: Floats, capacity: Floats) -> Floats:
         out = np.empty(distances.shape)
         fill_surrogate_costs(surrogate, distances, self.indivisible, capacity, out)
-        self.work += 2 * ALLOCATOR.call_work + 2 * out.size
+        self.work += estimates.surrogate_table(out.size)
         return out
 
     def score(self, config: Configuration) -> tuple[float, float]:
@@ -187,11 +186,11 @@ class Allocator:
         solved = solve_transportation(costs, self.demand, config.capacity, config.duals)
         config.assignment, config.fits = solved.assignment, False
         config.cost = solved.bound + self._opening(config, surrogate)
-        self.work += solved.work
+        self.work += estimates.allocation(solved.work)
         if not self.instance.split:
             return
         config.flows = solved.flows(self.demand)
-        self.work += 3 * ALLOCATOR.call_work + 40 * len(self.demand)
+        self.work += estimates.split_flows(len(self.demand))
         if config.flows is not None:
             dearest = costs[config.flows.stores, config.flows.warehouses].max()
             config.fits = bool(dearest < surrogate.blocked)
@@ -221,7 +220,7 @@ class Allocator:
             costs, surrogate.blocked, self.demand, config.capacity, config.duals, config.assignment,
             stopping, self.rng,
         )  # fmt: skip
-        self.work += work
+        self.work += estimates.allocation(work)
         config.fits = math.isfinite(total)
         if config.fits:
             config.assignment, config.cost = assignment, total + opening
@@ -243,10 +242,10 @@ class Allocator:
             if thorough:
                 steps = int(np.clip(ALLOCATOR.thorough_work / 100 / len(members), least, most))
             if surrogate.kind == MEAN:
-                self.work += relocate_to_medians(space, surrogate, spots, clusters, steps)
+                operations = relocate_to_medians(space, surrogate, spots, clusters, steps)
             else:
                 by_longest = thorough and surrogate.kind == MAX
-                self.work += relocate_to_centres(
+                operations = relocate_to_centres(
                     space, surrogate, spots, clusters, steps, by_longest
                 )
             moved = np.flatnonzero((spots != config.spots).any(axis=1))
@@ -260,12 +259,12 @@ class Allocator:
             everywhere = (
                 thorough and len(candidates.capacity) * len(members) <= ALLOCATOR.thorough_work
             )
-            self.work += relocate_on_sites(
+            operations = relocate_on_sites(
                 space, surrogate, candidates, sites, clusters, loads.astype(np.float64), everywhere
             )
             moved = np.flatnonzero(sites != config.sites)
             spots = self.instance.sites[sites]
-        self.work += 2 * ALLOCATOR.call_work + 30 * len(members)
+        self.work += estimates.location_step(operations, len(members))
         config.sites, config.spots = sites, spots
         config.capacity[self.fixed :] = self.site_capacity[sites]
         config.distances[:, self.fixed + moved] = self.instance.block(spots[moved]).T

@@ -13,6 +13,7 @@ import numpy as np
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.compiled import inner, kernel
 from kcenter_core.control import Control
+from kcenter_core.solvers import work as estimates
 from kcenter_core.solvers.capacity.knapsack import Knapsack, critical_ratio, new_knapsack, pack
 
 
@@ -72,7 +73,7 @@ class CoverSearch:
     ) -> None:
         """Starts from `sites`, with as much of `assignment` to them as is allowed and fits."""
         (n, m), k = allowed.shape, len(sites)
-        self.work, self._steps, self._sack = 10 * allowed.size, 0, new_knapsack(n)
+        self.work, self._steps, self._sack = 10.0 * allowed.size, 0, new_knapsack(n)
         self._state = state = _State(
             _rows(allowed), _rows(allowed.T), demand, capacity, fixed, sites.copy(), np.full(m, -1),
             np.empty((k, n), np.int64), np.zeros(k, np.int64), np.zeros(n, np.int64),
@@ -102,7 +103,10 @@ class CoverSearch:
                 state.loss[:] = np.bincount(
                     state.owner[alone], state.weights[alone], len(state.loss)
                 )
-            self.work += _search(state, self._sack, gain, self._steps, rng.random((COVER.batch, 2)))
+            noise = rng.random((COVER.batch, 2))
+            self.work += estimates.cover_search(
+                _search(state, self._sack, gain, self._steps, noise)
+            )
             self._steps += COVER.batch
             if state.covers.all():
                 assignment = np.empty(len(gain), dtype=np.int64)

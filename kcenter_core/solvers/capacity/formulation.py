@@ -38,6 +38,8 @@ class Limits(NamedTuple):
     """How often HiGHS may ask whether to stop, which also counts its work at the root."""
     patterns: int = 20_000
     """The most columns of a set covering program."""
+    costless_share: float = 1.0
+    """Of `pairs`, the most for a program without costs, where nothing guides the simplex."""
     lean: bool = False
     """Without HiGHS's sub-programs and strong branching, which no limit counts."""
 

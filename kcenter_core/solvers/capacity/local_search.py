@@ -149,7 +149,7 @@ class IteratedLocalSearch:
                 # If split stores met the aim and whole ones gained nothing, the split misleads.
                 whole = whole or self.score[0] > before * (1 - 1e-4)
 
-    def _stage(self, aim: float, until: float, began: int, work: float, *, whole: bool) -> None:
+    def _stage(self, aim: float, until: float, began: float, work: float, *, whole: bool) -> None:
         """Ends early when a shorter longest trip calls for a new surrogate."""
         allocator, surrogate, current = self.allocator, self.surrogate(aim), self.best.copy()
         if whole:

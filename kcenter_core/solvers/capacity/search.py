@@ -1,6 +1,7 @@
 """`capacitated`: sites and assignment, single-sourced or split, chosen together."""
 
 from kcenter_core.errors import InputError
+from kcenter_core.solvers import work as estimates
 from kcenter_core.solvers.capacity.allocator import Allocator
 from kcenter_core.solvers.capacity.bounds.parameters import BOUNDS
 from kcenter_core.solvers.capacity.bounds.radius import RadiusBound
@@ -98,7 +99,7 @@ def _too_large(instance: Instance, k: int) -> str:
 def _work(instance: Instance, k: int) -> float:
     """Grows with the number of moves there are to try, and with what each one takes."""
     choices = 100 if instance.free else min(instance.site_count, 100)
-    per_move = 3e5 + 100 * instance.store_count * (k + len(instance.fixed))
+    per_move = estimates.perturbation(instance.store_count, k + len(instance.fixed))
     return min(SEARCH.most_work, 2 * min(k + 2, 14) * choices * per_move)
 
 

@@ -39,7 +39,7 @@ class CoveringRelaxation(Relaxation):
         self._ranks[order], self._critical[:] = np.arange(len(order)), len(order)
         gains = bonus.copy()
         unfilled = np.full(self._bits.shape[1], ~np.uint64(0))
-        self.work += 100 * len(order) + _sweep(
+        self.operations += 100 * len(order) + _sweep(
             self._bits, order, multipliers, self.demand, self.capacity.copy(), unfilled, gains,
             self._critical,
         )  # fmt: skip
@@ -48,7 +48,7 @@ class CoveringRelaxation(Relaxation):
     def _served(self, opened: Floats) -> Floats:
         served, sites = np.zeros(len(self.demand), np.float32), np.flatnonzero(opened > 1e-5)
         _add_served(self._by_site, self._ranks, self._critical, sites, opened, served)
-        self.work += len(sites) * len(served) // 4
+        self.operations += len(sites) * len(served) // 4
         return served.astype(np.float64)
 
 

@@ -118,7 +118,7 @@ class Decision:
             )
             if patterns is not None:
                 return self._solve_over(patterns, limits)
-        if self.pairs > limits.pairs:
+        if self.pairs > limits.pairs * limits.costless_share:
             return None
         costs, opening = np.where(self.allowed, 0.0, np.inf), np.zeros(len(facilities.sites))
         return solve_formulation(

@@ -70,7 +70,7 @@ class KnapsackRelaxation(Relaxation):
     def continuous_gains(self, multipliers: Floats) -> Floats:
         """Upper bounds that are linear in the reduced costs at `duals`, as last evaluated."""
         gains: Floats = self.duals * self.capacity - self._table.opening
-        self.work += _add_reduced_profits(self._table, multipliers, gains)
+        self.operations += _add_reduced_profits(self._table, multipliers, gains)
         return gains
 
     def _gains(self, multipliers: Floats, bonus: Floats, temperature: float) -> tuple[Floats, Ints]:
@@ -81,7 +81,7 @@ class KnapsackRelaxation(Relaxation):
             self._table, self._sack, self._packed, multipliers, order, self.status,
             np.full(self.to_open, -np.inf), WINDOW * temperature, gains,
         )  # fmt: skip
-        self.work += work + 80 * len(order)
+        self.operations += work + 80 * len(order)
         return gains, order[:solved]
 
     def _served(self, opened: Floats) -> Floats:

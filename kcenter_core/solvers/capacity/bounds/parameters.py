@@ -13,7 +13,9 @@ class BoundParameters(NamedTuple):
     """The most for which the bound takes in the capacities."""
     small_pairs: int = 250_000
     """Up to here knapsacks are 0-1, and there is branch and bound."""
-    quick: Limits = Limits(pairs=3_000, nodes=300, checks=200, patterns=5_000, lean=True)
+    quick: Limits = Limits(
+        pairs=3_000, nodes=300, checks=200, patterns=5_000, costless_share=0.5, lean=True
+    )
     proof: Limits = Limits(pairs=250_000)
     """For the integer program after reduction: unasked, and when a proof is asked for."""
     root: Schedule = Schedule(800, (0.1, 0.001), (0.02, 0.0002), work=5e9)

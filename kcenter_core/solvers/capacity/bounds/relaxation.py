@@ -13,6 +13,7 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import kernel
+from kcenter_core.solvers import work as estimates
 
 CLOSED, UNDECIDED, OPEN = -1, 0, 1
 WINDOW = 6.0
@@ -56,7 +57,9 @@ class Relaxation(ABC):
         self.rows = Rows.none(len(capacity))
         self.ceiling = np.full(len(demand), np.inf)
         """The stores' multipliers are kept below these."""
-        self.work = 0
+        self.work = 0.0
+        self.operations = 0
+        """What the kernels have counted since `work` was last raised."""
 
     @property
     def to_open(self) -> int:
@@ -75,10 +78,11 @@ class Relaxation(ABC):
         chosen = np.concatenate([gains[self.status == OPEN], ranked])
         if len(ranked):
             _open_softly(gains, undecided, len(ranked), ranked[-1], temperature, opened)
-        self.work += 80_000 + 300 * len(solved) + 30 * (len(gains) + len(multipliers))
+        served = self._served(opened)
+        self.work += estimates.knapsacks(self.operations, len(solved), len(gains), len(multipliers))
+        self.operations = 0
         rounding = 1e-12 * (total + float(np.abs(chosen).sum() + self.count * extra.sum()))
         bound = total + float((extra * needs).sum() - chosen.sum()) - rounding
-        served = self._served(opened)
         if self.homogeneous:
             # Scaled to the count of warehouses at which the bound would be 0.
             served *= total / max(float(chosen.sum()), 1e-9 * total)
