@@ -1,12 +1,15 @@
 """How inner loops are compiled, and how they use more than one core."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+
+import kcenter_core.kernel_cache as kernel_cache
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -15,6 +18,7 @@ Result = TypeVar("Result")
 whole = cast(Callable[[Any], int], np.int64)
 """In a kernel, a plain integer. A literal or an unsigned one would compile the callee again."""
 
+_decorating = threading.Lock()
 _SHARED = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -24,7 +28,15 @@ def kernel(function: Kernel) -> Kernel:
     Never `parallel=True`: numba's default threading layer aborts the process when two browser
     sessions enter it at once. Threads come from outside, through `in_threads`.
     """
-    return cast(Kernel, numba.njit(cache=True, nogil=True, **_SHARED)(function))
+    folder = kernel_cache.folder()
+    # numba reads its folder from a global as it decorates. The caller's own setting is put back.
+    with _decorating:
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiler = numba.njit(cache=folder is not None, nogil=True, **_SHARED)
+            return cast(Kernel, compiler(function))
+        finally:
+            numba.config.CACHE_DIR = theirs
 
 
 def inner(function: Kernel) -> Kernel:

@@ -16,7 +16,7 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 _COMMANDS: tuple[Callable[..., None], ...] = (
     *(commands.app, read.read, commands.solve, commands.sweep),
-    *(commands.tradeoff, commands.compare),
+    *(commands.tradeoff, commands.compare, commands.warm),
 )
 
 

@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from kcenter_core.errors import InputError
+from kcenter_ui.cli import terminal
 from kcenter_ui.cli.command_flags import (
     CompareOptions,
     EditOptions,
@@ -34,6 +36,21 @@ def app(
     from kcenter_ui.cli.launcher import launch
 
     launch(port, not no_browser)
+
+
+def warm() -> None:
+    """Compile every kind of search now, so that none waits for it later."""
+    from kcenter_core import kernel_cache
+    from kcenter_ui.session import warming
+
+    if kernel_cache.folder() is None:
+        raise InputError(
+            "No folder can be written to, so nothing compiled could be kept. "
+            "Set KCENTER_CACHE_DIR to one that can."
+        )
+    for name in () if kernel_cache.is_complete() else warming.warm():
+        terminal.inform(f"Compiling: {name}")
+    terminal.say("Every kind of search is ready.")
 
 
 def solve(

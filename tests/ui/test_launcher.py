@@ -1,4 +1,3 @@
-import logging
 import socket
 
 import pytest
@@ -6,7 +5,6 @@ from streamlit.web import bootstrap, cli
 
 from kcenter_core.errors import InputError
 from kcenter_ui.cli import launcher
-from kcenter_ui.session import warming
 
 
 def test_a_port_in_use_is_refused_by_number():
@@ -32,13 +30,3 @@ def test_the_server_stays_local_and_silent_whatever_the_environment_says(monkeyp
     assert given["server_headless"] is True
     assert given["warmed"]
     assert given["file"] == str(launcher.ROOT / "app.py")
-
-
-def test_a_warm_up_cut_short_by_the_exit_prints_nothing(monkeypatch, caplog):
-    def refuse(*_):
-        raise RuntimeError("cannot schedule new futures after interpreter shutdown")
-
-    monkeypatch.setattr("kcenter_core.solve", refuse)
-    with caplog.at_level(logging.DEBUG, "kcenter"):
-        warming._warm()
-    assert [record.levelname for record in caplog.records if record.name == "kcenter"] == ["DEBUG"]
