@@ -31,7 +31,8 @@ class Placements:
         yardstick = self.problems["candidates"]
         if len(new):
             names = free_plan.names[yardstick.existing_count :]
-            yardstick = replace(yardstick, candidates=Locations.of(new, names=names))
+            listed = Locations.of(new, names=names)
+            yardstick = replace(yardstick, candidates=listed, split=free_plan.problem.split)
         sites = on_sites(yardstick, np.arange(len(new)))
         plan = plan_for(yardstick, sites, algorithm=free_plan.algorithm, control=control)
         notes = (*free_plan.notes, *plan.notes)
@@ -60,6 +61,11 @@ def placements_of(problem: Problem, candidates: Locations | None, straight: bool
         problem = replace(problem, objective=MEAN.name)
         notes.append("Free sites have no price of their own, so the average trip is compared.")
 
+    if problem.promise is not None and (straight or not source.by_formula):
+        problem = replace(problem, service_share=None, service_limit=None)
+        notes.append("Straight lines cannot keep a promise about other trips, so it is set aside.")
+    split, problem = problem.split, replace(problem, split=False) if problem.split else problem
+
     roads, by_road = source.roads, source.follows_roads and not straight
     ask = with_straight_lines if straight or roads is not None else replace
     free = ask(problem, placement="free", candidates=None)
@@ -72,7 +78,7 @@ def placements_of(problem: Problem, candidates: Locations | None, straight: bool
     if roads is not None:
         problems["road"] = replace(restricted, placement="road", candidates=None, roads=roads)
     if by_road and problem.goal.is_share and problem.travel == "time":
-        problems["free"] = replace(free, objective="mean")
+        problems["free"] = replace(free, objective=MEAN.name)
         notes.append("Straight lines give no minutes, so the free plan aims at a short average.")
     if by_road:
         notes.append(
@@ -84,6 +90,8 @@ def placements_of(problem: Problem, candidates: Locations | None, straight: bool
     listed = problems["candidates"].listed_sites
     if listed is not None and not np.isnan(listed.capacity).all():
         notes.append("The listed sites' own capacities count as part of that restriction.")
+    for name, each in problems.items():
+        problems[name] = replace(each, split=True) if split and each.has_capacity else each
     # The problem as given may already hold its road searches.
     same = {name: problem for name, p in problems.items() if p.fingerprint == problem.fingerprint}
     return Placements(problems | same, by_road, tuple(notes))

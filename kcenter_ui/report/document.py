@@ -120,6 +120,9 @@ def _sweep_charts(briefing: Briefing, miles: bool) -> list[LineChart]:
         costs = {COST_LABELS[name]: (line.index, line[name]) for name in parts}
         if curve.by_cost is not None:
             costs["Total for your goal"] = table.index, table["total_cost"]
+        if briefing.changes is not None and curve.costs is not None:
+            today = briefing.changes.before.yearly_cost(curve.costs).total
+            costs["Today"] = line.index, line["total_cost"] * 0 + today
         word = "cheapest" if curve.cost_line.chosen_for_cost else "lowest"
         title = wording.in_currency("Cost a year", curve.costs)
         lowest = Mark(k, line["total_cost"][k], f"{word}: {k}")

@@ -29,7 +29,7 @@ _K = alt.X("k:Q", title="Warehouses").axis(tickMinStep=1, format="d").scale(nice
 _SHORT_SUMS = "replace(format(datum.value, '~s'), 'G', 'B')"
 
 
-def cost_chart(sweep: Sweep, *, parts: bool = True) -> alt.LayerChart:
+def cost_chart(sweep: Sweep, *, parts: bool = True, today: Plan | None = None) -> alt.LayerChart:
     """Needs a priced sweep. Marks the cheapest k and shades those within 1% of it."""
     line = sweep.cost_line
     total = "Cheapest network" if sweep.by_cost and line.chosen_for_cost else "Total"
@@ -52,9 +52,17 @@ def cost_chart(sweep: Sweep, *, parts: bool = True) -> alt.LayerChart:
         "Cheapest" if line.chosen_for_cost else "Lowest",
         below=parts and bool(dots),
     )
+    if today is not None and sweep.costs is not None:
+        mark += _today(today.yearly_cost(sweep.costs).total)
     return _by_k(
         table, list(dict.fromkeys(names)), amount, ",.0f", under=[band], over=mark, top=dots
     )
+
+
+def _today(cost: float) -> list[Any]:
+    level = alt.Chart(pd.DataFrame({"amount": [cost]})).encode(y="amount:Q")
+    label = level.mark_text(text="Today", align="right", x="width", dy=-8, color=_GREY, fontSize=13)
+    return [level.mark_rule(color=_GREY, strokeDash=[5, 4], strokeWidth=1.5), label]
 
 
 def _goal_dots(goal: pd.DataFrame) -> alt.Chart:

@@ -35,11 +35,10 @@ def by_k(sweep: Sweep) -> Finder:
     return lambda point: sweep.plans.get(point.get("k", 0))
 
 
-def cost_chart(sweep: Sweep, name: str, *, parts: bool = True, height: int | None = None) -> None:
-    chart = charts.cost_chart(sweep, parts=parts)
+def cost_chart(chart: alt.LayerChart, sweep: Sweep, name: str) -> None:
     finders = {charts.PICK_GOAL: by_k(sweep)} if sweep.by_cost is not None else {}
     finders[charts.PICK] = lambda point: by_k(sweep.cost_line)(point) or by_k(sweep)(point)
-    clickable(chart if height is None else chart.properties(height=height), name, finders)
+    clickable(chart, name, finders)
 
 
 def open_plan(plan: Plan) -> None:

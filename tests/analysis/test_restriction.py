@@ -11,6 +11,7 @@ from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.reading.distance_table import read_distance_table
 from kcenter_core.reading.read import read_locations
 from kcenter_core.travel.roads.read import read_roads
+from tests import small_company as company
 from tests.shared_data import shared
 
 PAIRS = [[0, 0], [2, 0], [100, 0], [102, 0]]
@@ -120,3 +121,12 @@ def test_straight_lines_can_measure_road_placement_too(hanoi):
         assert plan.value == pytest.approx(trips.max())
     free, on_stores, on_roads = cost.table()["value"]
     assert free <= on_roads <= on_stores
+
+
+def test_a_promise_in_minutes_is_never_read_as_km(tmp_path):
+    roads = read_roads(company.write_files(tmp_path) / "town.osm")
+    promise = {"service_limit": 9, "service_share": 1, "capacity": 20, "split": True}
+    problem = kc.Problem(company.stores(), "road", "mean", roads=roads, travel="time", **promise)
+    cost = restriction_cost(problem, 2)
+    assert any("set aside" in note for note in cost.notes)
+    assert all(plan.problem.split and not plan.problem.promise for plan in cost.plans.values())

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.small_company import haversine_km
 from tests.ui.app import open_app, press, scattered, session, settled, words
 
 PRICES = {"setup_cost": 0.0, "operating_cost": 300.0, "transport_cost": 1.0}
@@ -53,3 +54,11 @@ def test_a_k_opens_exactly_its_plan(app):
     assert session(app).plan is session(app).sweep.plans[6]
     assert app.number_input("k").value == 6
     assert "settings have changed" not in words(app)
+
+
+def test_todays_network_is_priced_beside_the_chart(app):
+    session(app).existing = depot = scattered(1, seed=4)
+    session(app).pending.update(keep_existing=True)
+    press(settled(app), "Try each number")
+    cost = 300 + haversine_km(depot.coordinates[0], session(app).stores.coordinates).sum()
+    assert f"Today's network costs {cost:,.0f} at these prices." in words(app)

@@ -12,12 +12,14 @@ from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.analysis.figures import COST_LABELS
 from kcenter_core.export.briefing import cheapest_in_words, price_of_the_goal, sweep_notes
 from kcenter_core.export.side_by_side import towns_in_words
+from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem, Promise
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui import text
 from kcenter_ui.session import jobs, question, state, work
 from kcenter_ui.widgets import charts, notices, picking, prices
 from kcenter_ui.widgets.figures import trip_column
+from kcenter_ui.widgets.today import network_today
 
 
 def start(problem: Problem, ks: range) -> None:
@@ -52,11 +54,13 @@ def priced(sweep: Sweep) -> Sweep:
 
 
 def show(sweep: Sweep) -> None:
-    _conclusion(sweep)
+    with st.container():
+        today = None if sweep.costs is None else network_today(sweep.cost_line.problem)
+        _conclusion(sweep, today)
     left, right = st.columns(2, gap="medium")
     if sweep.costs is not None:
         with left:
-            picking.cost_chart(sweep, "cost_chart")
+            picking.cost_chart(charts.cost_chart(sweep, today=today), sweep, "cost_chart")
     if sweep.problem.has_trips:
         with right if sweep.costs is not None else left:
             chart = charts.distance_chart(sweep, state.miles())
@@ -82,7 +86,7 @@ def show(sweep: Sweep) -> None:
                 picking.open_plan(shown.plans[k])
 
 
-def _conclusion(sweep: Sweep) -> None:
+def _conclusion(sweep: Sweep, today: Plan | None) -> None:
     line, flat, words = sweep.cost_line, sweep.saturation_k, []
     if lowest := cheapest_in_words(line, state.miles()):
         opening = "Cheapest" if line.chosen_for_cost else "Lowest cost among these plans"
@@ -90,6 +94,10 @@ def _conclusion(sweep: Sweep) -> None:
         if len(line.near_cheapest) > 1:
             words.append(f"Within 1% of that (shaded): {_runs(line.near_cheapest)}.")
         words.append(text.plain(price_of_the_goal(sweep) or ""))
+    if today is not None and sweep.costs is not None:
+        cost = text.money(today.yearly_cost(sweep.costs).total, sweep.costs)
+        broken = "" if today.keeps_promise else ", and breaks the promise"
+        words.append(text.plain(f"Today's network costs {cost} at these prices{broken}."))
     if flat is not None:
         words.append(f"From {flat} on, one more warehouse gains under 1% on the goal.")
     st.markdown(" ".join(words))

@@ -9,12 +9,13 @@ from kcenter_ui.session import question, state, work
 from kcenter_ui.views.plan import editing, firmness, today, welcome
 from kcenter_ui.widgets import figures, notices, prices
 from kcenter_ui.widgets.downloads import plan_downloads
+from kcenter_ui.widgets.today import network_today
 
 
 def show(plan: Plan, what_if: bool) -> None:
     # Whatever comes and goes is in containers, so that the map keeps its place and its view.
     with st.container(gap="xsmall"):
-        before = today.network_today(plan.problem)
+        before = network_today(plan.problem)
         if what_if:
             # With no step yet the plan is set against itself, so that the map does not jump later.
             last = [plan, *state.session().earlier_plans][-1]

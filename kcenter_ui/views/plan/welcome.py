@@ -11,7 +11,7 @@ from kcenter_core.export.briefing import cheapest_in_words
 from kcenter_ui import text
 from kcenter_ui.session import question, state
 from kcenter_ui.session.samples import is_sample
-from kcenter_ui.widgets import picking, saved_work
+from kcenter_ui.widgets import charts, picking, saved_work
 
 
 def introduction() -> None:
@@ -48,5 +48,6 @@ def beside_the_chart(sweep: Sweep | None) -> Iterator[None]:
         st.markdown(
             f"**{opening}: {text.plain(cheapest_in_words(sweep.cost_line, state.miles()))}.**{mark}"
         )
-        picking.cost_chart(sweep, "sample_chart", parts=False, height=380)
+        chart = charts.cost_chart(sweep, parts=False).properties(height=380)
+        picking.cost_chart(chart, sweep, "sample_chart")
         st.caption("Click a number of warehouses to open that plan.")
