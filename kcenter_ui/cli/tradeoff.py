@@ -10,6 +10,7 @@ from kcenter_core.export.summary import example_price_caveats, input_warnings
 from kcenter_core.export.tables import with_units
 from kcenter_core.export.tradeoff import tradeoff_findings
 from kcenter_core.files import write_file
+from kcenter_core.model.objectives import MEAN
 from kcenter_core.study import Study, save_study
 from kcenter_ui.cli import outputs, terminal
 from kcenter_ui.cli.command_flags import OutputOptions
@@ -42,7 +43,7 @@ def run(
         else:
             problem = changed(study.question, study, question, control)
         costs = study.costs
-        if question.objective == "mean":
+        if question.objective == MEAN.name:
             problem, costs = replace(problem, costs=None), None
         curve = analysis.tradeoff(
             problem, k, costs, points=points, control=control, **vars(searching)

@@ -68,5 +68,8 @@ def _price(label: str, key: str, per: str, meaning: str, factor: float = 1.0) ->
 def example_prices_note(plan: Plan | None = None) -> None:
     """Name the prices that the planner has not entered, or had not when `plan` was chosen."""
     costs = (plan and plan.problem.costs) or question.costs()
-    if examples := ", ".join(_NAMES[name] for name in costs.example_names if name in _NAMES):
-        st.markdown(f":orange-badge[Example prices] :gray[Not yet entered: {examples}.]")
+    names = [_NAMES[name] for name in costs.example_names if name in _NAMES]
+    if state.settings().use_sources and state.settings().inbound_cost is None:
+        names.append("inbound (counted as 0)")
+    if names:
+        st.markdown(f":orange-badge[Example prices] :gray[Not yet entered: {', '.join(names)}.]")

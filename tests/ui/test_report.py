@@ -35,7 +35,7 @@ def test_it_holds_today_the_charts_the_bound_and_the_credits():
     assert "No placement can beat this by more than 1.9%" in page.text
     assert "500 per new warehouse, written off over 5 years" in page.text
     assert "Places: a made-up survey" in page.text
-    assert (page.tags.count("iframe"), page.tags.count("polyline")) == (2, 7)
+    assert (page.tags.count("iframe"), page.tags.count("polyline")) == (2, 8)
 
 
 def test_users_text_stays_text():
