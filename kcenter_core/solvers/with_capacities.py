@@ -84,7 +84,9 @@ def _on_sites(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
     def search(costs: Floats) -> Fitted:
         table = effective.tabulated(instance, sites, costs)
         first = replace(
-            Solution.on(table, own), lower_bound=None if by_penalty else start.lower_bound
+            Solution.on(table, own),
+            lower_bound=None if by_penalty else start.lower_bound,
+            assignment=start.assignment,
         )
         found = capacitated(table, k, replace(inner, start=first), prove=prove and not by_penalty)
         assert found.sites is not None

@@ -7,10 +7,10 @@ class PromiseParameters(NamedTuple):
     """A share is of the search's whole budget."""
 
     penalties: int = 6
-    penalty_share: float = 0.25
+    penalty_share: float = 0.17
     """For a promised share: how many penalties are tried, and the work that each gets."""
     penalties_with_capacities: int = 3
-    tabu_share: float = 0.4
+    tabu_share: float = 0.25
     tabu_entries: int = 300_000
     """Places × stores in the tabu search's table."""
     tabu_tenure: int = 8
