@@ -10,13 +10,13 @@ def tradeoff_findings(curve: Tradeoff, miles: bool = False) -> list[str]:
         longest = wording.length(plan.figures.longest, plan.unit, miles)
         about = " (estimated)" if plan.estimated else ""
         reached = wording.objective_value(plan.problem, plan.value, miles)
-        return f"longest trip {longest}, {reached}{about}"
+        return f"longest trip {longest} and {reached}{about}"
 
     first, last = curve.plans[0], curve.plans[-1]
     network = wording.count(first.k, "warehouse")
     if first is last:
         return [f"With {network}, one plan is best on both counts: {figures(first)}."]
     return [
-        f"With {network}, at one end: {figures(first)}.",
-        f"At the other end: {figures(last)}.",
+        f"With {network}, the tightest plan has {figures(first)}.",
+        f"The loosest has {figures(last)}.",
     ]

@@ -85,7 +85,7 @@ class TownSites:
     towns: Locations | None = None
 
 
-def _candidates() -> Locations | None:
+def candidate_sites() -> Locations | None:
     current, chosen = session(), settings()
     if chosen.placement != "candidates":
         return None
@@ -119,7 +119,7 @@ def current_problem(objective: str | None = None) -> Problem:
     current, chosen = session(), settings()
     prioritised = objective is None and chosen.use_priorities
     goal = OBJECTIVES[objective or chosen.objective]
-    candidates, promised = _candidates(), promise() if goal.sums_trips else None
+    candidates, promised = candidate_sites(), promise() if goal.sums_trips else None
     if chosen.use_sources and current.sources is None:
         raise Unfinished("Upload your plants or ports under Prices, or switch them off.")
     if chosen.keep_existing and current.existing is None:

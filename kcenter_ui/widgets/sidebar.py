@@ -1,6 +1,7 @@
 """The settings that every page which solves has in its sidebar."""
 
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 import streamlit as st
@@ -62,7 +63,7 @@ def ask(
 
 def _stores() -> None:
     stores = state.session().stores
-    source = f" from {stores.source}" if stores.source else ""
+    source = f" from {stores.source.replace('#', ', ')}" if stores.source else ""
     st.page_link(
         "pages/stores.py",
         label=text.plain(text.count(len(stores), "store") + source),
@@ -95,8 +96,9 @@ def _placement() -> None:
         return
     stores = state.session().stores
     if switch("My own list of sites", "own_candidates"):
-        if _uploaded("candidates", "Candidate sites") is not None:
-            _suggest_goal()
+        with st.expander("The list", expanded=_list_is_awaited()):
+            if _uploaded("candidates", "Candidate sites") is not None:
+                _suggest_goal()
     elif stores.has_positions and not stores.plane and switch("Towns are the sites", "town_sites"):
         st.number_input(
             "With at least this many people",
@@ -108,6 +110,19 @@ def _placement() -> None:
         )
     else:
         st.caption("Every store is a possible site.")
+
+
+@dataclass
+class _Unfolded:
+    page: str = ""
+
+
+def _list_is_awaited() -> bool:
+    """A list given on this page stays in sight here. One given elsewhere is folded away."""
+    current, unfolded = state.session(), state.page_state(_Unfolded)
+    if current.candidates is None:
+        unfolded.page = current.page
+    return unfolded.page == current.page
 
 
 def _suggest_goal() -> None:
@@ -213,6 +228,8 @@ def _has_capacities() -> bool:
 def _in_force() -> None:
     """These shape every plan, so they stay in sight when their fields are folded away."""
     current, chosen, in_force = state.session(), state.settings(), []
+    if chosen.placement == "candidates" and chosen.own_candidates and current.candidates:
+        in_force.append(text.count(len(current.candidates), "candidate site"))
     if chosen.keep_existing and current.existing is not None:
         in_force.append(text.count(len(current.existing), "existing warehouse"))
     if chosen.capacity is not None:

@@ -15,6 +15,7 @@ from kcenter_ui import text
 from kcenter_ui.maps.on_page import plan_map
 from kcenter_ui.session import state
 from kcenter_ui.views.compare.charts import figure_chart
+from kcenter_ui.widgets import notices
 from kcenter_ui.widgets.downloads import download_button
 
 _ROW_HEIGHT, _MOST_ROWS = 32, 14
@@ -32,6 +33,11 @@ _HELP = {
 def show_algorithms(comparison: Comparison) -> None:
     table = tables.algorithms_table(comparison, state.miles())
     goal = tables.goal(comparison.problem, state.miles())[0]
+    if refused := len({name for name, _ in comparison.refusals}):
+        notices.note(
+            f"{text.count(refused, 'algorithm')} gave no plan for these settings. "
+            "The reasons are under the table."
+        )
     averaged = " Figures of random algorithms are averages over their seeds."
     measured = f"Measured by {travel_of(comparison.problem).label}."
     _table(table, [measured + (averaged if tables.BEST_SEED in table else ""), *comparison.notes])

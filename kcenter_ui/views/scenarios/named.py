@@ -132,6 +132,8 @@ def _entered_costs() -> CostModel | None:
 
 def _in_brief(plan: Plan) -> str:
     reached = text.objective_value(plan.problem, plan.value, state.miles())
+    if plan.problem.costs is not None and plan.problem.costs.example_names:
+        reached += " at example prices"
     return f"{text.count(plan.k, 'warehouse')}, {reached}{' (estimated)' if plan.estimated else ''}"
 
 

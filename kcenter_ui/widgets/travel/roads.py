@@ -73,7 +73,7 @@ def _offered(held: RoadsState, stores: Locations) -> list[str]:
 def _places(stores: Locations) -> list[Locations]:
     current, chosen, sites = state.session(), state.settings(), None
     with suppress(question.Unfinished):
-        sites = question._candidates()
+        sites = question.candidate_sites()
     others = (
         sites,
         chosen.keep_existing and current.existing,
