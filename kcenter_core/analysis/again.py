@@ -2,14 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from kcenter_core.analysis.what_if import reoptimise
+from kcenter_core.analysis.what_if import around_pins, reoptimise
 from kcenter_core.control import Control, Progress
 from kcenter_core.model.objectives import ROUNDING_TOLERANCE
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
-from kcenter_core.model.travel import picked
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_core.solving.search import search
 
@@ -25,8 +22,7 @@ def keeping_pins(
     if last is None or not last.pinned:
         return search(problem, k, *settings, control=control)
     if last.problem.asks_the_same_as(problem):
-        pins = picked(last.warehouses, np.array(last.pinned))
-        return search(problem, k, *settings, control=control, pinned=pins)
+        return around_pins(last, problem, k, settings, control)
     plan = search(problem, k, *settings, control=control)
     return replace(plan, notes=(*plan.notes, "The settings changed, so no pin was kept."))
 
@@ -46,7 +42,7 @@ def search_longer(plan: Plan, effort: float, time_limit: float | None, control: 
 
     settings = plan.algorithm, plan.seed + 1, time_limit
     found = reoptimise(plan, *settings, control=control.redirect(forward), effort=effort)
-    if found.value < plan.value * (1 - ROUNDING_TOLERANCE):
+    if found.value < plan.value * (1 - ROUNDING_TOLERANCE) or not plan.keeps_promise:
         return found
     bound = None if found.lower_bound is None else min(found.lower_bound, plan.value)
     return replace(plan, lower_bound=bound)

@@ -40,6 +40,9 @@ class Tradeoff:
     def __iter__(self) -> Iterator[Plan]:
         return iter(self.plans)
 
+    def __getitem__(self, position: int) -> Plan:
+        return self.plans[position]
+
     def __len__(self) -> int:
         return len(self.plans)
 

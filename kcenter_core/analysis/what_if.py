@@ -18,7 +18,7 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
-from kcenter_core.errors import InputError
+from kcenter_core.errors import InfeasibleError, InputError
 from kcenter_core.model.geometry import to_points
 from kcenter_core.model.objectives import ROUNDING_TOLERANCE
 from kcenter_core.model.plan import Plan
@@ -91,17 +91,16 @@ def reoptimise(
     control: Control | None = None,
     effort: float = 1.0,
 ) -> Plan:
-    """Place anew the warehouses that are neither existing nor pinned. Never worse than `plan`."""
+    """Place anew the warehouses that are neither existing nor pinned.
+
+    The result is never worse than `plan`, unless that breaks the problem's promise.
+    """
     problem, pins = plan.problem, np.array(plan.pinned, dtype=np.int64)
-    held = picked(plan.warehouses, pins)
-    found = search(
-        problem, plan.k, algorithm, seed, time_limit,
-        control=control, effort=effort, start=plan, pinned=held,
-    )  # fmt: skip
+    found = around_pins(plan, problem, plan.k, (algorithm, seed, time_limit), control, effort, plan)
     gains = found.value < plan.value * (1 - ROUNDING_TOLERANCE)
     # A tie is worth moving for only if it shortens trips, or may be on cheaper sites.
     breaks_tie = problem.has_site_costs or found.figures.mean < plan.figures.mean
-    better = gains or (found.value <= plan.value and breaks_tie)
+    better = gains or (found.value <= plan.value and breaks_tie) or not plan.keeps_promise
     best = _numbered_as_before(found, pins) if better else plan
     # Both bounds are for the same k and pins, so searching again never weakens a proof.
     bounds = [bound for bound in (found.lower_bound, plan.lower_bound) if bound is not None]
@@ -110,6 +109,27 @@ def reoptimise(
         lower_bound=min(max(bounds), best.value) if bounds else None,
         dragoon_value=plan.dragoon_value if found.dragoon_value is None else found.dragoon_value,
     )
+
+
+def around_pins(
+    plan: Plan,
+    problem: Problem,
+    k: int,
+    settings: tuple[str, int, float | None],
+    control: Control | None,
+    effort: float = 1.0,
+    start: Plan | None = None,
+) -> Plan:
+    """Search by this algorithm, seed and time limit, with the pinned warehouses of `plan` kept."""
+    held = picked(plan.warehouses, np.array(plan.pinned, dtype=np.int64))
+    try:
+        return search(
+            problem, k, *settings, control=control, effort=effort, start=start, pinned=held
+        )
+    except InfeasibleError as error:
+        if plan.pinned:
+            error.args = (f"{error} All this is with the pinned warehouses kept in place.",)
+        raise
 
 
 def _numbered_as_before(found: Plan, pins: Ints) -> Plan:

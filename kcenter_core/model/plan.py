@@ -86,7 +86,7 @@ class Plan:
     @property
     def optimal(self) -> bool:
         tolerance = FREE_TOLERANCE if self.problem.placement == "free" else ROUNDING_TOLERANCE
-        return self.gap is not None and self.gap <= tolerance
+        return self.gap is not None and self.gap <= tolerance and self.keeps_promise
 
     @property
     def warehouses(self) -> Warehouses:

@@ -121,9 +121,13 @@ class Travel(ABC):
     def km_from(self, sources: Locations, warehouses: Warehouses) -> Floats | None:
         """A row for each warehouse and a column for each source, infinite where there is no way.
 
-        None where this travel does not know the sources, so that straight lines must stand in.
+        NaN for a leg that this travel does not know, and None if it knows none of them.
         """
         return None
+
+    def about_sources(self, sources: Locations) -> tuple[str, ...]:
+        """Like `notes`, but about the inbound leg."""
+        return ()
 
     def remarks(self, warehouses: Warehouses, assignment: Ints) -> tuple[str, ...]:
         """Like `notes`, but about these very trips."""

@@ -29,7 +29,9 @@ def towns(*, near: Locations, population: float = USUAL_POPULATION) -> Locations
         >>> kc.towns(near=stores, population=1_000_000).names[0]
         'Berlin'
     """
-    if not isinstance(near, Locations) or not near.has_positions or near.plane is not None:
+    if not isinstance(near, Locations):
+        raise InputError("Give near as the result of read_locations().")
+    if not near.has_positions or near.plane is not None:
         raise InputError("Towns can be found only near stores with longitudes and latitudes.")
     if not isinstance(population, Real) or not float(population) >= 0:
         raise InputError(f"The population must be a number of 0 or more, not {population!r}.")

@@ -70,9 +70,10 @@ class DistanceTable:
     def from_sources(
         self, sources: Locations, sites: Locations, stores: Locations
     ) -> Floats | None:
-        """A row for each source and a column for each site, or None if the table lacks them.
+        """A row for each source and a column for each site, NaN where the table says nothing.
 
-        Source 1 is not site 1 or store 1, so a number that either of them has is no source's.
+        None if it lacks the sources altogether. Source 1 is not site 1 or store 1, so a number
+        that either of them has is no source's.
         """
         join = self.join(sites, stores)
         own = [self._labels[join.turned].listed[at] for at in join.sites.at]
@@ -84,9 +85,11 @@ class DistanceTable:
             if rows.faults or any(is_numeral(label) and label in taken for label in labels):
                 continue
             values = (self.values.T if turned else self.values)[np.ix_(rows.at, columns)]
+            values[:, columns < 0] = np.nan
+            is_listed = not np.isnan(values).all()
             values[np.equal.outer(np.array(labels, object), np.array(own, object))] = 0.0
-            if (columns >= 0).all() and not np.isnan(values).all(axis=0).any():
-                return np.where(np.isnan(values), np.inf, values)
+            if is_listed or (values == 0).any(axis=0).all():
+                return values
         return None
 
     def check_lists(self, lists: Sequence[Locations], stores: Locations) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kcenter_core.arrays import Floats
-from kcenter_core.errors import InputError
+from kcenter_core.errors import InputError, counted
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import handling_at
 from kcenter_core.model.problem import Problem
@@ -24,18 +24,25 @@ def inbound_legs(problem: Problem, warehouses: Warehouses) -> tuple[Floats, tupl
     """The km to each warehouse (rows) from each source, and what to know about them."""
     sources = problem.sources
     assert sources is not None
-    legs = travel_of(problem).km_from(sources, warehouses)
-    if legs is not None:
-        return legs, ()
-    if not sources.has_positions or np.isnan(warehouses.coordinates).any():
+    travel, at = travel_of(problem), warehouses.coordinates
+    legs, notes = travel.km_from(sources, warehouses), travel.about_sources(sources)
+    legs = np.full((len(at), len(sources)), np.nan) if legs is None else legs
+    # A missing leg is closed, as a missing trip is, unless the warehouse cannot do without it.
+    missing = np.isnan(legs)
+    needed = missing & (missing.all(axis=1)[:, None] | (supply_shares(problem) is not None))
+    legs = np.where(missing, np.inf, legs)
+    if not needed.any():
+        return legs, notes
+    if not sources.has_positions or np.isnan(at[needed.any(axis=1)]).any():
         raise InputError(
-            "The inbound leg cannot be measured: the table has no km from the sources to the "
-            "sites, and not all of them have coordinates. Add those trips, or the coordinates."
+            "The inbound leg cannot be measured: the table lacks km from the sources to sites, "
+            "and not all of them have coordinates. Add those trips, or the coordinates."
         )
-    at, plane = warehouses.coordinates, sources.plane
+    plane = sources.plane
     lines = StraightTravel(at, at, 0, on_globe=problem.on_globe and plane is None, plane=plane)
-    note = "The trips do not include the sources, so the inbound leg is measured in straight lines."
-    return lines.km_from(sources, warehouses), (note,)
+    which = "" if needed.all() else f" for {counted(int(needed.any(axis=1).sum()), 'warehouse')}"
+    note = f"The trips do not include the inbound leg{which}, so it is measured in straight lines."
+    return np.where(needed, lines.km_from(sources, warehouses), legs), (*notes, note)
 
 
 def inbound_km(problem: Problem, warehouses: Warehouses) -> Floats:

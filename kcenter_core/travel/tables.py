@@ -25,14 +25,16 @@ class TableTravel(MatrixTravel):
         self.notes = tuple(dict.fromkeys(notes))
 
     def km_from(self, sources: Locations, warehouses: Warehouses) -> Floats | None:
-        if self._named.unit != "km":
-            return None
+        legs = self._from_sources(sources) if self._named.unit == "km" else None
+        return None if legs is None else legs.T[warehouses.origins]
+
+    def _from_sources(self, sources: Locations) -> Floats | None:
         found = [self._named.from_sources(sources, each, self._stores) for each in self._lists]
-        known = [legs for legs in found if legs is not None]
-        if len(known) < len(found):
+        if all(legs is None for legs in found):
             return None
-        legs = np.hstack(known)
-        return legs.T[warehouses.origins] if np.isfinite(legs).any(axis=1).all() else None
+        unknown = (np.full((len(sources), len(each)), np.nan) for each in self._lists)
+        pairs = zip(found, unknown, strict=True)
+        return np.hstack([blank if legs is None else legs for legs, blank in pairs])
 
 
 class LaneTravel(TableTravel):
@@ -66,6 +68,15 @@ class LaneTravel(TableTravel):
     def km_from(self, sources: Locations, warehouses: Warehouses) -> Floats | None:
         known = self._lines is not None and sources.has_positions
         return self._lines.km_from(sources, warehouses) if self._lines and known else None
+
+    def about_sources(self, sources: Locations) -> tuple[str, ...]:
+        if self._from_sources(sources) is None:
+            return ()
+        return (
+            "The table's prices from the sources to the sites are not used. The inbound leg is "
+            "priced by the inbound cost per km. To use such prices, give them as the sites' "
+            "handling costs per unit.",
+        )
 
     def trips(self, warehouses: Warehouses, assignment: Ints) -> Trips:
         assert self.lane_prices is not None

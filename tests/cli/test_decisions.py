@@ -90,3 +90,26 @@ def test_help_imports_no_library(words):
     assert done.returncode == 0, done.stderr
     assert (kc.__version__ if words == "--version" else "Usage") in done.stdout
     assert SearchOptions().algorithm == DEFAULT_ALGORITHM
+
+
+def test_reoptimising_mends_a_promise_broken_by_hand_and_names_a_pin_in_its_way(small):
+    kept = small.json(
+        "solve shops.csv -k 1 --objective mean --demand pallets "
+        "--service-limit 44.5 --share 1 -o st.json"
+    )
+    moved = small.json("solve st.json --move 1=50.30,8.53 -o st.json")
+    assert moved["value"] < kept["value"] and not moved["keeps_promise"]
+    assert "pinned warehouses kept" in small.refusal("solve st.json --reoptimise")
+    again = small.json("solve st.json --unpin 1 --reoptimise")
+    assert again["keeps_promise"] and again["value"] == pytest.approx(kept["value"], 1e-4)
+
+
+def test_a_tables_legs_from_the_sources_are_used_or_said_not_to_be(small, tmp_path):
+    for name in ("trips_km.csv", "13_lane_costs.csv"):
+        (tmp_path / name).write_text((SMALL / name).read_text() + "Quill Mill,Westgate,10\n")
+    asked = f"solve {SITES} -k 2 --sources 11_plants.csv --inbound-cost 1"
+    plan = small.json(f"{asked} --transport-cost 1 --table trips_km.csv --table-unit km")
+    assert [row["inbound_km"] for row in plan["warehouses"]] == pytest.approx([10, 92.9], abs=0.1)
+    assert any("for 1 warehouse, so it is measured in straight" in note for note in plan["notes"])
+    by_lane = small.json(f"{asked} --table 13_lane_costs.csv --table-unit cost")
+    assert any("prices from the sources" in note for note in by_lane["notes"])
