@@ -9,8 +9,7 @@ import sys
 import numpy as np
 
 import kcenter_core as kc
-from benchmarks.harness import heading, row
-from benchmarks.promise import clocked
+from benchmarks.harness import clocked, heading, row
 from kcenter_core.places import gazetteer
 from kcenter_core.places.region import in_water
 
@@ -24,7 +23,7 @@ def measure(country: str) -> None:
     places = kc.Locations.of(gazetteer.coordinates_of(every))
     wet, worse, gaps, times = 0, [], [], []
     for k in KS:
-        plan, took, seconds = clocked(lambda k=k: kc.solve(kc.Problem(stores, area="land"), k))
+        plan, seconds, took = clocked(lambda k=k: kc.solve(kc.Problem(stores, area="land"), k))
         rival = kc.solve(kc.Problem(stores, "candidates", candidates=places), k)
         wet += int(in_water(plan.coordinates, stores.coordinates).sum())
         worse.append(plan.value / rival.value - 1)

@@ -2,16 +2,13 @@
 
 import os
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import kcenter_core as kc
-from benchmarks.harness import ROOT, data_file, heading, in_fresh_process, peak_gb, row, timed
+from benchmarks.harness import ROOT, clocked, data_file, heading, in_fresh_process, peak_gb, row
 from benchmarks.made_country import places_in, side_for, write_country
 from kcenter_core.control import Control
 from kcenter_core.model.geometry import great_circle_km
@@ -20,13 +17,6 @@ from kcenter_core.travel.sources import travel_of
 
 NODES = (5_000_000, 10_000_000, 20_000_000)
 NODES_PER_STORE = 40_000
-
-
-def clocked(work: Callable[[], Any]) -> tuple[Any, float, str]:
-    """The result, the seconds on the wall clock, and those with the processor's in words."""
-    began = time.process_time()
-    result, seconds = timed(work)
-    return result, seconds, f"{seconds:.1f} s ({time.process_time() - began:.1f} s of CPU)"
 
 
 def against_turkeys_table() -> None:

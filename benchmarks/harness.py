@@ -31,6 +31,13 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     return result, time.perf_counter() - began
 
 
+def clocked(work: Callable[[], Result]) -> tuple[Result, float, str]:
+    """As `timed`, and in words with the processor's seconds, which show a busy machine."""
+    began = time.process_time()
+    result, seconds = timed(work)
+    return result, seconds, f"{seconds:.1f} s ({time.process_time() - began:.1f} s of CPU)"
+
+
 def peak_gb() -> float:
     """This process's largest resident size so far."""
     status = Path("/proc/self/status")

@@ -4,14 +4,13 @@
 """
 
 import sys
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 import kcenter_core as kc
-from benchmarks.harness import ROOT, heading, row
+from benchmarks.harness import ROOT, clocked, heading, row
 from kcenter_core.places import gazetteer
 from tests.solvers.optima import haversine_km
 from tests.solvers.plain_program import cheapest
@@ -30,14 +29,6 @@ CASES = [
     ("FR", 150, 8, 0.9, 0.75, True),
     ("DE", 300, 10, 0.95, 0.85, False),
 ]
-
-
-def clocked(work):
-    """The result, and its seconds as words and as the lesser of wall and CPU time."""
-    wall, cpu = time.perf_counter(), time.process_time()
-    result = work()
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    return result, f"{wall:.1f} s ({cpu:.1f} s of CPU)", min(wall, cpu)
 
 
 def largest_towns(country: str, count: int) -> kc.Locations:
@@ -70,8 +61,8 @@ def case(country, count, k, share, stretch, whole_cost):
 def program() -> None:
     for settings in CASES:
         (problem, peer), (country, count, k, share, _, whole_cost) = case(*settings), settings
-        plan, ours, _ = clocked(lambda problem=problem, k=k: kc.solve(problem, k))
-        optimum, theirs, _ = clocked(peer)
+        plan, _, ours = clocked(lambda problem=problem, k=k: kc.solve(problem, k))
+        optimum, _, theirs = clocked(peer)
         above = "no optimum to compare" if np.isnan(optimum) else f"{plan.value / optimum - 1:+.3%}"
         what = ("no promise" if share is None else f"share {share}") + ", whole cost" * whole_cost
         met = plan.gap <= 0.02 and not plan.value > 1.001 * optimum
@@ -89,7 +80,7 @@ def one_k() -> None:
         for share, stretch in ((1, 1.0), (1, 1.1), (0.95, 0.8)):
             settings = {"service_limit": stretch * longest, "service_share": share}
             problem = kc.Problem(GERMANY, placement, "mean", **settings)
-            plan, took, seconds = clocked(lambda problem=problem: kc.solve(problem, 12))
+            plan, seconds, took = clocked(lambda problem=problem: kc.solve(problem, 12))
             row(
                 f"German towns, {placement}, k=12, share {share} within {stretch * longest:.1f} km",
                 f"{plan.value:.2f} km, proven within {plan.gap:.2%}, in {took}",
@@ -103,7 +94,7 @@ def many_plans() -> None:
         problem = kc.Problem(GERMANY, placement, "cost", costs=PRICES)
         for share, limit in ((1, 160), (0.95, 120)):
             promised = replace(problem, service_limit=limit, service_share=share)
-            swept, took, seconds = clocked(lambda p=promised: kc.sweep(p, range(1, 21)))
+            swept, seconds, took = clocked(lambda p=promised: kc.sweep(p, range(1, 21)))
             gaps = [plan.gap for plan in swept.plans.values()]
             row(
                 f"German towns, {placement}, k=1..20, share {share} within {limit} km",
@@ -111,7 +102,7 @@ def many_plans() -> None:
                 "40 s",
                 seconds < 40,
             )
-        _, took, seconds = clocked(lambda problem=problem: kc.tradeoff(problem, 8))
+        _, seconds, took = clocked(lambda problem=problem: kc.tradeoff(problem, 8))
         row(f"German towns, {placement}, trade-off at k=8", took, "30 s", seconds < 30)
 
 
