@@ -10,7 +10,7 @@ import typer
 import kcenter_core
 from kcenter_core.errors import InputError, KCenterError, StoppedError
 from kcenter_ui.cli import commands, read, terminal
-from kcenter_ui.cli.groups import with_groups_expanded
+from kcenter_ui.cli.flags.groups import with_groups_expanded
 
 BAD_INPUT = 2
 INTERRUPTED = 130

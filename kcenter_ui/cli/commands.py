@@ -6,7 +6,7 @@ import typer
 
 from kcenter_core.errors import InputError
 from kcenter_ui.cli import terminal
-from kcenter_ui.cli.command_flags import (
+from kcenter_ui.cli.flags.commands import (
     CompareOptions,
     EditOptions,
     OutputOptions,

@@ -13,9 +13,10 @@ from kcenter_core.export import comparisons as tables
 from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.files import check_writable, write_file
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
+from kcenter_core.study import is_study
 from kcenter_core.travel.sources import travel_of
 from kcenter_ui.cli import options, terminal
-from kcenter_ui.cli.command_flags import CompareOptions
+from kcenter_ui.cli.flags.commands import CompareOptions
 
 _K_RANGE = re.compile(r"\s*(\d{1,9})(?:\s*-\s*(\d{1,9}))?\s*")
 
@@ -44,6 +45,9 @@ def run(
                 f"{output} is one of the input files. Choose another name for the table."
             )
         check_writable(output)
+
+    if is_study(file):
+        raise InputError(f"{file} is a study, and compare needs a file of stores.")
 
     # Here roads may serve only to place warehouses, beside --candidates and straight lines.
     on_roads = question.on_roads

@@ -6,7 +6,7 @@ from kcenter_core.analysis import what_if
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.plan import Plan
-from kcenter_ui.cli.command_flags import EditOptions
+from kcenter_ui.cli.flags.commands import EditOptions
 from kcenter_ui.cli.options import SearchOptions
 
 

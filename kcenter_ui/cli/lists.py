@@ -16,7 +16,7 @@ from kcenter_core.reading.combining.keys import likely_keys
 from kcenter_core.reading.combining.siblings import sheets_having
 from kcenter_core.reading.read import Opened, opened, other_table
 from kcenter_ui.cli import sources, terminal
-from kcenter_ui.cli.input_flags import ProblemFlags, ReadFlags
+from kcenter_ui.cli.flags.inputs import ProblemFlags, ReadFlags
 
 _SITES = ("candidates", "existing")
 _WORDS = {

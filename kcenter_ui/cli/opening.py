@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kcenter_core.errors import InputError
-from kcenter_ui.cli.groups import flags_given
+from kcenter_ui.cli.flags.groups import flags_given
 from kcenter_ui.cli.options import CostOptions, ProblemOptions, ReadOptions
 
 if TYPE_CHECKING:

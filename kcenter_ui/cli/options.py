@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from kcenter_ui.cli.flags import COSTS, flag
-from kcenter_ui.cli.groups import given
-from kcenter_ui.cli.input_flags import ProblemFlags, ReadFlags
+from kcenter_ui.cli.flags.declaring import COSTS, Seed, TimeLimit, flag
+from kcenter_ui.cli.flags.groups import given
+from kcenter_ui.cli.flags.inputs import ProblemFlags, ReadFlags
 
 if TYPE_CHECKING:
     from kcenter_core.control import Control
@@ -18,10 +18,6 @@ if TYPE_CHECKING:
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The stores.", show_default=False)]
 AsJson = Annotated[
     bool, typer.Option("--json", metavar="", help="Print one JSON object and nothing else.")
-]
-Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same plan.")]
-TimeLimit = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="Then take the best plan so far.")
 ]
 
 

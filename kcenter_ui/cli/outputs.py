@@ -9,7 +9,7 @@ from kcenter_core.export.briefing import Briefing
 from kcenter_core.files import check_writable, write_file
 from kcenter_core.model.plan import Plan
 from kcenter_core.study import Study, is_study, save_study
-from kcenter_ui.cli.command_flags import OutputOptions
+from kcenter_ui.cli.flags.commands import OutputOptions
 from kcenter_ui.report.files import EXTENSIONS, file_pieces
 
 STUDY = ".json"

@@ -15,8 +15,8 @@ from kcenter_core.places.towns import towns
 from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.sources import TRIP_SETTINGS
 from kcenter_ui.cli import lists, sources
-from kcenter_ui.cli.groups import given
-from kcenter_ui.cli.input_flags import ProblemFlags, ReadFlags
+from kcenter_ui.cli.flags.groups import given
+from kcenter_ui.cli.flags.inputs import ProblemFlags, ReadFlags
 
 _PLAIN_SETTINGS = (
     "area",

@@ -14,9 +14,9 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.solving.search import search
 from kcenter_core.study import Study
 from kcenter_ui.cli import outputs, terminal
-from kcenter_ui.cli.command_flags import EditOptions, OutputOptions, SolveOptions
 from kcenter_ui.cli.edits import edited
-from kcenter_ui.cli.groups import flags_given
+from kcenter_ui.cli.flags.commands import EditOptions, OutputOptions, SolveOptions
+from kcenter_ui.cli.flags.groups import flags_given
 from kcenter_ui.cli.opening import changed, saved_study
 from kcenter_ui.cli.options import CostOptions, ProblemOptions, ReadOptions, SearchOptions
 from kcenter_ui.cli.plan_output import Outcome

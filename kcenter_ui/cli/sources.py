@@ -12,8 +12,8 @@ from kcenter_core.reading.distance_table import read_distance_table
 from kcenter_core.reading.formats.source import split_sheet
 from kcenter_core.reading.trips.units import UNITS
 from kcenter_core.travel.named_table import DistanceTable
-from kcenter_ui.cli.groups import given
-from kcenter_ui.cli.input_flags import ProblemFlags, ReadFlags
+from kcenter_ui.cli.flags.groups import given
+from kcenter_ui.cli.flags.inputs import ProblemFlags, ReadFlags
 
 _REPEATED = ("where", "join", "place")
 _NUMBERS, _SWITCHES = ("header_row", "block"), ("swap", "to_year", "no_look_up")

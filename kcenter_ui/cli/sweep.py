@@ -15,8 +15,8 @@ from kcenter_core.files import write_file
 from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.study import Study
 from kcenter_ui.cli import outputs, terminal
-from kcenter_ui.cli.command_flags import OutputOptions, SweepOptions
-from kcenter_ui.cli.groups import flags_given
+from kcenter_ui.cli.flags.commands import OutputOptions, SweepOptions
+from kcenter_ui.cli.flags.groups import flags_given
 from kcenter_ui.cli.opening import changed, saved_study
 from kcenter_ui.cli.options import CostOptions, ProblemOptions, ReadOptions, SearchOptions
 from kcenter_ui.cli.promise import with_promise

@@ -13,7 +13,7 @@ from kcenter_core.files import write_file
 from kcenter_core.model.objectives import MEAN
 from kcenter_core.study import Study, save_study
 from kcenter_ui.cli import outputs, terminal
-from kcenter_ui.cli.command_flags import OutputOptions
+from kcenter_ui.cli.flags.commands import OutputOptions
 from kcenter_ui.cli.opening import changed, saved_study
 from kcenter_ui.cli.options import CostOptions, ProblemOptions, ReadOptions, SearchOptions
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from kcenter_core.errors import InputError
 from kcenter_ui.cli import terminal
-from kcenter_ui.cli.flags import TRIPS, flag
+from kcenter_ui.cli.flags.declaring import TRIPS, flag
 
 if TYPE_CHECKING:
     from kcenter_core.control import Control

@@ -1,4 +1,4 @@
-"""The flags of single commands. Nothing here imports the library, so --help is quick."""
+"""The flags of single commands."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from kcenter_ui.cli.flags import flag
-from kcenter_ui.cli.options import Seed, TimeLimit
+from kcenter_ui.cli.flags.declaring import Seed, TimeLimit, flag
 
 SAVED = "With a saved study"
 Share = Annotated[

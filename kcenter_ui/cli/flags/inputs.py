@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from kcenter_ui.cli.flags import ASK, COMBINE, LOOK_UP, READ, TRIPS, flag
-from kcenter_ui.cli.roads import RoadOptions
+from kcenter_ui.cli.flags.declaring import ASK, COMBINE, LOOK_UP, READ, TRIPS, flag
+from kcenter_ui.cli.flags.roads import RoadOptions
 
 Text = str | None
 Texts = list[str] | None

@@ -1,0 +1,1 @@
+"""The flags, declared without importing the library, so that --help is quick."""
