@@ -18,6 +18,11 @@ class PromiseParameters(NamedTuple):
     """Each step, the weight on a broken promise grows or shrinks by this factor."""
     judged_swaps: int = 30
     """In each round of the last descent."""
+    rim_points: int = 12
+    corner_rounds: int = 4
+    judged_corners: int = 12
+    corner_slack: float = 1.3
+    """Free and small: the best swaps, of those within this factor of the plan, are relocated."""
     capacity_program_pairs: int = 6000
     largest_program_pairs: int = 2_000_000
     program_nodes: int = 200

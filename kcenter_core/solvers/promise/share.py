@@ -27,6 +27,7 @@ from kcenter_core.solvers.median.pool import made_distinct, merged, some_of
 from kcenter_core.solvers.median.relocation import relocated
 from kcenter_core.solvers.median.rounds import NO_PROOF, spend
 from kcenter_core.solvers.median.search import MedianSearch
+from kcenter_core.solvers.promise.corners import corners_near
 from kcenter_core.solvers.promise.knapsack import released
 from kcenter_core.solvers.promise.parameters import PROMISE
 from kcenter_core.solvers.promise.tabu import hopeful_swaps, tabu_search
@@ -64,6 +65,8 @@ def solve_with_share(instance: Instance, feasible: Solution, run: Run, *, prove:
             break
     if search.goes_on(0.7):
         search.oscillate(PROMISE.tabu_share * budget)
+    if instance.free and instance.store_count <= MEDIAN.small_instance and search.goes_on(0.75):
+        search.try_corners()
     notes: tuple[str, ...] = ()
     if search.goes_on(0.8):
         gap = 1 - search.bound / search.best.value
@@ -199,6 +202,26 @@ class _ShareSearch:
             rows = np.concatenate([np.arange(kept), kept + own])
             for plan in hopeful_swaps(pairings, rows, penalty, before)[: PROMISE.judged_swaps]:
                 self.offer(some_of(pool, plan[kept:] - kept))
+
+    def try_corners(self) -> None:
+        """Swaps to the corners of the stores' circles, each then relocated. For free placement."""
+        assert self._relaxed is not None
+        instance, control = self._instance, self._run.control
+        penalty = max(self._relaxed[1], self.next_penalty()) or self.best.value
+        holding = effective.penalised(instance, penalty)
+        for _ in range(PROMISE.corner_rounds):
+            before, best = self.best.value, self.best.solution
+            corners = corners_near(instance, best.spots, PROMISE.tabu_entries // len(self._weight))
+            pool, own = merged(Solution(best.spots), Solution(corners))
+            pairings = pairings_of(instance, pool)
+            kept, hope = pairings.kept, before * PROMISE.corner_slack
+            rows = np.concatenate([np.arange(kept), kept + own])
+            for plan in hopeful_swaps(pairings, rows, penalty, hope)[: PROMISE.judged_corners]:
+                swapped = some_of(pool, plan[kept:] - kept)
+                self.offer(swapped)
+                self.offer(Solution(relocated(holding, swapped.spots, 0.0, control)))
+            if self.best.value >= before * (1 - 1e-5) or control.expired:
+                break
 
     def prove(self, most_rows: float, node_limit: int | None) -> bool:
         """Try the integer program. Returns whether it was small enough to run."""
