@@ -105,3 +105,19 @@ def test_a_large_file_reads_as_a_small_one_does():
     rows = "".join(f' Süd\xa0{at} ,52.5,13.4,="0{at}"\r\n' for at in range(40_000))
     places = read(f"\ufeffname,lat,lon,zip\r\n{rows}")
     assert (places.names[-1], places.columns["zip"].iloc[-1]) == ("Süd 39999", "039999")
+
+
+def test_degrees_are_not_taken_for_a_grid_unless_their_columns_are_chosen():
+    sites = pd.DataFrame({"name": ["Westgate", "Eastgate"], "lat": [50.2, 50.3], "lon": [8.2, 9.0]})
+    with pytest.raises(kc.KCenterError, match="look like degrees, not mi on a flat grid"):
+        kc.read_locations(sites, plane="mi")
+    chosen = kc.read_locations(sites, plane="mi", lat="lat", lon="lon")
+    assert chosen.coordinates.tolist() == [[8.2, 50.2], [9.0, 50.3]]
+    shapes = gpd.GeoDataFrame(geometry=gpd.points_from_xy(sites["lon"], sites["lat"]))
+    assert "could be degrees" in " ".join(kc.read_locations(shapes, plane="mi").reading.warnings)
+
+
+def test_a_question_about_prices_names_their_column():
+    sites = 'name,lat,lon,rent\nA,50.21,8.21,"€1,000"\nB,50.31,9.01,"€2,000"\n'.encode()
+    with pytest.raises(kc.KCenterError, match='Column "rent"'):
+        kc.read_locations(sites, cost="rent")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from kcenter_core.arrays import Floats
 from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import KM_PER_UNIT
 from kcenter_core.places.town_grid import share_near_towns
@@ -36,9 +37,29 @@ def on_grid(table: Table, choices: Choices) -> Positions:
         points = parse_geometries(table.cells[x])[0]
     else:
         points = parse_pairs(table.cells[x])[0]
+    warnings = _doubts(points, x, y, choices) if choices.lon is None else ()
     if choices.swap:
-        return Positions(points[:, ::-1], y, x, plane=choices.plane)
-    return Positions(points, x, y, plane=choices.plane)
+        points, x, y = points[:, ::-1], y, x
+    return Positions(points, x, y, warnings=warnings, plane=choices.plane)
+
+
+def _doubts(points: Floats, x: str | None, y: str | None, choices: Choices) -> tuple[str, ...]:
+    """A grid's unit holds for every list of a plan, also for one that is in degrees."""
+    if (np.abs(points) > (180, 90)).any():
+        return ()
+    if x is None or y is None or x == y:
+        return (
+            f"The positions were read as {choices.plane} on a flat grid, but could be degrees. "
+            "All lists of a plan must be on the same grid.",
+        )
+    if (axis := headers.axis(x)) is not None and axis.kind == "degrees":
+        raise NeedsChoice(
+            f"Columns {quoted(y)} and {quoted(x)} look like degrees, not {choices.plane} on a flat "
+            "grid, and all lists of a plan must be on the same grid. If they do lie on it, choose "
+            "them as the coordinate columns.",
+            ["lat", "lon"],
+        )
+    return ()
 
 
 def _columns(table: Table, choices: Choices) -> tuple[str | None, str | None]:
