@@ -144,3 +144,11 @@ def test_sites_are_spaced_out_over_a_wide_area_and_the_plan_says_so(monkeypatch)
     plan = solved(towns(**SOUTH))
     assert 10 < travel_of(plan.problem).site_count <= 20 + 3
     assert any("km apart" in note for note in plan.notes)
+
+
+def test_a_far_source_takes_no_sites_from_the_stores(monkeypatch):
+    stores = towns(Christchurch=SOUTH["Christchurch"], Timaru=(171.25, -44.40))
+    alone = travel_of(solved(stores).problem).site_count
+    monkeypatch.setattr(around, "MOST_SITES", 2 * alone)
+    roads = main_roads(near=[stores, towns(Auckland=(174.76, -36.85))])
+    assert travel_of(kc.Problem(stores, "road", roads=roads)).site_count == alone

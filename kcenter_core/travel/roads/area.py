@@ -100,11 +100,16 @@ class Area(NamedTuple):
         return f"{abs(lat):.2f}° {'NS'[lat < 0]}, {abs(lon):.2f}° {'EW'[lon < 0]}"
 
 
-def coordinates_of(places: Places) -> Floats:
+def groups_of(places: Places) -> list[Locations]:
     groups = list(places) if isinstance(places, Iterable) else [places]
     given = [group for group in groups if group is not None]
     if not given or not all(isinstance(group, Locations) for group in given):
         raise InputError("Give the places that need roads as results of read_locations().")
+    return given
+
+
+def coordinates_of(places: Places) -> Floats:
+    given = groups_of(places)
     coordinates = np.vstack([group.coordinates for group in given])
     if any(group.plane for group in given) or not (np.abs(coordinates) <= (180.0, 90.0)).all():
         raise InputError("Roads need a longitude and a latitude for every place.")

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import great_circle_km, to_points
-from kcenter_core.travel.roads.area import Area, Places, coordinates_of
+from kcenter_core.travel.roads.area import Area, Places, coordinates_of, groups_of
 from kcenter_core.travel.roads.main.links import SITE_SPACING_KM, Links, load, one_per_cell
 from kcenter_core.travel.roads.main.shores import Shores, water_km
 from kcenter_core.travel.roads.network import CROSSING, OSM_CREDIT, STREET, RoadNetwork
@@ -31,7 +31,7 @@ def main_roads(*, near: Places, crossings: bool = True) -> RoadNetwork:
     Lengths are estimates, good for trips over about 50 km. Times need `Problem(speed=)`.
 
     Args:
-        near: The stores, or a list of stores, candidates, existing warehouses and sources.
+        near: The stores, or a list of them and then candidates, existing warehouses and sources.
         crossings: Where water must be crossed and the map has no bridge or ferry, estimate a
             crossing. If false, each island needs a warehouse of its own.
 
@@ -48,14 +48,16 @@ def main_roads(*, near: Places, crossings: bool = True) -> RoadNetwork:
     """
     if not isinstance(crossings, bool | np.bool_):
         raise InputError(f"Give crossings as True or False, not {crossings!r}.")
-    places = np.unique(coordinates_of(near), axis=0)
+    groups = groups_of(near)
+    places = np.unique(coordinates_of(groups), axis=0)
     box = Area.of(places)
     area = box.widened(min(MOST_MARGIN_KM, max(LEAST_MARGIN_KM, MARGIN_SHARE * max(box.sides_km))))
     links, shores = load(area), Shores(area)
     if not crossings:
         links = links.take(links.kinds != CROSSING)
     links, nodes = _with_remote_places(links, places, shores)
-    links, spacing = _with_sites_spaced(_connected(links, nodes, shores, crossings), places)
+    stores = coordinates_of(groups[0])
+    links, spacing = _with_sites_spaced(_connected(links, nodes, shores, crossings), stores)
     caution = f"Across so wide an area, the junctions on offer are about {spacing:.0f} km apart."
     return network_of(
         links, crossings=bool(crossings), caution=caution * (spacing > SITE_SPACING_KM)
@@ -81,9 +83,9 @@ def network_of(links: Links, *, crossings: bool = True, caution: str = "") -> Ro
     )
 
 
-def _with_sites_spaced(links: Links, places: Floats) -> tuple[Links, float]:
+def _with_sites_spaced(links: Links, stores: Floats) -> tuple[Links, float]:
     """Of sites close together, the one where most highways meet is kept."""
-    sites = np.flatnonzero(links.sites & Area.around(places).holds(links.nodes))
+    sites = np.flatnonzero(links.sites & Area.around(stores).holds(links.nodes))
     if len(sites) <= MOST_SITES:
         return links, SITE_SPACING_KM
     highways = np.bincount(links.ends[links.kinds == STREET].ravel(), minlength=len(links.nodes))
