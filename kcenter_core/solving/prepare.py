@@ -31,6 +31,7 @@ from kcenter_core.travel.straight import StraightTravel
 from kcenter_core.travel.warehouses import existing_sites, on_sites
 
 _FAR_FACTOR = 1e4
+_MOST_ON_A_STORE = 100
 
 _in_area: WeakKeyDictionary[Problem, Bools] = WeakKeyDictionary()
 
@@ -44,9 +45,9 @@ def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
     one_by_one = money.has_surcharges(problem) and (problem.service_share or 1) < 1
     if isinstance(travel, StraightTravel) and not (problem.has_capacity or one_by_one):
         first, group = distinct_rows(points)
-    origins = first if free else _open_origins(problem, fixed)
+    origins = _free_origins(problem, first) if free else _open_origins(problem, fixed)
     offered = (
-        at_coordinates(problem.stores.coordinates[first]) if free else on_sites(problem, origins)
+        at_coordinates(problem.stores.coordinates[origins]) if free else on_sites(problem, origins)
     )
     area, sites = _outline(problem) if free else None, to_spots(problem, offered)
     if area is not None:
@@ -136,6 +137,14 @@ def to_solution(problem: Problem, instance: Instance, warehouses: Warehouses) ->
     if instance.free:
         return Solution(instance.allowed(to_spots(problem, warehouses)))
     return Solution.on(instance, np.flatnonzero(np.isin(instance.origins, warehouses.origins)))
+
+
+def _free_origins(problem: Problem, stores: Ints) -> Ints:
+    """The stores, and then again each that needs several warehouses under split supply."""
+    if not problem.split or problem.capacity is None:
+        return stores
+    needed = np.ceil(problem.stores.demand[stores] / problem.capacity).clip(1, _MOST_ON_A_STORE)
+    return np.concatenate([stores, np.repeat(stores, needed.astype(np.int64) - 1)])
 
 
 def _open_origins(problem: Problem, fixed: Warehouses) -> Ints:

@@ -29,7 +29,8 @@ def inbound_legs(problem: Problem, warehouses: Warehouses) -> tuple[Floats, tupl
     legs = np.full((len(at), len(sources)), np.nan) if legs is None else legs
     # A missing leg is closed, as a missing trip is, unless the warehouse cannot do without it.
     missing = np.isnan(legs)
-    needed = missing & (missing.all(axis=1)[:, None] | (supply_shares(problem) is not None))
+    lost = missing.all(axis=1, keepdims=True)
+    needed = missing & (lost | (supply_shares(problem) is not None))
     legs = np.where(missing, np.inf, legs)
     if not needed.any():
         return legs, notes

@@ -90,3 +90,10 @@ def test_splitting_is_no_worse_than_single_sourcing(objective):
     problem = town(3, 60, 0.02, 5, objective=objective)
     split = fitted(replace(problem, split=True), 5, effort=0.2)
     assert split.value <= fitted(problem, 5, effort=0.1).value * 1.001
+
+
+def test_a_large_store_may_get_several_free_warehouses_of_its_own():
+    stores = kc.read_locations(SMALL / "12_big_customer.csv", demand="pallets")
+    fewest = kc.fewest_warehouses(kc.Problem(stores, capacity=50, split=True), 10)
+    assert (fewest.plan.k, len(stores)) == (6, 5)
+    assert fewest.plan.value == pytest.approx(0, abs=1e-6)

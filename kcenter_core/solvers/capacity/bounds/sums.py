@@ -95,7 +95,7 @@ class SumBound:
         nodes, unsolved = [(bound, next(order), self.root)], math.inf
         began = relaxation.work + search.allocator.work
         while nodes and nodes[0][0] < relaxation.cutoff and not search.finished:
-            wide = search.bound < search.score[0] * (1 - BOUNDS.wide_gap)
+            wide = bool(search.bound < search.score[0] * (1 - BOUNDS.wide_gap))
             done = (relaxation.work + search.allocator.work - began) / (
                 BOUNDS.branching_work[wide] * self.effort
             )
