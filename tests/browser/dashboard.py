@@ -21,6 +21,7 @@ _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-domain-reliability",
+    "--disable-gpu",
     "--disable-sync",
     "--no-pings",
     "--no-proxy-server",
@@ -45,7 +46,7 @@ def chromium(playwright):
 
 def new_page(browser, **options):
     """A page whose requests beyond this machine are aborted, and listed in `page.refused`."""
-    context = browser.new_context(**{"viewport": LAPTOP, **options})
+    context = browser.new_context(**{"viewport": LAPTOP, "reduced_motion": "reduce", **options})
     context.set_default_timeout(PATIENCE_MS)
     refused = []
 

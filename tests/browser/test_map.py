@@ -21,7 +21,7 @@ def colour_at(box, lon, lat):
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_land_and_sea_show_without_tiles_in_the_pages_theme(visit, theme):
     box = drawn_map(visit(color_scheme=theme), warehouses=8)
-    poland, north_sea = colour_at(box, 19, 52), colour_at(box, 4, 54.5)
+    poland, north_sea = colour_at(box, 16.5, 53), colour_at(box, 4, 54.5)
     assert poland != north_sea
     assert (sum(poland) > 384) == (theme == "light")
 

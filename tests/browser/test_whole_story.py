@@ -22,7 +22,7 @@ from tests.browser.dashboard import (
     use_stores,
 )
 
-SZCZECIN = (14.55, 53.43)
+PRENZLAU = (13.86, 53.32)
 FIGURES = ("Longest trip", "95th percentile", "Median trip", "Average trip")
 
 
@@ -52,7 +52,7 @@ def test_upload_existing_choose_k_move_save_reopen_export(visit, tmp_path):
     page.get_by_text("What if").click()
     expect(box).to_have_attribute("data-tool", "move")
     box.locator(".leaflet-marker-pane .warehouse").get_by_text("4").click()
-    box.click(position=point_on_map(box, *SZCZECIN))
+    box.click(position=point_on_map(box, *PRENZLAU))
     expect(box.locator(".leaflet-marker-pane .pinned")).to_have_text("4")
     settle(page)
     moved = [figure(page, label) for label in FIGURES]
@@ -81,7 +81,7 @@ def test_upload_existing_choose_k_move_save_reopen_export(visit, tmp_path):
 
     warehouses = pd.read_csv(download(page, "Warehouses CSV", tmp_path))
     assert warehouses["status"].tolist() == ["existing", "existing", "new", "pinned", "new"]
-    assert np.allclose(warehouses.loc[3, ["longitude", "latitude"]].tolist(), SZCZECIN, atol=0.1)
+    assert np.allclose(warehouses.loc[3, ["longitude", "latitude"]].tolist(), PRENZLAU, atol=0.1)
     workbook = openpyxl.load_workbook(download(page, "Excel", tmp_path))
     cells = [cell for sheet in workbook for row in sheet for cell in row if cell.value == "=1+1"]
     assert {cell.data_type for cell in cells} == {"s"}

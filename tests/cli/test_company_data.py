@@ -185,7 +185,7 @@ def test_a_study_keeps_how_its_table_is_keyed(kcenter):
 
 def test_the_food_bank_s_grid_is_read_in_either_unit(kcenter):
     book = shared("planners/us_food_bank.xlsx")
-    grid = pd.read_excel(book, "DPtoAgencydist").iloc[:, 1:10].to_numpy()
+    grid = pd.read_excel(book, "DPtoAgencydist", engine="calamine").iloc[:, 1:10].to_numpy()
     for unit in ("km", "mi"):
         result = kcenter.json(
             f"solve {book}#DemandPoints -k 1 --candidates {book}#Agency "

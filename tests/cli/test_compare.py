@@ -6,7 +6,7 @@ import pytest
 import kcenter_core as kc
 from kcenter_core.reading.read import read_locations
 from kcenter_ui.cli import main
-from tests.shared_data import shared
+from tests.shared_data import ROOT, shared
 
 
 @pytest.fixture
@@ -78,3 +78,8 @@ def test_the_table_never_replaces_the_stores(capsys, stores):
     before = stores.read_text()
     assert run(capsys, stores, "-k", 2, "-o", stores)[0] == 2
     assert stores.read_text() == before
+
+
+def test_a_study_is_refused_by_name(capsys):
+    assert main(["compare", str(ROOT / "tests" / "study" / "version-2.json"), "-k", "2"]) == 2
+    assert "is a study" in capsys.readouterr().err

@@ -126,7 +126,7 @@ def test_sites_bring_their_capacity():
 def test_the_sample_workbook_gets_all_its_roles_on_one_click(app):
     current = session(press(app, WORKBOOKS[0].title))
     assert sorted(roles(app).values()) == ["demand", "existing", "sources", "stores"]
-    orders = pd.read_excel(WORKBOOKS[0].path, "Orders")["Pallets"]
+    orders = pd.read_excel(WORKBOOKS[0].path, "Orders", engine="calamine")["Pallets"]
     assert current.stores.demand.sum() == orders.sum() and current.stores.has_positions
     assert (len(current.existing), len(current.sources)) == (2, 1)
     assert setting(app, "keep_existing") and setting(app, "use_sources") and setting(app, "k") > 2

@@ -79,7 +79,7 @@ class ProblemFlags(RoadOptions):
     site_cost: Annotated[Text, flag(ASK, "COL", "A site's own yearly cost.")] = None
     site_handling: Annotated[Text, flag(ASK, "COL", "A site's own cost per unit.")] = None
     site_costs_from: Annotated[
-        Path | None, flag(COMBINE, "FILE", "The table that has the --site-... columns.")
+        Path | None, flag(COMBINE, "FILE", "The table with the sites' costs and capacities.")
     ] = None
     roles: Annotated[
         Texts, flag(COMBINE, "COL", "A type or status column that gives rows their roles.")
