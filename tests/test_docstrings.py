@@ -14,6 +14,7 @@ PUBLIC["Locations"] = kc.Locations.of
 RESULTS = ("KCenterError", "Plan")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(PUBLIC.keys() - set(RESULTS)))
 def test_its_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(company.write_files(tmp_path))

@@ -30,6 +30,7 @@ _MAP_STYLE = """<style>
   font-size: 9px; box-shadow: none; opacity: 0.9;
 }
 .legend .key { gap: 3px; margin: 1px 0; }
+.leaflet-container .leaflet-bottom .leaflet-control-attribution { font-size: 7px !important; }
 @media print { .leaflet-control-zoom { display: none; } }
 </style>"""
 

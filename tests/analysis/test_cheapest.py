@@ -70,7 +70,22 @@ def test_a_trade_off_runs_from_end_to_end_and_no_network_beats_a_point():
     assert again.table().equals(table)
 
 
+@pytest.mark.slow
 def test_with_no_prices_the_average_trip_stands_in():
     curve = kc.tradeoff(kc.Problem(STORES), 2, points=4)
     assert curve.plans[0].figures.longest == pytest.approx(kc.solve(kc.Problem(STORES), 2).value)
     assert curve.problem.objective == "mean" and curve.table()["mean"].is_monotonic_decreasing
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_a_trade_off_with_tight_capacities_fits_them_at_every_point(seed):
+    rng = np.random.default_rng(seed)
+    demand = rng.integers(1, 30, 20)
+    stores = kc.Locations.of(rng.uniform(0, 100, (20, 2)), demand=demand, plane="km")
+    sites = kc.Locations.of(rng.uniform(0, 100, (10, 2)), plane="km")
+    room = np.ceil(1.03 * demand.sum() / 4)
+    curve = kc.tradeoff(
+        kc.Problem(stores, "candidates", candidates=sites, capacity=room), 4, points=3
+    )
+    assert max(plan.loads.max() for plan in curve.plans) <= room

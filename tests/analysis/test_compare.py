@@ -122,6 +122,7 @@ def processes():
         yield pool
 
 
+@pytest.mark.slow
 def test_a_process_pool_gives_the_same_comparison(processes):
     request = PROBLEM, [2, 5, 99], ["two-approx", "greedy", "kmeans++"]
     here, there = compare(*request), compare(*request, executor=processes)

@@ -23,6 +23,7 @@ def values(result):
     return [plan.value for plan in result.plans.values()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize(("placement", "objective"), [("free", "max"), ("candidates", "mean")])
 def test_the_value_never_rises_with_k(algorithm, placement, objective):
@@ -32,6 +33,7 @@ def test_the_value_never_rises_with_k(algorithm, placement, objective):
     assert values(result) == sorted(values(result), reverse=True)
 
 
+@pytest.mark.slow
 def test_the_plan_before_with_one_more_warehouse_mends_a_rise():
     problem = kc.Problem.from_points(XY, "candidates")
     alone = [kc.solve(problem, k, "monte-carlo").value for k in range(1, 31)]
@@ -66,6 +68,7 @@ def test_with_capacities_exactly_the_ks_that_can_work_get_their_optimum(case):
     assert {k: p.value for k, p in sweep(case.problem, ks).plans.items()} == pytest.approx(best)
 
 
+@pytest.mark.slow
 def test_every_executor_gives_the_same_plans():
     problem = kc.Problem.from_points(XY, "candidates")
     expected = [plan.fingerprint for plan in sweep(problem, range(1, 11)).plans.values()]

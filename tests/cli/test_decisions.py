@@ -48,6 +48,7 @@ def test_a_sweep_keeps_a_promise_and_says_when_it_was_not_for_cost(kcenter):
     assert "not chosen for cost" in said and "The cheapest is" not in said
 
 
+@pytest.mark.slow
 def test_a_trade_off_is_printed_saved_and_reopened_point_by_point(kcenter):
     curve = kcenter.json(
         f"tradeoff stores.csv --demand pallets -k 2 {PRICES} -o study.json -o t.csv"

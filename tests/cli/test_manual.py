@@ -22,6 +22,7 @@ def examples(name, language):
     return "\n".join(re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL))
 
 
+@pytest.mark.slow
 def test_the_command_line_examples_run(kcenter):
     lines = re.findall(
         r"^kcenter (.*)", examples("command-line.md", "sh").replace("\\\n", ""), re.M

@@ -28,6 +28,7 @@ PLACES = st.lists(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=120 * EFFORT, derandomize=True, deadline=None, phases=[Phase.generate])
 @given(
     places=PLACES,
@@ -118,6 +119,7 @@ def assert_result_or_own_error(data):
         assert len(places) + len(places.reading.skipped) == places.reading.rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SOUND)
 def test_damaged_bytes_give_a_result_or_the_product_s_error(kind, tmp_path):
     sound, random = SOUND[kind](tmp_path), np.random.default_rng(0)

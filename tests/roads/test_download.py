@@ -130,6 +130,7 @@ def test_a_failed_or_partial_reply_is_an_error_and_is_not_kept(
     assert download.cached(SMALL, server.url) is None
 
 
+@pytest.mark.slow
 def test_each_request_has_retries_of_its_own(serve, no_child):
     server = serve(*[429, 504, reply(*NODES, STREET)] * 8)
     assert len(download_roads(WIDE).ends) == 1 and len(server.queries) == 24

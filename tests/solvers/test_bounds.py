@@ -44,6 +44,7 @@ def assert_brackets(plan, optimum, tolerance=1e-9):
     assert plan.value == pytest.approx(optimum, rel=tolerance, abs=1e-12)
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(seeds, objectives, provers)
 def test_asymmetric_matrix_with_ties_gaps_and_existing_sites(seed, objective, algorithm):
@@ -96,6 +97,7 @@ def test_candidates_on_the_globe_from_a_street_to_the_world(seed, objective, alg
     assert plan.optimal
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(seeds, objectives)
 def test_bound_holds_when_the_search_is_starved(seed, objective):
@@ -129,6 +131,7 @@ def free_case(seed, objective):
     return problem, points, k, base, demand, priority
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(seeds, provers)
 def test_free_longest_trip(seed, algorithm):
@@ -140,6 +143,7 @@ def test_free_longest_trip(seed, algorithm):
     assert plan.optimal
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seeds)
 def test_free_mean(seed):
@@ -151,6 +155,7 @@ def test_free_mean(seed):
     assert plan.gap < 0.02
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(seeds)
 def test_free_coverage(seed):
@@ -164,6 +169,7 @@ def test_free_coverage(seed):
     assert plan.optimal
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(seeds, st.sampled_from(["max", "mean"]), st.integers(1, 2))
 def test_free_bound_over_the_whole_globe_is_below_every_plan_on_a_fine_grid(seed, objective, k):
@@ -185,6 +191,7 @@ def test_free_bound_over_the_whole_globe_is_below_every_plan_on_a_fine_grid(seed
     assert plan.gap < 0.02
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(seeds, provers)
 def test_lowest_yearly_cost_weighs_site_costs_against_transport(seed, algorithm):

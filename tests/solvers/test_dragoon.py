@@ -87,6 +87,7 @@ def test_candidate_placement_picks_the_same_sites_as_the_plain_version(seed, obj
     assert plan.coordinates.tolist() == Paper(stores, demand, objective).on_stores(k).tolist()
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(seeds, objectives)
 def test_free_placement_ends_where_the_plain_version_does(seed, objective):

@@ -24,6 +24,7 @@ def problem_of(placement, objective, points=POINTS):
     return kc.Problem.from_points(points, placement, objective, service_limit=0.08)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "instance", "k"),
     [
@@ -76,6 +77,7 @@ def test_reports_plain_dragoons_value_and_beats_it(placement, objective):
     assert plan.value < plan.dragoon_value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("placement", "objective"), KINDS)
 def test_searches_running_at_once_give_the_plan_of_one_alone(placement, objective):
     problem = problem_of(placement, objective)
@@ -112,6 +114,7 @@ def test_stopping_gives_the_best_so_far_and_says_so(placement, objective):
     assert "cut short" in plan.notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("placement", "objective"), KINDS)
 def test_searching_on_from_a_plan_never_loses_value_or_proof(placement, objective):
     problem = problem_of(placement, objective)
@@ -121,6 +124,7 @@ def test_searching_on_from_a_plan_never_loses_value_or_proof(placement, objectiv
     assert again.lower_bound >= first.lower_bound * (1 - 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("placement", "objective"), KINDS)
 def test_many_stores_get_a_close_bound_that_a_longer_search_respects(placement, objective):
     points = np.random.default_rng(1).normal(size=(7500, 2)) * 0.1

@@ -56,6 +56,7 @@ def settle(cover, k):
         return end.value
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_branching_finds_a_cover_exactly_when_an_integer_program_does(seed):
     covers, cover = covering_case(seed)
@@ -78,6 +79,7 @@ def test_duals_are_a_valid_proof_however_early_the_iterations_stop(seed, rounds)
     assert 0.7 * relaxation < duals.sum() <= relaxation + 1e-9
 
 
+@pytest.mark.slow
 @given(seeds, st.sampled_from(["scattered", "grid", "near twins", "globe"]))
 def test_whatever_one_point_reaches_some_cell_reaches(seed, layout):
     rng = np.random.default_rng(seed)
@@ -104,6 +106,7 @@ def test_whatever_one_point_reaches_some_cell_reaches(seed, layout):
             assert all(row[store] <= radii[store] * (1 + 1e-6) for store in cell)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(seeds, st.sampled_from(["mean", "coverage"]), st.sampled_from([1.0, 180.0]))
 def test_no_point_gains_more_than_continuous_pricing_allows(seed, objective, span):

@@ -268,6 +268,7 @@ def _paths(value, path=()):
     return [path, *(found for key, each in inner for found in _paths(each, (*path, key)))]
 
 
+@pytest.mark.slow
 @given(st.data(), st.sampled_from([None, -1, 0, 10**30, 0.5, "x", [], {}, True]))
 def test_a_wrong_part_gives_a_usable_study_or_our_own_error(data, wrong):
     envelope = json.loads(KEPT)

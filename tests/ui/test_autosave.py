@@ -39,11 +39,13 @@ def visit(key):
     return settled(app)
 
 
+@pytest.mark.slow
 def test_the_untouched_sample_is_nobodys_work(folder):
     app = settled(open_app("pages/service.py").switch_page("pages/how_many.py"))
     assert not folder.exists() and "work" not in app.query_params
 
 
+@pytest.mark.slow
 def test_settings_changed_since_the_plan_and_priorities_set_aside_come_back():
     first = worked_on(scattered(priority=np.arange(1, 41)), use_priorities=False, units="miles")
     settled(first.number_input("k").set_value(7).run())
@@ -75,6 +77,7 @@ def test_a_shared_server_lists_nobodys_work(monkeypatch):
     assert "40 stores" not in words(app) and str(store.folder()) not in words(app)
 
 
+@pytest.mark.slow
 def test_old_work_expires_and_the_planner_can_delete_their_own(folder):
     old = folder / f"{key_of(worked_on())}.json"
     os.utime(old, (0, time.time() - 31 * 86_400))
@@ -92,6 +95,7 @@ def test_the_host_can_turn_it_off(folder, monkeypatch):
     assert not folder.exists()
 
 
+@pytest.mark.slow
 def test_a_full_disk_gives_a_warning_and_keeps_the_last_save(folder, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")
@@ -107,6 +111,7 @@ def test_a_full_disk_gives_a_warning_and_keeps_the_last_save(folder, monkeypatch
     assert "not being saved" not in words(settled(app))
 
 
+@pytest.mark.slow
 def test_work_beyond_the_size_allowed_or_with_no_folder_gives_a_warning(folder, monkeypatch):
     folder.write_text("A file stands where the folder should.")
     assert "not being saved" in words(worked_on())

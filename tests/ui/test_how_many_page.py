@@ -20,6 +20,7 @@ def test_the_empty_page_says_what_to_do(app):
     assert "press Try each number" in words(app)
 
 
+@pytest.mark.slow
 def test_the_cheapest_k_follows_the_prices_without_solving_again(app):
     press(app, "Try each number")
     plans = session(app).sweep.plans
@@ -32,12 +33,14 @@ def test_the_cheapest_k_follows_the_prices_without_solving_again(app):
     assert session(app).sweep.plans == plans
 
 
+@pytest.mark.slow
 def test_a_price_that_cannot_be_used_is_named_and_the_plans_stay(app):
     press(app, "Try each number").number_input("write_off_years_shown").set_value(0)
     assert "write-off years" in settled(app).error[0].value
     assert len(session(app).sweep.plans) == 9
 
 
+@pytest.mark.slow
 def test_other_settings_mark_the_charts(app):
     assert "settings have changed" not in words(press(app, "Try each number"))
     assert "settings have changed" in words(app.selectbox("objective").set_value("max").run())
@@ -56,6 +59,7 @@ def test_a_k_opens_exactly_its_plan(app):
     assert "settings have changed" not in words(app)
 
 
+@pytest.mark.slow
 def test_todays_network_is_priced_beside_the_chart(app):
     session(app).existing = depot = scattered(1, seed=4)
     session(app).pending.update(keep_existing=True)

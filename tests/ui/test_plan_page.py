@@ -133,6 +133,7 @@ def test_own_candidates_are_the_only_sites(app):
     assert np.array_equal(plan.coordinates, sites.coordinates[plan.sites])
 
 
+@pytest.mark.slow
 def test_candidates_with_their_own_costs_are_chosen_by_cost(app):
     app.selectbox("placement").set_value("candidates").run()
     assert "Upload your candidate sites" in words(
@@ -207,6 +208,7 @@ def test_a_capacity_stays_in_sight_when_its_field_is_folded_away(app):
     assert "In force: a capacity of 14 each." in [line.value for line in app.sidebar.caption]
 
 
+@pytest.mark.slow
 def test_what_if_moves_pins_reoptimises_and_undoes(app):
     first = session(app).plan
     app.toggle("what_if").set_value(True)

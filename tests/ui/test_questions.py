@@ -72,6 +72,7 @@ def test_towns_are_sites_with_no_file():
     )
 
 
+@pytest.mark.slow
 def test_the_cost_line_keeps_the_promise_and_either_line_opens():
     prices = {"setup_cost": 0.0, "operating_cost": 900.0, "transport_cost": 1.0}
     promise = {"use_promise": True, "limit_km": 100.0}
@@ -85,6 +86,7 @@ def test_the_cost_line_keeps_the_promise_and_either_line_opens():
     assert STALE not in words(app) + words(settled(app.switch_page("pages/how_many.py")))
 
 
+@pytest.mark.slow
 def test_a_point_of_the_trade_off_opens_as_its_plan():
     stores = scattered(demand=np.arange(40) ** 2)
     app = open_app(

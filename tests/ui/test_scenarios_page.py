@@ -49,6 +49,7 @@ def test_a_scenario_is_renamed_and_deleted(app):
     assert session(press(app, "Delete this scenario")).scenarios == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Free", "Yards", "Table", "Road", "Estimate"])
 def test_an_opened_scenario_sets_the_controls_to_its_own_question(app, name):
     upload(app, study_bytes(mappable()))

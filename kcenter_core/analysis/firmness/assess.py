@@ -138,5 +138,8 @@ def _notes(plan: Plan) -> tuple[str, ...]:
             "more than is shown."
         )
     if plan.problem.promise is not None:
-        notes.append("A move keeps the service promise. An outage may break it.")
+        notes.append(
+            "Every other place shown for a warehouse keeps the service promise. While a warehouse "
+            "is out, the promise may be broken."
+        )
     return tuple(notes)

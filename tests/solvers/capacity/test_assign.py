@@ -16,6 +16,7 @@ from kcenter_core.travel.warehouses import on_sites
 from tests.solvers.capacity.cases import best_assignment, cases
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(cases())
 def test_placed_warehouses_get_the_best_assignment_that_fits(case):
