@@ -41,6 +41,7 @@ $(VENV)/installed: requirements.txt pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q kcenter_core kcenter_ui
 	touch $@
 
 $(VENV)/installed-dev: $(VENV)/installed requirements-dev.txt

@@ -23,6 +23,9 @@ from kcenter_ui.session.samples import GERMANY
 from tests.browser import dashboard
 
 VISITORS = 10
+_FIRST_SCREEN = """() => document.querySelector('[aria-label="Open the plan for k = 8"]')
+    && document.querySelector('iframe[title*=folium]')?.contentDocument
+        ?.querySelector('.leaflet-container[data-warehouses]')"""
 
 
 def painted(page: Page, **counts: int) -> None:
@@ -46,8 +49,9 @@ def cold_start(page: Page, folder: str) -> tuple[float, float]:
     began = time.perf_counter()
     with dashboard.serving(folder, NUMBA_CACHE_DIR=str(Path(folder) / "kernels")) as address:
         page.goto(address)
+        # Polled in the page: `expect` waits up to a second between its looks.
+        page.wait_for_function(_FIRST_SCREEN, polling=50)
         painted(page, warehouses=GERMANY.k)
-        expect(page.get_by_label("Open the plan for k = 8").first).to_be_attached()
         first = time.perf_counter() - began
         dashboard.go_to(page, "Stores")
         time.sleep(60)
@@ -70,7 +74,7 @@ def crowd(browser: Browser, folder: str) -> tuple[float, float, int]:
             page.get_by_role("button", name="Place warehouses").dispatch_event("click")
         for page in reversed(pages):
             asked = time.perf_counter()
-            page.get_by_text("What if", exact=True).dispatch_event("click")
+            page.get_by_role("switch", name="What if").evaluate("box => box.click()")
             page.get_by_role("button", name="Re-optimise the rest").wait_for(state="attached")
             answers.append(time.perf_counter() - asked)
         for number, page in enumerate(pages):

@@ -1,6 +1,7 @@
 """Starts the dashboard from any folder, from a clone or from the wheel."""
 
 import socket
+import threading
 import tomllib
 from contextlib import suppress
 
@@ -9,6 +10,8 @@ from kcenter_ui.bundled import ROOT
 from kcenter_ui.session.warming import warm_in_background
 
 _USUAL_PORT = 8501
+_HEAD_START_SECONDS = 10.0
+"""Compiling begins after the first page, or after this long if nobody comes."""
 
 
 def launch(port: int | None = None, open_browser: bool = True) -> None:
@@ -29,7 +32,9 @@ def launch(port: int | None = None, open_browser: bool = True) -> None:
     flags["server.fileWatcherType"] = "none"
     flags["server.port"] = port
     print(f"The dashboard is at http://127.0.0.1:{port}. Press Ctrl-C to stop it.", flush=True)
-    warm_in_background()
+    later = threading.Timer(_HEAD_START_SECONDS, warm_in_background)
+    later.daemon = True
+    later.start()
     options = [f"--{name}={setting}" for name, setting in flags.items()]
     streamlit(["run", str(ROOT / "app.py"), *options], standalone_mode=False)
 

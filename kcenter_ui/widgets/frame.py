@@ -32,7 +32,6 @@ _inside = ContextVar("inside the frame", default=False)
 def framed() -> Iterator[None]:
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=320)
     st.html(_STYLE)
-    warm_in_background()
     entered = _inside.set(True)
     try:
         address, about_saving = st.container(key="address"), st.empty()
@@ -46,6 +45,7 @@ def framed() -> Iterator[None]:
             _keep_in_the_address(autosave.saving().key)
     finally:
         _inside.reset(entered)
+        warm_in_background()
 
 
 def _save() -> None:

@@ -1,4 +1,5 @@
 import socket
+import threading
 
 import pytest
 from streamlit.web import bootstrap, cli
@@ -15,10 +16,11 @@ def test_a_port_in_use_is_refused_by_number():
 
 
 def test_the_server_stays_local_and_silent_whatever_the_environment_says(monkeypatch, tmp_path):
-    given = {}
+    given, warmed = {}, threading.Event()
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("STREAMLIT_BROWSER_GATHER_USAGE_STATS", "true")
-    monkeypatch.setattr(launcher, "warm_in_background", lambda: given.update(warmed=True))
+    monkeypatch.setattr(launcher, "warm_in_background", warmed.set)
+    monkeypatch.setattr(launcher, "_HEAD_START_SECONDS", 0)
     monkeypatch.setattr(bootstrap, "load_config_options", lambda flag_options: None)
     monkeypatch.setattr("streamlit.config._main_script_path", None)
     monkeypatch.setattr(
@@ -28,5 +30,5 @@ def test_the_server_stays_local_and_silent_whatever_the_environment_says(monkeyp
     assert given["server_address"] == "127.0.0.1"
     assert given["browser_gatherUsageStats"] is False
     assert given["server_headless"] is True
-    assert given["warmed"]
+    assert warmed.wait(60)
     assert given["file"] == str(launcher.ROOT / "app.py")

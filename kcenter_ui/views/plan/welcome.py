@@ -11,7 +11,7 @@ from kcenter_core.export.briefing import cheapest_in_words
 from kcenter_ui import text
 from kcenter_ui.session import question, state
 from kcenter_ui.session.samples import is_sample
-from kcenter_ui.widgets import charts, picking, saved_work
+from kcenter_ui.widgets import saved_work
 
 
 def introduction() -> None:
@@ -38,6 +38,9 @@ def beside_the_chart(sweep: Sweep | None) -> Iterator[None]:
     left, right = st.columns([5, 3])
     with left:
         yield
+    # Only now, so that the browser draws the map while Altair loads.
+    from kcenter_ui.widgets import charts, picking
+
     with right, suppress(KCenterError):
         if sweep is None:
             st.page_link("pages/how_many.py", label="Draw the cost chart for these settings")
