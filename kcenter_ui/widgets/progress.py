@@ -12,6 +12,8 @@ from kcenter_ui.session.compiling import is_compiling
 from kcenter_ui.text import plain
 from kcenter_ui.widgets import notices
 
+_POLL, _POLL_IN_LINE = 0.4, 2.0
+"""Seconds between two looks at a job. A crowd that looked often would slow every page."""
 _CLOCK_FROM = 3.0
 """Seconds after which a clock shows that the work goes on, even while its bar stands still."""
 _COMPILING = "Preparing the solver for its first use, which can take a minute"
@@ -26,7 +28,8 @@ def watch(name: str, describe: Callable[[Progress], str] | None = None) -> Any:
     if job is None:
         return None
     if not job.done.is_set():
-        _progress(name, describe)
+        seconds = _POLL_IN_LINE if job.place_in_line else _POLL
+        st.fragment(_progress, run_every=seconds)(name, describe)
         return None
     jobs.forget(name)
     if job.error is not None:
@@ -34,7 +37,6 @@ def watch(name: str, describe: Callable[[Progress], str] | None = None) -> Any:
     return job.result
 
 
-@st.fragment(run_every=0.4)
 def _progress(name: str, describe: Callable[[Progress], str] | None) -> None:
     job = jobs.named(name)
     if job is None or job.done.is_set():
