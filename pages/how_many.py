@@ -23,7 +23,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     most = st.number_input(
         "Up to", min_value=1, key=state.kept("k_to"), persist_state="session", width=150
     )
-    asked = st.button("Try each number", type="primary", disabled=problem is None)
+    asked = progress.start_button("Try each number", disabled=problem is None)
 
 with st.container(gap="xsmall"):
     if asked and fewest > most:

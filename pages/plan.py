@@ -6,7 +6,7 @@ from kcenter_core.analysis.again import can_search_longer
 from kcenter_ui.maps.on_page import preview_map
 from kcenter_ui.session import state, work
 from kcenter_ui.views.plan import editing, result, searching, welcome
-from kcenter_ui.widgets import figures, frame, notices, sidebar
+from kcenter_ui.widgets import figures, frame, notices, progress, sidebar
 
 frame.enter()
 session = state.session()
@@ -18,7 +18,8 @@ status = st.container(gap="xsmall")
 
 with status:
     editing.apply_click()
-    if problem is not None and (session.wants_plan or st.session_state.get("place")):
+    pressed = progress.was_pressed("Place warehouses")
+    if problem is not None and (session.wants_plan or pressed):
         searching.place(problem, state.settings().k)
     searching.collect()
 plan, busy = session.plan, searching.busy()
@@ -33,7 +34,7 @@ with controls:
         width=190,
         help="Known as k. Existing warehouses count too.",
     )
-    st.button("Place warehouses", key="place", type="primary", disabled=problem is None)
+    progress.start_button("Place warehouses", disabled=problem is None)
     if plan is not None and not (stale or busy) and can_search_longer(plan):
         st.button(
             "Search longer",

@@ -1,13 +1,14 @@
-"""A background job's progress bar and stop button."""
+"""A background job's start button, progress bar and stop button."""
 
 import time
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
 from kcenter_core.control import Progress
-from kcenter_ui.session import jobs
+from kcenter_ui.session import jobs, state
 from kcenter_ui.session.compiling import is_compiling
 from kcenter_ui.text import plain
 from kcenter_ui.widgets import notices
@@ -17,6 +18,26 @@ _POLL, _POLL_IN_LINE = 0.4, 2.0
 _CLOCK_FROM = 3.0
 """Seconds after which a clock shows that the work goes on, even while its bar stands still."""
 _COMPILING = "Preparing the solver for its first use, which can take a minute"
+
+
+@dataclass
+class _Presses:
+    waiting: set[str] = field(default_factory=set)
+
+
+def start_button(label: str, *, disabled: bool) -> bool:
+    """Its press lasts until it is seen, even if another click cuts the page's run short."""
+    waiting = state.page_state(_Presses).waiting
+    st.button(label, type="primary", disabled=disabled, on_click=waiting.add, args=(label,))
+    return was_pressed(label)
+
+
+def was_pressed(label: str) -> bool:
+    """True once for each press of that `start_button`."""
+    waiting = state.page_state(_Presses).waiting
+    pressed = label in waiting
+    waiting.discard(label)
+    return pressed
 
 
 def watch(name: str, describe: Callable[[Progress], str] | None = None) -> Any:

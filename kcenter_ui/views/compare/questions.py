@@ -40,7 +40,7 @@ def algorithms(problem: Problem | None) -> None:
             "Seeds", "compare_seeds", USUAL_SEEDS, "Runs of each random algorithm."
         )
         settings = {"ks": ks, "algorithms": names, "seeds": seeds, "time_limit": _time_limit()}
-        asked = st.button("Compare algorithms", type="primary", disabled=problem is None)
+        asked = progress.start_button("Compare algorithms", disabled=problem is None)
     invitation = "Run the algorithms on your stores to see how their plans and run times differ."
     result = _result("compare", compare, problem, settings, asked, invitation)
     if result is not None:
@@ -68,7 +68,7 @@ def restriction(problem: Problem | None) -> None:
                 help="Shows the cost of the restriction alone. By road, the free plan also "
                 "suffers from having been made with straight lines.",
             )
-        asked = st.button("Compare placements", type="primary", disabled=problem is None)
+        asked = progress.start_button("Compare placements", disabled=problem is None)
     if problem is not None and source_of(problem).roads is None:
         st.caption("To include placement on the road network, choose it in the settings.")
     invitation = (

@@ -48,7 +48,7 @@ def page(problem: Problem | None) -> None:
         target = None
         if problem is not None and limit is not None:
             target = Target(problem, limit, share, state.settings().algorithm)
-        asked = st.button("Find the fewest warehouses", type="primary", disabled=target is None)
+        asked = progress.start_button("Find the fewest warehouses", disabled=target is None)
         if asked and target is not None:
             start(target)
     with st.container(gap="xsmall"):

@@ -29,7 +29,7 @@ def page(problem: Problem | None) -> None:
             persist_state="session",
             width=220,
         )
-        asked = st.button("Draw the trade-off", type="primary", disabled=problem is None)
+        asked = progress.start_button("Draw the trade-off", disabled=problem is None)
     costs = question.costs() if measure == _MEASURES[0] else None
     with st.container(gap="xsmall"):
         if asked and problem is not None:
