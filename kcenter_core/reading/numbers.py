@@ -88,7 +88,7 @@ def _bare(cells: "pd.Series[str]", plain: Floats) -> "pd.Series[str]":
             f"Column {quoted(str(cells.name))} mixes {units[0]} and {units[1]}. "
             "Give all its numbers in one unit."
         )
-    return (parts["sign"] + parts["number"]).rename(cells.name)
+    return (parts["sign"] + parts["number"]).rename(str(cells.name))
 
 
 def _read_with(text: "pd.Series[str]", mark: str, grouping: str) -> Floats:
