@@ -13,6 +13,7 @@ from typing import Any
 
 import kcenter_core.study.version_1 as version_1
 import kcenter_core.study.version_2 as version_2
+import kcenter_core.study.version_3 as version_3
 from kcenter_core.errors import InputError, KCenterError
 from kcenter_core.files import write_file
 from kcenter_core.study.contents import Study
@@ -21,8 +22,8 @@ from kcenter_core.study.writing import study_record
 __all__ = ["Study", "is_study", "open_study", "save_study", "study_bytes"]
 
 FORMAT = "kcenter-study"
-FORMAT_VERSION = 2
-_READERS = {1: version_1.read, 2: version_2.read}
+FORMAT_VERSION = 3
+_READERS = {1: version_1.read, 2: version_2.read, 3: version_3.read}
 _MALFORMED = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, zlib.error)
 _REMEDY = "Open another copy, or save the study again."
 

@@ -21,7 +21,7 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Trips
 from kcenter_core.study.arrays import packed
 from kcenter_core.study.contents import Desk, Study
-from kcenter_core.study.version_2 import AMOUNTS, Record, trips_are_stored
+from kcenter_core.study.version_3 import AMOUNTS, Record, trips_are_stored
 
 if TYPE_CHECKING:
     from kcenter_core.travel.named_table import DistanceTable

@@ -240,7 +240,7 @@ def test_a_reformatted_file_still_opens():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (KEPT.replace(b'"format_version":1', b'"format_version":3'), "newer release"),
+        (KEPT.replace(b'"format_version":1', b'"format_version":4'), "newer release"),
         (KEPT.replace(b'"format_version":1', b'"format_version":"1"'), "damaged"),
         (KEPT.replace(b"50.04", b"50.05", 1), "damaged: its contents have changed"),
         (KEPT[: len(KEPT) // 2], "damaged: it is cut short"),

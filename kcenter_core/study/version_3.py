@@ -1,0 +1,283 @@
+"""Reads format version 3. Its keys are fixed; only what is built from them may change."""
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.analysis.tradeoff import Tradeoff
+from kcenter_core.arrays import Floats, Ints, frozen
+from kcenter_core.model.area import Area
+from kcenter_core.model.costs import PRICES, CostModel
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.plan import Flows, Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.model.provenance import Reading
+from kcenter_core.model.travel import Trips, Warehouses
+from kcenter_core.study.arrays import Unpacker
+from kcenter_core.study.contents import Desk, Study
+from kcenter_core.study.junctions import junctions_at
+from kcenter_core.travel.named_table import DistanceTable
+from kcenter_core.travel.roads.network import RoadNetwork
+from kcenter_core.travel.sources import source_of, travel_of, variant
+from kcenter_core.travel.warehouses import existing_sites
+
+Record = dict[str, Any]
+Thing = TypeVar("Thing")
+
+_TRIP_SETTINGS = ("placement", "travel", "detour", "speed", "on_globe")
+ASKED = ("objective", "service_limit", "service_share", "capacity", "split")
+AMOUNTS = ("demand", "priority", "capacity", "cost", "handling", "supply")
+_FILES = ("stores", "candidates", "existing", "roads", "table")
+
+
+def trips_are_stored(problem: Problem) -> bool:
+    """A straight line is a fixed formula of its ends. Any other trip depends on the release."""
+    return not source_of(problem).by_formula
+
+
+def read(record: Record) -> Study:
+    unpack = Unpacker()
+    places = [_places(entry, unpack) for entry in record["places"]]
+    areas = [_area(entry) for entry in record["areas"]]
+    problems = _problems(record, places, areas, unpack)
+    plans = [_plan(entry, _at(problems, entry["problem"]), unpack) for entry in record["plans"]]
+    return Study(
+        problem=_at(problems, record["problem"]),
+        plan=_maybe_at(plans, record["plan"]),
+        scenarios={kept["name"]: _at(plans, kept["plan"]) for kept in record["scenarios"]},
+        sweep=_sweep(record["sweep"], plans),
+        desk=_desk(record["desk"], places, areas),
+        tradeoff=_tradeoff(record["tradeoff"], plans),
+        costs=_prices(record["costs"]),
+        miles=bool(record["miles"]),
+    )
+
+
+def _sweep(entry: Record | None, plans: list[Plan]) -> Sweep | None:
+    if entry is None:
+        return None
+    by_k = {plan.k: plan for plan in (_at(plans, at) for at in entry["plans"])}
+    return Sweep(
+        by_k,
+        _prices(entry["costs"]),
+        _texts(entry["notes"]),
+        _sweep(entry["by_cost"], plans),
+        tuple(map(int, entry["failed"])),
+    )
+
+
+def _tradeoff(entry: Record | None, plans: list[Plan]) -> Tradeoff | None:
+    if entry is None:
+        return None
+    return Tradeoff(tuple(_at(plans, at) for at in entry["plans"]), _texts(entry["notes"]))
+
+
+def _desk(entry: Record | None, places: list[Locations], areas: list[Area]) -> Desk | None:
+    if entry is None:
+        return None
+    return Desk(
+        dict(entry["settings"]),
+        {role: _at(places, at) for role, at in entry["places"].items()},
+        {role: _at(areas, at) for role, at in entry["areas"].items()},
+    )
+
+
+def _problems(
+    record: Record, places: list[Locations], areas: list[Area], unpack: Unpacker
+) -> list[Problem]:
+    roads = [_roads(entry, unpack) for entry in record["roads"]]
+    tables = [_table(entry, unpack) for entry in record["tables"]]
+    problems = []
+    alike: dict[Hashable, Problem] = {}
+    for entry in record["problems"]:
+        asked = {name: entry[name] for name in ASKED}
+        asked["costs"] = _prices(entry["costs"])
+        asked["sources"] = _maybe_at(places, entry["sources"])
+        asked |= {name: _maybe_at(areas, entry[name]) for name in ("area", "avoid")}
+        same_trips = tuple(entry[name] for name in _FILES + _TRIP_SETTINGS)
+        if entry["roads"] is not None and same_trips in alike:
+            problems.append(variant(alike[same_trips], **asked))
+            continue
+        problem = alike[same_trips] = Problem(
+            _at(places, entry["stores"]),
+            candidates=_maybe_at(places, entry["candidates"]),
+            existing=_maybe_at(places, entry["existing"]),
+            roads=_maybe_at(roads, entry["roads"]),
+            table=_maybe_at(tables, entry["table"]),
+            matrix=None if entry["matrix"] is None else frozen(unpack(entry["matrix"])),
+            existing_columns=tuple(entry["existing_columns"]),
+            **{name: entry[name] for name in _TRIP_SETTINGS},
+            **asked,
+        )
+        problems.append(problem)
+    return problems
+
+
+def _places(entry: Record, unpack: Unpacker) -> Locations:
+    coordinates = unpack(entry["coordinates"])
+    cells = {at: unpack(column["cells"]) for at, column in enumerate(entry["columns"])}
+    columns = pd.DataFrame(cells, index=range(len(coordinates))).infer_objects()
+    columns.columns = pd.Index(_texts([column["name"] for column in entry["columns"]]))
+    amounts: Record = {
+        name: None if entry[name] is None else unpack(entry[name]) for name in AMOUNTS
+    }
+    source, credit = _texts([entry["source"], entry["credit"]])
+    warnings = _texts(entry["warnings"])
+    return Locations.of(
+        coordinates,
+        names=unpack(entry["names"]),
+        rows=unpack(entry["rows"]),
+        columns=columns,
+        source=source,
+        credit=credit,
+        reading=_remembered(warnings, _texts(entry["notes"]), len(coordinates)),
+        plane=entry["plane"],
+        unplaced=True,
+        **amounts,
+    )
+
+
+def _remembered(warnings: tuple[str, ...], notes: tuple[str, ...], rows: int) -> Reading | None:
+    """Of how a file was read only the remarks are kept, as they qualify every figure."""
+    if not (warnings or notes):
+        return None
+    return Reading(
+        rows=rows,
+        format="saved study",
+        sheet="",
+        used={},
+        crs="EPSG:4326",
+        skipped=pd.DataFrame(columns=["row", "name", "reason", "found"]),
+        flagged=pd.DataFrame(columns=["row", "name", "kind"]),
+        warnings=warnings,
+        notes=notes,
+    )
+
+
+def _area(entry: Record) -> Area:
+    shapes = shapely.from_wkb([entry["allowed"], entry["excluded"]], on_invalid="ignore")
+    for shape, name in zip(shapes, ("allowed", "excluded"), strict=True):
+        _require(entry[name] is None or shapely.is_valid(shape))
+    (source,) = _texts([entry["source"]])
+    return Area(land=bool(entry["land"]), allowed=shapes[0], excluded=shapes[1], source=source)
+
+
+def _roads(entry: Record, unpack: Unpacker) -> RoadNetwork:
+    arrays = {name: unpack(array) for name, array in entry["arrays"].items()}
+    return RoadNetwork.from_arrays(arrays, entry["about"])
+
+
+def _table(entry: Record, unpack: Unpacker) -> DistanceTable:
+    arrays = {name: unpack(array) for name, array in entry["arrays"].items()}
+    return DistanceTable.from_arrays(arrays, entry["about"])
+
+
+def _plan(entry: Record, problem: Problem, unpack: Unpacker) -> Plan:
+    travel, kept, listed = travel_of(problem), problem.existing_count, entry["warehouses"]
+    coordinates = frozen([each["position"] or (np.nan, np.nan) for each in listed])
+    assignment = frozen(unpack(entry["assignment"]), np.int64)
+    _require(len(listed) >= kept and coordinates.shape == (len(listed), 2))
+    _require(not problem.has_positions or np.isfinite(coordinates).all())
+    _require(assignment.shape == (len(problem.stores),))
+    _require(assignment.min() >= 0 and assignment.max() < len(listed))
+    trips = None
+    if trips_are_stored(problem):
+        trips = _stored_trips(entry["trips"], len(assignment), problem, unpack)
+
+    notes = _texts(entry["notes"])
+    new: Ints = np.full(len(listed) - kept, -1)
+    if problem.placement == "candidates":
+        sites = range(travel.site_count)
+        new = np.array([_at(sites, each["candidate"]) for each in listed[kept:]], dtype=np.int64)
+    elif problem.placement == "road":
+        new, remarks = junctions_at(problem, coordinates, assignment, trips)
+        notes += tuple(remark for remark in remarks if remark not in notes)
+    origins = frozen(np.concatenate([travel.site_count + np.arange(kept), new]), np.int64)
+    if trips is None:
+        trips = travel.trips(Warehouses(origins, coordinates), assignment)
+    chosen = frozen(np.concatenate([existing_sites(problem), new]), np.int64)
+
+    inbound = None if problem.sources is None else frozen(unpack(entry["inbound_km"]))
+    _require(inbound is None or (inbound.shape == (len(listed),) and (inbound >= 0).all()))
+    value, bound = _figure(entry["value"]), entry["lower_bound"]
+    _require(bound is None or _figure(bound) <= value)
+    return Plan(
+        problem=problem,
+        coordinates=coordinates,
+        origins=origins,
+        sites=None if problem.placement == "free" else chosen,
+        assignment=assignment,
+        distances=frozen(trips.costs),
+        km=None if trips.km is None else frozen(trips.km),
+        minutes=None if trips.minutes is None else frozen(trips.minutes),
+        lane_prices=trips.prices,
+        inbound_km=inbound,
+        split_flows=_flows(entry["flows"], len(listed), problem, unpack),
+        value=value,
+        unit=travel.unit,
+        travel_label=travel.label,
+        estimated=travel.estimated,
+        algorithm=_texts([entry["algorithm"]])[0],
+        seed=int(entry["seed"]),
+        lower_bound=bound,
+        dragoon_value=None if entry["dragoon_value"] is None else _figure(entry["dragoon_value"]),
+        pinned=tuple(at for at in range(kept, len(listed)) if listed[at]["pinned"]),
+        notes=notes,
+        seconds=_figure(entry["seconds"]),
+    )
+
+
+def _flows(entry: Record | None, k: int, problem: Problem, unpack: Unpacker) -> Flows | None:
+    if entry is None:
+        return None
+    stores, slots = (frozen(unpack(entry[name]), np.int64) for name in ("stores", "warehouses"))
+    shares, count = frozen(unpack(entry["shares"])), len(problem.stores)
+    _require(slots.shape == shares.shape and slots.min() >= 0 and slots.max() < k)
+    _require(shares.min() > 0 and stores.max() == count - 1)
+    _require(np.allclose(np.bincount(stores, shares), 1))
+    return Flows(stores, slots, shares, _stored_trips(entry["trips"], len(shares), problem, unpack))
+
+
+def _stored_trips(entry: Record, count: int, problem: Problem, unpack: Unpacker) -> Trips:
+    by_unit: dict[str, Floats] = {unit: frozen(unpack(trips)) for unit, trips in entry.items()}
+    for trips in by_unit.values():
+        _require(trips.shape == (count,) and np.isfinite(trips).all())
+    _require(("price" in by_unit) == problem.has_lane_prices)
+    costs = by_unit[problem.unit or "cost"]
+    return Trips(costs, by_unit.get("km"), by_unit.get("min"), by_unit.get("price"))
+
+
+def _prices(entry: Record | None) -> CostModel | None:
+    if entry is None:
+        return None
+    costs = CostModel(**{name: entry[name] for name in PRICES}, currency=entry["currency"])
+    return costs.with_examples(_texts(entry["examples"]))
+
+
+def _at(things: Sequence[Thing], position: int) -> Thing:
+    _require(type(position) is int and position >= 0)
+    return things[position]
+
+
+def _maybe_at(things: Sequence[Thing], position: int | None) -> Thing | None:
+    return None if position is None else _at(things, position)
+
+
+def _texts(entries: list[str]) -> tuple[str, ...]:
+    _require(isinstance(entries, list) and all(isinstance(entry, str) for entry in entries))
+    return tuple(entries)
+
+
+def _figure(number: float) -> float:
+    _require(math.isfinite(number))
+    return float(number)
+
+
+def _require(condition: object) -> None:
+    if not condition:
+        raise ValueError("The study does not follow its format.")
