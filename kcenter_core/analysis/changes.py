@@ -1,7 +1,5 @@
 """Today's network, and what differs between two plans for the same stores."""
 
-from collections import Counter
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +15,7 @@ from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import NOWHERE
 from kcenter_core.solving.allocate import plan_for
+from kcenter_core.travel.sites import counterparts
 from kcenter_core.travel.sources import variant
 
 TODAY = "today"
@@ -27,7 +26,7 @@ def today(problem: Problem, *, control: Control | None = None) -> Plan:
     """The existing warehouses alone.
 
     Too little capacity is a common reason to plan at all. Then each store goes to its nearest
-    warehouse, and a note says so.
+    warehouse, or under the cost goal to its cheapest, and a note says so.
 
     Args:
         problem: One with `existing` warehouses.
@@ -57,9 +56,12 @@ def today(problem: Problem, *, control: Control | None = None) -> Plan:
     plan = plan_for(
         variant(problem, capacity=None, split=False, **unlimited), NOWHERE, algorithm=TODAY
     )
+    best = "its nearest warehouse"
+    if problem.goal.is_money:
+        best = "its cheapest warehouse" + " that the promise allows" * (problem.promise is not None)
     note = (
         "The stores could not be fitted into today's capacity, so today's figures send each to "
-        "its nearest warehouse whatever the load."
+        f"{best}, whatever the load."
     )
     return replace(plan, problem=problem, notes=(*plan.notes, note))
 
@@ -70,7 +72,7 @@ def _without_capacity(places: Locations) -> Locations:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Changes:
-    """From `before` to `after`. A warehouse is the same one if it stands at the same place."""
+    """From `before` to `after`. A warehouse is the same one if it stands on the same site."""
 
     before: Plan
     after: Plan
@@ -136,8 +138,7 @@ def changes(before: Plan, after: Plan, costs: CostModel | None = None) -> Change
             f"One plan is measured by {before.travel_label} and the other by "
             f"{after.travel_label}, so they cannot be compared."
         )
-    earlier = {place: at for at, place in enumerate(_places(before))}
-    was = np.array([earlier.get(place, -1) for place in _places(after)])
+    was = counterparts(before, after)
     return Changes(
         before,
         after,
@@ -146,14 +147,3 @@ def changes(before: Plan, after: Plan, costs: CostModel | None = None) -> Change
         opened=tuple(np.flatnonzero(was < 0).tolist()),
         closed=tuple(np.setdiff1d(np.arange(before.k), was).tolist()),
     )
-
-
-def _places(plan: Plan) -> list[Hashable]:
-    """A key for each warehouse. Several on one spot are told apart by their order."""
-    located = plan.problem.has_positions
-    seen: Counter[Hashable] = Counter()
-    keys: list[Hashable] = []
-    for place in map(tuple, plan.coordinates.tolist()) if located else plan.names:
-        seen[place] += 1
-        keys.append((place, seen[place]))
-    return keys

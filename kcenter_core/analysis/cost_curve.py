@@ -13,6 +13,7 @@ from kcenter_core.model.costs import CostModel, YearlyCost
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.capacity.refusals import check_capacity
+from kcenter_core.solving.offer import vacant_sites
 from kcenter_core.travel.sources import travel_of
 
 NEAR_CHEAPEST = 0.01
@@ -176,7 +177,5 @@ def _could_have_fewer(plan: Plan) -> bool:
 
 
 def _could_have_more(plan: Plan) -> bool:
-    listed = plan.problem.listed_sites
-    if listed is not None and plan.sites is not None:
-        return bool((plan.sites >= 0).sum() < len(listed) and plan.distances.any())
-    return bool(plan.distances.any())
+    has_room = plan.problem.placement == "free" or vacant_sites(plan.problem, plan.origins).any()
+    return bool(has_room and plan.distances.any())

@@ -12,7 +12,7 @@ from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.farthest import farthest_first
 from kcenter_core.solving.allocate import allocate
 from kcenter_core.solving.measure import assignment_of, measure
-from kcenter_core.solving.notes import water_notes
+from kcenter_core.solving.notes import position_notes
 from kcenter_core.solving.prepare import to_solution, to_warehouses
 from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import new_warehouses
@@ -33,7 +33,7 @@ def grown(plan: Plan, k: int, instance: Instance) -> Plan:
     else:
         assignment = allocate(problem, joined(plan.warehouses, added))
     larger = measure(problem, joined(kept, added), assignment, algorithm=plan.algorithm)
-    return replace(larger, seed=plan.seed, notes=(*larger.notes, *water_notes(larger)))
+    return replace(larger, seed=plan.seed, notes=(*larger.notes, *position_notes(larger)))
 
 
 def _handing_over(plan: Plan, added: Warehouses) -> Ints:

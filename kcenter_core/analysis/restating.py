@@ -7,14 +7,14 @@ from kcenter_core.errors import InfeasibleError
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.solving.measure import assignment_of, measure
-from kcenter_core.solving.notes import water_notes
+from kcenter_core.solving.notes import position_notes
 from kcenter_core.travel.warehouses import new_warehouses
 
 
 def restated(plan: Plan, problem: Problem) -> Plan:
     """With the same assignment, measured afresh."""
     again = measure(problem, new_warehouses(plan), assignment_of(plan), algorithm=plan.algorithm)
-    return replace(again, seed=plan.seed, notes=(*again.notes, *water_notes(again)))
+    return replace(again, seed=plan.seed, notes=(*again.notes, *position_notes(again)))
 
 
 def no_worse_than(plan: Plan, rival: Plan | None) -> Plan:

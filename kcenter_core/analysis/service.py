@@ -19,10 +19,11 @@ from kcenter_core.model.travel import TabulatedTravel, at_coordinates, joined
 from kcenter_core.places.region import region_of
 from kcenter_core.solvers.capacity.refusals import NotFoundError, check_capacity
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solving.prepare import prepare, sites_in_area
+from kcenter_core.solving.offer import vacant_sites
+from kcenter_core.solving.prepare import prepare
 from kcenter_core.solving.search import check_request, search
 from kcenter_core.travel.sources import travel_of, variant
-from kcenter_core.travel.warehouses import existing_sites, existing_warehouses, on_sites
+from kcenter_core.travel.warehouses import existing_warehouses, on_sites
 
 _SHARE_ROUNDING = 1e-12
 _PROOF_MARGIN = 1e-9
@@ -153,7 +154,7 @@ def _shortest_trips(problem: Problem, control: Control) -> tuple[Floats, bool]:
             return np.zeros(len(demand)), not problem.has_capacity
         sites = joined(fixed, at_coordinates(region.nearest(problem.stores.coordinates)))
         return travel.trips(sites, travel.nearest(sites)).costs, not problem.has_capacity
-    sites = joined(fixed, on_sites(problem, np.flatnonzero(sites_in_area(problem))))
+    sites = joined(fixed, on_sites(problem, np.flatnonzero(vacant_sites(problem, fixed.origins))))
     if isinstance(travel, TabulatedTravel):
         table = travel.table(control.part(0.0, 0.0))
         nearest, trips = np.zeros(len(demand), dtype=np.int64), np.full(len(demand), np.inf)
@@ -164,10 +165,7 @@ def _shortest_trips(problem: Problem, control: Control) -> tuple[Floats, bool]:
         nearest = travel.nearest(sites)
         trips = travel.trips(sites, nearest).costs
     fit = np.bincount(nearest, demand, len(sites.origins)) <= capacities_at(problem, sites.origins)
-    taken = existing_sites(problem)
-    return trips, bool(
-        fit.all() and not (problem.has_capacity and np.isin(sites.origins[nearest], taken).any())
-    )
+    return trips, bool(fit.all())
 
 
 class _Trials:

@@ -28,10 +28,10 @@ from kcenter_core.places.region import region_of
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.solving.measure import assignment_of, measure
-from kcenter_core.solving.notes import water_notes
-from kcenter_core.solving.prepare import sites_in_area
+from kcenter_core.solving.notes import position_notes
+from kcenter_core.solving.offer import sites_in_area, unsupplied_sites, vacant_sites
 from kcenter_core.solving.search import search
-from kcenter_core.travel.sources import source_of, travel_of
+from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import on_sites
 
 __all__ = ["add", "move", "pin", "remove", "reoptimise", "unpin"]
@@ -140,12 +140,15 @@ def _numbered_as_before(found: Plan, pins: Ints) -> Plan:
     served = assignment_of(found)
     served = numbers[served] if served.ndim == 1 else served[np.argsort(numbers)]
     ordered = measure(problem, new, served, algorithm=found.algorithm)
-    wet = water_notes(found)
+    misnumbered = position_notes(found)
     return replace(
         ordered,
         seed=found.seed,
         pinned=tuple(pins.tolist()),
-        notes=(*(note for note in found.notes if note not in wet), *water_notes(ordered)),
+        notes=(
+            *(note for note in found.notes if note not in misnumbered),
+            *position_notes(ordered),
+        ),
         seconds=found.seconds,
     )
 
@@ -157,7 +160,7 @@ def _edited(
     new = picked(warehouses, slice(plan.problem.existing_count, None))
     edited = plan_for(plan.problem, new, algorithm=EDITED, control=control)
     return replace(
-        edited, pinned=tuple(pins), seed=plan.seed, notes=(*edited.notes, *water_notes(edited))
+        edited, pinned=tuple(pins), seed=plan.seed, notes=(*edited.notes, *position_notes(edited))
     )
 
 
@@ -185,7 +188,7 @@ def _warehouse_at(plan: Plan, place: Place, others: Ints) -> Warehouses:
     travel = travel_of(problem)
     offered = to_points(travel.coordinates[: travel.site_count], on_globe=problem.geographic)
     apart = np.linalg.norm(offered - to_points(point, on_globe=problem.geographic), axis=1)
-    apart[taken_sites(plan, others)] = apart[~sites_in_area(problem)] = np.inf
+    apart[~vacant_sites(problem, plan.origins[others])] = np.inf
     if np.isinf(apart).all():
         raise InputError("Every allowed site already has a warehouse.")
     return on_sites(problem, np.array([apart.argmin()]))
@@ -199,20 +202,11 @@ def _on_listed_site(plan: Plan, site: int, others: Ints) -> Warehouses:
         raise InputError(f"There is no site {site}: the {len(listed):,} sites count from 0.")
     if not sites_in_area(plan.problem)[site]:
         raise InputError(f"{listed.names[site]} is outside the area. Choose another site.")
-    if site in taken_sites(plan, others):
+    if unsupplied_sites(plan.problem)[site]:
+        raise InputError(f"The sources cannot reach {listed.names[site]}. Choose another site.")
+    if not vacant_sites(plan.problem, plan.origins[others])[site]:
         raise InputError(f"{listed.names[site]} already has a warehouse. Choose another site.")
     return on_sites(plan.problem, np.array([site]))
-
-
-def taken_sites(plan: Plan, others: Ints) -> Ints:
-    assert plan.sites is not None
-    problem, sites = plan.problem, plan.sites[others]
-    taken = [sites[sites >= 0]]
-    if not (problem.has_capacity or problem.has_site_costs or source_of(problem).by_name):
-        # A second row for the same spot is the same site.
-        offered = travel_of(problem).coordinates[: travel_of(problem).site_count]
-        taken += [np.flatnonzero((offered == at).all(axis=1)) for at in plan.coordinates[others]]
-    return np.concatenate(taken)
 
 
 def _checked_point(problem: Problem, place: Place) -> Floats:

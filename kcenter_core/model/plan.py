@@ -234,8 +234,9 @@ def _site_values(problem: Problem, origins: Ints, column: str) -> Floats:
     if problem.existing is not None:
         values[:kept] = getattr(problem.existing, column)
     if problem.listed_sites is not None:
-        listed, twins = getattr(problem.listed_sites, column), problem.existing_twins
+        listed = getattr(problem.listed_sites, column)
         values[kept:] = listed[origins[kept:]]
-        unstated = np.flatnonzero(np.isnan(values[:kept]) & (twins >= 0))
-        values[unstated] = listed[twins[unstated]]
+        for at, rows in enumerate(problem.existing_rows):
+            if rows and np.isnan(values[at]):
+                values[at] = listed[rows[0]]
     return values

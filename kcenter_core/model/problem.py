@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kcenter_core.arrays import Floats, Ints, digest
+from kcenter_core.arrays import Floats, digest
 from kcenter_core.model import problem_checks
 from kcenter_core.model.area import Area, AreaGiven, area_from
 from kcenter_core.model.costs import CostModel
@@ -34,11 +34,13 @@ class Problem:
     Args:
         stores: From `read_locations`.
         placement: "free", "road" or "candidates" (the stores themselves if none are given).
-        objective: "max", "mean", "coverage" (needs `service_limit`) or "cost" (needs `costs`).
+        objective: "max", "mean", "coverage" (needs `service_limit`) or "cost" (needs `costs`, or
+            sites or lanes with prices).
         candidates, existing, sources: Sites to choose from, warehouses that stay open, and the
             plants or ports that feed the warehouses.
         roads, table, detour, speed: Where trips come from, if not straight lines. A `detour`
-            factor and a `speed` in km/h give an estimate.
+            factor and a `speed` in km/h give an estimate. A table of lane prices goes with either
+            roads or an estimate, which then give the trips' lengths.
         travel: "straight", "distance" or "time". By default it follows from the above.
         service_limit: The longest good trip, in the plans' unit.
         service_share: Under "mean" and "cost", the promise that at least this share of demand is
@@ -87,7 +89,7 @@ class Problem:
         for name in ("area", "avoid"):
             object.__setattr__(self, name, area_from(getattr(self, name), name, self.geographic))
         problem_checks.check_kinds(self)
-        if self.has_lane_prices and self.costs is None and self.goal.is_money:
+        if self.costs is None and self.goal.is_money:
             object.__setattr__(self, "costs", CostModel())
         if self.travel is None:
             object.__setattr__(self, "travel", self._implied_travel())
@@ -258,18 +260,18 @@ class Problem:
         return self.listed_sites is not None and not np.isnan(self.listed_sites.cost).all()
 
     @cached_property
-    def existing_twins(self) -> Ints:
-        """The listed site that each existing warehouse is, by place and given name, or -1."""
-        twins, sites, existing = np.full(self.existing_count, -1), self.listed_sites, self.existing
+    def existing_rows(self) -> tuple[list[int], ...]:
+        """For each existing warehouse, the listed rows that have its place and its given name."""
+        sites, existing = self.listed_sites, self.existing
         if self.matrix is not None:
-            return np.array(self.existing_columns, dtype=np.int64)
+            return tuple([column] for column in self.existing_columns)
+        rows: list[list[int]] = [[] for _ in range(self.existing_count)]
         if sites is not None and existing is not None:
             for at in np.flatnonzero(existing.named):
                 apart = sites.coordinates - existing.coordinates[at]
-                same = ((apart == 0) | np.isnan(apart)).all(axis=1)
-                same[same] = sites.names[same] == existing.names[at]
-                twins[at] = same.argmax() if same.any() else -1
-        return twins
+                there = np.flatnonzero(((apart == 0) | np.isnan(apart)).all(axis=1))
+                rows[at] = there[sites.names[there] == existing.names[at]].tolist()
+        return tuple(rows)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -153,11 +153,8 @@ def _check_travel(problem: Settings) -> None:
 
 
 def _check_lanes(problem: Settings) -> None:
-    if problem.placement != "candidates" or problem.roads is not None:
-        raise InputError(
-            "Lane prices are for listed sites, and do not go with roads. Choose candidates "
-            "placement, and leave any roads out."
-        )
+    if problem.placement != "candidates":
+        raise InputError("Lane prices are for listed sites. Choose candidates placement.")
     about_trips = problem.service_limit is not None or problem.detour is not None
     if not problem.has_positions and (about_trips or not OBJECTIVES[problem.objective].is_money):
         raise InputError(
@@ -238,9 +235,20 @@ def _check_objective(problem: Settings) -> None:
                 f"Every demand is 0, and the {problem.objective} objective needs some."
             )
     if goal.is_money and not problem.has_lane_prices:
-        if problem.costs is None or problem.costs.transport_cost == 0:
-            raise InputError("The cost objective needs costs, with a transport cost above 0.")
-        if problem.costs.inbound_cost > 0 and problem.sources is None:
-            raise InputError("An inbound cost needs sources: the plants or ports that goods leave.")
-        if problem.travel == "time" and problem.table is not None:
-            raise InputError("The cost objective prices km, so it cannot use a table of times.")
+        _check_prices(problem)
+
+
+def _check_prices(problem: Settings) -> None:
+    costs = problem.costs or CostModel()
+    prices = (price for name, price in costs.prices.items() if name != "write_off_years")
+    if not (any(prices) or problem.has_site_costs or problem.has_site_handling):
+        raise InputError(
+            "The cost objective needs costs. Give a transport cost, or what warehouses cost."
+        )
+    if costs.inbound_cost > 0 and problem.sources is None:
+        raise InputError("An inbound cost needs sources: the plants or ports that goods leave.")
+    if costs.transport_cost > 0 and problem.travel == "time" and problem.table is not None:
+        raise InputError(
+            "Transport is priced per km, so the cost objective cannot use a table of times. Use a "
+            "table of distances, or a transport cost of 0 to weigh the warehouses' costs alone."
+        )

@@ -1,12 +1,13 @@
 """The one interface through which trips are known, wherever they come from."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kcenter_core.arrays import Floats, Ints
+from kcenter_core.arrays import Floats, Ints, largest_finite
 from kcenter_core.control import Control
 from kcenter_core.model.locations import Locations
 
@@ -93,6 +94,9 @@ class Travel(ABC):
     """What the figures are, in a planner's words: "drive time by road"."""
     coordinates: Floats
     site_count: int
+    spots: Floats | None = None
+    """A row for each origin, equal where two stand on one spot and so have the same trips. None
+    where trips are looked up by name."""
     estimated: bool = False
     """True where straight lines stand in for drives."""
     notes: tuple[str, ...] = ()
@@ -105,6 +109,11 @@ class Travel(ABC):
     """By road: how far each store lies from the road that it joins."""
     slack: float = 0.0
     """If allowed sites were left out to save memory: the most that this adds to any trip."""
+
+    @property
+    @abstractmethod
+    def longest(self) -> float:
+        """Above 0, and at least as long as any trip from an origin or a store to a store."""
 
     @abstractmethod
     def costs(self, warehouses: Warehouses) -> Floats:
@@ -143,6 +152,10 @@ class Travel(ABC):
 
 class TabulatedTravel(Travel):
     """Travel that cannot be worked out from two positions, so solvers look it up."""
+
+    @cached_property
+    def longest(self) -> float:
+        return largest_finite(self.table(Control())) or 1.0
 
     @abstractmethod
     def table(self, control: Control) -> Floats:

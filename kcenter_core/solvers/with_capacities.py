@@ -18,6 +18,7 @@ from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import CUT_SHORT, Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median.aggregation import spread_of_sites
+from kcenter_core.solvers.median.free_coverage import cell_points, surely_within
 from kcenter_core.solvers.median.pair_program import pairings_of
 from kcenter_core.solvers.median.relocation import moved
 from kcenter_core.solvers.promise.feasibility import covering
@@ -27,13 +28,10 @@ from kcenter_core.solvers.promise.search import solve_with_promise
 from kcenter_core.solvers.promise.within_capacity import Fitted, keeping_share, keeps
 from kcenter_core.solvers.shared.nearby import spots_around, usual_reach
 from kcenter_core.solvers.shared.pairings import Pairings
-from kcenter_core.solvers.space import MEAN
+from kcenter_core.solvers.space import COVERAGE, MEAN
 
 _POOL_SITES = 300
-_IN_A_POOL = (
-    "With capacities and an area, a promise or an inbound leg, free warehouses are chosen among a "
-    "pool of places. The bound holds for all places, so a full proof may be out of reach."
-)
+_CELL_WORK = 2e7
 
 
 def solve_with_capacities(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
@@ -58,12 +56,9 @@ def _without_capacities(instance: Instance, k: int, run: Run) -> Solution:
     if k == 0:
         return Solution.on(instance, np.empty(0, dtype=np.int64))
     control = run.control.redirect(without_value, time_limit=0.3 * run.control.seconds_left)
-    loose, promise = replace(run, control=control, effort=run.effort / 3), instance.promise
+    loose = replace(run, control=control, effort=run.effort / 3)
     start = solve_with_promise(replace(instance, capacity=None), k, loose, prove=False)
-    # A split store can be partly within the limit, which that search does not allow for.
-    by_share = instance.split and promise is not None and not promise.for_all
-    holds = not by_share or effective.nearest_is_cheapest(instance)
-    return replace(start, dragoon_value=None, lower_bound=start.lower_bound if holds else 0.0)
+    return replace(start, dragoon_value=None)
 
 
 def _on_sites(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
@@ -141,7 +136,7 @@ def _free(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
     step = usual_reach(instance, start.spots) / 4
     grids = [spots_around(instance, spots, step / 4**level, 2)[len(spots) :] for level in range(2)]
     spread = instance.sites[spread_of_sites(instance, _POOL_SITES, k)]
-    pool = effective.on_spots(instance, np.vstack([spots, *grids, spread]))
+    pool = effective.on_spots(instance, np.vstack([spots, *grids, spread, _cells(instance)]))
     first = replace(Solution.on(pool, np.arange(k)), lower_bound=bound)
     first = replace(first, assignment=fallback.assignment if fallback else None)
     try:
@@ -151,9 +146,22 @@ def _free(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
             raise _unproven(error) from None
         found = fallback
     spots, assignment = found.spots, found.assignment
+    if assignment is not None and assignment.ndim == 2 and (assignment.max(axis=0) == 1).all():
+        assignment = assignment.argmax(axis=0)
     if instance.space.objective == MEAN and assignment is not None and assignment.ndim == 1:
         spots = moved(instance, spots, assignment - len(instance.fixed), promised=True)
-    return Solution(spots, None, bound, None, assignment, (_IN_A_POOL,) if prove else ())
+    return Solution(spots, None, bound, None, assignment)
+
+
+def _cells(instance: Instance) -> Floats:
+    """For coverage among few stores, a point for each largest set that one warehouse can cover."""
+    cells = None
+    if instance.space.objective == COVERAGE:
+        # A fixed warehouse may be too full for the stores that it covers, so they all count.
+        cells = cell_points(
+            instance, instance.space.weight > 0, surely_within(instance), _CELL_WORK
+        )
+    return np.empty((0, 3)) if cells is None else cells[:: len(cells) // _POOL_SITES + 1]
 
 
 def _limit_of(instance: Instance, solution: Solution) -> float:

@@ -39,7 +39,7 @@ def allocate(
     costs = trips = travel.costs(warehouses)
     if not by_trip:
         assert problem.costs is not None
-        costs = unit_costs(problem, warehouses, problem.costs)
+        costs = money.nearest_on_ties(unit_costs(problem, warehouses, problem.costs), trips)
     capacities, control = capacities_at(problem, warehouses.origins), control or Control()
     if promise is None:
         if not problem.has_capacity:

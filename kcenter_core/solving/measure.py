@@ -13,9 +13,10 @@ from kcenter_core.model.plan import Flows, Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Assignment, Trips, Warehouses, joined, one_at_a_time
 from kcenter_core.places.lookup.precision import precision_note
-from kcenter_core.travel.pricing import inbound_km, inbound_legs
+from kcenter_core.travel.pricing import inbound_km, inbound_notes
+from kcenter_core.travel.sites import existing_sites
 from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import existing_sites, existing_warehouses
+from kcenter_core.travel.warehouses import existing_warehouses
 
 
 def measure(problem: Problem, new: Warehouses, assignment: Assignment, *, algorithm: str) -> Plan:
@@ -32,7 +33,7 @@ def measure(problem: Problem, new: Warehouses, assignment: Assignment, *, algori
     inbound, notes = None, travel.notes + travel.remarks(warehouses, main.astype(np.int64))
     if problem.sources is not None:
         inbound = frozen(inbound_km(problem, warehouses))
-        notes += inbound_legs(problem, warehouses)[1]
+        notes += inbound_notes(problem)
     if trips.km is not None and (coarse := precision_note(problem.stores, trips.km)):
         notes += (coarse,)
     sites = np.concatenate([existing_sites(problem), new.origins])

@@ -2,6 +2,10 @@
 
 A solver's unit is the trip's where transport is in proportion to it, and otherwise money per unit
 of demand. What every plan pays is left out, and added back to the figures that solvers report.
+
+Where transport has no price, the search gives it a token one, too small to outweigh any real price.
+The same searches then apply, and prefer short trips where plans cost the same. The most that the
+token can add is taken off every bound.
 """
 
 from collections.abc import Callable
@@ -19,17 +23,26 @@ from kcenter_core.model.travel import Travel, Warehouses, joined
 from kcenter_core.solvers.instance import Instance, Surcharge
 from kcenter_core.travel.pricing import outbound_costs, supply_shares, surcharges
 from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import on_sites
+from kcenter_core.travel.warehouses import every_origin
+
+_TOKEN_SHARE = 1e-11
+"""Far below the rounding that a proof allows for."""
 
 _last_table: WeakKeyDictionary[Travel, tuple[float, Floats]] = WeakKeyDictionary()
 """With its price per km. It takes a search of the roads, but is too large to keep several of."""
+
+
+def transport_is_free(problem: Problem) -> bool:
+    """Whether the goal is the lowest cost, and the trips to the stores are no part of that."""
+    has_no_rate = problem.costs is not None and problem.costs.transport_cost == 0
+    return problem.goal.is_money and has_no_rate and not problem.has_lane_prices
 
 
 def in_proportion(problem: Problem) -> bool:
     """Whether the search can work on the trips themselves."""
     travel = travel_of(problem)
     priced_by_trip = travel.lane_prices is None and travel.km_per_unit is not None
-    return priced_by_trip or not problem.goal.is_money
+    return priced_by_trip or not problem.goal.is_money or transport_is_free(problem)
 
 
 def cost_table(problem: Problem) -> Floats:
@@ -38,11 +51,22 @@ def cost_table(problem: Problem) -> Floats:
     travel, rate = travel_of(problem), problem.costs.transport_cost
     kept = _last_table.get(travel)
     if kept is None or kept[0] != rate:
-        every = on_sites(problem, np.arange(len(travel.coordinates)))
-        kept = rate, np.ascontiguousarray(outbound_costs(problem, every, problem.costs))
+        every, idle = every_origin(problem), problem.stores.demand == 0
+        table = outbound_costs(problem, every, problem.costs)
+        if idle.any():
+            table[:, idle] = nearest_on_ties(table[:, idle], travel.costs(every)[:, idle])
+        kept = rate, np.ascontiguousarray(table)
         _last_table.clear()
         _last_table[travel] = kept
     return kept[1]
+
+
+def nearest_on_ties(costs: Floats, trips: Floats) -> Floats:
+    """`costs`, changed by so little that only equal ones are now in the order of their trips."""
+    reached = np.isfinite(costs)
+    dearest, longest = (each.max(initial=0.0, where=reached) or 1.0 for each in (costs, trips))
+    nudged: Floats = costs + _TOKEN_SHARE * dearest * trips / longest
+    return nudged
 
 
 def cost_per_mean(problem: Problem) -> float:
@@ -53,8 +77,26 @@ def cost_per_mean(problem: Problem) -> float:
 def _price_of_unit(problem: Problem) -> float:
     if not in_proportion(problem):
         return 1.0
+    if transport_is_free(problem):
+        most_carried = float(problem.stores.demand.sum()) * travel_of(problem).longest
+        return _token_total(problem) / most_carried
     rate = 0.0 if problem.costs is None else problem.costs.transport_cost
     return rate * (travel_of(problem).km_per_unit or 1.0)
+
+
+def _token_total(problem: Problem) -> float:
+    """The most that the token price adds to a plan: a tiny share of the smallest real price."""
+    costs, demand = problem.costs, problem.stores.demand.sum()
+    assert costs is not None
+    per_unit = [costs.handling_cost, costs.inbound_cost * travel_of(problem).longest]
+    yearly = [
+        [costs.operating_cost, costs.setup_cost / costs.write_off_years],
+        demand * np.array(per_unit),
+    ]
+    for sites in filter(None, (problem.listed_sites, problem.existing)):
+        yearly += [sites.cost, demand * sites.handling]
+    prices = np.concatenate(yearly)
+    return _TOKEN_SHARE * float(min(prices[prices > 0], default=1.0))
 
 
 def opening_costs(problem: Problem, origins: Ints) -> Floats | None:
@@ -103,7 +145,7 @@ def surcharge_of(
         surcharge = surcharge._replace(
             sources=to_points(problem.sources.coordinates, on_globe=problem.geographic),
             shares=np.empty(0) if shares is None else shares,
-            rate=costs.inbound_cost / costs.transport_cost,
+            rate=costs.inbound_cost * (travel_of(problem).km_per_unit or 1.0) / unit,
         )
     return surcharge, least
 
@@ -120,4 +162,5 @@ def converter(
         scale = cost_per_mean(problem)
         offset = float(kept.sum() + (count * rest.min() if count else 0.0))
         offset += scale * instance.least_surcharge
+        offset -= _token_total(problem) if transport_is_free(problem) else 0.0
     return lambda figure: None if figure is None else figure * scale + offset

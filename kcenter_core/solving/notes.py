@@ -8,10 +8,17 @@ from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.places.region import in_water
 from kcenter_core.solvers.contract import Algorithm
-from kcenter_core.solving.prepare import sites_in_area
+from kcenter_core.solving.money import transport_is_free
+from kcenter_core.solving.offer import sites_in_area, unsupplied_sites
+from kcenter_core.travel.sources import travel_of
 
 
-def water_notes(plan: Plan) -> list[str]:
+def position_notes(plan: Plan) -> list[str]:
+    """What to know about where these very warehouses stand."""
+    return [*_water_notes(plan), *_namesake_notes(plan)]
+
+
+def _water_notes(plan: Plan) -> list[str]:
     """Names the new warehouses that stand in water, if they were free to stand anywhere."""
     problem, kept = plan.problem, plan.problem.existing_count
     if problem.placement != "free" or not problem.geographic or plan.k == kept:
@@ -25,6 +32,20 @@ def water_notes(plan: Plan) -> list[str]:
     return [
         f"{names} {'stands' if len(wet) == 1 else 'stand'} in the sea or a lake. To keep "
         'warehouses on land, use --area land (in Python, area="land").'
+    ]
+
+
+def _namesake_notes(plan: Plan) -> list[str]:
+    """An existing warehouse may be among the sites too, with slightly different coordinates."""
+    existing, kept = plan.problem.existing, plan.problem.existing_count
+    if existing is None or plan.problem.listed_sites is None:
+        return []
+    if not (twice := sorted(set(existing.names[existing.named]) & set(plan.names[kept:]))):
+        return []
+    return [
+        "The plan opens a site that has an existing warehouse's name but other coordinates: "
+        f"{name_some(twice, len(twice))}. If the two are one building, give both the same "
+        "coordinates, so that it is not counted twice."
     ]
 
 
@@ -50,32 +71,66 @@ def caveats(problem: Problem, method: Algorithm) -> list[str]:
             f"The sites' own costs {role} in choosing these sites. "
             "The cost objective weighs them against transport."
         )
-    return [*notes, *_area_notes(problem), *_price_notes(problem)]
+    return [*notes, *_site_notes(problem), *_price_notes(problem)]
 
 
-def _area_notes(problem: Problem) -> list[str]:
-    if problem.placement == "free" or not any(problem.areas):
+def _site_notes(problem: Problem) -> list[str]:
+    """The listed or road sites that were not on offer."""
+    if problem.placement == "free":
         return []
-    allowed = sites_in_area(problem)
-    if allowed.all():
-        return []
-    kind = "road site" if problem.placement == "road" else "candidate site"
-    return [f"The area rules out {(~allowed).sum():,} of the {counted(len(allowed), kind)}."]
+    allowed, listed, notes = sites_in_area(problem), problem.listed_sites, []
+    every = counted(len(allowed), "road site" if listed is None else "candidate site")
+    if not allowed.all():
+        notes.append(f"The area rules out {(~allowed).sum():,} of the {every}.")
+    if len(cut_off := np.flatnonzero(unsupplied_sites(problem))):
+        names = "" if listed is None else f": {name_some(listed.names[cut_off], len(cut_off))}"
+        notes.append(
+            f"For lack of a way from the sources, {len(cut_off):,} of the {every} could not be "
+            f"chosen{names}."
+        )
+    return notes
 
 
 def _price_notes(problem: Problem) -> list[str]:
+    # Sources that rule a site out have played a part, whatever the goal and the prices.
+    rule_out = problem.placement != "free" and unsupplied_sites(problem).any()
+    sources, notes = problem.sources is not None and not rule_out, []
+    if transport_is_free(problem):
+        notes.append("Transport to the stores has no price, so long trips cost this plan nothing.")
     if problem.goal.is_money:
-        if problem.sources is not None and problem.costs and problem.costs.inbound_cost == 0:
-            return ["The inbound cost is 0, so the sources played no part in choosing these sites."]
-        return []
+        if sources and problem.costs and problem.costs.inbound_cost == 0:
+            notes.append(
+                "The inbound cost is 0, so the sources played no part in choosing these sites."
+            )
+        return notes
     given = {
-        "sources": problem.sources is not None,
+        "sources": sources,
         "sites' handling costs": problem.has_site_handling,
         "lane prices": problem.has_lane_prices,
     }
-    if not (idle := [name for name, present in given.items() if present]):
+    if idle := [name for name, present in given.items() if present]:
+        lanes = ", except that a lane with no price stays closed" * problem.has_lane_prices
+        notes.append(
+            f"The {' and the '.join(idle)} only price this plan, and played no part in choosing "
+            f"it{lanes}. The cost objective weighs them too."
+        )
+    return notes
+
+
+def gap_notes(plan: Plan) -> list[str]:
+    """Why a plan may be much nearer to the best than its bound shows."""
+    problem = plan.problem
+    if plan.lower_bound is None or plan.optimal:
         return []
-    return [
-        f"The {' and the '.join(idle)} only price this plan, and played no part in choosing it. "
-        "The cost objective weighs them too."
-    ]
+    if travel_of(problem).slack > 0:
+        return ["The bound allows for the junctions left out, so the true gap may be far less."]
+    if (
+        problem.placement == "free"
+        and problem.has_capacity
+        and plan.k > problem.existing_count + len(plan.pinned)
+    ):
+        return [
+            "With free placement the bound ignores capacities, so the true gap may be less. A "
+            "proof needs candidate sites or roads."
+        ]
+    return []

@@ -1,11 +1,10 @@
 """Builds the solvers' `Instance` from a `Problem`, and converts warehouses between the two."""
 
 import math
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from kcenter_core.arrays import Bools, Floats, Ints
+from kcenter_core.arrays import Floats, Ints, distinct_rows, largest_finite
 from kcenter_core.control import Control
 from kcenter_core.model.geometry import EARTH_RADIUS_KM, to_coordinates, to_points
 from kcenter_core.model.objectives import lenient
@@ -13,7 +12,7 @@ from kcenter_core.model.plan import capacities_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import TabulatedTravel, Warehouses, at_coordinates
 from kcenter_core.places.outline import Outline
-from kcenter_core.places.region import allowed_sites, region_of
+from kcenter_core.places.region import region_of
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance, Promise, Surcharge
 from kcenter_core.solvers.space import (
@@ -25,27 +24,31 @@ from kcenter_core.solvers.space import (
     objective_code,
 )
 from kcenter_core.solving import money
-from kcenter_core.travel.pricing import inbound_km
-from kcenter_core.travel.sources import source_of, travel_of
+from kcenter_core.solving.offer import distinct_vacant_sites
+from kcenter_core.travel.sites import taken_by
+from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.straight import StraightTravel
-from kcenter_core.travel.warehouses import existing_sites, on_sites
+from kcenter_core.travel.warehouses import on_sites
 
 _FAR_FACTOR = 1e4
 _MOST_ON_A_STORE = 100
-
-_in_area: WeakKeyDictionary[Problem, Bools] = WeakKeyDictionary()
 
 
 def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
     """`fixed` holds the existing warehouses and then the pinned ones."""
     travel, free = travel_of(problem), problem.placement == "free"
+    if isinstance(travel, TabulatedTravel):
+        # This is the slow step, so it comes first, where it can show progress and be stopped.
+        travel.table(control)
     points = to_points(np.nan_to_num(problem.stores.coordinates), on_globe=problem.geographic)
     first = group = np.arange(len(points))
     # Under a promised share, of two stores on one spot only one may get the dearer warehouse.
     one_by_one = money.has_surcharges(problem) and (problem.service_share or 1) < 1
     if isinstance(travel, StraightTravel) and not (problem.has_capacity or one_by_one):
         first, group = distinct_rows(points)
-    origins = _free_origins(problem, first) if free else _open_origins(problem, fixed)
+    origins = (
+        _free_origins(problem, first) if free else distinct_vacant_sites(problem, fixed.origins)
+    )
     offered = (
         at_coordinates(problem.stores.coordinates[origins]) if free else on_sites(problem, origins)
     )
@@ -88,25 +91,6 @@ def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
     )
 
 
-def sites_in_area(problem: Problem) -> Bools:
-    """Which of the travel model's sites the area lets a new warehouse stand on."""
-    if problem not in _in_area:
-        travel = travel_of(problem)
-        _in_area[problem] = allowed_sites(problem, travel.coordinates[: travel.site_count])
-    return _in_area[problem]
-
-
-def distinct_rows(points: Floats) -> tuple[Ints, Ints]:
-    """The first of each group of equal rows, in input order, and each row's group."""
-    order = np.lexsort(points.T)
-    ranked = points[order]
-    starts = np.concatenate([[True], (ranked[1:] != ranked[:-1]).any(axis=1)])
-    leader = np.empty(len(points), dtype=np.int64)
-    leader[order] = order[starts][np.cumsum(starts) - 1]
-    leads = leader == np.arange(len(points))
-    return np.flatnonzero(leads), (np.cumsum(leads) - 1)[leader]
-
-
 def to_spots(problem: Problem, warehouses: Warehouses) -> Floats:
     if isinstance(travel_of(problem), StraightTravel):
         return to_points(warehouses.coordinates, on_globe=problem.geographic)
@@ -136,7 +120,8 @@ def to_solution(problem: Problem, instance: Instance, warehouses: Warehouses) ->
     """Those of the warehouses that stand on sites still on offer, or moved into the area."""
     if instance.free:
         return Solution(instance.allowed(to_spots(problem, warehouses)))
-    return Solution.on(instance, np.flatnonzero(np.isin(instance.origins, warehouses.origins)))
+    taken = taken_by(problem, warehouses.origins)
+    return Solution.on(instance, np.flatnonzero(taken[instance.origins]))
 
 
 def _free_origins(problem: Problem, stores: Ints) -> Ints:
@@ -145,22 +130,6 @@ def _free_origins(problem: Problem, stores: Ints) -> Ints:
         return stores
     needed = np.ceil(problem.stores.demand[stores] / problem.capacity).clip(1, _MOST_ON_A_STORE)
     return np.concatenate([stores, np.repeat(stores, needed.astype(np.int64) - 1)])
-
-
-def _open_origins(problem: Problem, fixed: Warehouses) -> Ints:
-    """The allowed sites not yet taken, and only one of several that differ in nothing but name."""
-    travel = travel_of(problem)
-    taken = np.concatenate([existing_sites(problem), fixed.origins])
-    origins = np.arange(travel.site_count)
-    looked_up = source_of(problem).by_name
-    priced = problem.has_site_costs or problem.has_site_handling
-    if not (looked_up or problem.has_capacity or priced):
-        offered = travel.coordinates[: travel.site_count]
-        origins = distinct_rows(to_points(offered, on_globe=problem.geographic))[0]
-    origins = origins[sites_in_area(problem)[origins] & ~np.isin(origins, taken)]
-    if problem.sources is not None and isinstance(travel, TabulatedTravel) and len(origins):
-        origins = origins[np.isfinite(inbound_km(problem, on_sites(problem, origins)))]
-    return origins
 
 
 def _outline(problem: Problem) -> Outline | None:
@@ -179,14 +148,6 @@ def _promise(problem: Problem, control: Control) -> Promise | None:
     return Promise(lenient(limit), share, travel.unit, trips, all_sites=travel.slack == 0)
 
 
-def _largest(table: Floats) -> float:
-    """Of the finite entries."""
-    largest = float(table.max())
-    if math.isinf(largest):
-        largest = max(float(row.max(initial=0.0, where=np.isfinite(row))) for row in table)
-    return largest
-
-
 def _space(
     problem: Problem,
     points: Floats,
@@ -201,10 +162,10 @@ def _space(
     table = np.empty((0, 0))
     if isinstance(travel, TabulatedTravel):
         kind, scale, table = TABLE, 1.0, travel.table(control)
-        longest = _largest(table)
+        longest = travel.longest
         if not money.in_proportion(problem):
             table = money.cost_table(problem)
-            longest = max(longest, _largest(table))
+            longest = max(longest, largest_finite(table))
     elif isinstance(travel, StraightTravel) and problem.geographic:
         kind, scale = SPHERE, EARTH_RADIUS_KM * travel.factor
         longest = math.pi * scale
@@ -214,7 +175,7 @@ def _space(
             np.ptp(np.vstack([points[:, :2], sites[:, :2], travel.coordinates]), axis=0).sum()
         )
     if surcharge is not None:
-        longest += _largest(np.concatenate([surcharge.fixed, surcharge.sites])[None])
+        longest += largest_finite(np.concatenate([surcharge.fixed, surcharge.sites])[None])
     limit = math.inf if problem.service_limit is None else lenient(problem.service_limit)
     reach = max(longest, 0.0 if math.isinf(limit) else limit) or 1.0
     far = reach * _FAR_FACTOR * float(priority.max() / priority.min())

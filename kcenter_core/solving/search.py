@@ -24,8 +24,9 @@ from kcenter_core.solvers.shared.reach import few_patterns, reaching_all, sites_
 from kcenter_core.solving import money
 from kcenter_core.solving.allocate import allocate
 from kcenter_core.solving.measure import measure
-from kcenter_core.solving.notes import caveats, water_notes
-from kcenter_core.solving.prepare import prepare, sites_in_area, to_solution, to_warehouses
+from kcenter_core.solving.notes import caveats, gap_notes, position_notes
+from kcenter_core.solving.offer import sites_in_area, unsupplied_sites
+from kcenter_core.solving.prepare import prepare, to_solution, to_warehouses
 from kcenter_core.travel.sources import source_of, travel_of, variant
 from kcenter_core.travel.warehouses import existing_warehouses, new_warehouses
 
@@ -129,7 +130,7 @@ def search(
         ).lower_bound
     if bound is not None and start is not None and _asks_the_same(start, plan, pinned):
         bound = max(bound, start.lower_bound or 0.0)
-    notes = [*plan.notes, *caveats(problem, method), *solution.notes, *water_notes(plan)]
+    notes = [*plan.notes, *caveats(problem, method), *solution.notes, *position_notes(plan)]
     plan = replace(
         plan,
         seed=int(seed),
@@ -137,6 +138,7 @@ def search(
         dragoon_value=in_plan_units(solution.dragoon_value),
         pinned=tuple(range(problem.existing_count, len(fixed.origins))),
     )
+    notes += gap_notes(plan)
     if control.expired and not plan.optimal:
         notes.append(CUT_SHORT)
     return replace(plan, notes=tuple(dict.fromkeys(notes)), seconds=time.perf_counter() - began)
@@ -178,20 +180,28 @@ def most_warehouses(problem: Problem) -> int:
 
 
 def _check_room(problem: Problem, instance: Instance, count: int) -> None:
-    if count > instance.site_count:
-        if not instance.free and not (allowed := sites_in_area(problem)).all():
+    if count <= instance.site_count:
+        return
+    if not instance.free:
+        allowed, wanted = sites_in_area(problem), counted(count, "new warehouse")
+        left = f"{counted(instance.site_count, 'site')} of the {len(allowed):,} on offer"
+        if unsupplied := int(unsupplied_sites(problem).sum()):
             raise InfeasibleError(
-                f"The area leaves {counted(instance.site_count, 'site')} of the {len(allowed):,} "
-                f"on offer, too few for {counted(count, 'new warehouse')}. Allow more, or lower k."
+                f"The sources cannot reach {counted(unsupplied, 'site')}. That leaves {left}, too "
+                f"few for {wanted}. Add trips from the sources, or lower k."
             )
-        fixed = len(instance.fixed)
-        most = instance.site_count + fixed
-        what = "store locations" if problem.placement == "free" else "sites"
-        raise InputError(
-            f"k is {count + fixed:,}, but there are only {most:,} distinct {what}"
-            f"{' with the existing warehouses' if fixed else ''}. Choose k from "
-            f"{max(1, fixed)} to {most:,}."
-        )
+        if not allowed.all():
+            raise InfeasibleError(
+                f"The area leaves {left}, too few for {wanted}. Allow more, or lower k."
+            )
+    fixed = len(instance.fixed)
+    most = instance.site_count + fixed
+    what = "store locations" if problem.placement == "free" else "sites"
+    raise InputError(
+        f"k is {count + fixed:,}, but there are only {most:,} distinct {what}"
+        f"{' with the existing warehouses' if fixed else ''}. Choose k from "
+        f"{max(1, fixed)} to {most:,}."
+    )
 
 
 def _run(problem: Problem, method: Algorithm, instance: Instance, count: int, run: Run) -> Solution:
@@ -227,9 +237,10 @@ def _into_area(instance: Instance, solution: Solution, method: Algorithm) -> Sol
 
 
 def _unpinned(start: Plan, pinned: Warehouses) -> Warehouses:
+    """Pinned sites are no longer on offer, so only free warehouses need taking out."""
     new = new_warehouses(start)
     held = [(pinned.coordinates == at).all(axis=1).any() for at in new.coordinates]
-    return picked(new, np.flatnonzero(~np.array(held, dtype=np.bool_)))
+    return picked(new, np.flatnonzero(~np.array(held, dtype=np.bool_) | (new.origins >= 0)))
 
 
 def _asks_the_same(start: Plan, plan: Plan, pinned: Warehouses) -> bool:

@@ -23,8 +23,8 @@ from kcenter_core.study.contents import Desk, Study
 from kcenter_core.study.junctions import junctions_at
 from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.roads.network import RoadNetwork
+from kcenter_core.travel.sites import existing_sites
 from kcenter_core.travel.sources import source_of, travel_of, variant
-from kcenter_core.travel.warehouses import existing_sites
 
 Record = dict[str, Any]
 Thing = TypeVar("Thing")

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kcenter_core.arrays import Floats, digest, frozen
+from kcenter_core.arrays import Floats, Ints, digest, distinct_rows, frozen
 from kcenter_core.errors import InputError, name_some
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.travel import LANE_UNITS
@@ -72,25 +72,27 @@ class DistanceTable:
     ) -> Floats | None:
         """A row for each source and a column for each site, NaN where the table says nothing.
 
-        None if it lacks the sources altogether. Source 1 is not site 1 or store 1, so a number
-        that either of them has is no source's.
+        None if it has no leg at all. Source 1 is not site 1 or store 1, so where the sources are
+        numbered as either of them are, no number is taken for a source's.
         """
         join = self.join(sites, stores)
         own = [self._labels[join.turned].listed[at] for at in join.sites.at]
         taken = {*own, *(self._labels[not join.turned].listed[at] for at in join.stores.at)}
+        legs = np.full((len(sources), len(sites)), np.nan)
+        is_the_site = np.zeros(legs.shape, dtype=np.bool_)
         for turned in (join.turned, not join.turned):
             first, second = self._labels[turned], self._labels[not turned]
-            rows, columns = first.keyed(sources), second.positions(own)
-            labels = [first.listed[at] for at in rows.at]
-            if rows.faults or any(is_numeral(label) and label in taken for label in labels):
+            rows, columns = _unmistakable(first.keyed(sources).at, sources), second.positions(own)
+            labels = np.array([*first.listed, None], dtype=object)[rows]
+            if any(label in taken and is_numeral(label) for label in labels):
                 continue
-            values = (self.values.T if turned else self.values)[np.ix_(rows.at, columns)]
-            values[:, columns < 0] = np.nan
-            is_listed = not np.isnan(values).all()
-            values[np.equal.outer(np.array(labels, object), np.array(own, object))] = 0.0
-            if is_listed or (values == 0).any(axis=0).all():
-                return values
-        return None
+            found = (self.values.T if turned else self.values)[np.ix_(rows, columns)]
+            found[rows < 0], found[:, columns < 0] = np.nan, np.nan
+            legs = np.where(np.isnan(legs).all(axis=1, keepdims=True), found, legs)
+            is_the_site |= np.equal.outer(labels, np.array(own, dtype=object))
+        if np.isnan(legs).all() and not is_the_site.any(axis=0).all():
+            return None
+        return np.where(is_the_site, 0.0, legs)
 
     def check_lists(self, lists: Sequence[Locations], stores: Locations) -> None:
         """Two lists of warehouses may each number theirs from 1, and the table only one of them."""
@@ -255,3 +257,10 @@ class DistanceTable:
             sides=(sides[0], sides[1]),
             keys=(keys[0], keys[1]),
         )
+
+
+def _unmistakable(rows: Ints, sources: Locations) -> Ints:
+    """With -1 for the sources that share a label although they stand at different places."""
+    places = distinct_rows(np.nan_to_num(sources.coordinates))[1]
+    rivals = (rows[:, None] == rows) & (places[:, None] != places)
+    return np.where(rivals.any(axis=1), -1, rows)

@@ -30,7 +30,7 @@ class TripSource:
     by_formula: ClassVar[bool] = True
     """A trip follows from its two ends, so a warehouse may stand anywhere."""
     by_name: ClassVar[bool] = False
-    """Trips are looked up, so two sites on one spot are two sites."""
+    """Trips or their prices are looked up, so only listed places have any."""
 
     roads: RoadNetwork | None = None
     """The roads that trips follow or warehouses stand on."""
@@ -50,9 +50,6 @@ class TripSource:
         offered = _listed_coordinates(problem)
         if self.roads is not None and problem.placement == "road":
             offered = road_sites(self.roads, problem.stores)
-        return self._lines(problem, offered)
-
-    def _lines(self, problem: Problem, offered: Floats) -> StraightTravel:
         existing = problem.existing
         return StraightTravel(
             problem.stores.coordinates,
@@ -83,8 +80,10 @@ class _FromTable(TripSource):
         lists = [each for each in (problem.listed_sites, problem.existing) if each is not None]
         if not problem.has_lane_prices:
             return TableTravel(self.table, problem.stores, lists)
-        lines = self._lines(problem, lists[0].coordinates) if problem.has_positions else None
-        return LaneTravel(self.table, problem.stores, lists, lines)
+        lengths = (
+            _of_lengths(problem, self.roads).travel(problem) if problem.has_positions else None
+        )
+        return LaneTravel(self.table, problem.stores, lists, lengths)
 
 
 class _FromMatrix(TripSource):
@@ -106,7 +105,12 @@ def source_of(problem: Problem) -> TripSource:
     if problem.matrix is not None:
         return _FromMatrix()
     if table is not None:
-        return _FromTable(table=table, detour=problem.detour, speed=problem.speed)
+        return _FromTable(table=table, roads=roads, detour=problem.detour, speed=problem.speed)
+    return _of_lengths(problem, roads)
+
+
+def _of_lengths(problem: Problem, roads: RoadNetwork | None) -> TripSource:
+    """The source of trips with any table set aside: roads, an estimate or straight lines."""
     if roads is not None and problem.travel != "straight":
         if roads.takes_speed and problem.travel == "time" and problem.speed is None:
             raise InputError(

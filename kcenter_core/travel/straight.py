@@ -1,5 +1,7 @@
 """Straight-line travel, as it is or as an estimate of driving."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -27,7 +29,7 @@ class StraightTravel(Travel):
         self._stores = stores
         self._detour = detour or 1.0
         self._speed = speed
-        self.coordinates = origins
+        self.coordinates = self.spots = origins
         self.site_count = site_count
         self.on_globe = on_globe
         self.estimated = detour is not None
@@ -44,6 +46,11 @@ class StraightTravel(Travel):
             kind = "drive time" if by_time else "driving distance"
             self.label = f"estimated {kind} (straight line × {self._detour:g}{pace})"
             self.notes = (f"Figures are an {self.label}. No road data was used.",)
+
+    @cached_property
+    def longest(self) -> float:
+        places = np.vstack([self._stores, self.coordinates])
+        return 2 * self.factor * float(self._lengths(places[:1], places).max()) or 1.0
 
     def _lengths(self, starts: Floats, ends: Floats | None = None) -> Floats:
         ends = self._stores if ends is None else ends

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from kcenter_core.arrays import Floats, Ints
-from kcenter_core.errors import InputError, name_some
+from kcenter_core.arrays import Bools, Floats, Ints
+from kcenter_core.errors import counted, name_some
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.problem import PRICE_PER_UNIT
-from kcenter_core.model.travel import Trips, Warehouses
+from kcenter_core.model.travel import Travel, Trips, Warehouses
 from kcenter_core.travel.matrix import MatrixTravel
 from kcenter_core.travel.named_table import DistanceTable
-from kcenter_core.travel.straight import StraightTravel
 
 
 class TableTravel(MatrixTravel):
@@ -38,36 +37,61 @@ class TableTravel(MatrixTravel):
 
 
 class LaneTravel(TableTravel):
-    """Only lanes with a price are open. Their trips are `lines`, where places have positions."""
+    """Only lanes with a price are open. `lengths` gives their trips, if places have positions."""
 
     def __init__(
         self,
         table: DistanceTable,
         stores: Locations,
         lists: list[Locations],
-        lines: StraightTravel | None,
+        lengths: Travel | None,
     ) -> None:
         super().__init__(table, stores, lists)
-        if table.unit == "cost" and len(idle := np.flatnonzero(stores.demand == 0)):
-            raise InputError(
-                "A lane's price is for a store's whole demand, but there is no demand at "
-                f"{name_some(stores.names[idle], len(idle))}. Leave those stores out."
-            )
-        self.lane_prices = self._table / stores.demand if table.unit == "cost" else self._table
-        self._lines = lines
-        if lines is None:
-            self._table, self.unit, self.km_per_unit = self.lane_prices, PRICE_PER_UNIT, None
+        prices, self._lengths = self._prices_per_unit(), lengths
+        if lengths is None:
+            self.lane_prices = self._table = prices
+            self.unit, self.km_per_unit = PRICE_PER_UNIT, None
             self.label = "lane prices from your own table"
             return
-        every = Warehouses(np.arange(len(self.coordinates)), self.coordinates)
-        self._table = np.where(np.isinf(self.lane_prices), np.inf, lines.costs(every))
-        self.unit, self.km_per_unit, self.estimated = lines.unit, lines.km_per_unit, lines.estimated
-        self.label = f"{lines.label}, with lane prices from your own table"
-        self.notes += lines.notes
+        trips = lengths.costs(Warehouses(np.arange(len(self.coordinates)), self.coordinates))
+        self.notes += lengths.notes + self._about_no_road(np.isinf(trips) & np.isfinite(prices))
+        closed = np.isinf(prices) | np.isinf(trips)
+        self.lane_prices, self._table = np.where(closed, np.inf, (prices, trips))
+        self.unit, self.km_per_unit = lengths.unit, lengths.km_per_unit
+        self.estimated, self.access_km = lengths.estimated, lengths.access_km
+        self.label = f"{lengths.label}, with lane prices from your own table"
+
+    def _prices_per_unit(self) -> Floats:
+        """Nothing goes to a store with no demand, so it costs nothing and may have no lane."""
+        prices, names, demand = self._table, self._stores.names, self._stores.demand
+        prices[:, (demand == 0) & np.isinf(prices).all(axis=0)] = 0.0
+        if self._named.unit != "cost":
+            return prices
+        is_priced = np.isfinite(prices) & (prices > 0)
+        if len(idle := np.flatnonzero((demand == 0) & is_priced.any(axis=0))):
+            self.notes += (
+                f"There is no demand at {name_some(names[idle], len(idle))}, so the table's prices "
+                "for serving such stores are not counted. If one is served, give it a demand.",
+            )
+        per_unit: Floats = np.where(is_priced, 0.0, prices)
+        return np.divide(prices, demand, out=per_unit, where=demand > 0)
+
+    def _about_no_road(self, lanes: Bools) -> tuple[str, ...]:
+        if not (count := int(lanes.sum())):
+            return ()
+        sites = np.concatenate([places.names for places in self._lists])
+        pairs = (
+            f"{sites[one]} to {self._stores.names[other]}" for one, other in np.argwhere(lanes)
+        )
+        return (
+            f"The roads have no way for {counted(count, 'lane')} with a price in your table. Such "
+            f"lanes count as closed: {name_some(pairs, count, 3)}.",
+        )
 
     def km_from(self, sources: Locations, warehouses: Warehouses) -> Floats | None:
-        known = self._lines is not None and sources.has_positions
-        return self._lines.km_from(sources, warehouses) if self._lines and known else None
+        if self._lengths is None or not sources.has_positions:
+            return None
+        return self._lengths.km_from(sources, warehouses)
 
     def about_sources(self, sources: Locations) -> tuple[str, ...]:
         if self._from_sources(sources) is None:
@@ -81,5 +105,11 @@ class LaneTravel(TableTravel):
     def trips(self, warehouses: Warehouses, assignment: Ints) -> Trips:
         assert self.lane_prices is not None
         lanes = warehouses.origins[assignment], np.arange(len(assignment))
-        lengths = self._lines.trips(warehouses, assignment)[1:3] if self._lines else (None, None)
-        return Trips(self._table[lanes], *lengths, self.lane_prices[lanes])
+        known = self._lengths.trips(warehouses, assignment)[1:3] if self._lengths else (None, None)
+        return Trips(self._table[lanes], *known, self.lane_prices[lanes])
+
+    def remarks(self, warehouses: Warehouses, assignment: Ints) -> tuple[str, ...]:
+        return () if self._lengths is None else self._lengths.remarks(warehouses, assignment)
+
+    def routes(self, warehouses: Warehouses, assignment: Ints) -> list[Floats] | None:
+        return None if self._lengths is None else self._lengths.routes(warehouses, assignment)

@@ -8,7 +8,7 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Warehouses, one_at_a_time, picked
-from kcenter_core.travel.sources import source_of, travel_of
+from kcenter_core.travel.sources import travel_of
 
 _routes: WeakKeyDictionary[Plan, list[Floats] | None] = WeakKeyDictionary()
 
@@ -19,23 +19,17 @@ def on_sites(problem: Problem, sites: Ints) -> Warehouses:
     return Warehouses(origins, travel_of(problem).coordinates[origins])
 
 
+def every_origin(problem: Problem) -> Warehouses:
+    """A warehouse on each site on offer, and then the existing ones."""
+    return on_sites(problem, np.arange(len(travel_of(problem).coordinates)))
+
+
 def existing_warehouses(problem: Problem) -> Warehouses:
     return on_sites(problem, travel_of(problem).site_count + np.arange(problem.existing_count))
 
 
 def new_warehouses(plan: Plan) -> Warehouses:
     return picked(plan.warehouses, slice(plan.problem.existing_count, None))
-
-
-def existing_sites(problem: Problem) -> Ints:
-    """The site that each existing warehouse stands on, or -1 where it is not on the list."""
-    if source_of(problem).by_name or problem.has_capacity:
-        # Here a second warehouse on the same spot adds room, or has trips of its own.
-        return problem.existing_twins
-    travel = travel_of(problem)
-    offered = travel.coordinates[: travel.site_count]
-    matches = [(offered == at).all(axis=1) for at in existing_warehouses(problem).coordinates]
-    return np.array([match.argmax() if match.any() else -1 for match in matches], dtype=np.int64)
 
 
 def routes_of(plan: Plan) -> list[Floats] | None:

@@ -27,11 +27,7 @@ def outages(tables: Tables, costs: CostModel | None, control: Control) -> list[O
     plan, problem = tables.plan, tables.plan.problem
     demand, limit = problem.stores.demand, problem.service_limit
     money = None
-    if (
-        costs is not None
-        and plan.can_be_priced(costs)
-        and (plan.km is not None or plan.unit != "min")
-    ):
+    if costs is not None and plan.can_be_priced(costs):
         money = unit_costs(problem, plan.warehouses, costs)
     found = []
     for slot in range(plan.k):

@@ -72,11 +72,8 @@ def _bound_for(
 ) -> tuple[SumBound | RadiusBound | None, tuple[str, ...]]:
     """What bounds the objective with the capacities in mind, or notes on why nothing does."""
     instance = search.allocator.instance
-    if search.finished:
+    if search.finished or (instance.free and k):
         return None, ()
-    if instance.free and k:
-        note = "With free placement the bound ignores capacities, so the true gap may be less."
-        return None, (f"{note} A proof needs candidate sites or roads." if prove else note,)
     if _pairs(instance, k) > BOUNDS.most_pairs:
         note = "At this size the bound ignores capacities, so the true gap may be less."
         return None, (_too_large(instance, k), note) if prove else (note,)

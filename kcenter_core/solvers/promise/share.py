@@ -81,6 +81,11 @@ def solve_with_share(instance: Instance, feasible: Solution, run: Run, *, prove:
     return replace(best, lower_bound=min(search.bound, search.best.value), notes=notes)
 
 
+def _key(solution: Solution) -> bytes:
+    """Two listed sites may share a spot and still differ in cost."""
+    return (solution.spots if solution.sites is None else solution.sites).tobytes()
+
+
 class _ShareSearch:
     """Keeps the `best` plan, the others seen, and the relaxation that gave the best `bound`."""
 
@@ -90,7 +95,7 @@ class _ShareSearch:
         self._weight, self._excess = instance.space.weight, instance.promise.excess
         self._rng = [new_rng(run.seed, 2 + number) for number in range(2)]
         self.best, self.bound = self.judge(feasible), 0.0
-        self._seen = {feasible.spots.tobytes(): self.best}
+        self._seen = {_key(feasible): self.best}
         self._relaxed: tuple[float, float, MedianSearch] | None = None
         """Its bound here, its penalty and its search."""
 
@@ -107,7 +112,7 @@ class _ShareSearch:
         return Judged(solution, options, opening, value, float(weight @ keeping) - most + opening)
 
     def offer(self, solution: Solution) -> None:
-        key = solution.spots.tobytes()
+        key = _key(solution)
         if key in self._seen:
             return
         judged = self.judge(Solution(solution.spots, solution.sites))
@@ -228,6 +233,10 @@ class _ShareSearch:
         assert self._relaxed is not None
         (_, penalty, search), best = self._relaxed, self.best.solution.sites
         if search.multipliers is None or search.gained is None or best is None:
+            return False
+        if self._instance.split and not effective.nearest_is_cheapest(self._instance):
+            # The program keeps stores whole, but a split one can be partly within the limit. The
+            # bounds from the penalties hold either way.
             return False
         outcome = solve_by_pairs(
             effective.penalised(self._instance, penalty),

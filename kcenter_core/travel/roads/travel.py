@@ -65,6 +65,8 @@ class RoadTravel(TabulatedTravel):
         self._inbound: tuple[str, Floats | None] = "", None
         self._last_trips: tuple[str, tuple[Floats, Floats, Bools]] | None = None
         self.coordinates = joined.origins.coordinates
+        # Where a bridge crosses a street, two junctions may have the same coordinates.
+        self.spots = np.column_stack([self.coordinates, joined.origins.nodes])
         self.site_count = joined.site_count
         self.access_km = joined.stores.access_km
         self.slack = joined.slack
