@@ -91,3 +91,8 @@ def _street_grid():
         for way, street in enumerate([*ids, *ids.T], 1)
     ]
     return '<?xml version="1.0"?>\n<osm version="0.6">\n' + "\n".join(nodes + ways) + "\n</osm>\n"
+
+
+def on_grid(*positions, **amounts):
+    """Places on a flat grid in km."""
+    return Locations.of(positions, plane="km", **amounts)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from kcenter_core.analysis.restating import still_stands
 from kcenter_core.analysis.what_if import around_pins, reoptimise
 from kcenter_core.control import Control, Progress
 from kcenter_core.model.objectives import ROUNDING_TOLERANCE
@@ -42,7 +43,7 @@ def search_longer(plan: Plan, effort: float, time_limit: float | None, control: 
 
     settings = plan.algorithm, plan.seed + 1, time_limit
     found = reoptimise(plan, *settings, control=control.redirect(forward), effort=effort)
-    if found.value < plan.value * (1 - ROUNDING_TOLERANCE) or not plan.keeps_promise:
+    if found.value < plan.value * (1 - ROUNDING_TOLERANCE) or not still_stands(plan):
         return found
     bound = None if found.lower_bound is None else min(found.lower_bound, plan.value)
     return replace(plan, lower_bound=bound)

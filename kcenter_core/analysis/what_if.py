@@ -16,6 +16,7 @@ from numbers import Integral
 
 import numpy as np
 
+from kcenter_core.analysis.restating import still_stands
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError, InputError
@@ -100,7 +101,7 @@ def reoptimise(
     gains = found.value < plan.value * (1 - ROUNDING_TOLERANCE)
     # A tie is worth moving for only if it shortens trips, or may be on cheaper sites.
     breaks_tie = problem.has_site_costs or found.figures.mean < plan.figures.mean
-    better = gains or (found.value <= plan.value and breaks_tie) or not plan.keeps_promise
+    better = gains or (found.value <= plan.value and breaks_tie) or not still_stands(plan)
     best = _numbered_as_before(found, pins) if better else plan
     # Both bounds are for the same k and pins, so searching again never weakens a proof.
     bounds = [bound for bound in (found.lower_bound, plan.lower_bound) if bound is not None]

@@ -274,4 +274,4 @@ def _checked_bound(bound: float | None, plan: Plan) -> float | None:
         raise AssertionError(f"The bound {bound!r} is above the measured value {plan.value!r}.")
     if bound is None:
         return None
-    return plan.value if bound >= plan.value * (1 - 1e-12) else max(0.0, float(bound))
+    return plan.value if bound >= plan.value * (1 - 1e-10) else max(0.0, float(bound))

@@ -2,8 +2,9 @@
 
 import kcenter_core.study.version_3 as version_3
 from kcenter_core.study.contents import Study
+from kcenter_core.study.doubtful_proofs import without_doubtful_proofs
 from kcenter_core.study.version_3 import Record
 
 
 def read(record: Record) -> Study:
-    return version_3.read(record)
+    return without_doubtful_proofs(version_3.read(record))

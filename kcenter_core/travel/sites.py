@@ -50,6 +50,15 @@ def taken_by(problem: Problem, origins: Ints) -> Bools:
     return np.isin(numbers[: travel_of(problem).site_count], numbers[origins])
 
 
+def opens_a_site_twice(plan: Plan) -> bool:
+    """Whether a new warehouse is on an existing one's site. Only a saved plan can have that."""
+    problem = plan.problem
+    if problem.placement == "free" or problem.existing is None:
+        return False
+    existing, new = np.split(plan.origins, [problem.existing_count])
+    return bool(taken_by(problem, existing)[new].any())
+
+
 def counterparts(before: Plan, after: Plan) -> Ints:
     """For each warehouse of `after`, the same one in `before`, or -1.
 

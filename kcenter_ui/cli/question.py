@@ -72,7 +72,7 @@ def _asked(
     others = [
         settings.get(it, getattr(base, it, None)) for it in ("candidates", "existing", "sources")
     ]
-    settings = _trips(flags, base, [stores, *others], table, control) | settings
+    settings = _trips(flags, base, [stores, *others], table, costs, control) | settings
     trips = settings.get("table", base and base.table)
     # Asked first in a form that always holds, since the default objective depends on the sites.
     by_price = (
@@ -117,15 +117,19 @@ def _trips(
     base: Problem | None,
     places: list[Locations | None],
     table: DistanceTable | None,
+    costs: CostModel | None,
     control: Control,
 ) -> dict[str, Any]:
-    """A new source of trips takes the place of any earlier one. Lane prices go with estimates."""
+    """A new source of trips takes the place of any earlier one. A study's lane prices stay beside
+    an estimate, and beside roads unless a price per km or another goal is there to replace them."""
     found: dict[str, Any] = {} if table is None else {"table": table}
     if (roads := flags.network(places, control)) is not None:
         found["roads"] = roads
     straight = flags.travel == "straight" and flags.placement not in (None, "road")
     if not (found or straight or flags.detour is not None):
         return {}
-    if not found and not straight and base is not None and base.has_lane_prices:
-        found["table"] = base.table
+    if table is None and not straight and base is not None and base.has_lane_prices:
+        needs_prices = (flags.objective or base.objective) == COST.name
+        if not found or (needs_prices and not (costs and costs.transport_cost)):
+            found["table"] = base.table
     return dict.fromkeys(TRIP_SETTINGS) | found

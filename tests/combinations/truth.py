@@ -137,7 +137,7 @@ def _keys(places):
 
 
 def _existing(case):
-    """A listed site with its name and place lends an existing warehouse what that does not state."""
+    """A listed site with its name and place lends an existing warehouse any missing figure."""
     if case.listed is None:
         return case.existing
     lent = case.existing[PLACE].merge(case.listed, how="left")

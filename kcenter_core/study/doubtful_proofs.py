@@ -1,0 +1,95 @@
+"""Withdraws the proofs in studies of format versions 1 and 2 that may be false.
+
+The releases that wrote them left some sites and inbound legs out of the search. Every figure of
+such a plan is kept, but its bound goes, and a note says why.
+"""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.model.plan import Plan
+from kcenter_core.model.problem import Problem
+from kcenter_core.study.contents import Study
+from kcenter_core.travel.pricing import ALL_IN_STRAIGHT_LINES
+from kcenter_core.travel.sites import opens_a_site_twice, taken_by
+from kcenter_core.travel.sources import source_of, travel_of
+from kcenter_core.travel.warehouses import every_origin, existing_warehouses
+
+_WITHDRAWN = "The release that made this {what} {fault}, so nothing is proven about it. {remedy}"
+
+
+def without_doubtful_proofs(study: Study) -> Study:
+    fault_of = cache(_fault)
+
+    @cache
+    def reviewed(plan: Plan) -> Plan:
+        if not (fault := fault_of(plan)):
+            return plan
+        note = _WITHDRAWN.format(what="plan", fault=fault, remedy="Solve it again.")
+        return replace(plan, lower_bound=None, notes=(*plan.notes, note))
+
+    def notes_on(plans: list[Plan]) -> list[str]:
+        faults = dict.fromkeys(filter(None, map(fault_of, plans)))
+        remedy = "Run it again."
+        return [_WITHDRAWN.format(what="chart", fault=it, remedy=remedy) for it in faults]
+
+    def reviewed_sweep(sweep: Sweep | None) -> Sweep | None:
+        return sweep and replace(
+            sweep,
+            plans={k: reviewed(plan) for k, plan in sweep.plans.items()},
+            by_cost=reviewed_sweep(sweep.by_cost),
+            notes=(
+                *sweep.notes,
+                *notes_on([*sweep.plans.values(), *sweep.cost_line.plans.values()]),
+            ),
+        )
+
+    curve = study.tradeoff
+    if curve is not None:
+        notes = (*curve.notes, *notes_on(list(curve)))
+        curve = replace(curve, plans=tuple(map(reviewed, curve)), notes=notes)
+    return replace(
+        study,
+        plan=study.plan and reviewed(study.plan),
+        scenarios={name: reviewed(plan) for name, plan in study.scenarios.items()},
+        sweep=reviewed_sweep(study.sweep),
+        tradeoff=curve,
+    )
+
+
+def _fault(plan: Plan) -> str:
+    if plan.lower_bound is None:
+        return ""
+    if opens_a_site_twice(plan):
+        return "opened an existing warehouse a second time"
+    if _dropped_a_site(plan.problem):
+        return "overlooked a site on the same spot as an existing warehouse"
+    return "overlooked trips from the sources" if _mismeasured_inbound(plan) else ""
+
+
+def _dropped_a_site(problem: Problem) -> bool:
+    """The first site on each existing warehouse's spot was dropped, unless there were capacities
+    or a table. That can change the lowest cost, but not the shortest trips."""
+    if problem.existing is None or problem.placement == "free" or not problem.goal.is_money:
+        return False
+    if problem.has_capacity or source_of(problem).by_name:
+        return False
+    travel, existing = travel_of(problem), existing_warehouses(problem)
+    sites, taken = travel.coordinates[: travel.site_count], taken_by(problem, existing.origins)
+    on_its_spot = ((sites == place).all(axis=1) for place in existing.coordinates)
+    return any(rows.any() and not taken[rows.argmax()] for rows in on_its_spot)
+
+
+def _mismeasured_inbound(plan: Plan) -> bool:
+    """A source with no trips either cost all the others theirs, or was itself ignored."""
+    problem, sources = plan.problem, plan.problem.sources
+    is_priced = problem.goal.is_money and problem.costs and problem.costs.inbound_cost > 0
+    if sources is None or len(sources) == 1 or not is_priced or problem.placement == "free":
+        return False
+    legs = travel_of(problem).km_from(sources, every_origin(problem))
+    if legs is None:
+        return False
+    return ALL_IN_STRAIGHT_LINES in plan.notes or bool(np.isnan(legs).all(axis=0).any())

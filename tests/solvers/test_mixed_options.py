@@ -1,0 +1,145 @@
+"""Small named cases in which several options meet. tests/combinations draws the rest at random."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+import kcenter_core as kc
+from kcenter_core.travel.warehouses import routes_of
+from tests.roads.towns import places, town, way
+from tests.small_company import on_grid
+
+STORES = on_grid((0, 0), (2, 0), names=["a", "b"], demand=[10, 10])
+SITES = on_grid((0, 0), (10, 0), names=["X", "Y"])
+TRIPS = [("X", "a", 1), ("X", "b", 2), ("Y", "a", 10), ("Y", "b", 8)]
+BOTH_LEGS = kc.CostModel(transport_cost=1, inbound_cost=1)
+
+
+def table(rows, unit="km"):
+    frame = pd.DataFrame(rows, columns=["site", "store", "figure"])
+    return kc.read_distance_table(frame, unit=unit, columns=[*frame])
+
+
+def fed(goal, sources, legs):
+    trips = table([*TRIPS, *legs])
+    settings = {"candidates": SITES, "table": trips, "sources": sources, "costs": BOTH_LEGS}
+    return kc.solve(kc.Problem(STORES, "candidates", goal, **settings), 1)
+
+
+def says(plan, words):
+    return any(words in note for note in plan.notes)
+
+
+@pytest.mark.parametrize(("other", "site", "value"), [((0, 900), "Y", 420), ((0, 3), "X", 90)])
+def test_only_the_source_that_a_table_lacks_is_measured_in_straight_lines(other, site, value):
+    plan = fed("cost", on_grid((0, 5), other, names=["P", "Q"]), [("P", "X", 70), ("P", "Y", 12)])
+    assert (plan.names, plan.value, plan.optimal) == ((site,), value, True)
+    assert says(plan, "2 inbound legs from Q, so straight lines stand in")
+
+
+def test_a_blank_leg_that_counts_as_closed_is_named():
+    legs = [("P", "X", 70), ("P", "Y", 12), ("Q", "Y", 50)]
+    plan = fed("cost", on_grid((0, 5), (0, 3), names=["P", "Q"]), legs)
+    assert plan.value == 420 and says(plan, "no figure for 1 inbound leg from Q")
+
+
+def test_a_site_that_no_source_reaches_stays_closed_and_the_notes_say_so():
+    plan = fed("max", on_grid((0, 5), names=["P"]), [("P", "X", np.inf), ("P", "Y", 12)])
+    assert plan.names == ("Y",) and says(plan, "could not be chosen: X")
+    assert not says(plan, "played no part")
+    with pytest.raises(kc.KCenterError, match="The sources cannot reach X"):
+        kc.what_if.move(plan, 0, 0)
+    with pytest.raises(kc.KCenterError, match="The sources cannot reach 1 site"):
+        kc.solve(plan.problem, 2)
+
+
+def test_allowing_split_supply_keeps_the_plan_and_its_bound():
+    stores = on_grid((0, 0), (10, 0), (0, 10), (50, 0), (60, 0), (50, 10), demand=[10] * 6)
+    problem = kc.Problem(
+        stores,
+        "free",
+        "cost",
+        costs=kc.CostModel(transport_cost=1, inbound_cost=0.3),
+        sources=on_grid((25, 40)),
+        capacity=1000,
+        service_limit=500,
+        service_share=0.9,
+        split=True,
+    )
+    plan = kc.solve(problem, 2)
+    assert plan.lower_bound == pytest.approx(1165.78, abs=0.05) and plan.optimal
+
+
+def test_today_over_capacity_says_where_the_stores_went():
+    old = on_grid((0, 0), (10, 0), handling=[50, 0], capacity=[5, 5])
+    stores, prices = on_grid((0, 0), (10, 0), demand=[10, 10]), kc.CostModel(transport_cost=1)
+    for goal, trips, word in (("cost", [10, 0], "cheapest"), ("max", [0, 0], "nearest")):
+        today = kc.today(kc.Problem(stores, "free", goal, existing=old, costs=prices))
+        assert today.distances.tolist() == trips and says(today, f"its {word} warehouse")
+
+
+@pytest.mark.parametrize("algorithm", ["dragoon-plus", "exact"])
+def test_free_coverage_with_an_area_and_capacities_matches_a_plan_made_by_hand(algorithm):
+    xs, ys = [36, 89, 76, 21, 58, 33, 86, 98, 71, 63], [24, 62, 39, 62, 1, 46, 23, 39, 69, 9]
+    problem = kc.Problem(
+        on_grid(*zip(xs, ys, strict=True), demand=[6, 9, 3, 8, 7, 4, 2, 5, 8, 1]),
+        "free",
+        "coverage",
+        service_limit=26.93,
+        area=shapely.Point(43.875, 23.982).buffer(46.512, 2),
+        existing=on_grid((93, 87), (13, 68), capacity=[153, 3.5]),
+    )
+    plan = kc.solve(problem, 4, algorithm)
+    by_hand = kc.what_if.move(kc.what_if.move(plan, 2, (46, 60)), 3, (62, 18))
+    assert plan.value <= by_hand.value == pytest.approx(5 / 53)
+    assert says(plan, "the bound ignores capacities")
+
+
+def test_the_cheapest_sites_within_a_drive_time_need_no_transport_price():
+    sites = on_grid((0, 0), (10, 0), (5, 5), names=["X", "Y", "Z"], cost=[300, 200, 100])
+    minutes = table([*TRIPS, ("Z", "a", 9), ("Z", "b", 40)], "min")
+    for limit, site, value in ((5, "X", 300), (10, "Y", 200), (60, "Z", 100)):
+        settings = {"table": minutes, "service_limit": limit, "service_share": 1}
+        plan = kc.solve(kc.Problem(STORES, "candidates", "cost", candidates=sites, **settings), 1)
+        assert (plan.names, plan.value, plan.optimal) == ((site,), value, True)
+        assert says(plan, "Transport to the stores has no price")
+    assert kc.firmness(plan).outage_table()["yearly_cost"].tolist() == [100]
+
+
+def test_where_all_sites_cost_the_same_the_shortest_trips_decide():
+    stores = on_grid((0, 0), (1, 0), (2, 0), (50, 0))
+    problem = kc.Problem(stores, "candidates", "cost", costs=kc.CostModel(operating_cost=70))
+    plan = kc.solve(problem, 2)
+    assert (sorted(plan.sites), plan.value, plan.optimal) == ([1, 3], 140, True)
+
+
+def test_the_cost_goal_still_needs_some_price():
+    with pytest.raises(kc.KCenterError, match="The cost objective needs costs"):
+        kc.Problem(STORES, "candidates", "cost", costs=kc.CostModel())
+
+
+@pytest.mark.parametrize("capacity", [None, 15])
+def test_a_store_with_no_demand_costs_nothing_and_goes_to_its_nearest_warehouse(capacity):
+    stores = on_grid((0, 0), (2, 0), (9, 0), (8, 0), names=[*"abcd"], demand=[10, 10, 0, 0])
+    lanes = table([*TRIPS, ("X", "c", 5), ("Y", "c", 7), ("X", "d", np.nan)], "cost")
+    settings = {"candidates": SITES, "table": lanes, "capacity": capacity}
+    plan = kc.solve(kc.Problem(stores, "candidates", "cost", **settings), 2)
+    assert plan.value == pytest.approx(9 if capacity else 3) and plan.optimal
+    assert plan.distances[2:].tolist() == [1, 2] and says(plan, "no demand at c, so")
+
+
+def test_lane_prices_choose_among_the_sites_that_keep_a_promise_by_road():
+    """The cheap site is 1 km from the store in a straight line, but 7 km round by road."""
+    roads = town(way((0, 0), (3, 0)), way((3, 0), (3, 1), (0, 1)), way((0, 9), (1, 9), (2, 9)))
+    stores, sites = places((0, 0)), places((0, 1), (3, 0))
+    lanes = table([("P0", "P0", 100), ("P1", "P0", 250)], "cost")
+
+    def within(limit, **trips):
+        settings = {"candidates": sites, "table": lanes, "service_limit": limit, "service_share": 1}
+        return kc.solve(kc.Problem(stores, "candidates", "cost", **settings, **trips), 1)
+
+    by_road, by_time = within(5, roads=roads), within(10, roads=roads, travel="time")
+    assert (within(5).value, by_road.value, by_time.value) == (100, 250, 250)
+    assert by_road.km == pytest.approx([3], rel=1e-3) and by_time.distances == by_road.minutes
+    assert len(routes_of(by_road)) == 1 and "by road, with lane prices" in by_road.travel_label
