@@ -119,7 +119,7 @@ def inbound_figures(plan: Plan) -> pd.DataFrame:
     """A row for each source and each warehouse that it feeds, indexed by the source's position."""
     sources = plan.problem.sources
     assert sources is not None
-    legs, shares = inbound_legs(plan.problem, plan.warehouses)[0], supply_shares(plan.problem)
+    legs, shares = inbound_legs(plan.problem, plan.warehouses), supply_shares(plan.problem)
     parts = np.eye(len(sources))[legs.argmin(axis=1)] if shares is None else shares
     carried = plan.loads[:, None] * parts
     slots, feeding = np.nonzero(carried)

@@ -51,6 +51,8 @@ def check_other_sites(case, plan):
         return
     others = case.listed.iloc[plan.sites[len(case.existing) :]]
     vacant = truth.offered(case, plan.problem).drop(others.index)
+    if truth.one_site_a_spot(case):
+        vacant = vacant[~(vacant[["x", "y"]].to_numpy()[:, None] == plan.coordinates).all(2).any(1)]
     values = [
         truth.Network(case, pd.concat([others[:-1], vacant.loc[[at]]])).with_all_open()
         for at in vacant.index
@@ -63,15 +65,8 @@ def check_refusal(case, refusal, network):
     if "no way from the sources" in str(refusal):
         assert np.isinf(network.inbound[: network.kept]).any()
     elif np.isfinite(network.optimum()):
-        # Sites that differ in nothing but name count once, which may leave too few.
-        figures = network.places[truth.FIGURES]
-        is_alike = (
-            case.table is None
-            and not case.has_capacity
-            and figures[network.kept :].isna().all(axis=None)
-        )
-        spots = network.places[["x", "y"]].duplicated()[network.kept :]
-        too_few = is_alike and network.kept + (~spots).sum() < case.k
+        repeated = network.places[["x", "y"]].duplicated()[network.kept :]
+        too_few = truth.one_site_a_spot(case) and network.kept + (~repeated).sum() < case.k
         assert too_few or (case.placement == "free" and isinstance(refusal, NotFoundError)), refusal
 
 

@@ -125,6 +125,13 @@ def offered(case, problem):
     return sites[allows(case, sites)]
 
 
+def one_site_a_spot(case):
+    """Whether rows on one spot can differ in nothing but name, and so count once."""
+    sites = pd.DataFrame(case.listed, columns=FIGURES)
+    has_figures = sites.notna().any(axis=None) or case.existing.handling.notna().any()
+    return case.table is None and not (has_figures or case.has_capacity)
+
+
 def allows(case, places, margin=0.0):
     points = shapely.points(places[["x", "y"]].to_numpy(float))
     inside = True if case.area is None else shapely.dwithin(case.area, points, margin)

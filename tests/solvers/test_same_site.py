@@ -66,6 +66,8 @@ def test_rows_that_differ_only_in_name_are_one_site():
     plan = kc.what_if.pin(kc.what_if.move(kc.solve(problem, 2), 0, 1), 0)
     assert kc.what_if.reoptimise(plan).names == ("Hall B", "Far")
     assert kc.changes(kc.solve(problem, 2), plan).opened == ()
+    far = kc.what_if.move(kc.solve(problem, 1), 0, 2)
+    assert kc.firmness(far).site_table()["other_site"].tolist() == ["Hall A"]
     with pytest.raises(kc.KCenterError, match="only 2 distinct sites"):
         kc.solve(problem, 3)
 

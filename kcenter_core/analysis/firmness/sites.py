@@ -12,7 +12,7 @@ from kcenter_core.errors import InputError
 from kcenter_core.model.plan import Plan, capacities_at, yearly_costs_at
 from kcenter_core.model.travel import TabulatedTravel, joined, picked
 from kcenter_core.solving.measure import assignment_of, measure
-from kcenter_core.solving.offer import vacant_sites
+from kcenter_core.solving.offer import distinct_vacant_sites
 from kcenter_core.travel.pricing import unit_costs
 from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import existing_warehouses, on_sites
@@ -32,10 +32,7 @@ def site_values(tables: Tables, control: Control) -> tuple[Floats, Floats]:
     plan, problem = tables.plan, tables.plan.problem
     travel, kept = travel_of(problem), problem.existing_count
     real, hope = np.full((2, plan.k, travel.site_count), np.inf)
-    sites, everyone = (
-        np.flatnonzero(vacant_sites(problem, plan.origins)),
-        np.arange(len(problem.stores)),
-    )
+    sites, everyone = distinct_vacant_sites(problem, plan.origins), np.arange(len(problem.stores))
     table = travel.table(control) if isinstance(travel, TabulatedTravel) else None
     moves = {slot: Moves(tables, slot) for slot in range(kept, plan.k)}
     rows = max(1, _MOST_ENTRIES // len(everyone))
