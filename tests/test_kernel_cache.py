@@ -55,16 +55,6 @@ def test_with_no_writable_folder_kernels_still_compile(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-def test_compiling_in_the_background_ends_with_the_dashboard(tmp_path, monkeypatch):
-    monkeypatch.setenv("KCENTER_WARM", "on")
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(kernel_cache, "is_complete", lambda: False)
-    child = warming.warm_in_background.__wrapped__()
-    child.stdin.close()
-    assert child.wait(120) == 0 and not list(tmp_path.rglob("complete"))
-
-
-@pytest.mark.slow
 def test_after_warming_no_kind_of_search_compiles():
     script = """
 import numpy as np

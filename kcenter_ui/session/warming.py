@@ -7,13 +7,10 @@ runs this module in a child process of low priority, and then finds the kernels 
 import logging
 import os
 import subprocess
-import sys
-import threading
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 
-from kcenter_core import kernel_cache
+from kcenter_core import child_process, kernel_cache
 from kcenter_ui.bundled import DATA
 
 
@@ -43,14 +40,11 @@ def warm_in_background() -> "subprocess.Popen[bytes] | None":
     is_off = os.environ.get("KCENTER_WARM", "").lower() in ("0", "no", "off", "false")
     if is_off or kernel_cache.folder() is None or kernel_cache.is_complete():
         return None
-    search_path = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH", "")]
     try:
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
+        return child_process.start(
+            __name__,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, search_path))},
             creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
         )
     except OSError:
@@ -59,15 +53,9 @@ def warm_in_background() -> "subprocess.Popen[bytes] | None":
         return None
 
 
-def _end_with_the_dashboard() -> None:
-    """The pipe closes when the parent ends, even if it is killed."""
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(0)
-
-
 if __name__ == "__main__":
+    child_process.end_with_parent()
     if hasattr(os, "nice"):
         os.nice(15)
-    threading.Thread(target=_end_with_the_dashboard, daemon=True).start()
     for _ in warm():
         pass

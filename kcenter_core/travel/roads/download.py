@@ -7,7 +7,6 @@ be interrupted. None of that may touch a process that serves other visitors.
 import json
 import os
 import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -18,6 +17,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 from urllib.parse import urlsplit
 
+from kcenter_core import child_process
 from kcenter_core.arrays import digest
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
@@ -159,20 +159,17 @@ def _fetch(request: Request, server: str, control: Control, deadline: float) -> 
 @contextmanager
 def _child(order: dict[str, Any]) -> Iterator["SimpleQueue[dict[str, Any]]"]:
     """Start the process on its order, and give what it reports."""
-    search_path = [str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH", "")]
-    with subprocess.Popen(
-        [sys.executable, "-P", "-m", "kcenter_core.travel.roads.overpass.fetch"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, search_path))},
-        bufsize=0,
+    module = "kcenter_core.travel.roads.overpass.fetch"
+    with child_process.start(
+        module, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
     ) as child:
         assert child.stdin is not None and child.stdout is not None
         events: SimpleQueue[dict[str, Any]] = SimpleQueue()
         listener = threading.Thread(target=_listen, args=(child.stdout, events), daemon=True)
         listener.start()
         try:
-            child.stdin.write(json.dumps(order).encode() + b"\n")
+            child.stdin.write(json.dumps(order).encode())
+            child.stdin.close()
             yield events
         finally:
             child.kill()

@@ -5,9 +5,7 @@ It reads its order from standard input and reports on standard output, a JSON ob
 
 import gzip
 import json
-import os
 import sys
-import threading
 import time
 import zlib
 from contextlib import suppress
@@ -19,6 +17,7 @@ from urllib.parse import urlsplit
 
 import requests
 
+from kcenter_core import child_process
 from kcenter_core.arrays import digest
 from kcenter_core.errors import KCenterError
 from kcenter_core.travel.roads import cache
@@ -183,11 +182,6 @@ def _say(**event: Any) -> None:
     print(json.dumps(event), flush=True)
 
 
-def _leave_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(1)
-
-
 def carry_out(order: dict[str, Any]) -> None:
     area, output = Area(*order.pop("area")), Path(order.pop("output"))
     try:
@@ -201,9 +195,8 @@ def carry_out(order: dict[str, Any]) -> None:
 
 
 def main() -> None:
-    order = json.loads(sys.stdin.readline())
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
-    carry_out(order)
+    child_process.end_with_parent()
+    carry_out(json.load(sys.stdin))
 
 
 if __name__ == "__main__":
