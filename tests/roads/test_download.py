@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -84,7 +85,9 @@ def test_roads_come_through_osmnx_in_a_child_after_two_busy_replies(serve, monke
 
 
 def test_hanoi_as_downloaded_gives_the_drives_of_its_saved_graph(serve, no_child):
-    serve(shared("roads/hanoi_overpass.json").read_bytes())
+    # OSMnx dropped this tag from the saved graph, so its streets are open to through traffic there.
+    whole = shared("roads/hanoi_overpass.json").read_bytes()
+    serve(re.sub(rb'"motorcar": ?"destination"', b'"note": ""', whole))
     stores = shared_stores("hanoi_stores.csv")
     roads = download_roads(request_for(stores))
     # OSMnx made the saved graph from the same reply, but cut off the streets around its edge.
@@ -213,6 +216,19 @@ def test_the_cache_serves_any_vehicle_and_area_it_covers_until_it_is_old_or_dama
     assert download.cached(request, server.url) is None
     file.write_bytes(file.read_bytes()[:200])
     assert download.cached(request, server.url) is None
+
+
+def test_a_download_keeps_every_tag_that_a_truck_obeys_and_older_ones_are_not_served(
+    serve, no_child, monkeypatch
+):
+    signs = {"hgv:conditional": "no @ (weight>7.5)", "motor_vehicle": "destination"}
+    server = serve(reply(*NODES, STREET | {"tags": STREET["tags"] | signs}))
+    with monkeypatch.context() as earlier:
+        earlier.setattr(cache, "VERSION", 2)
+        download_roads(SMALL)
+    assert download.cached(SMALL, server.url) is None
+    assert download_roads(SMALL).destination_only.all()
+    assert download_roads(SMALL, None, TRUCK).van_only.all() and len(server.queries) == 4
 
 
 def test_a_server_setting_that_is_no_web_address_is_refused(monkeypatch):

@@ -14,7 +14,7 @@ from kcenter_core.errors import InputError, StoppedError
 from kcenter_core.travel.roads.network import RoadNetwork
 from kcenter_core.travel.roads.read import read_road_file, read_roads
 from kcenter_core.travel.roads.vehicle import TRUCK
-from tests.roads.towns import converted, drive, drives, grid, osm_xml, places, town, way
+from tests.roads.towns import converted, drive, drives, grid, osm_xml, places, small_trip, town, way
 from tests.shared_data import SMALL, shared
 
 TOWN = osm_xml(grid())
@@ -69,7 +69,8 @@ def test_a_way_cut_at_the_edge_keeps_its_known_parts_and_is_not_bridged():
         ({"barrier": "bollard"}, 3.6),
         ({"barrier": "gate", "access": "private"}, 3.6),
         ({"barrier": "gate"}, 0.4),
-        ({"barrier": "bollard", "motor_vehicle": "delivery"}, 0.4),
+        ({"barrier": "bollard", "motor_vehicle": "yes"}, 0.4),
+        ({"barrier": "bollard", "motor_vehicle": "delivery"}, 3.6),
     ],
 )
 def test_barriers(tags, km):
@@ -111,23 +112,6 @@ def test_bad_files_get_a_plain_message(data, words):
         read_road_file(data, filename="roads.osm")
 
 
-def test_a_truncated_or_corrupted_pbf_is_not_read_in_part(tmp_path):
-    data = converted(TOWN, tmp_path)
-    for damaged in (data[:-20], data[:-30] + bytes(10) + data[-20:], data + b"\xff" * 9):
-        with pytest.raises(InputError, match="damaged or incomplete"):
-            read_road_file(damaged)
-
-
-def test_no_damage_to_an_unpacked_pbf_gets_past_as_another_kind_of_error(tmp_path):
-    data, refused = converted(BARRED, tmp_path, "pbf,pbf_compression=none"), 0
-    for at in range(40, len(data), 3):
-        try:
-            read_road_file(data[:at] + b"\xfb" + data[at + 1 :])
-        except InputError:
-            refused += 1
-    assert refused > 20
-
-
 @pytest.mark.parametrize(
     "form",
     [
@@ -153,11 +137,6 @@ def test_our_pbf_decoder_agrees_with_osmium_on_the_helsinki_sample(tmp_path):
         osmium.apply(sample, writer)
     ours, theirs = (read_roads(path, vehicle="truck") for path in (sample, tmp_path / "same.osm"))
     assert ours.fingerprint == theirs.fingerprint and ours.date.startswith("2019-04")
-
-
-def small_trip(roads, store="store.csv"):
-    ends = (kc.read_locations(SMALL / "roads" / name) for name in ("site.csv", store))
-    return drives(roads, *ends)[0, 0]
 
 
 @pytest.mark.parametrize(

@@ -151,7 +151,7 @@ def test_what_a_node_means_for_a_truck(text, state):
         *(
             (limit, (False, False))
             for limit in (
-                *("hgv=destination", "maxweight=40", "maxweight=45st", "maxheight=13'6\""),
+                *("hgv=designated", "maxweight=40", "maxweight=45st", "maxheight=13'6\""),
                 *("maxheight=default", "maxheight=none", "maxwidth=0", "width=2"),
                 "maxweight=7.5 maxweight:hgv=none",
             )

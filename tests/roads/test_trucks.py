@@ -7,11 +7,13 @@ import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import great_circle_km
+from kcenter_core.travel.roads.area import KM_PER_DEGREE
+from kcenter_core.travel.roads.osm import country
 from kcenter_core.travel.roads.vehicle import TRUCK
 from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import on_sites, routes_of
 from tests.cli.command import Command
-from tests.roads.towns import drive, drives, grid, osm_xml, places, town, way
+from tests.roads.towns import converted, drive, drives, grid, osm_xml, places, small_trip, town, way
 from tests.shared_data import SMALL, shared
 
 WAY_ROUND = way((0, 0), (0, 2), (1, 2), (1, 0))
@@ -37,6 +39,86 @@ def test_a_truck_goes_round_a_limit_that_a_smaller_one_fits(limit, smaller, tmp_
     assert [drive(kc.read_roads(file, **each), (0, 0), (1, 0)) for each in vehicles] == about(
         [1, 5, 1]
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "smaller"),
+    [
+        ("weight_condition", {"truck_weight": 7.5}),
+        ("goods_rating", {"truck_weight": 3.5}),
+        ("no_articulated", {"truck_length": 12}),
+        ("below_default", None),
+        ("hgv_destination", None),
+    ],
+)
+def test_a_truck_goes_round_what_a_van_may_pass(name, smaller):
+    def km(**vehicle):
+        return small_trip(kc.read_roads(SMALL / "roads" / f"{name}.osm", **vehicle))
+
+    assert [km(), km(vehicle="truck")] == approx([0.71, 11.83], abs=0.005)
+    assert smaller is None or km(vehicle="truck", **smaller) == km()
+
+
+def test_a_heavy_truck_keeps_to_60_on_a_german_country_road():
+    def minutes(**vehicle):
+        roads = kc.read_roads(SMALL / "roads" / "de_rural.osm", **vehicle)
+        return small_trip(roads, travel="time")
+
+    vehicles = {"vehicle": "truck"}, {"vehicle": "truck", "truck_weight": 7.5}, {}
+    assert [minutes(**each) for each in vehicles] == about(0.7147 * 60 / np.array([60, 80, 100]))
+
+
+def test_each_side_of_a_border_has_its_own_law_and_an_unknown_law_is_named():
+    def near(lon, lat):
+        x, y = np.array([lon - 10, lat]) * KM_PER_DEGREE
+        return way((x, y), (x, y + 1), highway="primary", maxspeed="100")
+
+    germany, austria, belgium = near(11.6, 48.1), near(14.3, 48.2), near(4.4, 50.8)
+    roads = town(germany, austria, belgium, vehicle=TRUCK)
+    assert 60 * roads.km[:, 0] / roads.minutes[:, 0] == approx([60, 70, 80])
+    assert "No general speed limit for trucks is applied in Belgium" in roads.caution
+    assert not town(germany, austria, vehicle=TRUCK).caution and not town(belgium).caution
+
+
+@pytest.mark.parametrize("form", ["pbf", "large pbf", "graphml", "simplified", "projected"])
+def test_every_form_of_file_gives_the_truck_the_same_drives(form, tmp_path, monkeypatch):
+    import osmnx
+
+    def at(x, y):
+        """In Germany."""
+        return x, 50 * KM_PER_DEGREE + y
+
+    signs = [
+        {"hgv:conditional": "no @ (length&gt;12)"},
+        {"maxweight": "7.5", "maxweight:conditional": "none @ destination"},
+        {"hgv_articulated:backward": "no"},
+        {"maxaxleload": "8"},
+        {"highway": "trunk", "maxspeed": "100"},
+        {"maxheight": "12'6&quot;"},
+    ]
+    ways = [
+        *(way(at(x, y), at(x, y + 1)) for x in (0, 1) for y in range(8)),
+        *(way(at(0, y), at(0.5, y), **tags) for y, tags in enumerate(signs, 1)),
+        *(way(at(0.5, y), at(1, y), **tags) for y, tags in enumerate(signs[:-1], 1)),
+        way(at(0.5, 6), at(1, 6), maxheight="14'0&quot;"),
+        *(way(at(0, y), at(0.5, y), at(1, y)) for y in (0, 7, 8)),
+    ]
+    bars = {} if form in ("simplified", "projected") else {at(0.5, 7): {"maxlength:hgv": "10"}}
+    (file := tmp_path / "town.osm").write_bytes(osm_xml(ways, node_tags=bars))
+    stores = places(*(at(x, y) for x in (0, 1) for y in range(9)), at(0.3, 2))
+    expected = drives(kc.read_roads(file, vehicle="truck"), stores, stores, "time")
+    if "pbf" in form:
+        monkeypatch.setattr(country, "LARGE_BLOCKS", 0 if "large" in form else 9)
+        file.write_bytes(converted(file.read_bytes(), tmp_path))
+    else:
+        keys = {key for _, tags in ways for key in tags}
+        monkeypatch.setattr(osmnx.settings, "useful_tags_way", [*keys, "oneway"])
+        monkeypatch.setattr(osmnx.settings, "useful_tags_node", ["maxlength:hgv"])
+        graph = osmnx.graph_from_xml(file, simplify=form != "graphml")
+        osmnx.save_graphml(osmnx.project_graph(graph) if form == "projected" else graph, file)
+    roads = kc.read_roads(file, near=stores, vehicle="truck")
+    assert drives(roads, stores, stores, "time") == approx(expected, abs=0.02)
+    assert (expected.diagonal(9)[[1, 2, 4, 6]] > 4).all()
 
 
 def test_a_height_bar_stops_the_truck_only_at_the_bar():

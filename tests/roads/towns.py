@@ -10,7 +10,7 @@ from kcenter_core.travel.roads.area import KM_PER_DEGREE
 from kcenter_core.travel.roads.read import read_road_file
 from kcenter_core.travel.roads.vehicle import VAN
 from kcenter_core.travel.sources import travel_of
-from tests.shared_data import shared
+from tests.shared_data import SMALL, shared
 
 
 def degrees(positions, east_of=10.0):
@@ -73,6 +73,12 @@ def drives(roads, sites, stores, travel="distance"):
 
 def drive(roads, start, end, travel="distance"):
     return drives(roads, places(start), places(end), travel)[0, 0]
+
+
+def small_trip(roads, store="store.csv", travel="distance"):
+    """In the files of tests/small/roads, the direct way is 0.71 km and the way round 11.83 km."""
+    ends = (kc.read_locations(SMALL / "roads" / name) for name in ("site.csv", store))
+    return drives(roads, *ends, travel)[0, 0]
 
 
 def shared_stores(name):

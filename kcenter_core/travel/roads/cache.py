@@ -21,7 +21,7 @@ from platformdirs import user_cache_path
 Thing = TypeVar("Thing")
 Arrays = Mapping[str, NDArray[Any]]
 
-VERSION = 2
+VERSION = 3
 """Raise this when tags are read differently, so that what was kept is not used."""
 
 

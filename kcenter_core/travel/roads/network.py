@@ -28,7 +28,13 @@ _ARRAY_TYPES = {
     "kinds": np.int64,
     "junctions": np.bool_,
     "van_only": np.bool_,
+    "destination_only": np.bool_,
 }
+_OPTIONAL_ARRAYS = ("van_only", "destination_only")
+
+
+def _no_sides() -> Bools:
+    return np.empty((0, 2), dtype=np.bool_)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -48,8 +54,10 @@ class RoadNetwork:
     minutes: Floats
     kinds: Ints
     junctions: Bools
-    van_only: Bools = field(default_factory=lambda: np.empty((0, 2), dtype=np.bool_))
+    van_only: Bools = field(default_factory=_no_sides)
     """For a truck: the sides of links that it may not drive, though a van may. Else empty."""
+    destination_only: Bools = field(default_factory=_no_sides)
+    """The sides of links that are closed to through traffic. Empty if there are none."""
     source: str = ""
     credit: str = OSM_CREDIT
     date: str = ""
@@ -75,6 +83,8 @@ class RoadNetwork:
     """Roads give both km and minutes."""
 
     def __post_init__(self) -> None:
+        if not self.destination_only.any():
+            object.__setattr__(self, "destination_only", _no_sides())
         for name, dtype in _ARRAY_TYPES.items():
             object.__setattr__(self, name, frozen(getattr(self, name), dtype))
 
@@ -102,6 +112,12 @@ class RoadNetwork:
     @property
     def for_truck(self) -> bool:
         return self.vehicle.is_truck
+
+    @property
+    def drivable(self) -> Bools:
+        """The sides of links that the vehicle itself may drive."""
+        passable: Bools = np.isfinite(self.km)
+        return passable & ~self.van_only if self.for_truck else passable
 
     @property
     def summary(self) -> str:
@@ -135,7 +151,7 @@ class RoadNetwork:
             raise _damaged("their description is missing")
         given: dict[str, Any] = {}
         for entry in fields(cls):
-            if entry.name == "van_only" and entry.name not in arrays:
+            if entry.name in _OPTIONAL_ARRAYS and entry.name not in arrays:
                 continue
             if entry.name in _ARRAY_TYPES:
                 value: Any = arrays.get(entry.name)
@@ -164,8 +180,8 @@ def _check(roads: RoadNetwork) -> None:
     links, starts, ends = roads.kinds.size, roads.starts, roads.ends
     shapes = [getattr(roads, name).shape for name in _ARRAY_TYPES]
     expected = [(roads.points.size // 2, 2), (links + 1,), *[(links, 2)] * 3, (links,)]
-    limits = (links if roads.for_truck else 0, 2)
-    if not links or shapes != [*expected, (roads.junctions.size,), limits]:
+    limits = [(links if has else 0, 2) for has in (roads.for_truck, roads.destination_only.size)]
+    if not links or shapes != [*expected, (roads.junctions.size,), *limits]:
         raise _damaged("the arrays differ in size")
     in_order = (starts >= 0).all() and (np.diff(starts) >= 2).all()
     if not in_order or starts[0] != 0 or starts[-1] != len(roads.points):

@@ -20,10 +20,10 @@ from kcenter_core.errors import InputError
 from kcenter_core.travel.roads import cache
 from kcenter_core.travel.roads.area import Area, Places, coordinates_of, elsewhere
 from kcenter_core.travel.roads.network import RoadNetwork
-from kcenter_core.travel.roads.osm import country, text_forms
+from kcenter_core.travel.roads.osm import blobs, country, text_forms
 from kcenter_core.travel.roads.osm.elements import Elements
 from kcenter_core.travel.roads.osm.passes import all_roads
-from kcenter_core.travel.roads.osm.pbf import PbfFile, RareForm
+from kcenter_core.travel.roads.osm.pbf import PbfFile, RareForm, RepeatedObjects
 from kcenter_core.travel.roads.osm.ways import Ways, no_roads
 from kcenter_core.travel.roads.vehicle import VAN, Vehicle, slowdown_factor, vehicle_named
 
@@ -54,9 +54,11 @@ def read_roads(
             the roads around them are kept. Of a country's .osm.pbf, these are the main roads and
             the streets near the places, and the result is cached. Without it, all is kept.
         vehicle: "van", which drives at the speed limit, or "truck", which obeys limits on lorries,
-            drives below the speed limit and loses time at junctions.
+            drives below the speed limit and loses time at junctions. Neither passes through a
+            road that is open to it only for reaching a place there.
         truck_weight: In tonnes, 40 by default.
-        truck_height, truck_width, truck_length: In metres; 4, 2.55 and 16.5 by default.
+        truck_height, truck_width, truck_length: In metres; 4, 2.55 and 16.5 by default. A truck
+            of over 12 m counts as articulated.
         top_speed: In km/h. By default 80 for a truck, and none for a van.
         slowdown: Multiplies all driving times, to match trips that you know.
 
@@ -163,6 +165,8 @@ class _Reading:
                 text_forms.read_xml(file, elements, report)
             elif head.lstrip().startswith(b"{") and b'"elements"' in head:
                 text_forms.read_json(json.load(file), elements)
+            elif head.startswith(bytes(16)):
+                raise ValueError("it begins with zeros")
             else:
                 raise InputError(
                     f"{self.name} is {'not a road file' if head else 'empty'}. Use an "
@@ -172,15 +176,25 @@ class _Reading:
         return self._clipped(elements.ways())
 
     def _binary(self, path: Path, file_format: str) -> RoadNetwork:
+        """By our own decoder if it can, and otherwise with osmium's help."""
+        repeats = False
         if file_format == "pbf":
-            with suppress(RareForm):
+            try:
                 return self._pbf(path)
+            except (RareForm, RepeatedObjects) as form:
+                repeats = isinstance(form, RepeatedObjects)
+            # osmium knows fewer kinds of packing, and lets more damage pass.
+            with path.open("rb") as packed, (path := self.scratch / "plain").open("wb") as plain:
+                blobs.write_unpacked(packed, plain)
         from kcenter_core.travel.roads.osm import rare_forms
 
-        if rare_forms.is_history(path, file_format):
-            return self._clipped(rare_forms.read_history(path, self.control))
-        rare_forms.repack(path, file_format, self.scratch / "repacked")
-        return self._pbf(self.scratch / "repacked")
+        if file_format == "o5m":
+            rare_forms.check_o5m_end(path)
+        if not repeats and not rare_forms.is_history(path, file_format):
+            rare_forms.repack(path, file_format, self.scratch / "repacked")
+            with suppress(RepeatedObjects):
+                return self._pbf(self.scratch / "repacked")
+        return self._clipped(rare_forms.read_history(path, file_format, self.control))
 
     def _pbf(self, path: Path) -> RoadNetwork:
         with path.open("rb") as opened:
@@ -191,7 +205,15 @@ class _Reading:
             key = f"{digest(file.fingerprint, self.name, places, self.vehicle, cache.VERSION)}.npz"
             if roads := cache.load(cache.EXTRACTS.find(key), RoadNetwork.from_arrays):
                 return roads
-            fresh = self._country(file)
+            try:
+                fresh = self._country(file)
+            except RepeatedObjects as error:
+                raise InputError(
+                    f"{self.name} holds some nodes or ways more than once, as when extracts of "
+                    "different dates are merged, and is too large to sort out here. Keep only the "
+                    "newest of each with `osmium merge` and then `osmium time-filter`, or "
+                    "download one extract that covers the area."
+                ) from error
         cache.EXTRACTS.keep(key, lambda target: cache.save(fresh, target, packed=False))
         return fresh
 

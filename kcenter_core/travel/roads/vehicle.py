@@ -5,6 +5,9 @@ from typing import NamedTuple
 from kcenter_core.errors import InputError
 from kcenter_core.model.problem_checks import amount
 
+LONGEST_RIGID_METRES = 12.0
+"""A longer truck counts as a tractor with a semi-trailer, as it must have a joint in the EU."""
+
 
 class Vehicle(NamedTuple):
     """In tonnes, metres and km/h. A van has no size, so that no limit stops it."""
@@ -19,6 +22,29 @@ class Vehicle(NamedTuple):
     @property
     def name(self) -> str:
         return "truck" if self.is_truck else "van"
+
+    @property
+    def is_articulated(self) -> bool:
+        return self.length > LONGEST_RIGID_METRES
+
+    @property
+    def axles(self) -> int:
+        """The fewest that may carry its weight in the EU."""
+        return 2 + sum(self.weight > most for most in (18.0, 26.0, 36.0))
+
+    @property
+    def axle_load(self) -> float:
+        """On its heaviest axle: two thirds of its weight, up to the EU's limit."""
+        return min(self.weight * 2 / 3, 11.5)
+
+    @property
+    def bogie_load(self) -> float:
+        """On its heaviest group of axles, at the EU's limit for a pair or for three."""
+        return {2: 0.0, 3: 19.0, 4: 19.0, 5: 24.0}[self.axles]
+
+    @property
+    def empty_weight(self) -> float:
+        return 0.4 * self.weight
 
     @property
     def figures(self) -> dict[str, float | None]:

@@ -40,7 +40,9 @@ class RoadOptions:
     truck_weight: Annotated[float | None, flag(VEHICLE, "T", "In tonnes (40).")] = None
     truck_height: Annotated[float | None, flag(VEHICLE, "M", "In metres (4).")] = None
     truck_width: Annotated[float | None, flag(VEHICLE, "M", "In metres (2.55).")] = None
-    truck_length: Annotated[float | None, flag(VEHICLE, "M", "In metres (16.5).")] = None
+    truck_length: Annotated[
+        float | None, flag(VEHICLE, "M", "In metres (16.5). Over 12 it is articulated.")
+    ] = None
     top_speed: Annotated[float | None, flag(VEHICLE, "KM/H", "For a truck, 80 by default.")] = None
     slowdown: Annotated[float | None, flag(VEHICLE, "F", "Driving takes F times as long.")] = None
 

@@ -23,6 +23,7 @@ from kcenter_core.travel.roads.osm.nearness import (
 )
 from kcenter_core.travel.roads.osm.passes import Batch, Passes
 from kcenter_core.travel.roads.osm.pbf import PbfFile
+from kcenter_core.travel.roads.osm.signs import Tags
 from kcenter_core.travel.roads.osm.ways import Ways
 from kcenter_core.travel.roads.routing.paths import components
 
@@ -180,8 +181,8 @@ def _gather(
     return main + [each.batch for each in streets], cut_ends, ring
 
 
-def _ranks(tag_sets: list[rules.Tags], detail: _Detail) -> Ints:
-    def rank(tags: rules.Tags) -> int:
+def _ranks(tag_sets: list[Tags], detail: _Detail) -> Ints:
+    def rank(tags: Tags) -> int:
         if tags.get("route") in rules.CARRIERS:
             return _CARRIER
         if tags["highway"].startswith(("motorway", "trunk", "primary")):

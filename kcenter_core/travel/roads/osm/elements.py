@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from kcenter_core.travel.roads.osm import rules
-from kcenter_core.travel.roads.osm.rules import Tags
+from kcenter_core.travel.roads.osm.signs import Tags
 from kcenter_core.travel.roads.osm.ways import TagSets, Ways
 
 _FIRST_PLACE_ID = -(2**62)
@@ -31,7 +31,7 @@ class Elements:
     def node(self, number: int, lon: float, lat: float, tags: Tags, version: int = 0) -> None:
         self._nodes.extend((number, 2 * version + math.isnan(lon)))
         self._coordinates.extend((lon, lat))
-        if not rules.NODE_KEYS.isdisjoint(tags) and version >= self._node_tags.get(number, (0,))[0]:
+        if any(map(rules.may_stop, tags)) and version >= self._node_tags.get(number, (0,))[0]:
             self._node_tags[number] = version, rules.relevant(tags.items())
 
     def delete_node(self, number: int, version: int) -> None:

@@ -1,6 +1,6 @@
 """Passes over a PBF file's blocks. Memory follows the roads that are kept, not the file."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +8,8 @@ import numpy as np
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.travel.roads.osm.nearness import Nearness
-from kcenter_core.travel.roads.osm.pbf import Block, PbfFile
-from kcenter_core.travel.roads.osm.rules import Tags
+from kcenter_core.travel.roads.osm.pbf import Block, PbfFile, RepeatedObjects
+from kcenter_core.travel.roads.osm.signs import Tags
 from kcenter_core.travel.roads.osm.ways import TagSets, Ways
 
 
@@ -22,6 +22,17 @@ class Batch(NamedTuple):
     tagging: Ints
 
 
+class _Order:
+    """Whether the ids so far only rise, as in a sorted file. Then none of them is repeated."""
+
+    def __init__(self) -> None:
+        self.is_rising, self._last = True, np.empty(0, dtype=np.int64)
+
+    def follow(self, ids: Ints) -> None:
+        self.is_rising &= bool((np.diff(np.append(self._last, ids)) > 0).all())
+        self._last = ids[-1:]
+
+
 class Passes:
     """`survey` comes first. It finds which blocks the other passes need."""
 
@@ -32,13 +43,20 @@ class Passes:
 
     def survey(self, control: Control, nearness: Nearness | None = None) -> None:
         self._way_blocks = []
+        node_order, way_order = _Order(), _Order()
         for at, block in self._blocks(range(len(self._file)), control, "Reading the road file"):
             if len(block.ways.starts):
                 self._way_blocks.append(at)
+                way_order.follow(block.way_ids())
             if len(ids := block.node_ids()):
                 self._node_ranges[at] = int(ids.min()), int(ids.max())
+                node_order.follow(ids)
                 if nearness is not None:
                     nearness.add(ids, block.node_points())
+        if not node_order.is_rising:
+            self._refuse_repeats(self._node_ranges, Block.node_ids, control)
+        if not way_order.is_rising:
+            self._refuse_repeats(self._way_blocks, Block.way_ids, control)
 
     def roads(self, control: Control) -> Iterator[Batch]:
         """The ways that a van may use, block by block."""
@@ -83,6 +101,15 @@ class Passes:
             node_tags=node_tags,
             date=self._file.date,
         )
+
+    def _refuse_repeats(
+        self, which: Iterable[int], ids_of: Callable[[Block], Ints], control: Control
+    ) -> None:
+        blocks = self._blocks(which, control.part(1.0, 1.0), "Reading the road file")
+        ids = np.concatenate([ids_of(block) for _, block in blocks])
+        ids.sort()
+        if (ids[1:] == ids[:-1]).any():
+            raise RepeatedObjects
 
     def _blocks(
         self, which: Iterable[int], control: Control, message: str

@@ -6,7 +6,6 @@ numbers below are its protobuf fields. A damaged file raises ValueError or Index
 """
 
 import time
-import zlib
 from collections.abc import Callable, Iterator
 from typing import IO
 
@@ -15,15 +14,19 @@ from numpy.typing import NDArray
 
 from kcenter_core.arrays import Floats, Ints, digest
 from kcenter_core.compiled import kernel
-from kcenter_core.travel.roads.osm import rules
-from kcenter_core.travel.roads.osm.protobuf import SIZED, VARINT, Message
+from kcenter_core.travel.roads.osm import blobs, rules
+from kcenter_core.travel.roads.osm.protobuf import Message
+from kcenter_core.travel.roads.osm.signs import Tags
 
-_MOST_HEADER_BYTES, _MOST_BLOCK_BYTES = 1 << 16, 1 << 25
 _KNOWN_FEATURES = {"OsmSchema-V0.6", "DenseNodes", "LocationsOnWays"}
 
 
 class RareForm(Exception):
-    """A file with its history, or packed in an unusual way. See `rare_forms`."""
+    """A file with its history, or with its nodes written one by one. See `rare_forms`."""
+
+
+class RepeatedObjects(Exception):
+    """A file that holds a node or a way more than once, though it declares no history."""
 
 
 class Block:
@@ -39,6 +42,9 @@ class Block:
     def node_ids(self) -> Ints:
         return self.nodes.sums(1)[0]
 
+    def way_ids(self) -> Ints:
+        return self.ways.numbers(1)[0]
+
     def node_points(self) -> Floats:
         return self._degrees(self.nodes.sums(9)[0], self.nodes.sums(8)[0])
 
@@ -50,7 +56,7 @@ class Block:
         """Empty, unless the file states its ways' positions."""
         return self._degrees(self.ways.sums(10)[0], self.ways.sums(9)[0])
 
-    def node_tags(self, ids: Ints, wanted: NDArray[np.bool_]) -> Iterator[tuple[int, rules.Tags]]:
+    def node_tags(self, ids: Ints, wanted: NDArray[np.bool_]) -> Iterator[tuple[int, Tags]]:
         """Those of the wanted nodes that may stop a vehicle."""
         entries, group = self.nodes.numbers(10)
         firsts = np.searchsorted(self.nodes.numbers(1)[1], np.arange(len(self.nodes.starts)))
@@ -58,15 +64,17 @@ class Block:
         keys, values, node = (each[wanted[node]] for each in (keys, values, node))
         if len(keys):
             strings = self._own.parts(1).parts(1)
-            marked = _chosen(strings, keys, rules.NODE_KEYS.__contains__)
+            marked = _chosen(strings, keys, rules.may_stop)
             for at in np.unique(node[marked]).tolist():
                 own = slice(*np.searchsorted(node, (at, at + 1)))
                 yield int(ids[at]), rules.relevant(_tags(strings, keys[own], values[own]).items())
 
-    def way_tagging(self, number: Callable[[rules.Tags], int]) -> Ints:
+    def way_tagging(self, number: Callable[[Tags], int]) -> Ints:
         """`number` of each way's relevant tags, asked once for all the ways that share them."""
         strings = self._own.parts(1).parts(1)
-        (keys, way), values = self.ways.numbers(2), self.ways.numbers(3)[0]
+        (keys, way), (values, same_way) = self.ways.numbers(2), self.ways.numbers(3)
+        if not np.array_equal(way, same_way):
+            raise ValueError("a way's keys and values differ in number")
         relevant = _chosen(strings, keys, rules.matters)
         keys, values, way = keys[relevant], values[relevant], way[relevant]
         hashes = np.zeros(len(self.ways.starts), dtype=np.uint64)
@@ -88,60 +96,27 @@ class PbfFile:
 
     def __init__(self, file: IO[bytes], check: Callable[[], None]) -> None:
         self._file, self.size = file, file.seek(0, 2)
-        self._spans: list[tuple[int, int]] = []
-        checksums, at, stamp = [], 0, 0
-        while at < self.size:
+        self._blobs: list[blobs.Blob] = []
+        checksums, features, stamp = [], set(), 0
+        for blob in blobs.blobs_in(file):
             check()
-            length = int.from_bytes(self._read(at, 4, 4))
-            header = Message.of(self._read(at + 4, length, _MOST_HEADER_BYTES))
-            span, kind = (at + 4 + length, header.number(3)), header.parts(1).texts()
-            checksums.append(self._checksum(*span))
-            if kind == ["OSMData"]:
-                self._spans.append(span)
-            elif kind == ["OSMHeader"]:
-                about = Message.of(self._unpacked(*span))
-                if not _KNOWN_FEATURES.issuperset(about.parts(4).texts()):
-                    raise RareForm
+            checksums.append(blobs.checksum(file, blob))
+            if blob.kind == blobs.DATA:
+                self._blobs.append(blob)
+            else:
+                about = Message.of(blobs.unpacked(file, blob))
+                features.update(about.parts(4).texts())
                 stamp = about.number(32)
-            at = sum(span)
-        self.fingerprint = digest(self._spans, checksums)
+        if not _KNOWN_FEATURES.issuperset(features):
+            raise RareForm
+        self.fingerprint = digest(self._blobs, checksums)
         self.date = time.strftime("%Y-%m-%d", time.gmtime(stamp)) if 0 < stamp < 2**33 else ""
 
     def __len__(self) -> int:
-        return len(self._spans)
+        return len(self._blobs)
 
     def block(self, at: int) -> Block:
-        return Block(self._unpacked(*self._spans[at]))
-
-    def _read(self, at: int, size: int, most: int = _MOST_BLOCK_BYTES) -> bytes:
-        if not 0 <= size <= most or at + size > self.size:
-            raise ValueError("it ends in the middle of a block")
-        self._file.seek(at)
-        return self._file.read(size)
-
-    def _checksum(self, at: int, size: int) -> int:
-        """Where a block is its size and then a zlib stream, it ends in a checksum already."""
-        if size > 16:
-            head = self._read(at, 8)
-            after_size = next((end + 1 for end in range(1, 6) if head[end] < 128), 0)
-            if head[0] == 2 << 3 | VARINT and head[after_size] == 3 << 3 | SIZED:
-                return int.from_bytes(self._read(at + size - 4, 4))
-        return zlib.crc32(self._read(at, size))
-
-    def _unpacked(self, at: int, size: int) -> bytes:
-        blob = Message.of(self._read(at, size))
-        if len((raw := blob.parts(1)).starts):
-            return raw.item(0)
-        if not len((packed := blob.parts(3)).starts):
-            raise RareForm
-        stream = zlib.decompressobj()
-        try:
-            data = stream.decompress(packed.item(0), _MOST_BLOCK_BYTES)
-        except zlib.error as error:
-            raise ValueError(str(error)) from error
-        if not stream.eof:
-            raise ValueError("a block is cut short")
-        return data
+        return Block(blobs.unpacked(self._file, self._blobs[at]))
 
 
 def _chosen(strings: Message, keys: Ints, test: Callable[[str], bool]) -> NDArray[np.bool_]:

@@ -76,6 +76,8 @@ def _fields(data: Bytes, starts: Ints, ends: Ints, number: int) -> tuple[Ints, I
                 size = _varint(data, at, end)[1] - at
             else:
                 size = 8 if key & 7 == FIXED_64 else 4 if key & 7 == FIXED_32 else -1
+            if key >> 3 == 0:
+                raise ValueError("it has zeros where a field should begin")
             if size < 0 or size > end - at:
                 raise ValueError("a field is cut short")
             if key >> 3 == number:

@@ -9,15 +9,25 @@ from kcenter_core.travel.roads.osm.elements import Elements
 from kcenter_core.travel.roads.osm.ways import Ways
 
 
+def check_o5m_end(path: Path) -> None:
+    """osmium reads a file that lacks its closing byte as far as it goes."""
+    with path.open("rb") as file:
+        file.seek(-1, 2)
+        if file.read() != b"\xfe":
+            raise ValueError("it lacks the byte that ends an .o5m file")
+
+
 def is_history(path: Path, file_format: str) -> bool:
     with osmium.io.Reader(_file(path, file_format), osmium.osm.NOTHING) as reader:
         return reader.header().has_multiple_object_versions
 
 
-def read_history(path: Path, control: Control) -> Ways:
-    """The newest roads of a PBF that holds every version of each node and way."""
+def read_history(path: Path, file_format: str, control: Control) -> Ways:
+    """The newest roads of a file that holds several versions of its nodes and ways."""
     elements = Elements()
-    for each in osmium.FileProcessor(_file(path, "pbf"), osmium.osm.NODE | osmium.osm.WAY):
+    objects = osmium.FileProcessor(_file(path, file_format), osmium.osm.NODE | osmium.osm.WAY)
+    elements.dates.append(objects.header.get("osmosis_replication_timestamp"))
+    for each in objects:
         control.check()
         if isinstance(each, osmium.osm.Node):
             if each.visible and each.location.valid():
@@ -26,7 +36,10 @@ def read_history(path: Path, control: Control) -> Ways:
                 elements.delete_node(each.id, each.version)
         elif isinstance(each, osmium.osm.Way):
             if each.visible:
-                nodes = (node.ref for node in each.nodes)
+                nodes = [
+                    elements.place(at.ref, at.lon, at.lat) if at.location.valid() else at.ref
+                    for at in each.nodes
+                ]
                 elements.way(each.id, nodes, dict(each.tags), each.version)
             else:
                 elements.delete_way(each.id, each.version)

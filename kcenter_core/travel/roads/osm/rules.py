@@ -1,45 +1,36 @@
 """What OpenStreetMap's tags mean for a van or a truck: where it may go, and which way."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 from kcenter_core.travel.roads.network import FERRY, MOTORWAY, RAMP, SLIP_ROAD, STREET, TUNNEL
-from kcenter_core.travel.roads.osm import speeds
-from kcenter_core.travel.roads.osm.values import crossing_minutes, metres, tonnes
+from kcenter_core.travel.roads.osm import access, speeds
+from kcenter_core.travel.roads.osm.signs import (
+    ANY_MODE,
+    LIMITS,
+    SIDES,
+    VAN_MODES,
+    Signs,
+    Tags,
+    parsed,
+    truck_modes,
+)
+from kcenter_core.travel.roads.osm.values import crossing_minutes
 from kcenter_core.travel.roads.vehicle import VAN, Vehicle
 
-Tags = Mapping[str, str]
-
-CLOSED, OPEN, VAN_ONLY = range(3)
+CLOSED, OPEN, VAN_ONLY, DESTINATION_ONLY = range(4)
 CARRIERS = {"ferry": speeds.FERRY_SPEED, "shuttle_train": speeds.CAR_TRAIN_SPEED}
 """The routes on which a vehicle is carried, with their speed where no duration is stated."""
-SIZE_KEYS = {
-    "weight": ("maxweight", "maxweightrating", "maxgcweight", "maxgcweightrating"),
-    "height": ("maxheight", "maxheight:physical"),
-    "width": ("maxwidth", "maxwidth:physical"),
-    "length": ("maxlength",),
-}
-NODE_KEYS = {"barrier", *(key for keys in SIZE_KEYS.values() for key in keys)}
-"""A node with none of these stops nothing."""
 
-_SIDES = ("forward", "backward")
-_VAN_KEYS = ("goods", "motorcar", "motor_vehicle", "vehicle")
-_KEY_STEMS = {
+_PLAIN_KEYS = {
     *("highway", "route", "ferry", "duration", "area", "service", "motorroad", "tunnel"),
-    *("oneway", "junction", "maxspeed", "impassable", "smoothness", "status", "surface"),
-    *("access", "hgv", "foot", "bicycle", "locked", "kerb", "source", "zone"),
-    *_VAN_KEYS,
-    *NODE_KEYS,
+    *("junction", "impassable", "smoothness", "status", "surface", "dual_carriageway"),
+    *("foot", "bicycle", "barrier", "locked", "kerb"),
+    *speeds.LIMIT_KEYS,
 }
-_KEY_ENDINGS = {*_SIDES, *_VAN_KEYS, "hgv", "physical", "type", "maxspeed", "traffic"}
 _ONLY_IF_SIGNED = {"track", "pedestrian"}
 _CLOSED_SERVICES = {"parking_aisle", "drive-through", "emergency_access", "private"}
-_OPEN = {"yes", "designated", "permissive", "destination", "delivery", "customers"}
-_CLOSED = {
-    *("no", "private", "agricultural", "forestry", "emergency", "military", "permit"),
-    *("psv", "bus", "taxi", "residents"),
-}
 _PASSABLE_BARRIERS = {
     *("no", "entrance", "arch", "sally_port", "coupure", "cattle_grid", "height_restrictor"),
     *("toll_booth", "border_control", "checkpoint", "gate", "lift_gate", "swing_gate"),
@@ -59,102 +50,105 @@ class Passage(NamedTuple):
     """A ferry that does not say whether it carries cars."""
     van_only: tuple[bool, ...] = (False, False)
     """The directions that are closed to the truck."""
+    destination_only: tuple[bool, ...] = (False, False)
+    """The directions in which the vehicle may reach or leave a place, but not pass through."""
 
 
 @lru_cache(10_000)
 def matters(key: str) -> bool:
     """Whether any rule reads this key."""
-    stem, *endings = key.split(":")
-    return stem in _KEY_STEMS and key != "source" and _KEY_ENDINGS.issuperset(endings)
+    return key in _PLAIN_KEYS or parsed(key) is not None
+
+
+@lru_cache(10_000)
+def may_stop_truck(key: str) -> bool:
+    """Whether this key can close to a truck what is open to a van."""
+    if (sign := parsed(key)) is None:
+        return False
+    for_trucks = sign.conditional or sign.mode not in (*VAN_MODES, ANY_MODE)
+    return sign.restriction in LIMITS or (sign.restriction == "access" and for_trucks)
+
+
+def may_stop(key: str) -> bool:
+    """A node with no such key stops nothing."""
+    return key == "barrier" or may_stop_truck(key)
 
 
 def relevant(tags: Iterable[tuple[str, str]]) -> dict[str, str]:
     return {key: value for key, value in tags if matters(key)}
 
 
-def passage(tags: Tags, vehicle: Vehicle = VAN) -> Passage | None:
-    """None for a way that not even a van may use."""
-    carried = tags.get("route") in CARRIERS
-    if not (_carries_cars(tags) if carried else _is_road(tags)):
+def passage(tags: Tags, vehicle: Vehicle = VAN, country: str = "") -> Passage | None:
+    """None for a way that not even a van may use. `country` is the code of the one it lies in."""
+    carried, signs = tags.get("route") in CARRIERS, Signs(tags)
+    if not (_carries_cars(tags, signs) if carried else _is_road(tags, signs)):
         return None
     by_default = carried or tags["highway"] not in _ONLY_IF_SIGNED
-    forward, backward = (
-        (CARRIERS[tags["route"]] if carried else speeds.speed(tags, side, vehicle))
-        if runs and _open_to_van(tags, side, by_default)
-        else 0.0
-        for side, runs in zip(_SIDES, _directions(tags, _VAN_KEYS), strict=True)
-    )
-    if not (forward or backward):
+    for_van = [
+        access.for_van(signs, side, by_default) if runs else access.NO
+        for side, runs in zip(SIDES, _directions(tags, signs, VAN), strict=True)
+    ]
+    if max(for_van) == access.NO:
         return None
-    van_only = tuple(
-        vehicle.is_truck and not (runs and _admits(tags, vehicle, side))
-        for side, runs in zip(_SIDES, _directions(tags, ("hgv", *_VAN_KEYS)), strict=True)
+    forward, backward = (
+        (CARRIERS[tags["route"]] if carried else speeds.speed(tags, signs, side, vehicle, country))
+        if level != access.NO
+        else 0.0
+        for side, level in zip(SIDES, for_van, strict=True)
     )
-    if not carried:
-        return Passage(_kind(tags), forward, backward, van_only=van_only)
-    minutes = crossing_minutes(tags.get("duration", ""))
-    return Passage(FERRY, forward, backward, minutes, not _says_cars(tags), van_only)
+    levels, van_only = for_van, [False, False]
+    if vehicle.is_truck:
+        for_truck = [
+            access.for_truck(signs, side, vehicle, country) if runs else access.NO
+            for side, runs in zip(SIDES, _directions(tags, signs, vehicle), strict=True)
+        ]
+        levels = list(map(min, for_van, for_truck))
+        van_only = [level == access.NO for level in for_truck]
+    return Passage(
+        FERRY if carried else _kind(tags),
+        forward,
+        backward,
+        minutes=crossing_minutes(tags.get("duration", "")) if carried else None,
+        unconfirmed=carried and not _says_cars(tags, signs),
+        van_only=tuple(van_only),
+        destination_only=tuple(level == access.DESTINATION for level in levels),
+    )
 
 
-def at_node(tags: Tags, vehicle: Vehicle = VAN) -> int:
-    """CLOSED, OPEN or VAN_ONLY. A gate is open unless signed shut, and a wall the reverse."""
+def at_node(tags: Tags, vehicle: Vehicle = VAN, country: str = "") -> int:
+    """CLOSED, OPEN, VAN_ONLY or DESTINATION_ONLY.
+
+    A gate is open unless signed shut, and a wall the reverse. A node has no direction of its own,
+    so a truck obeys the signs for both.
+    """
+    signs, level = Signs(tags), access.YES
     if "barrier" in tags:
         low_kerb = tags["barrier"] == "kerb" and (
             tags.get("kerb") in ("lowered", "flush") or tags.get("highway") == "crossing"
         )
         passable = low_kerb or _PASSABLE_BARRIERS.issuperset(tags["barrier"].split(";"))
-        if not _open_to_van(tags, "", passable and tags.get("locked") != "yes"):
+        level = access.for_van(signs, "", passable and tags.get("locked") != "yes")
+        if level == access.NO:
             return CLOSED
-    return VAN_ONLY if vehicle.is_truck and not _admits(tags, vehicle, "") else OPEN
+    if vehicle.is_truck:
+        level = min(level, *(access.for_truck(signs, side, vehicle, country) for side in SIDES))
+    return {access.NO: VAN_ONLY, access.DESTINATION: DESTINATION_ONLY, access.YES: OPEN}[level]
 
 
-def _is_road(tags: Tags) -> bool:
+def _is_road(tags: Tags, signs: Signs) -> bool:
     road_class = tags.get("highway")
     if road_class not in speeds.CLASS_SPEEDS or "yes" in (tags.get("area"), tags.get("impassable")):
         return False
     if "impassable" in (tags.get("smoothness"), tags.get("status")):
         return False
     if road_class in _ONLY_IF_SIGNED:
-        return any(
-            _signed(tags, _VAN_KEYS, side) or _signed(tags, ["hgv"], side) for side in _SIDES
-        )
+        return any(access.is_signed_open(signs, side) for side in SIDES)
     return road_class != "service" or tags.get("service") not in _CLOSED_SERVICES
 
 
-def _signed(tags: Tags, keys: Iterable[str], side: str = "") -> bool | None:
-    """What the most specific of these access tags says, or None if none says anything."""
-    for key in keys:
-        for text in (tags.get(f"{key}:{side}"), tags.get(key)):
-            values = {value.strip() for value in text.split(";")} if text else set()
-            if values & _OPEN:
-                return True
-            if values & _CLOSED:
-                return False
-    return None
-
-
-def _open_to_van(tags: Tags, side: str, by_default: bool) -> bool:
-    # A road signed for lorries takes deliveries. A ban on them is a truck limit, not a van's.
-    signed = _signed(tags, ["hgv"], side) or _signed(tags, (*_VAN_KEYS, "access"), side)
-    return by_default if signed is None else signed
-
-
-def _admits(tags: Tags, truck: Vehicle, side: str) -> bool:
-    if _signed(tags, ["hgv"], side) is False:
-        return False
-    for size, keys in SIZE_KEYS.items():
-        for key in keys:
-            variants = (f"{key}:hgv:{side}", f"{key}:hgv", f"{key}:{side}", key)
-            text = next((tags[variant] for variant in variants if variant in tags), "")
-            limit = text and (tonnes if size == "weight" else metres)(text)
-            if limit and limit < getattr(truck, size):
-                return False
-    return True
-
-
-def _directions(tags: Tags, vehicle_keys: Iterable[str]) -> tuple[bool, bool]:
-    keys = (*(f"oneway:{key}" for key in vehicle_keys), "oneway")
-    stated = next((tags[key] for key in keys if key in tags), None)
+def _directions(tags: Tags, signs: Signs, vehicle: Vehicle) -> tuple[bool, bool]:
+    modes = (*(truck_modes(vehicle) if vehicle.is_truck else ()), *VAN_MODES, ANY_MODE)
+    stated = signs.value("oneway", modes, "", vehicle)
     if stated in ("-1", "reverse"):
         return False, True
     if stated == "reversible":
@@ -176,13 +170,12 @@ def _kind(tags: Tags) -> int:
     return SLIP_ROAD if road_class.endswith("_link") else STREET
 
 
-def _says_cars(tags: Tags) -> bool:
+def _says_cars(tags: Tags, signs: Signs) -> bool:
     link_class = tags.get("ferry", "")
     by_class = link_class in speeds.CLASS_SPEEDS and link_class != "pedestrian"
-    signed = _signed(tags, ["hgv"]) or _signed(tags, _VAN_KEYS)
-    return bool(signed or by_class or tags["route"] == "shuttle_train")
+    return access.is_signed_open(signs) or by_class or tags["route"] == "shuttle_train"
 
 
-def _carries_cars(tags: Tags) -> bool:
+def _carries_cars(tags: Tags, signs: Signs) -> bool:
     silent = tags.get("ferry", "yes") == "yes" and "foot" not in tags and "bicycle" not in tags
-    return silent or _says_cars(tags)
+    return silent or _says_cars(tags, signs)

@@ -1,6 +1,7 @@
 """The numbers in OpenStreetMap's tags: speed limits, durations, weights and sizes."""
 
 import re
+from functools import lru_cache
 
 from kcenter_core.model.geometry import KM_PER_MILE
 
@@ -30,7 +31,8 @@ _NATIONAL_LIMITS: dict[str, dict[float, str]] = {
     },
 }
 _KM_PER_UNIT = {"mph": KM_PER_MILE, "knots": 1.852}
-_TONNES = {"t": 1.0, "kg": 0.001, "st": 0.90718474, "lt": 1.0160469, "lbs": 0.00045359237}
+_POUND = 0.00045359237
+_TONNES = {"t": 1.0, "kg": 0.001, "st": 0.90718474, "lt": 1.0160469, "lbs": _POUND, "lb": _POUND}
 _METRES = {"m": 1.0, "cm": 0.01, "ft": 0.3048, "'": 0.3048}
 
 _LIMIT = re.compile(r"(?:[a-z]{2}:(?:zone:?)?)?(\d{1,3}(?:\.\d+)?) ?(mph|knots|km/h|kmh|kph)?")
@@ -40,6 +42,7 @@ _PERIOD = re.compile(r"PT(?:(\d{1,3})H)?(?:(\d{1,4})M)?(?:(\d{1,6})S)?")
 _MEASURE = re.compile(r"(\d{1,6}(?:\.\d+)?) ?([a-z']*) ?(?:(\d{1,2}(?:\.\d+)?) ?(?:\"|''|in)?)?")
 
 
+@lru_cache(10_000)
 def speed_limit(text: str) -> float | None:
     """A `maxspeed` in km/h, the lowest if it lists several. None if it tells no speed."""
     limits = []
@@ -52,6 +55,12 @@ def speed_limit(text: str) -> float | None:
         elif part in _NAMED_LIMITS:
             limits.append(_NAMED_LIMITS[part])
     return min((limit for limit in limits if 1 <= limit <= 200), default=None)
+
+
+def zone_of(text: str) -> tuple[str, str] | None:
+    """The country's code and the kind of zone in a limit such as `DE:rural`."""
+    found = _IMPLIED.match(text.lower())
+    return (found[1][:2].upper().replace("UK", "GB"), found[2]) if found else None
 
 
 def _implied_limit(country: str, zone: str) -> float:

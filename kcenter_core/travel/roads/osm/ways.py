@@ -11,8 +11,9 @@ from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.errors import InputError
 from kcenter_core.travel.roads.area import Area
 from kcenter_core.travel.roads.network import FERRY, RoadNetwork, numbered_by_place, step_lengths
-from kcenter_core.travel.roads.osm import rules
-from kcenter_core.travel.roads.osm.rules import CLOSED, VAN_ONLY, Passage, Tags
+from kcenter_core.travel.roads.osm import laws, rules
+from kcenter_core.travel.roads.osm.rules import CLOSED, DESTINATION_ONLY, VAN_ONLY, Passage
+from kcenter_core.travel.roads.osm.signs import Tags
 from kcenter_core.travel.roads.osm.speeds import junction_minutes
 from kcenter_core.travel.roads.vehicle import Vehicle
 
@@ -102,12 +103,19 @@ class Ways:
 
     def network(self, source: str, vehicle: Vehicle, **about: Any) -> RoadNetwork:
         """Links between the nodes where ways meet or end."""
-        passages = [rules.passage(tags, vehicle) or Passage(FERRY, 0, 0) for tags in self.tag_sets]
-        kinds, forward, backward, stated, doubtful, van_only = (
-            np.array([passage[column] or 0 for passage in passages])[self.tagging[self.first]]
+        countries, country = laws.countries_at(self._first_known_points, vehicle)
+        cases, case = np.unique(
+            self.tagging[self.first] * len(countries) + country, return_inverse=True
+        )
+        passages = [
+            rules.passage(self.tag_sets[tagging], vehicle, countries[at]) or Passage(FERRY, 0, 0)
+            for tagging, at in zip(*np.divmod(cases, len(countries)), strict=True)
+        ]
+        kinds, forward, backward, stated, doubtful, van_only, destination_only = (
+            np.array([passage[column] or 0 for passage in passages])[case]
             for column in range(len(Passage._fields))
         )
-        line = self._line(vehicle)
+        line = self._line(vehicle, countries, country)
         if (kinds[line.way] == FERRY).all():
             raise no_roads(source)
         line = _plausible(line, kinds != FERRY, doubtful.astype(np.bool_))
@@ -135,6 +143,9 @@ class Ways:
             count = passed[finishes] - passed[begins] + crossed[begins] / 2 - crossed[finishes] / 2
             minutes += junction_minutes(kinds[way], count, vehicle)
             about["van_only"] = van_only[way] | (line.onward[begins] == VAN_ONLY)[:, None]
+            cautions = about.get("caution"), laws.caution(countries, vehicle)
+            about["caution"] = " ".join(filter(None, cautions))
+        gated = line.onward[begins] == DESTINATION_ONLY
         ends = numbered_by_place(ends, line.points[begins])
         return RoadNetwork(
             points=np.repeat(line.points, 1 + meeting, axis=0),
@@ -144,6 +155,7 @@ class Ways:
             minutes=minutes,
             kinds=kinds[way],
             junctions=np.bincount(ends.ravel()) != 2,
+            destination_only=destination_only[way] | gated[:, None],
             source=source,
             date=self.date,
             vehicle=vehicle,
@@ -154,13 +166,27 @@ class Ways:
     def _unknown(self) -> Bools:
         return np.asarray(np.isnan(self.points[:, 0]))
 
-    def _line(self, vehicle: Vehicle) -> _Line:
+    @property
+    def _first_known_points(self) -> Floats:
+        """One for each way. It is NaN for a way that lies wholly beyond the extract's edge."""
+        at = np.flatnonzero(self.first)
+        if self._unknown[at].any():
+            known = np.where(self._unknown, len(self.ids) - 1, np.arange(len(self.ids)))
+            at = np.minimum(np.minimum.reduceat(known, at), np.append(at[1:], len(self.ids)) - 1)
+        return self.points[at]
+
+    def _line(self, vehicle: Vehicle, countries: list[str], country: Ints) -> _Line:
+        """`country` is each way's position in `countries`."""
         fresh = self.first | (self.ids != np.roll(self.ids, 1))
         unknown, first = self._unknown[fresh], self.first[fresh]
         onward = (~unknown & ~np.roll(unknown | first, -1)).astype(np.int8)
         line = _Line(self.ids[fresh], self.points[fresh], np.cumsum(first) - 1, onward)
-        states = {node: rules.at_node(tags, vehicle) for node, tags in self.node_tags.items()}
-        for state in (CLOSED, VAN_ONLY):
+        tagged = line.take(np.isin(line.ids, list(self.node_tags)))
+        states = {
+            node: rules.at_node(self.node_tags[node], vehicle, countries[at])
+            for node, at in zip(tagged.ids.tolist(), country[tagged.way].tolist(), strict=True)
+        }
+        for state in (CLOSED, VAN_ONLY, DESTINATION_ONLY):
             if nodes := [node for node in states if states[node] == state]:
                 line = _with_barriers(line, np.isin(line.ids, nodes), state)
         first, last = line.ends

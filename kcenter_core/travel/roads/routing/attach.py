@@ -159,6 +159,7 @@ def _cut(roads: RoadNetwork, cuts: Joins, shares: Floats) -> RoadNetwork:
     shifted = roads.starts + np.searchsorted(before, roads.starts, side="right")
     tails = np.insert(roads.ends[:, 0], links + 1, new_nodes)
     heads = np.insert(roads.ends[:, 1], links, new_nodes)
+    restricted = roads.destination_only
     return replace(
         roads,
         points=np.insert(roads.points, before, np.repeat(cuts.coordinates, 2, axis=0), axis=0),
@@ -168,6 +169,7 @@ def _cut(roads: RoadNetwork, cuts: Joins, shares: Floats) -> RoadNetwork:
         minutes=shared_out(roads.minutes),
         kinds=roads.kinds[parent],
         van_only=roads.van_only[parent] if roads.for_truck else roads.van_only,
+        destination_only=restricted[parent] if len(restricted) else restricted,
         junctions=np.concatenate([roads.junctions, np.zeros(count, dtype=np.bool_)]),
     )
 

@@ -19,6 +19,7 @@ from kcenter_core.travel.roads.routing.attach import (
 from kcenter_core.travel.roads.routing.legs import Joined, with_van_legs
 from kcenter_core.travel.roads.routing.paths import Graph, Search, mark_spaced
 from kcenter_core.travel.roads.routing.usable import joinable, networks, truck_networks
+from kcenter_core.travel.roads.routing.zones import between_equals, in_zones, keeping_out
 
 MOST_TABLE_ENTRIES = 125_000_000
 """Sites times stores: 1 GB of costs."""
@@ -116,7 +117,12 @@ def graph_of(
     if roads.for_truck:
         costs = np.where(roads.van_only, np.inf, costs)
     km = roads.km[:, sides] if by_time and with_km else None
-    return Graph.of(roads.ends, costs[:, sides], km)
+    graph = Graph.of(roads.ends, costs[:, sides], km)
+    if not len(roads.destination_only):
+        return graph
+    return keeping_out(
+        graph, roads.destination_only[:, sides].ravel()[graph.sides], in_zones(roads)
+    )
 
 
 def with_sources(
@@ -207,7 +213,7 @@ def _allowed_sites(roads: RoadNetwork, network: Ints, stores: Joined) -> Ints:
 
     streets = roads.kinds <= STREET
     if roads.for_truck:
-        streets &= (np.isfinite(roads.km) & ~roads.van_only).any(axis=1)
+        streets &= roads.drivable.any(axis=1)
     allowed = touching(streets) & ~touching(roads.kinds == MOTORWAY)
     allowed &= np.isin(network, network[stores.nodes]) & (network >= 0)
     joins = stores.nodes[np.sort(np.unique(stores.nodes, return_index=True)[1])]
@@ -228,14 +234,14 @@ def _thinned(graph: Graph, sites: Ints, room: int, store_count: int) -> tuple[In
 
     Moving a warehouse to the kept site that reaches it adds no more than that to any trip.
     """
-    fitting = None
+    fitting, graph, starts = None, between_equals(graph), graph.starts[sites]
     low, high = 1e-3, 1e4
     while room >= FEWEST_SITES and high > 1.02 * low:
         radius = (low * high) ** 0.5
         search, kept = Search.on(graph), np.empty(len(sites), dtype=np.bool_)
-        mark_spaced(graph, search, sites, radius, kept)
+        mark_spaced(graph, search, starts, radius, kept)
         if kept.sum() <= room:
-            high, fitting = radius, (sites[kept], float(search.best[sites].max()))
+            high, fitting = radius, (sites[kept], float(search.best[starts].max()))
         else:
             low = radius
     if fitting is None:

@@ -29,11 +29,15 @@ class Graph(NamedTuple):
     heads: Ints
     costs: Floats
     sides: Ints
-    """Each arc's link times two, plus one if it runs against the link's direction."""
+    """Each arc's link times two, plus one if it runs against the link's direction. -1 if none."""
     pieces: Ints
     """Nodes that no road joins, in either direction, have different numbers here."""
     lengths: Floats
     """Each arc's km, summed along a path and used to break ties. Empty if not wanted."""
+    starts: Ints
+    """For each node of the roads, the node from which a drive that begins there is searched."""
+    penalty: float = 0.0
+    """What some arcs cost to make them a last resort. It is no part of a trip: see `zones`."""
 
     @classmethod
     def of(cls, ends: Ints, costs: Floats, km: Floats | None = None) -> "Graph":
@@ -45,7 +49,9 @@ class Graph(NamedTuple):
         first = np.searchsorted(tails, np.arange(count + 1))
         pieces = components(tails, heads, count, "weak")
         lengths = np.empty(0) if km is None else km.ravel()[sides]
-        return cls(first, tails, heads, costs.ravel()[sides], sides, pieces, lengths)
+        return cls(
+            first, tails, heads, costs.ravel()[sides], sides, pieces, lengths, np.arange(count)
+        )
 
 
 def components(tails: Ints, heads: Ints, count: int, connection: str) -> Ints:
@@ -151,7 +157,7 @@ def fill_costs(graph: Graph, search: Search, source: int, targets: Ints, out: Fl
 
     The search ends with the last target, so roads far beyond the stores cost no time.
     """
-    wanted = 0
+    source, wanted = graph.starts[source], 0
     for node in targets:
         if not search.wanted[node] and graph.pieces[node] == graph.pieces[source]:
             search.wanted[node] = True
@@ -173,7 +179,7 @@ def trace(graph: Graph, search: Search, target: int) -> Ints:
     sides, node = np.empty(count, dtype=np.int64), target
     for at in range(count - 1, -1, -1):
         sides[at], node = graph.sides[search.via[node]], graph.tails[search.via[node]]
-    return sides
+    return sides[sides >= 0]
 
 
 @kernel

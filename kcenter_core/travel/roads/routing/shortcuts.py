@@ -50,6 +50,7 @@ class Shortcuts(NamedTuple):
 
     @classmethod
     def of(cls, graph: Graph, sources: Ints, targets: Ints, control: Control) -> "Shortcuts":
+        sources = graph.starts[sources]
         arcs, descents, in_core = _contracted(graph, sources, control)
         needed = np.zeros(len(in_core), dtype=np.bool_)
         needed[targets] = True
@@ -66,8 +67,9 @@ class Shortcuts(NamedTuple):
         no_sides = np.empty(0, dtype=np.int64)
         costs = np.ascontiguousarray(arcs.costs.real)
         lengths = np.ascontiguousarray(arcs.costs.imag) if len(graph.lengths) else graph.lengths
+        pieces, starts = graph.pieces[in_core], np.arange(in_core.sum())
         return cls(
-            Graph(first, tails, heads, costs, no_sides, graph.pieces[in_core], lengths),
+            Graph(first, tails, heads, costs, no_sides, pieces, lengths, starts, graph.penalty),
             Arcs(number[down.tails], number[down.heads], down.costs),
             number[needed & in_core],
             number[sources],
@@ -85,7 +87,7 @@ class Shortcuts(NamedTuple):
         costs[self.entries] = reached
         if not np.iscomplexobj(self.descent.costs):
             _descend(self.descent, costs)
-            return costs[self.targets]
+            return _without(self.core.penalty, costs[self.targets])
         km = np.full(self.node_count, np.inf)
         km[self.entries] = np.where(np.isfinite(reached), search.length[self.entries], np.inf)
         _descend_measuring(self.descent, costs, km)
@@ -114,6 +116,15 @@ def _contracted(graph: Graph, sources: Ints, control: Control) -> tuple[Arcs, li
         first = np.searchsorted(arcs.tails, np.arange(count + 1))
         arcs = arcs.take(~_beaten(first, arcs.heads, np.ascontiguousarray(arcs.costs.real)))
     return arcs, descents, in_core
+
+
+@kernel
+def _without(penalty: float, costs: Floats) -> Floats:
+    """Takes every whole penalty off the costs, in place."""
+    for at in range(len(costs)):
+        if 0.0 < penalty <= costs[at] < np.inf:
+            costs[at] %= penalty
+    return costs
 
 
 @kernel

@@ -50,7 +50,7 @@ def truck_networks(roads: RoadNetwork, van_network: Ints) -> Ints:
 
     A second large part counts as an island. Every smaller one is reached by van.
     """
-    open_sides = np.isfinite(roads.km) & ~roads.van_only
+    open_sides = roads.drivable
     sides, ends = np.flatnonzero(open_sides), roads.ends.ravel()
     part = components(ends[sides], ends[sides ^ 1], len(roads.junctions), "strong")
     start, end = part[roads.ends.T]
@@ -68,7 +68,7 @@ def truck_networks(roads: RoadNetwork, van_network: Ints) -> Ints:
 def joinable(roads: RoadNetwork, network: Ints, *, by_truck: bool = False) -> Ints:
     """The links that a place may join."""
     start, end = network[roads.ends.T]
-    driven = np.isfinite(roads.km) & ~roads.van_only if by_truck else np.isfinite(roads.km)
+    driven = roads.drivable if by_truck else np.isfinite(roads.km)
     inner = (start >= 0) & (start == end) & driven.any(axis=1)
     return np.flatnonzero(inner & (roads.kinds <= SLIP_ROAD))
 
