@@ -1,7 +1,7 @@
 """Starts a module in a process of its own, which ends with its parent even if that is killed.
 
 The child watches its parent's process, and not a pipe from it. On Windows, importing numpy or scipy
-hangs for as long as another thread waits on a piped standard input (numpy's issue 24290).
+hangs for as long as another thread waits on a piped standard input.
 """
 
 import os

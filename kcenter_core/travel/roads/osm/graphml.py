@@ -158,7 +158,12 @@ def _passage(edge: Record, vehicle: Vehicle, country: str) -> rules.Passage | No
     kind = max(kinds) if max(kinds) >= MOTORWAY else min(kinds)
     mean_speed = len(speeds) / sum(1.0 / speed for speed in speeds)
     return rules.Passage(
-        kind, mean_speed, 0.0, minutes, False, (van_only,) * 2, (destination_only,) * 2
+        kind,
+        mean_speed,
+        0.0,
+        minutes,
+        van_only=(van_only,) * 2,
+        destination_only=(destination_only,) * 2,
     )
 
 

@@ -120,9 +120,8 @@ def graph_of(
     graph = Graph.of(roads.ends, costs[:, sides], km)
     if not len(roads.destination_only):
         return graph
-    return keeping_out(
-        graph, roads.destination_only[:, sides].ravel()[graph.sides], in_zones(roads)
-    )
+    restricted = roads.destination_only[:, sides].ravel()[graph.sides]
+    return keeping_out(graph, restricted, in_zones(roads))
 
 
 def with_sources(
