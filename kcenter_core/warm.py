@@ -48,6 +48,8 @@ def _capacities() -> None:
     for objective in ("max", "mean", "coverage"):
         _solve(objective, 3, 30, capacity=52, service_limit=30)
     _solve("mean", 3, 30, capacity=52, split=True)
+    # Only a tight fit on listed sites reaches the covering search and its knapsacks.
+    search(replace(_problem("max", 30, capacity=40), placement="candidates"), 4, effort=0.1)
 
 
 def _tables() -> None:

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.spatial.distance import cdist
 
 import kcenter_core as kc
 from kcenter_core.travel.warehouses import routes_of
@@ -36,6 +38,16 @@ def test_only_the_source_that_a_table_lacks_is_measured_in_straight_lines(other,
     plan = fed("cost", on_grid((0, 5), other, names=["P", "Q"]), [("P", "X", 70), ("P", "Y", 12)])
     assert (plan.names, plan.value, plan.optimal) == ((site,), value, True)
     assert says(plan, "2 inbound legs from Q, so straight lines stand in")
+
+
+def test_a_source_beyond_the_roads_leaves_the_others_their_drives():
+    """The plant is 1 km from the first site in a straight line, but 7 km round by road."""
+    roads, sites = town(way((0, 0), (3, 0)), way((3, 0), (3, 1), (0, 1))), places((0, 0), (3, 0))
+    settings = {"candidates": sites, "sources": places((0, 1), (0, 500)), "roads": roads}
+    prices = kc.CostModel(transport_cost=0.5, inbound_cost=1)
+    plan = kc.solve(kc.Problem(places((0, 0)), "candidates", "cost", costs=prices, **settings), 1)
+    assert plan.names == ("P1",) and plan.value == pytest.approx(4 + 1.5, rel=1e-3)
+    assert says(plan, "2 inbound legs from P1, so straight lines stand in")
 
 
 def test_a_blank_leg_that_counts_as_closed_is_named():
@@ -105,6 +117,27 @@ def test_the_cheapest_sites_within_a_drive_time_need_no_transport_price():
         assert (plan.names, plan.value, plan.optimal) == ((site,), value, True)
         assert says(plan, "Transport to the stores has no price")
     assert kc.firmness(plan).outage_table()["yearly_cost"].tolist() == [100]
+
+
+@pytest.mark.parametrize(("seed", "stores", "sites", "k"), [(4, 150, 40, 6), (28, 600, 60, 8)])
+def test_fixed_costs_alone_are_proven_among_many_sites(seed, stores, sites, k):
+    rng = np.random.default_rng(seed)
+    served, offered = rng.uniform(0, 600, (stores, 2)), rng.uniform(0, 600, (sites, 2))
+    demand, rents = rng.integers(1, 5000, stores), rng.uniform(1e5, 9e5, sites).round(-2)
+    settings = {
+        "candidates": on_grid(*offered, cost=rents),
+        "service_limit": 190,
+        "service_share": 1,
+    }
+    plan = kc.solve(
+        kc.Problem(on_grid(*served, demand=demand), "candidates", "cost", **settings), k
+    )
+    covers = (
+        LinearConstraint(cdist(served, offered) <= 190, 1),
+        LinearConstraint(np.ones(sites), k, k),
+    )
+    best = milp(rents, constraints=covers, integrality=1, bounds=Bounds(0, 1)).fun
+    assert plan.value == pytest.approx(best) and plan.optimal
 
 
 def test_where_all_sites_cost_the_same_the_shortest_trips_decide():

@@ -9,7 +9,13 @@ from kcenter_core.solvers import work as estimate
 from kcenter_core.solvers.center.reach_sets import ReachFinder
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.median.pairs import Pairs, terms_at, trips_within, two_cheapest
+from kcenter_core.solvers.median.pairs import (
+    Pairs,
+    opening_of,
+    terms_at,
+    trips_within,
+    two_cheapest,
+)
 from kcenter_core.solvers.median.parameters import MEDIAN
 from kcenter_core.solvers.space import COVERAGE
 
@@ -51,7 +57,9 @@ def horizon_of(instance: Instance, best: Solution) -> Horizon:
     radius[exposed & ((space.weight == 0) | alone | few)] = np.inf
     penalty = terms_at(space, np.minimum(2 * radius + 1e-3 * usual, space.base))
     penalty[exposed] = space.far
-    return Horizon(radius, penalty, scale + (0.02 * scale.mean() or 1e-6 * space.far), multipliers)
+    # Where the sites' own costs dwarf the trips, the multipliers must grow to their size.
+    usual_term = max(scale.mean(), opening_of(instance, best).sum() / instance.store_count)
+    return Horizon(radius, penalty, scale + (0.02 * usual_term or 1e-6 * space.far), multipliers)
 
 
 def _stretched(instance: Instance, costs: Floats, factor: float) -> Floats:

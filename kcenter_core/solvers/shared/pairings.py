@@ -84,7 +84,9 @@ def solve_pairings(
     if not np.isfinite(costs.min(axis=0)).all():
         return Answer(None, None, np.inf)
     terms, each, ones = weight[store] * costs[place, store], np.arange(count), np.ones(count)
-    scale = _TYPICAL / (float(weight @ costs.min(axis=0)) + terms.mean() or 1.0)
+    # The sites' own costs may dwarf the trips, and must not grow to what HiGHS takes for infinite.
+    least_opening = opening[opening > 0].min(initial=opening.max())
+    scale = _TYPICAL / (float(weight @ costs.min(axis=0)) + terms.mean() + least_opening or 1.0)
 
     def on_pairs(values: Floats, rows: Ints, height: int) -> Any:
         return sparse.coo_matrix((values, (rows, each)), (height, count))

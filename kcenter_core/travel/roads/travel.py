@@ -131,11 +131,16 @@ class RoadTravel(TabulatedTravel):
         return drives(roads, origins, stores, control, by_time=self._by_time, in_km=in_km)
 
     def _from_sources(self, places: Floats) -> Floats | None:
-        """The km from each place (columns) to every origin."""
+        """The km from each place (columns) to every origin. NaN for one beyond the roads."""
         found = with_sources(self._joined, places, by_time=self._by_time)
         if found is None:
             return None
-        return drives(*found, self._joined.origins, Control(), by_time=self._by_time, in_km=True).T
+        (roads, sources, within), origins = found, self._joined.origins
+        legs = np.full((len(origins.nodes), len(places)), np.nan)
+        legs[:, within] = drives(
+            roads, sources, origins, Control(), by_time=self._by_time, in_km=True
+        ).T
+        return legs
 
     def _driven(self, warehouses: Warehouses, assignment: Ints) -> tuple[Floats, Floats, Bools]:
         """Each trip's km and minutes, and whether it uses an estimated crossing."""

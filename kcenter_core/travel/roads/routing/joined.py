@@ -126,19 +126,24 @@ def graph_of(
 
 def with_sources(
     joined: JoinedRoads, places: Floats, *, by_time: bool
-) -> tuple[RoadNetwork, Joined] | None:
-    """The roads cut once more, at these places. None if one of them lies beyond the roads."""
+) -> tuple[RoadNetwork, Joined, Bools] | None:
+    """The roads cut once more, at those of the places that lie within them; and which those are.
+
+    None if all lie beyond the roads.
+    """
     roads = joined.roads
     network = networks(roads) if roads.for_truck else joined.network
     joins = nearest_points(roads, joinable(roads, network), places)
     limit = FARTHEST_KM if roads.main else ELSEWHERE_FROM_MAJOR_KM
-    if (joins.links < 0).any() or great_circle_km(places, joins.coordinates).max() > limit:
+    within = (joins.links >= 0) & (great_circle_km(places, joins.coordinates) <= limit)
+    if not within.any():
         return None
+    places, joins = places[within], Joins(*(part[within] for part in joins))
     cut, network, nodes = _cut_at(roads, network, joins, places)
     sources = Joined.at(cut, places, nodes, joined.leg_speed)
     if roads.for_truck:
         sources = with_van_legs(sources, cut, network >= 0, by_time=by_time, leaving=True)
-    return cut, sources
+    return cut, sources, within
 
 
 def _timed(roads: RoadNetwork, speed: float | None) -> tuple[RoadNetwork, float]:
