@@ -111,6 +111,6 @@ def test_a_tables_legs_from_the_sources_are_used_or_said_not_to_be(small, tmp_pa
     asked = f"solve {SITES} -k 2 --sources 11_plants.csv --inbound-cost 1"
     plan = small.json(f"{asked} --transport-cost 1 --table trips_km.csv --table-unit km")
     assert [row["inbound_km"] for row in plan["warehouses"]] == pytest.approx([10, 92.9], abs=0.1)
-    assert any("for 1 warehouse, so it is measured in straight" in note for note in plan["notes"])
+    assert any("1 inbound leg from Quill Mill, so straight" in note for note in plan["notes"])
     by_lane = small.json(f"{asked} --table 13_lane_costs.csv --table-unit cost")
     assert any("prices from the sources" in note for note in by_lane["notes"])

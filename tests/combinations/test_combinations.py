@@ -95,7 +95,8 @@ def idle_rules(case):
     """The case with each rule that it lacks, set so that it cannot bind."""
     if case.capacity is None:
         yield replace(case, capacity=1e6)
-    if not case.has_capacity:
+    # Under a promised share, splitting a store can pay even where there is room to spare.
+    if not case.has_capacity and case.share in (None, 1):
         yield replace(case, capacity=1e6, split=True)
     if case.goal in ("mean", "cost") and case.limit is None:
         yield replace(case, limit=1e4, share=1)

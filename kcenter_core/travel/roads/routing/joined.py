@@ -138,7 +138,8 @@ def with_sources(
     within = (joins.links >= 0) & (great_circle_km(places, joins.coordinates) <= limit)
     if not within.any():
         return None
-    places, joins = places[within], Joins(*(part[within] for part in joins))
+    joins = Joins(joins.links[within], joins.segments[within], joins.coordinates[within])
+    places = places[within]
     cut, network, nodes = _cut_at(roads, network, joins, places)
     sources = Joined.at(cut, places, nodes, joined.leg_speed)
     if roads.for_truck:
