@@ -30,7 +30,7 @@ with st.container(gap="xsmall"):
         notices.error(f"The range runs from {fewest} down to {most}. Put the smaller number first.")
     elif asked and problem is not None:
         curve.start(problem, range(fewest, most + 1))
-    session.sweep = progress.watch("sweep") or session.sweep
+    progress.watch("sweep")
     if session.sweep is not None:
         session.sweep = curve.priced(session.sweep)
         if curve.is_stale(session.sweep, problem):

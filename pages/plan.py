@@ -21,7 +21,7 @@ with status:
     pressed = progress.was_pressed("Place warehouses")
     if problem is not None and (session.wants_plan or pressed):
         searching.place(problem, state.settings().k)
-    searching.collect()
+    searching.show_progress()
 plan, busy = session.plan, searching.busy()
 stale = plan is not None and searching.is_stale(plan, problem)
 

@@ -2,9 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from kcenter_core.analysis.compare_table import Comparison
 from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.analysis.firmness.assess import Firmness
+from kcenter_core.analysis.restriction import RestrictionCost
+from kcenter_core.analysis.service import Fewest
 from kcenter_core.analysis.tradeoff import Tradeoff
 from kcenter_core.errors import InputError
 from kcenter_core.model.area import Area
@@ -14,12 +18,26 @@ from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 
 
+class Answers(NamedTuple):
+    """The last result of each search that has no field of its own in a `Study`."""
+
+    fewest: Fewest | None = None
+    comparison: Comparison | None = None
+    restriction: RestrictionCost | None = None
+    firmness: Firmness | None = None
+
+
 class Desk(NamedTuple):
     """What the dashboard needs to come back as it was: settings, and places that are not in use."""
 
-    settings: Mapping[str, str | float | bool | None]
+    settings: Mapping[str, Any]
     places: Mapping[str, Locations]
     areas: Mapping[str, Area]
+    answers: Answers
+    questions: Mapping[str, str]
+    """A digest of what each answer was asked, which tells when the answer is out of date."""
+    uploads: Mapping[str, Any] | None
+    """How the uploaded files were read, in plain values. It names the files and holds none."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

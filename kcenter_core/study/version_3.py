@@ -8,7 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from kcenter_core.analysis.compare_table import Comparison
 from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.analysis.firmness.assess import Firmness
+from kcenter_core.analysis.firmness.outages import Outage
+from kcenter_core.analysis.restriction import RestrictionCost
+from kcenter_core.analysis.service import Fewest
 from kcenter_core.analysis.tradeoff import Tradeoff
 from kcenter_core.arrays import Floats, Ints, frozen
 from kcenter_core.model.area import Area
@@ -19,7 +24,7 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.model.provenance import Reading
 from kcenter_core.model.travel import Trips, Warehouses
 from kcenter_core.study.arrays import Unpacker
-from kcenter_core.study.contents import Desk, Study
+from kcenter_core.study.contents import Answers, Desk, Study
 from kcenter_core.study.junctions import junctions_at
 from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.roads.network import RoadNetwork
@@ -51,7 +56,7 @@ def read(record: Record) -> Study:
         plan=_maybe_at(plans, record["plan"]),
         scenarios={kept["name"]: _at(plans, kept["plan"]) for kept in record["scenarios"]},
         sweep=_sweep(record["sweep"], plans),
-        desk=_desk(record["desk"], places, areas),
+        desk=_desk(record["desk"], places, areas, problems, plans, unpack),
         tradeoff=_tradeoff(record["tradeoff"], plans),
         costs=_prices(record["costs"]),
         miles=bool(record["miles"]),
@@ -77,13 +82,90 @@ def _tradeoff(entry: Record | None, plans: list[Plan]) -> Tradeoff | None:
     return Tradeoff(tuple(_at(plans, at) for at in entry["plans"]), _texts(entry["notes"]))
 
 
-def _desk(entry: Record | None, places: list[Locations], areas: list[Area]) -> Desk | None:
+def _desk(
+    entry: Record | None,
+    places: list[Locations],
+    areas: list[Area],
+    problems: list[Problem],
+    plans: list[Plan],
+    unpack: Unpacker,
+) -> Desk | None:
     if entry is None:
         return None
+    found = entry["answers"]
+    answers = Answers(
+        _fewest(found["fewest"], plans),
+        _comparison(found["comparison"], problems, plans),
+        _restriction(found["restriction"], problems, plans),
+        _firmness(found["firmness"], plans, unpack),
+    )
     return Desk(
         dict(entry["settings"]),
         {role: _at(places, at) for role, at in entry["places"].items()},
         {role: _at(areas, at) for role, at in entry["areas"].items()},
+        answers,
+        dict(entry["questions"]),
+        None if entry["uploads"] is None else dict(entry["uploads"]),
+    )
+
+
+def _fewest(entry: Record | None, plans: list[Plan]) -> Fewest | None:
+    if entry is None:
+        return None
+    limit, share = _figure(entry["limit"]), _figure(entry["share"])
+    return Fewest(_at(plans, entry["plan"]), int(entry["fewest_possible"]), limit, share)
+
+
+def _comparison(
+    entry: Record | None, problems: list[Problem], plans: list[Plan]
+) -> Comparison | None:
+    if entry is None:
+        return None
+    rows = {(str(row["algorithm"]), int(row["k"])): row for row in entry["rows"]}
+    return Comparison(
+        _at(problems, entry["problem"]),
+        {key: tuple(_at(plans, at) for at in row["plans"]) for key, row in rows.items()},
+        {key: str(row["refusal"]) for key, row in rows.items() if not row["plans"]},
+        _texts(entry["notes"]),
+    )
+
+
+def _restriction(
+    entry: Record | None, problems: list[Problem], plans: list[Plan]
+) -> RestrictionCost | None:
+    if entry is None:
+        return None
+    rows = {(str(row["placement"]), int(row["k"])): row for row in entry["rows"]}
+    return RestrictionCost(
+        _at(problems, entry["problem"]),
+        {key: _at(plans, row["plan"]) for key, row in rows.items() if row["plan"] is not None},
+        {key: int(row["extra"]) for key, row in rows.items() if row["extra"] is not None},
+        {key: str(row["remark"]) for key, row in rows.items()},
+        _texts(entry["notes"]),
+    )
+
+
+def _firmness(entry: Record | None, plans: list[Plan], unpack: Unpacker) -> Firmness | None:
+    if entry is None:
+        return None
+    plan, outages = _at(plans, entry["plan"]), unpack(entry["outages"]).tolist()
+    zones = {
+        _at(range(plan.k), each["warehouse"]): shapely.from_wkb(each["shape"], on_invalid="ignore")
+        for each in entry["zones"]
+    }
+    next_best = {
+        _at(range(plan.k), each["warehouse"]): [_at(plans, at) for at in each["plans"]]
+        for each in entry["next_best"]
+    }
+    _require(len(outages) == plan.k and all(zone is not None for zone in zones.values()))
+    return Firmness(
+        plan,
+        _figure(entry["tolerance"]),
+        _prices(entry["costs"]),
+        zones,
+        next_best,
+        [Outage._make([*figures, int(stores)]) for *figures, stores in outages],
+        _texts(entry["notes"]),
     )
 
 

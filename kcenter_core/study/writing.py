@@ -10,7 +10,11 @@ import shapely
 from numpy.typing import NDArray
 from pandas.api import types
 
+from kcenter_core.analysis.compare_table import Comparison
 from kcenter_core.analysis.cost_curve import Sweep
+from kcenter_core.analysis.firmness.assess import Firmness
+from kcenter_core.analysis.restriction import RestrictionCost
+from kcenter_core.analysis.service import Fewest
 from kcenter_core.analysis.tradeoff import Tradeoff
 from kcenter_core.model.area import Area
 from kcenter_core.model.columns import cells_of
@@ -79,10 +83,19 @@ class _Shelves:
     def desk(self, desk: Desk | None) -> Record | None:
         if desk is None:
             return None
+        fewest, comparison, restriction, firmness = desk.answers
         return {
             "settings": dict(desk.settings),
             "places": {role: self._put("places", it, _places) for role, it in desk.places.items()},
             "areas": {role: self._put("areas", it, _area) for role, it in desk.areas.items()},
+            "answers": {
+                "fewest": fewest and self._fewest(fewest),
+                "comparison": comparison and self._comparison(comparison),
+                "restriction": restriction and self._restriction(restriction),
+                "firmness": firmness and self._firmness(firmness),
+            },
+            "questions": dict(desk.questions),
+            "uploads": None if desk.uploads is None else dict(desk.uploads),
         }
 
     def prices(self, costs: CostModel | None) -> Record | None:
@@ -102,6 +115,57 @@ class _Shelves:
                 records.append(record)
             self._positions[id(thing)] = records.index(record)
         return self._positions[id(thing)]
+
+    def _fewest(self, fewest: Fewest) -> Record:
+        return {
+            "plan": self.plan(fewest.plan),
+            "fewest_possible": int(fewest.fewest_possible),
+            "limit": float(fewest.limit),
+            "share": float(fewest.share),
+        }
+
+    def _comparison(self, comparison: Comparison) -> Record:
+        rows = [
+            {
+                "algorithm": algorithm,
+                "k": int(k),
+                "plans": [self.plan(plan) for plan in plans],
+                "refusal": comparison.refusals.get((algorithm, k)),
+            }
+            for (algorithm, k), plans in comparison.plans.items()
+        ]
+        notes = list(comparison.notes)
+        return {"problem": self.problem(comparison.problem), "rows": rows, "notes": notes}
+
+    def _restriction(self, cost: RestrictionCost) -> Record:
+        rows = [
+            {
+                "placement": key[0],
+                "k": int(key[1]),
+                "plan": self.plan(cost.plans.get(key)),
+                "extra": int(cost.extra[key]) if key in cost.extra else None,
+                "remark": remark,
+            }
+            for key, remark in cost.remarks.items()
+        ]
+        return {"problem": self.problem(cost.problem), "rows": rows, "notes": list(cost.notes)}
+
+    def _firmness(self, firmness: Firmness) -> Record:
+        return {
+            "plan": self.plan(firmness.plan),
+            "tolerance": firmness.tolerance,
+            "costs": self.prices(firmness.costs),
+            "zones": [
+                {"warehouse": int(at), "shape": shapely.to_wkb(zone, hex=True)}
+                for at, zone in firmness.zones.items()
+            ],
+            "next_best": [
+                {"warehouse": int(at), "plans": [self.plan(plan) for plan in plans]}
+                for at, plans in firmness.next_best.items()
+            ],
+            "outages": packed(np.array(firmness.outages, dtype=np.float64)),
+            "notes": list(firmness.notes),
+        }
 
     def _problem(self, problem: Problem) -> Record:
         return {

@@ -1,5 +1,6 @@
 """The files given to the Stores page, the role of each of their sheets, and the lists they give."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -68,7 +69,7 @@ def give(data: bytes, filename: str) -> None:
     company().arrived[filename] = data
 
 
-def take_in() -> None:
+def take_in(before_replacing: Callable[[], None]) -> None:
     """New stores replace the earlier files. Anything that goes with those is added to them."""
     held = company()
     arrived, held.arrived, held.faults, sheets = held.arrived, {}, {}, {}
@@ -84,6 +85,8 @@ def take_in() -> None:
     is_update = len(earlier) < len(held.sheets)
     if earlier and not is_update and not _goes_with(parts, alone := roles.parts_of(sheets)):
         earlier, parts = {}, alone
+    if not earlier or len(earlier) < len(held.sheets):
+        before_replacing()
     held.asked = ()
     held.files = {name: (held.files | arrived)[name] for name in earlier | sheets}
     held.sheets = earlier | sheets
@@ -98,6 +101,7 @@ def _goes_with(together: list[Part], alone: list[Part]) -> bool:
     return not rivals and "stores" not in uses and uses != {"ignore"}
 
 
+@state.held()
 def remove(filename: str) -> None:
     held = company()
     del held.files[filename], held.sheets[filename]
@@ -120,6 +124,7 @@ def _adopt(parts: list[Part]) -> None:
     share_out()
 
 
+@state.held()
 def split_stores() -> None:
     held = company()
     held.parts = [
@@ -131,6 +136,7 @@ def split_stores() -> None:
     share_out()
 
 
+@state.held()
 def set_role(at: int, role: str) -> None:
     held = company()
     held.parts[at] = replace(held.parts[at], role=role, is_chosen=True, remark="")

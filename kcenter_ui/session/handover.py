@@ -22,27 +22,18 @@ _SPARE_CAPACITY = 1.1
 
 def hand_over() -> None:
     """Settings that earlier files brought go back to their defaults. The planner's own stay."""
-    held, current = company(), state.session()
-    wanted: dict[str, object] = {}
-    for role, switch in _SWITCHES.items():
-        if held.having(role) and upload_for(role).data is not None:
-            upload, wanted[switch] = upload_for(role), True
-            upload.taken = upload.places if upload.error is None else None
-            setattr(current, role, upload.taken)
-    table = table_state().table if held.having("distances") else None
-    if held.having("candidates") or held.having("distances") or held.having("costs"):
-        wanted |= {"placement": "candidates", "town_sites": False}
-        wanted.setdefault("own_candidates", False)
+    held, current, wanted = company(), state.session(), _wanted()
+    for role in _given_lists():
+        upload = upload_for(role)
+        upload.taken = upload.places if upload.error is None else None
+        setattr(current, role, upload.taken)
     if held.having("distances"):
-        wanted["trips_from"], current.travel = "table", TravelChoice(table=table)
+        current.travel = TravelChoice(table=table_state().table)
     elif "trips_from" in held.handed:
         current.travel = TravelChoice()
-    if table is not None and table.unit in LANE_UNITS:
-        wanted["objective"] = COST.name
-    lists = (upload_for(role) for role in _SWITCHES if held.having(role))
-    asked = (wanted, table, [(len(it.taken or ()), it.used) for it in lists])
-    held.is_changed, is_known, held.asked = False, asked == held.asked, asked
-    if is_known:
+    before = held.asked
+    take_as_handed_over()
+    if held.asked == before:
         return
     for key in held.handed - wanted.keys():
         state.put(key, getattr(Settings(), key))
@@ -53,6 +44,32 @@ def hand_over() -> None:
         current.wants_plan = True
         with suppress(KCenterError):
             _suit(question.current_problem())
+
+
+def take_as_handed_over() -> None:
+    """From now on the settings stand, until the files ask for others."""
+    held = company()
+    table = table_state().table if held.having("distances") else None
+    lists = (upload_for(role) for role in _SWITCHES if held.having(role))
+    held.asked = (_wanted(), table, [(len(it.taken or ()), it.used) for it in lists])
+    held.is_changed = False
+
+
+def _given_lists() -> list[str]:
+    return [it for it in _SWITCHES if company().having(it) and upload_for(it).data is not None]
+
+
+def _wanted() -> dict[str, object]:
+    held, table = company(), table_state().table
+    wanted: dict[str, object] = {_SWITCHES[role]: True for role in _given_lists()}
+    if held.having("candidates") or held.having("distances") or held.having("costs"):
+        wanted |= {"placement": "candidates", "town_sites": False}
+        wanted.setdefault("own_candidates", False)
+    if held.having("distances"):
+        wanted["trips_from"] = "table"
+        if table is not None and table.unit in LANE_UNITS:
+            wanted["objective"] = COST.name
+    return wanted
 
 
 def _suit(problem: Problem) -> None:

@@ -7,6 +7,23 @@ from kcenter_core.places.towns import USUAL_POPULATION
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
 from kcenter_ui.session.samples import GERMANY
 
+OF_ONE_PAGE = (
+    "area_meaning",
+    "compare_algorithms",
+    "compare_k",
+    "compare_k_step",
+    "compare_k_to",
+    "compare_question",
+    "compare_seconds",
+    "compare_seeds",
+    "restriction_algorithm",
+    "restriction_straight",
+    "service_question",
+    "tolerance",
+    "tradeoff_measure",
+)
+"""The keys of other widgets whose values are saved, so that a saved answer meets its question."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:

@@ -41,6 +41,11 @@ class Turns:
         with self._changed:
             return self._waiting.index(control) + 1 if control in self._waiting else 0
 
+    @property
+    def has_line(self) -> bool:
+        with self._changed:
+            return bool(self._waiting)
+
     @contextmanager
     def turn(self, control: Control) -> Iterator[None]:
         """Wait, unless `control` is stopped first, which raises a StoppedError."""

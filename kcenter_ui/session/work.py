@@ -1,6 +1,7 @@
 """Changes to a visitor's stores and plan, with the settings that go with them."""
 
 from dataclasses import replace
+from typing import Any
 
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.model.costs import CostModel
@@ -8,22 +9,39 @@ from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem, Promise
 from kcenter_core.solvers.registry import ALGORITHMS
-from kcenter_ui.session import jobs
+from kcenter_core.study.contents import Answers
+from kcenter_ui.session import autosave, jobs
 from kcenter_ui.session.question import TownSites, costs_are_examples, examples, limit_key
 from kcenter_ui.session.samples import SAMPLES, Sample, is_sample
 from kcenter_ui.session.settings import Settings
-from kcenter_ui.session.state import TravelChoice, page_state, put, session, settings
+from kcenter_ui.session.state import TravelChoice, held, page_state, put, session, settings
 from kcenter_ui.session.trips import adopt_trips
 
 _UNDO_STEPS = 30
 
 
+def branch() -> None:
+    """Leave the work so far under its own address, with every result that has come in."""
+    jobs.collect()
+    autosave.branch()
+
+
+def replace_stores(stores: Locations) -> None:
+    """Begin new work on other stores. The settings and scenarios come along, and no result does."""
+    branch()
+    jobs.cancel_all()
+    set_stores(stores)
+    current = session()
+    current.read_from = current.plan = current.sweep = current.tradeoff = None
+    current.earlier_plans, current.answers, current.wants_plan = [], Answers(), True
+
+
 def set_stores(stores: Locations) -> None:
-    """Work on these stores from now on. The last plan stays until they have their own."""
+    """Go on with the same work on these stores. The last plan stays until they have their own."""
     current = session()
     before = current.stores
     if stores.fingerprint != before.fingerprint or not stores.columns.equals(before.columns):
-        jobs.cancel("plan")
+        jobs.cancel_all()
         current.wants_plan, current.examples = True, {}
         if any(before.source == sample.title for sample in SAMPLES if sample.placement == "road"):
             put("placement", "free")
@@ -39,8 +57,7 @@ def set_stores(stores: Locations) -> None:
 
 
 def use_sample(sample: Sample) -> None:
-    set_stores(sample.stores())
-    session().wants_plan = True
+    replace_stores(sample.stores())
     lists = ("own_candidates", "town_sites", "keep_existing", "use_sources", "own_area")
     for key in ("objective", "capacity", "limit_km", "use_promise", "trips_from", *lists):
         put(key, getattr(Settings(), key))
@@ -63,11 +80,37 @@ def set_plan(plan: Plan) -> None:
     current.plan = plan
 
 
+def set_answer(name: str, answer: Any, question: str = "") -> None:
+    """`name` is a field of `Answers`, and `question` a digest of the settings that it is for."""
+    current = session()
+    current.answers = current.answers._replace(**{name: answer})
+    current.questions[name] = question
+
+
+@held()
 def undo() -> None:
     current = session()
     if current.earlier_plans:
         current.plan = current.earlier_plans.pop()
         adopt(current.plan)
+
+
+def open_plan(plan: Plan) -> None:
+    """`adopt` a plan that may be for other stores, without losing the work on the present ones."""
+    current = session()
+    if not _are_in_use(plan.problem.stores):
+        kept = current.scenarios.values()
+        is_kept = any(it is current.plan and _are_in_use(it.problem.stores) for it in kept)
+        loses_charts = is_sample(current.stores) and (current.sweep or current.tradeoff)
+        if loses_charts or not is_kept:
+            branch()
+        current.read_from = None
+    adopt(plan)
+
+
+def _are_in_use(stores: Locations) -> bool:
+    own = session().stores
+    return stores.fingerprint in (own.fingerprint, own.without_priorities().fingerprint)
 
 
 def adopt(plan: Plan) -> None:

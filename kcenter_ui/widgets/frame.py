@@ -1,4 +1,4 @@
-"""What surrounds every page: its layout, and the net under unexpected errors."""
+"""What surrounds every page: its layout, its saving, and the net under unexpected errors."""
 
 import runpy
 from collections.abc import Iterator
@@ -8,8 +8,9 @@ from contextvars import ContextVar
 import streamlit as st
 
 from kcenter_ui.bundled import ROOT
-from kcenter_ui.session import autosave
+from kcenter_ui.session import autosave, jobs, opening, state
 from kcenter_ui.session.warming import warm_in_background
+from kcenter_ui.widgets import address, saved_work
 from kcenter_ui.widgets.notices import shown_errors, warning
 
 # Streamlit's own margins would push the map off a laptop screen, and its own Stop button
@@ -25,44 +26,52 @@ _STYLE = """<style>
 [data-testid="stPageLink"] a * { white-space: normal; overflow-wrap: anywhere; line-height: 1.4; }
 </style>"""
 
+_POLL = 2.0
+"""Seconds between two looks at what goes on in the background."""
+
 _inside = ContextVar("inside the frame", default=False)
 
 
 @contextmanager
 def framed() -> Iterator[None]:
-    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=320)
-    st.html(_STYLE)
     entered = _inside.set(True)
     try:
-        address, about_saving = st.container(key="address"), st.empty()
-        with shown_errors():
-            autosave.begin()
-        with shown_errors():
-            yield
-        with about_saving, shown_errors():
-            _save()
-        with address:
-            _keep_in_the_address(autosave.saving().key)
+        with state.held():
+            address.read_key()
+            st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=320)
+            st.html(_STYLE)
+            hidden, about_saving = st.container(key="address"), st.empty()
+            with hidden:
+                address.ask_for_the_secret()
+            try:
+                with shown_errors():
+                    opening.begin()
+                jobs.collect()
+                with shown_errors():
+                    yield
+            finally:
+                # Also when a click or a closed tab has cut the run short.
+                autosave.save()
+            autosave.wait_briefly()
+            if warnings := saved_work.warnings():
+                with about_saving:
+                    warning(" ".join(warnings))
+            with hidden:
+                address.write_key()
+                if jobs.all_running() or autosave.saving().is_writing:
+                    st.fragment(_look_for_news, run_every=_POLL)(jobs.all_running(), warnings)
     finally:
         _inside.reset(entered)
         warm_in_background()
 
 
-def _save() -> None:
-    fault, mine = autosave.end(), autosave.saving()
-    if fault:
-        warning(f"Your work is not being saved. {fault} Use Save study on the Scenarios page.")
-    elif mine.lost and not mine.key:
-        warning(mine.lost)
-
-
-def _keep_in_the_address(key: str) -> None:
-    """Through a hidden field: Streamlit drops any other parameter at a click on another page.
-
-    That click may be the first after a lost connection, when only the browser knows the key.
-    """
-    st.session_state[autosave.PARAMETER] = key
-    st.text_input("Key of your work", key=autosave.PARAMETER, bind="query-params")
+def _look_for_news(running: list[jobs.Job], warnings: list[str]) -> None:
+    """Draw the page again, with no click, once a job has ended or a slow save has failed."""
+    if state.is_held():
+        return
+    with state.held():
+        if any(job.done.is_set() for job in running) or saved_work.warnings() != warnings:
+            st.rerun()
 
 
 def enter() -> None:

@@ -43,5 +43,5 @@ def cost_chart(chart: alt.LayerChart, sweep: Sweep, name: str) -> None:
 
 def open_plan(plan: Plan) -> None:
     state.page_state(_Clicks).count += 1
-    work.adopt(plan)
+    work.open_plan(plan)
     st.switch_page("pages/plan.py")

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import streamlit as st
 
@@ -40,27 +39,20 @@ def was_pressed(label: str) -> bool:
     return pressed
 
 
-def watch(name: str, describe: Callable[[Progress], str] | None = None) -> Any:
-    """The job's result, once, on the run after it ends. Otherwise None.
-
-    Until then this draws the progress, with `describe`'s words, and afterwards any error.
-    """
+def watch(name: str, describe: Callable[[Progress], str] | None = None) -> None:
+    """Draw the job's progress, with `describe`'s words, and afterwards any error, once."""
     job = jobs.named(name)
-    if job is None:
-        return None
-    if not job.done.is_set():
+    if job is not None and not job.is_collected:
         seconds = _POLL_IN_LINE if job.place_in_line else _POLL
-        st.fragment(_progress, run_every=seconds)(name, describe)
-        return None
-    jobs.forget(name)
-    if job.error is not None:
+        st.fragment(_progress, run_every=seconds)(name, job, describe)
+    elif job is not None and job.error is not None:
         notices.error(job.error)
-    return job.result
+        jobs.forget(name)
 
 
-def _progress(name: str, describe: Callable[[Progress], str] | None) -> None:
-    job = jobs.named(name)
-    if job is None or job.done.is_set():
+def _progress(name: str, job: jobs.Job, describe: Callable[[Progress], str] | None) -> None:
+    # Starting again in the middle of a page's run would drop a click further down the page.
+    if job.done.is_set() and not state.is_held():
         st.rerun()
     step, stopping = job.progress, job.control.stopped
     details = (describe and describe(step)) or step.message

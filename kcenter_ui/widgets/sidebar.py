@@ -188,10 +188,10 @@ def _prices(expanded: bool, fields: bool) -> None:
 
 
 def _travel() -> None:
-    current = state.session()
-    current.travel = None
+    current, travel = state.session(), None
     with notices.shown_errors():
-        current.travel = travel_settings(current.stores, state.settings().placement)
+        travel = travel_settings(current.stores, state.settings().placement)
+    current.travel = travel
 
 
 def _network() -> None:

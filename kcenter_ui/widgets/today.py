@@ -16,6 +16,7 @@ class _Today:
     fingerprint: str = ""
     found: Plan | str | None = None
     """Today's network for the problem of that fingerprint, or why there is none."""
+    job: jobs.Job | None = None
 
 
 def network_today(problem: Problem) -> Plan | None:
@@ -30,10 +31,14 @@ def network_today(problem: Problem) -> Plan | None:
         except InfeasibleError as error:
             return f"There are no figures for today. {error}"
 
-    if held.fingerprint != problem.fingerprint:
+    def keep(found: Plan | str) -> None:
+        held.found = found
+
+    if held.job is None or held.job.is_cancelled or held.fingerprint != problem.fingerprint:
         held.fingerprint, held.found = problem.fingerprint, None
-        jobs.start("today", measure, "Measuring today's network", light=not problem.has_capacity)
-    held.found = found = progress.watch("today") or held.found
-    if isinstance(found, str):
-        notices.note(found)
-    return found if isinstance(found, Plan) else None
+        label, light = "Measuring today's network", not problem.has_capacity
+        held.job = jobs.start("today", measure, keep, label, light=light)
+    progress.watch("today")
+    if isinstance(held.found, str):
+        notices.note(held.found)
+    return held.found if isinstance(held.found, Plan) else None

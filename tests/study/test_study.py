@@ -11,8 +11,10 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+import kcenter_core as kc
 from kcenter_core import KCenterError, Problem, solve
 from kcenter_core.analysis import what_if
+from kcenter_core.analysis.restriction import restriction_cost
 from kcenter_core.analysis.sweep import Sweep
 from kcenter_core.export.geojson import plan_geojson
 from kcenter_core.export.summary import plan_summary
@@ -30,6 +32,7 @@ from kcenter_core.study import (
     save_study,
     study_bytes,
 )
+from kcenter_core.study.contents import Answers, Desk
 from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.roads.read import read_roads
 from kcenter_core.travel.sources import travel_of
@@ -295,3 +298,41 @@ def test_what_is_written_has_the_keys_of_the_newest_kept_file():
         return {path for path in named if not {"values", "zlib"} & set(path[-1:])}
 
     assert keys(study_bytes(open_study(kept))) == keys(kept)
+
+
+def answer_tables(answers):
+    fewest, comparison, restriction, firm = answers
+    tables = [comparison.table(), restriction.table(), firm.outage_table(), firm.site_table()]
+    figures = fewest.plan.fingerprint, fewest.fewest_possible, fewest.limit, fewest.share
+    notes = comparison.notes, restriction.notes, firm.notes
+    return [table.to_csv() for table in (*tables, firm.zone_table())], figures, notes
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["free", "candidates", "road"])
+def test_every_answer_on_a_desk_reopens_the_same(problems, name):
+    plain = Problem(company.stores())
+    answers = Answers(
+        kc.fewest_warehouses(plain, 4, share=0.9),
+        kc.compare(replace(plain, capacity=30), 2, ["dragoon-plus", "greedy"]),
+        restriction_cost(plain, [1, 2]),
+        kc.firmness(solve(problems[name], 3), 0.05, company.PRICES),
+    )
+    desk = Desk({}, {}, {}, answers, {"fewest": "a digest"}, {"files": []})
+    again = reopened(Study(problem=plain, desk=desk)).desk
+    assert answer_tables(again.answers) == answer_tables(answers)
+    assert again.answers.comparison.refusals == answers.comparison.refusals != {}
+    assert (again.questions, again.uploads) == (desk.questions, desk.uploads)
+
+
+def test_the_kept_file_of_version_3_has_its_answers_and_an_earlier_desk_has_none():
+    desk = open_study(HERE / "version-3.json").desk
+    fewest, comparison, restriction, firm = desk.answers
+    assert fewest.plan.figures.longest <= fewest.limit == 4
+    assert "capacities" in comparison.refusals["greedy", 2]
+    assert comparison.plan("dragoon-plus", 2).k == 2
+    assert restriction.table()["cost_percent"].max() == pytest.approx(39.81, abs=0.01)
+    assert len(firm.outages) == firm.plan.k and firm.zones and firm.next_best
+    assert desk.uploads["lists"]["stores"]["demand"] == "aa"
+    earlier = open_study(HERE / "version-2.json").desk
+    assert (earlier.answers, earlier.questions, earlier.uploads) == (Answers(), {}, None)

@@ -5,6 +5,8 @@ from streamlit.testing.v1 import AppTest
 
 from kcenter_core import Locations
 from kcenter_ui.bundled import ROOT
+from kcenter_ui.session import state
+from kcenter_ui.session.jobs import Jobs
 from kcenter_ui.session.state import Session
 
 
@@ -22,12 +24,9 @@ def open_app(page=None, stores=None, **settings):
 
 def settled(app):
     """Run, and run again until every background job has ended and been collected."""
-    app.run()
+    app = app.run()
     waited = set()
-    while "jobs" in app.session_state:
-        jobs = set(app.session_state["jobs"].named.values()) - waited
-        if not jobs:
-            break
+    while jobs := set(jobs_of(app).values()) - waited:
         for job in jobs:
             assert job.done.wait(300)
         waited |= jobs
@@ -39,6 +38,10 @@ def settled(app):
 
 def session(app):
     return app.session_state["session"]
+
+
+def jobs_of(app):
+    return state.tab_state(Jobs, session(app)).named
 
 
 def press(app, label):

@@ -5,19 +5,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import kcenter_core as kc
-from kcenter_ui.bundled import ROOT
-from kcenter_ui.session import presence, store
+from kcenter_ui.session import own_browser, store
 from tests.ui.app import open_app, press, scattered, session, settled, words
+from tests.ui.tabs import all_written, key_of, new_tab, visit
 
 
 @pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("KCENTER_DATA_DIR", str(tmp_path))
-    monkeypatch.setattr(presence, "is_own_machine", lambda: True)
-    return tmp_path / "work"
+def own(folder, monkeypatch):
+    monkeypatch.setattr(own_browser, "is_here", lambda: True)
 
 
 def worked_on(stores=None, **settings):
@@ -25,23 +22,15 @@ def worked_on(stores=None, **settings):
     app.number_input("k").set_value(4)
     press(app, "Place warehouses")
     # A failure to save is shown on the run after it is known.
-    store._writer.submit(int).result()
-    return settled(app)
-
-
-def key_of(app):
-    return np.ravel(app.query_params["work"])[0]
-
-
-def visit(key):
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=300)
-    app.query_params["work"] = key
+    all_written()
     return settled(app)
 
 
 @pytest.mark.slow
 def test_the_untouched_sample_is_nobodys_work(folder):
-    app = settled(open_app("pages/service.py").switch_page("pages/how_many.py"))
+    app = settled(new_tab().switch_page("pages/stores.py"))
+    for page in ("plan", "service", "how_many", "compare", "scenarios"):
+        settled(app.switch_page(f"pages/{page}.py"))
     assert not folder.exists() and "work" not in app.query_params
 
 
@@ -72,7 +61,7 @@ def test_damaged_work_is_reported_and_left_alone(folder):
 def test_a_shared_server_lists_nobodys_work(monkeypatch):
     worked_on()
     assert "40 stores, 4 warehouses" in words(open_app("pages/scenarios.py"))
-    monkeypatch.setattr(presence, "is_own_machine", lambda: False)
+    monkeypatch.setattr(own_browser, "is_here", lambda: False)
     app = open_app("pages/scenarios.py")
     assert "40 stores" not in words(app) and str(store.folder()) not in words(app)
 
@@ -83,10 +72,10 @@ def test_old_work_expires_and_the_planner_can_delete_their_own(folder):
     os.utime(old, (0, time.time() - 31 * 86_400))
     app = settled(worked_on().switch_page("pages/scenarios.py"))
     assert [path.stem for path in folder.glob("*.json")] == [key_of(app)]
-    press(press(app, "Delete my saved work"), "Keep")
+    press(press(app, "Delete this saved work"), "Keep")
     assert not list(folder.iterdir())
     press(app, "Save as I go again")
-    assert len(store.load(key_of(app)).scenarios) == 1
+    assert len(store.load(key_of(app)).study.scenarios) == 1
 
 
 def test_the_host_can_turn_it_off(folder, monkeypatch):
@@ -105,9 +94,9 @@ def test_a_full_disk_gives_a_warning_and_keeps_the_last_save(folder, monkeypatch
         patch.setattr(os, "fsync", full)
         app.number_input("k").set_value(5)
         press(app, "Place warehouses")
-        assert store.load(key_of(app)).plan.k == 4
+        assert store.load(key_of(app)).study.plan.k == 4
         assert "not being saved" in words(settled(app)) and "No space left" in words(app)
-    assert store.load(key_of(settled(app))).plan.k == session(app).plan.k == 5
+    assert store.load(key_of(settled(app))).study.plan.k == session(app).plan.k == 5
     assert "not being saved" not in words(settled(app))
 
 

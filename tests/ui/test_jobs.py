@@ -1,4 +1,3 @@
-import gc
 import math
 import re
 import threading
@@ -11,7 +10,7 @@ from streamlit.testing.v1 import AppTest
 
 from kcenter_core.errors import InputError
 from kcenter_ui.session import compiling
-from kcenter_ui.session.jobs import Job, Jobs
+from tests.ui.app import jobs_of
 
 
 @pytest.fixture(autouse=True)
@@ -24,14 +23,17 @@ def no_other_compiling():
 def page():
     import streamlit as st
 
-    from kcenter_ui.session import jobs
+    from kcenter_ui.session import jobs, state
     from kcenter_ui.widgets import progress
 
-    if "work" in st.session_state:
-        jobs.start("job", st.session_state.pop("work"), "Working")
-    result = progress.watch("job", lambda step: f"Best {step.value}")
-    if result is not None:
-        st.text(result)
+    with state.held():
+        results = state.page_state(list)
+        jobs.collect()
+        if "work" in st.session_state:
+            jobs.start("job", st.session_state.pop("work"), results.append, "Working")
+        progress.watch("job", lambda step: f"Best {step.value}")
+        for result in results:
+            st.text(result)
 
 
 def started(work):
@@ -41,7 +43,7 @@ def started(work):
 
 
 def finished(app):
-    for job in app.session_state["jobs"].named.values():
+    for job in jobs_of(app).values():
         assert job.done.wait(60)
         app.run()
         break
@@ -66,12 +68,12 @@ def test_running_work_shows_its_figures_and_stop_gives_its_best_once(monkeypatch
     assert app.run().get("progress")[0].proto.text == "Working. Best 7.0"
     finished(app.button("stop_job").click().run())
     assert [shown.value for shown in app.text] == ["best so far"]
-    assert not app.run().text
+    assert len(app.run().text) == 1
 
 
 def test_a_long_wait_shows_a_clock_and_names_compiling_as_its_cause(monkeypatch):
     app = started(until_stopped)
-    app.session_state["jobs"].named["job"].began -= 100
+    jobs_of(app)["job"].began -= 100
     monkeypatch.setattr("kcenter_ui.widgets.progress.is_compiling", lambda: True)
     shown = app.run().get("progress")[0].proto.text
     assert re.match(r"Working \(\d{3} s\). Preparing the solver", shown)
@@ -107,9 +109,14 @@ def test_an_unexpected_error_shows_no_traceback():
     assert "ZeroDivisionError" in app.error[0].value
 
 
-def test_work_stops_when_its_session_is_discarded():
-    jobs = Jobs()
-    job = jobs.named["job"] = Job(until_stopped, "Working")
-    del jobs
-    gc.collect()
-    assert job.done.wait(60)
+def test_an_error_waits_for_its_page_and_is_shown_once():
+    def work(control):
+        until_stopped(control)
+        raise InputError("No plan.")
+
+    app = started(work)
+    job = jobs_of(app)["job"]
+    job.control.stop()
+    job.thread.join(60)
+    assert [error.value for error in app.run().error] == ["No plan."]
+    assert not app.run().error

@@ -10,7 +10,7 @@ from kcenter_core.study import study_bytes
 from kcenter_ui.session import samples
 from scripts.build_first_screen import solved_sample
 from tests.study.test_study import lanes, whole_cost
-from tests.ui.app import figures, open_app, press, scattered, session, settled, words
+from tests.ui.app import figures, jobs_of, open_app, press, scattered, session, settled, words
 from tests.ui.test_plan_page import STALE, click_map
 
 PAGES = ("stores", "how_many", "service", "compare", "scenarios", "plan")
@@ -40,7 +40,7 @@ def test_the_first_screen_says_what_this_is_and_searches_nothing():
     app = open_app()
     assert "This is a sample" in words(app)
     assert "Cheapest: 8 warehouses, at €14.83 million a year" in words(app)
-    assert "jobs" not in app.session_state or not app.session_state["jobs"].named
+    assert not jobs_of(app)
     assert session(app).plan is samples.first_screen().plan
 
 

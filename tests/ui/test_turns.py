@@ -1,11 +1,12 @@
 import threading
-from types import SimpleNamespace
 
 import pytest
 
 from kcenter_core.errors import StoppedError
-from kcenter_ui.session import jobs, presence
+from kcenter_ui.session import autosave, jobs, presence
+from kcenter_ui.session.state import Session, Tab
 from kcenter_ui.session.turns import Turns
+from tests.ui.app import jobs_of, scattered
 from tests.ui.test_jobs import finished, started, until_stopped
 
 
@@ -14,10 +15,13 @@ def in_line(job, place):
         assert not job.done.wait(0.01)
 
 
+def job_of(work, **options):
+    return jobs.Job(Session(scattered()), work, lambda _: None, "Working", **options)
+
+
 def running():
     begun = threading.Event()
-    job = jobs.Job(lambda control: until_stopped(control, begun), "Working")
-    return job, begun
+    return job_of(lambda control: until_stopped(control, begun)), begun
 
 
 @pytest.mark.parametrize("turns", [Turns(1), Turns(8, memory=lambda: 1e6)], ids=["cores", "memory"])
@@ -29,7 +33,7 @@ def test_searches_take_turns_and_one_stopped_in_line_never_runs(turns, monkeypat
     in_line(second, 1)
     third, later = running()
     in_line(third, 2)
-    assert jobs.Job(lambda _: None, "Light", light=True).done.wait(60)
+    assert job_of(lambda _: None, light=True).done.wait(60)
     second.control.stop()
     in_line(third, 1)
     first.control.stop()
@@ -42,7 +46,7 @@ def test_the_page_shows_its_place_in_line(monkeypatch):
     other, begun = running()
     assert begun.wait(60)
     app = started(lambda _: "done")
-    in_line(app.session_state["jobs"].named["job"], 1)
+    in_line(jobs_of(app)["job"], 1)
     assert "number 1 in line" in app.run().get("progress")[0].proto.text
     other.control.stop()
     assert finished(app).text[0].value == "done"
@@ -56,20 +60,18 @@ def test_a_search_whose_tab_has_gone_stops(monkeypatch):
     assert job.done.wait(60)
 
 
-@pytest.mark.parametrize(
-    ("address", "headers", "shared", "own"),
-    [
-        ("127.0.0.1", {"Host": "localhost:8501"}, "", True),
-        ("127.0.0.1", {"Host": "[::1]:8501"}, "", True),
-        ("127.0.0.1", {"Host": "localhost"}, "1", False),
-        ("127.0.0.1", {"Host": "plans.example"}, "", False),
-        ("127.0.0.1", {"Host": "localhost", "X-Forwarded-For": "someone"}, "", False),
-        ("0.0.0.0", {"Host": "localhost"}, "", False),
-        (None, {"Host": "localhost"}, "", False),
-    ],
-)
-def test_any_sign_of_a_shared_server_counts(address, headers, shared, own, monkeypatch):
-    page = SimpleNamespace(context=SimpleNamespace(headers=headers), get_option=lambda _: address)
-    monkeypatch.setattr(presence, "st", page)
-    monkeypatch.setenv("KCENTER_SHARED", shared)
-    assert presence.is_own_machine() == own
+@pytest.mark.parametrize("cause", ["another search waits", "it has run too long"])
+def test_a_search_that_will_be_saved_outlasts_its_tab_until_it_is_in_the_way(cause, monkeypatch):
+    monkeypatch.setattr(jobs, "ABANDONED_AFTER", 0.05)
+    monkeypatch.setattr(jobs, "TURNS", Turns(1))
+    job, begun = running()
+    autosave.saving(job.session).key = "a" * 32
+    monkeypatch.setattr(presence, "is_connected", lambda _: False)
+    assert begun.wait(60) and not job.done.wait(0.3)
+    if cause == "another search waits":
+        monkeypatch.setattr(presence, "is_connected", lambda tab: tab == "open")
+        other = Session(scattered(), tab=Tab("open"))
+        assert jobs.Job(other, lambda _: None, lambda _: None, "Next").done.wait(60)
+    else:
+        monkeypatch.setattr(jobs, "LONGEST_ALONE", 0.05)
+    assert job.done.wait(60)

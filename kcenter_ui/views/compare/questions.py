@@ -1,29 +1,22 @@
 """The Compare page's two questions: their controls, their jobs and their kept results."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from kcenter_core.analysis.compare import USUAL_ALGORITHMS, USUAL_SEEDS, Comparison, compare
-from kcenter_core.analysis.restriction import RestrictionCost, restriction_cost
+from kcenter_core.analysis.compare import USUAL_ALGORITHMS, USUAL_SEEDS, compare
+from kcenter_core.analysis.restriction import restriction_cost
+from kcenter_core.arrays import digest
 from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS, DEFAULT_ALGORITHM
 from kcenter_core.travel.sources import source_of
-from kcenter_ui.session import jobs, state
+from kcenter_ui.session import jobs, state, work
 from kcenter_ui.views.compare import results
 from kcenter_ui.widgets import notices, progress
 
 _FIELD_WIDTH = 130
 _USUAL_TIME_LIMIT = 60
-
-
-@dataclass
-class _Last:
-    question: list[object] | None = None
-    result: Comparison | RestrictionCost | None = None
 
 
 def algorithms(problem: Problem | None) -> None:
@@ -42,7 +35,7 @@ def algorithms(problem: Problem | None) -> None:
         settings = {"ks": ks, "algorithms": names, "seeds": seeds, "time_limit": _time_limit()}
         asked = progress.start_button("Compare algorithms", disabled=problem is None)
     invitation = "Run the algorithms on your stores to see how their plans and run times differ."
-    result = _result("compare", compare, problem, settings, asked, invitation)
+    result = _result("comparison", compare, problem, settings, asked, invitation)
     if result is not None:
         results.show_algorithms(result)
 
@@ -124,14 +117,18 @@ def _result(
     invitation: str,
 ) -> Any:
     """Start the work if `asked`, and give the latest result, marked if it is out of date."""
-    last = state.page_state(_Last, name)
-    question = [getattr(part, "fingerprint", part) for part in (problem, *settings.values())]
+    question = digest(*(getattr(it, "fingerprint", it) for it in (problem, *settings.values())))
     with st.container(gap="xsmall"):
         if asked and problem is not None:
-            work = partial(analysis, problem, **settings)
-            jobs.start(name, lambda control: (question, work(control=control)), "Comparing")
-        last.question, last.result = progress.watch(name) or (last.question, last.result)
-        answered, result = last.question, last.result
+            jobs.start(
+                name,
+                lambda control: analysis(problem, **settings, control=control),
+                lambda found: work.set_answer(name, found, question),
+                "Comparing",
+            )
+        progress.watch(name)
+        current = state.session()
+        answered, result = current.questions.get(name), getattr(current.answers, name)
         if jobs.running(name):
             return None
         if result is None:

@@ -26,7 +26,11 @@ def start(problem: Problem, ks: range) -> None:
     with notices.shown_errors():
         asked = question.costs(), question.promise(), state.settings().search
         find = partial(sweep_with_cost_line, problem, ks, *asked)
-        jobs.start("sweep", find, f"Trying {ks[0]} to {ks[-1]} warehouses")
+        jobs.start("sweep", find, _keep, f"Trying {ks[0]} to {ks[-1]} warehouses")
+
+
+def _keep(sweep: Sweep) -> None:
+    state.session().sweep = sweep
 
 
 def is_stale(sweep: Sweep, problem: Problem | None) -> bool:

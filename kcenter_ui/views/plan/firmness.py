@@ -1,7 +1,5 @@
 """How firm the plan on the map is, worked out when the planner asks."""
 
-from dataclasses import dataclass
-
 import streamlit as st
 
 from kcenter_core.analysis.firmness.assess import USUAL_TOLERANCE, Firmness, firmness
@@ -9,23 +7,15 @@ from kcenter_core.export.firmness import firmness_sections
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_ui import text
-from kcenter_ui.session import jobs, state
+from kcenter_ui.session import jobs, state, work
 from kcenter_ui.widgets import figures, prices, progress
 
 _JOB = "firmness"
 
 
-@dataclass
-class _Last:
-    found: Firmness | None = None
-
-
 def of(plan: Plan, costs: CostModel | None) -> Firmness | None:
     """What was last worked out, if that was for this plan at these prices."""
-    last, job = state.page_state(_Last), jobs.named(_JOB)
-    if job is not None and job.done.is_set() and job.error is None:
-        last.found = progress.watch(_JOB)
-    found = last.found
+    found = state.session().answers.firmness
     fits = found is not None and found.plan.fingerprint == plan.fingerprint and found.costs == costs
     return found if fits else None
 
@@ -51,12 +41,11 @@ def section(plan: Plan, costs: CostModel | None) -> None:
                 jobs.start(
                     _JOB,
                     lambda control: firmness(plan, percent / 100, costs, control=control),
+                    lambda found: work.set_answer("firmness", found),
                     "Trying other places",
                 )
                 st.rerun()
-        if (late := progress.watch(_JOB)) is not None:
-            state.page_state(_Last).found = late
-            st.rerun()
+        progress.watch(_JOB)
         if found is not None:
             _tables(found)
 

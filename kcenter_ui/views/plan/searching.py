@@ -28,6 +28,7 @@ class _Search:
     effort: float = 1.0
 
 
+@state.held()
 def begin(
     problem: Problem, make: Callable[[Control], Plan], label: str, effort: float = 1.0
 ) -> None:
@@ -39,7 +40,13 @@ def begin(
     state.session().wants_plan = False
     last = state.page_state(_Search)
     last.problem, last.effort = problem, effort
-    jobs.start(_JOB, with_routes, label)
+    jobs.start(_JOB, with_routes, _keep, label)
+
+
+def _keep(plan: Plan) -> None:
+    work.set_plan(plan)
+    if plan.algorithm == what_if.EDITED:
+        state.put("k", plan.k)
 
 
 def busy() -> bool:
@@ -67,8 +74,7 @@ def reoptimise(plan: Plan) -> None:
     )
 
 
-def collect() -> None:
-    """Show the progress of a search, or make its result the plan."""
+def show_progress() -> None:
     miles = state.miles()
 
     def best_so_far(step: Progress) -> str:
@@ -80,11 +86,7 @@ def collect() -> None:
             words += f". {text.gap_words(searched, step.value, step.lower_bound)}"
         return words
 
-    plan = progress.watch(_JOB, best_so_far)
-    if plan is not None:
-        work.set_plan(plan)
-        if plan.algorithm == what_if.EDITED:
-            state.put("k", plan.k)
+    progress.watch(_JOB, best_so_far)
 
 
 def is_stale(plan: Plan, problem: Problem | None) -> bool:

@@ -50,7 +50,7 @@ def kept() -> None:
             lines = f"**{text.plain(name)}**  \n:gray[{text.plain(_in_brief(plan))}]"
             st.markdown(lines, width="stretch")
             if st.button("Open on the map", key=f"open {name}"):
-                work.adopt(plan)
+                work.open_plan(plan)
                 st.switch_page("pages/plan.py")
             with st.popover("Edit", key=f"edit {name}"):
                 _edit(name)

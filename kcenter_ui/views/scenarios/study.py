@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import streamlit as st
 
 from kcenter_core.export.summary import input_warnings
-from kcenter_core.study import Study, open_study, study_bytes
+from kcenter_core.study import open_study, study_bytes
 from kcenter_ui import text
-from kcenter_ui.session import state
-from kcenter_ui.session.studies import adopt_study, current_study
+from kcenter_ui.session import opening, state
+from kcenter_ui.session.studies import current_study
 from kcenter_ui.widgets import notices
 from kcenter_ui.widgets.downloads import download_button
 
@@ -18,13 +18,13 @@ class _Opened:
     uploads: int = 0
     name: str = ""
     work: tuple[object, ...] = ()
-    replaced: Study | None = None
-    """The planner's own work before, for as long as opening can be undone."""
+    replaced: str | None = None
+    """The key of the work before, or "" for the sample, for as long as Undo is offered."""
 
 
 def save_and_open() -> None:
-    opened = state.page_state(_Opened)
-    st.caption("One file with your stores, settings, plans and cost chart.")
+    opened = state.tab_state(_Opened)
+    st.caption("One file with your stores, settings, plans and cost chart, and no uploaded files.")
     study = current_study()
     download_button("Save study", "study.json", lambda: study_bytes(study), key="study")
     # A new key empties the control, so that the same file can be opened again later.
@@ -33,9 +33,9 @@ def save_and_open() -> None:
     )
     if upload is not None:
         with notices.shown_errors(), st.spinner("Opening the study"):
-            adopt_study(open_study(upload.getvalue()))
+            opened.replaced = opening.open_study(open_study(upload.getvalue()))
             opened.uploads += 1
-            opened.name, opened.work, opened.replaced = upload.name, _work(), study
+            opened.name, opened.work = upload.name, _work()
             st.rerun()
     elif opened.replaced is not None and opened.work == _work():
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -46,14 +46,17 @@ def save_and_open() -> None:
 
 
 def _work() -> tuple[object, ...]:
-    """Opening can be undone until this changes, after which undoing would lose something."""
+    """Undo is offered until this changes. After that, Recent work leads back."""
     session = state.session()
     swept = None if session.sweep is None else session.sweep.plans
     return session.stores, session.plan, dict(session.scenarios), swept
 
 
+@state.held()
 def _undo() -> None:
-    opened = state.page_state(_Opened)
-    if opened.replaced is not None:
-        adopt_study(opened.replaced)
+    opened = state.tab_state(_Opened)
+    if opened.replaced:
+        opening.open_saved(opened.replaced)
+    elif opened.replaced is not None:
+        opening.open_sample()
     opened.replaced = None

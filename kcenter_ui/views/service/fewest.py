@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from kcenter_core.analysis.service import Fewest, OutOfReachError, fewest_warehouses
+from kcenter_core.arrays import digest
 from kcenter_core.control import Control
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
@@ -25,18 +26,14 @@ class Target(NamedTuple):
     share: float
     algorithm: str
 
-    def same_as(self, other: "Target | None") -> bool:
-        return (
-            other is not None
-            and self.problem.asks_the_same_as(other.problem)
-            and self[1:] == other[1:]
-        )
+    @property
+    def fingerprint(self) -> str:
+        return digest(self.problem.fingerprint, float(self.limit), self.share, self.algorithm)
 
 
 @dataclass
-class _Answers:
-    fewest: tuple[Target, Fewest] | None = None
-    refused: tuple[Target, OutOfReachError] | None = None
+class _Refusal:
+    last: tuple[Target, OutOfReachError] | None = None
 
 
 def page(problem: Problem | None) -> None:
@@ -52,7 +49,7 @@ def page(problem: Problem | None) -> None:
         if asked and target is not None:
             start(target)
     with st.container(gap="xsmall"):
-        answer, plan = collect(target), state.session().plan
+        answer, plan = last_answer(target), state.session().plan
     if answer is not None:
         show(answer)
     elif plan is not None and work.is_for_these_stores(plan) and plan.problem.has_trips:
@@ -62,9 +59,9 @@ def page(problem: Problem | None) -> None:
 def start(target: Target) -> None:
     algorithm, seed, time_limit = state.settings().search
 
-    def find(control: Control) -> tuple[Target, Fewest | OutOfReachError]:
+    def find(control: Control) -> Fewest | OutOfReachError:
         try:
-            return target, fewest_warehouses(
+            return fewest_warehouses(
                 target.problem,
                 target.limit,
                 share=target.share,
@@ -74,26 +71,28 @@ def start(target: Target) -> None:
                 control=control,
             )
         except OutOfReachError as error:
-            return target, error
+            return error
 
-    state.page_state(_Answers).refused = None
-    jobs.start("service", find, "Looking for the fewest warehouses")
+    def keep(found: Fewest | OutOfReachError) -> None:
+        if isinstance(found, Fewest):
+            work.set_answer("fewest", found, target.fingerprint)
+        else:
+            state.page_state(_Refusal).last = target, found
+
+    state.page_state(_Refusal).last = None
+    jobs.start("service", find, keep, "Looking for the fewest warehouses")
 
 
-def collect(asked: Target | None) -> Fewest | None:
-    """The last answer, after showing the progress, a refusal, or that the answer is out of date."""
-    held, finished = state.page_state(_Answers), progress.watch("service")
-    if finished is not None and isinstance(finished[1], Fewest):
-        held.fewest = finished
-    elif finished is not None:
-        held.refused = finished
-    if held.refused is not None and held.refused[0].same_as(asked):
-        _out_of_reach(*held.refused)
-    if held.fewest is None:
-        return None
-    if not held.fewest[0].same_as(asked):
+def last_answer(asked: Target | None) -> Fewest | None:
+    """Shows the progress, a refusal, or that the answer is out of date."""
+    progress.watch("service")
+    current, refused = state.session(), state.page_state(_Refusal).last
+    fingerprint = None if asked is None else asked.fingerprint
+    if refused is not None and refused[0].fingerprint == fingerprint:
+        _out_of_reach(*refused)
+    if current.answers.fewest is not None and current.questions.get("fewest") != fingerprint:
         notices.warning("The answer below is for an earlier target or earlier settings.")
-    return held.fewest[1]
+    return current.answers.fewest
 
 
 def _out_of_reach(target: Target, error: OutOfReachError) -> None:
@@ -128,7 +127,7 @@ def show(fewest: Fewest) -> None:
             width="stretch",
         )
         if st.button("Open on the Plan page"):
-            work.adopt(plan)
+            work.open_plan(plan)
             st.switch_page("pages/plan.py")
     headline(plan)
     map_and_curve(plan, fewest.limit)

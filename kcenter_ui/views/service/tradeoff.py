@@ -34,7 +34,8 @@ def page(problem: Problem | None) -> None:
     with st.container(gap="xsmall"):
         if asked and problem is not None:
             _start(problem, k, costs)
-        curve = session.tradeoff = progress.watch("tradeoff") or session.tradeoff
+        progress.watch("tradeoff")
+        curve = session.tradeoff
         if curve is None and not jobs.running("tradeoff"):
             notices.note(
                 "The cheapest network leaves some stores far away. Draw the trade-off to see what "
@@ -60,7 +61,11 @@ def _start(problem: Problem, k: int, costs: CostModel | None) -> None:
             control=control,
         )
 
-    jobs.start("tradeoff", find, "Drawing the trade-off")
+    jobs.start("tradeoff", find, _keep, "Drawing the trade-off")
+
+
+def _keep(curve: Tradeoff) -> None:
+    state.session().tradeoff = curve
 
 
 def _is_stale(curve: Tradeoff, problem: Problem | None, k: int, costs: CostModel | None) -> bool:

@@ -45,9 +45,7 @@ def show() -> None:
             files.sheet_roles()
             _understood(file)
         elif file.places is not None:
-            st.button(
-                text.plain(f"Go back to {file.filename}"), on_click=_go_back, args=(file.places,)
-            )
+            st.button(text.plain(f"Go back to {file.filename}"), on_click=_go_back, args=(file,))
     with right:
         has_findings = file.data is not None and file.error is None and is_open
         _in_use(stores, has_findings)
@@ -72,27 +70,39 @@ def _read(file: Upload) -> None:
     is_wanted = bool(held.arrived) or held.is_changed or file.is_stale or file.error is not None
     if held.arrived:
         with st.spinner("Reading"):
-            company.take_in()
+            company.take_in(work.branch)
     if not (is_wanted or _is_in_use(file, state.session().stores)):
         return
     if table.is_stale:
         table.refresh()
         held.is_changed = True
-    if controls.read_if_changed(file) and file.places is not None:
-        work.set_stores(file.places)
-        held.is_changed = True
+    # Noted first, so that a click during the reading cannot keep its result from being used.
+    held.is_changed |= file.needs_reading
+    if controls.read_if_changed(file):
+        _use(file)
     for upload in _lists():
         held.is_changed |= upload.needs_reading
         controls.read_if_changed(upload)
     if held.is_changed and file.error is None:
-        if file.places is not None:
-            work.set_stores(file.places)
+        _use(file)
         hand_over()
 
 
-def _go_back(stores: Locations) -> None:
+def _use(file: Upload) -> None:
+    """Another reading of the file in use is the same work. Any other file begins new work."""
+    if file.places is None or file.places is state.session().stores:
+        return
+    if file.data is None or file.data is state.session().read_from:
+        work.set_stores(file.places)
+    else:
+        work.replace_stores(file.places)
+    state.session().read_from = file.data
+
+
+@state.held()
+def _go_back(file: Upload) -> None:
     company.company().asked = ()
-    work.set_stores(stores)
+    _use(file)
     hand_over()
 
 
@@ -135,12 +145,13 @@ def _sources(file: Upload) -> None:
             st.caption(text.plain(book.description))
 
 
+@state.held()
 def _sample(sample: Sample) -> None:
+    work.use_sample(sample)
     held = company.company()
     for name in list(held.files) if upload_for("stores").error is not None else ():
         company.remove(name)
     held.faults, held.handed, held.asked, held.is_changed = {}, set(), (), False
-    work.use_sample(sample)
 
 
 def _understood(file: Upload) -> None:

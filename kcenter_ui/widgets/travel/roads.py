@@ -12,8 +12,10 @@ from kcenter_core.model.locations import Locations
 from kcenter_core.travel.roads.download import download_ways, network_of
 from kcenter_core.travel.roads.main.around import main_roads
 from kcenter_core.travel.roads.network import RoadNetwork
+from kcenter_core.travel.roads.osm.ways import Ways
 from kcenter_core.travel.roads.overpass.request import (
     PUBLIC_SERVER_TERMS,
+    Request,
     is_too_large,
     request_for,
 )
@@ -115,8 +117,7 @@ def _streets(held: RoadsState, source: str, places: list[Locations]) -> RoadNetw
 
 def _download(held: RoadsState, places: list[Locations], vehicle: Vehicle) -> RoadNetwork | None:
     request = request_for(places)
-    if arrived := progress.watch("road_download"):
-        held.downloaded, held.made_for["download"] = arrived, None
+    progress.watch("road_download")
     if jobs.running("road_download"):
         return None
     have, ways = held.downloaded or (request, None)
@@ -133,6 +134,7 @@ def _download(held: RoadsState, places: list[Locations], vehicle: Vehicle) -> Ro
         jobs.start(
             "road_download",
             lambda control: (request, download_ways(request, control, refresh=ready)),
+            _keep_download,
             "Downloading",
             light=True,
         )
@@ -144,6 +146,19 @@ def _download(held: RoadsState, places: list[Locations], vehicle: Vehicle) -> Ro
         held.by_source["download"] = network_of(ways, have, vehicle)
         held.made_for["download"] = vehicle
     return held.by_source["download"]
+
+
+def _keep_download(arrived: tuple[Request, Ways]) -> None:
+    held = state.page_state(RoadsState)
+    held.downloaded, held.made_for["download"] = arrived, None
+
+
+def _keep_file(outcome: RoadNetwork | KCenterError) -> None:
+    held = state.page_state(RoadsState)
+    if isinstance(outcome, RoadNetwork):
+        held.by_source["file"] = outcome
+    else:
+        held.file_fault = str(outcome)
 
 
 def _file(held: RoadsState, places: list[Locations], vehicle: Vehicle) -> RoadNetwork | None:
@@ -163,12 +178,8 @@ def _file(held: RoadsState, places: list[Locations], vehicle: Vehicle) -> RoadNe
     if held.made_for.get("file") != (asked := (identity, places_key(places), vehicle)):
         held.made_for["file"], held.file_fault = asked, ""
         held.by_source.pop("file", None)
-        jobs.start("road_file", read, "Reading")
-    outcome = progress.watch("road_file")
-    if isinstance(outcome, RoadNetwork):
-        held.by_source["file"] = outcome
-    elif outcome is not None:
-        held.file_fault = str(outcome)
+        jobs.start("road_file", read, _keep_file, "Reading")
+    progress.watch("road_file")
     if "file" not in held.by_source and not jobs.running("road_file"):
         if held.file_fault:
             notices.error(held.file_fault)
