@@ -1,6 +1,7 @@
 """Starts the dashboard and Chromium, and does what a planner does on a page."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -17,6 +18,13 @@ PATIENCE_MS = int(os.environ.get("KCENTER_TEST_PATIENCE_MS", 180_000))
 """Long enough for a first search, which compiles the kernels."""
 LAPTOP = {"width": 1366, "height": 768}
 
+# The address that a browser would be started with goes to the log instead.
+_LAUNCH = """
+from streamlit import cli_util
+from kcenter_ui.cli.launcher import launch
+cli_util.open_browser = lambda address: print("Opened", address)
+launch({port})
+"""
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -61,31 +69,55 @@ def new_page(browser, **options):
 
 
 @contextmanager
-def serving(folder, port=None, **environment):
-    """Run `kcenter app` in `folder`, by default on a free port. It ends by being killed."""
-    if port is None:
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            port = probe.getsockname()[1]
-    start = f"from kcenter_ui.cli.launcher import launch; launch({port}, False)"
+def serving(folder, port=None, *, is_plain=False, **environment):
+    """Run `kcenter app`, or a plain `streamlit run`, in `folder`. It ends by being killed."""
+    port = port or free_port()
+    start = ["-u", "-c", _LAUNCH.format(port=port)]
+    if is_plain:
+        flags = [f"--server.port={port}", "--server.headless=true"]
+        start = ["-m", "streamlit", "run", str(ROOT / "app.py"), *flags]
     own = {"KCENTER_DATA_DIR": str(Path(folder) / "data")}
     log = Path(folder) / "server.log"
     with log.open("w") as output:
         process = subprocess.Popen(
-            [sys.executable, "-c", start],
+            [sys.executable, *start],
             cwd=folder,
             env={**os.environ, "PYTHONPATH": str(ROOT), **own, **environment},
             stdout=output,
             stderr=subprocess.STDOUT,
         )
     try:
-        deadline = time.monotonic() + PATIENCE_MS / 1000
-        while not _listening(port):
-            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
-            time.sleep(0.1)
+        wait_until_listening(port, process, log)
         yield f"http://127.0.0.1:{port}"
     finally:
         process.kill()
         process.wait()
+
+
+def printed_address(folder):
+    """The address with the secret, of the server that was last started in `folder`."""
+    return re.search(r"http://\S+", (Path(folder) / "server.log").read_text())[0]
+
+
+def opened_address(folder):
+    """The address with the ticket, which that server opens once it listens."""
+    log, deadline = Path(folder) / "server.log", time.monotonic() + PATIENCE_MS / 1000
+    while not (found := re.search(r"Opened (\S+)\n", log.read_text())):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    return found[1]
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_until_listening(port, process, log):
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while not _listening(port):
+        assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+        time.sleep(0.1)
 
 
 def _listening(port):

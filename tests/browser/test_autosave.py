@@ -4,17 +4,23 @@ import time
 from contextlib import ExitStack
 from urllib.parse import urlsplit
 
+import numpy as np
 from playwright.sync_api import expect
 
+from kcenter_core import Locations, Problem, Study, open_study, save_study
 from tests.browser.dashboard import (
+    PATIENCE_MS,
+    choose,
     drawn_map,
     enter,
     figure,
     go_to,
     new_page,
     press,
+    printed_address,
     serving,
     settle,
+    upload,
     use_stores,
 )
 
@@ -84,7 +90,7 @@ def test_a_reload_a_lost_connection_and_a_killed_server_lose_nothing(browser, tm
             page.reload()
             assert_is_my_work(page, longest)
 
-            other.goto(address)
+            other.goto(printed_address(tmp_path))
             drawn_map(other, stores=1139)
             press(other, "Recent work")
             press(other, "shops.csv, 5 stores, 3 warehouses")
@@ -94,3 +100,71 @@ def test_a_reload_a_lost_connection_and_a_killed_server_lose_nothing(browser, tm
             go_to(page, "Compare")
             page.go_back()
             drawn_map(page, stores=5, warehouses=2)
+
+
+def test_back_leads_to_the_earlier_stores_and_a_reload_keeps_their_file(visit, tmp_path):
+    (tmp_path / "shops.csv").write_text(STORES.replace("\n", ",7\n").replace("lon,7", "lon,aa"))
+    (tmp_path / "other.csv").write_text(STORES[: STORES.index("E,")])
+    page = visit("stores")
+    upload(page, tmp_path / "shops.csv")
+    first = page.url
+    upload(page, tmp_path / "other.csv")
+    second = page.url
+    for step, address, count in ((page.go_back, first, 5), (page.go_forward, second, 4)):
+        step()
+        drawn_map(page, stores=count)
+        settle(page)
+        assert page.url == address
+
+    page.goto(first)
+    choose(page, "Demand", "aa")
+    assert (figure(page, "Total demand"), page.url) == ("35", first)
+
+    copy = visit(first.split("/")[-1])
+    drawn_map(copy, stores=5)
+    settle(copy)
+    assert "work=" in copy.url and copy.url != first
+    own = copy.url
+    go_to(copy, "Scenarios")
+    assert urlsplit(copy.url).query == urlsplit(own).query
+
+
+def test_a_sweep_is_saved_on_another_page_and_after_its_tab_has_closed(browser, tmp_path):
+    with serving(tmp_path) as address:
+        for most, closes in ((13, False), (14, True)):
+            page = new_page(browser)
+            page.goto(f"{address}/how_many")
+            enter(page, "Up to", most)
+            file = tmp_path / "data" / "work" / f"{page.url.split('work=')[1]}.json"
+            page.get_by_role("button", name="Try each number").click()
+            expect(page.get_by_test_id("stProgress")).to_be_visible()
+            page.get_by_test_id("stTopNavLink").filter(has_text="Stores").first.click()
+            if closes:
+                page.context.close()
+            deadline = time.monotonic() + PATIENCE_MS / 1000
+            while max(open_study(file).sweep.plans) != most:
+                assert time.monotonic() < deadline
+                time.sleep(0.5)
+            page.context.close()
+
+
+def test_two_clicks_while_large_work_loads_lose_neither_it_nor_its_address(browser, tmp_path):
+    stores = Locations.of(np.random.default_rng(0).uniform(0, 9, (300_000, 2)))
+    (folder := tmp_path / "data" / "work").mkdir(parents=True)
+    save_study(Study(problem=Problem(stores)), folder / f"{'c' * 32}.json")
+    page = new_page(browser)
+    page.add_init_script(CUTTABLE)
+    with ExitStack() as stack:
+        stack.callback(page.context.close)
+        with serving(tmp_path) as address:
+            page.goto(f"{address}/scenarios?work={'c' * 32}")
+            expect(page.get_by_text("There is no plan yet")).to_be_visible()
+            settle(page)
+        with serving(tmp_path, urlsplit(address).port):
+            page.wait_for_function("sockets.at(-1).readyState === WebSocket.OPEN")
+            for title in ("Compare", "Stores"):
+                page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+            expect(page.get_by_role("heading", name="Stores")).to_be_visible()
+            settle(page)
+            assert figure(page, "Stores") == "300,000"
+            assert page.url == f"{address}/stores?work={'c' * 32}"
