@@ -4,8 +4,14 @@
 // Referer. It is taken out at once, so that the address is safe to copy. It is remembered in
 // localStorage, which unlike a cookie is kept apart from other ports of the same host.
 const NAME = "kcenter own browser";
-let given = "";
-let sent = "";
+const MOST_ATTEMPTS = 20;
+// A quick click on another page drops the "#" before this runs, so start from the first address.
+let given = secretIn(performance.getEntriesByType("navigation")[0]?.name ?? location.href);
+let attempts = 0;
+
+function secretIn(address) {
+  return new URLSearchParams(new URL(address).hash.slice(1)).get("own");
+}
 
 function remembered(secret) {
   try {
@@ -18,20 +24,21 @@ function remembered(secret) {
 
 export default function ({ data, setStateValue }) {
   function show() {
-    const inAddress = new URLSearchParams(location.hash.slice(1)).get("own");
+    const inAddress = secretIn(location.href);
     if (inAddress !== null) {
       given = inAddress;
       history.replaceState(history.state, "", location.pathname + location.search);
     }
     // Only what the server has confirmed is remembered, so an old address cannot displace it.
     const shown = [remembered(data.secret), given].filter(Boolean);
-    if (data.is_asked && !data.secret && shown.length && shown.join() !== sent) {
-      sent = shown.join();
-      setStateValue("shown", shown);
+    // A click on another page can drop what was sent, so it is sent until the server has seen it.
+    const isUnseen = shown.length > 0 && shown.join() !== data.seen.join();
+    if (data.is_asked && isUnseen && attempts < MOST_ATTEMPTS) {
+      setStateValue("shown", [++attempts, ...shown]);
     }
   }
   show();
-  const events = ["hashchange", "storage"];
+  const events = ["hashchange", "popstate", "storage"];
   events.forEach((event) => addEventListener(event, show));
   return () => events.forEach((event) => removeEventListener(event, show));
 }
