@@ -58,8 +58,8 @@ class Saving:
     """The work as it was last saved or opened."""
     is_due: bool = False
     """The next `save` writes even if nothing has changed."""
-    inherited: tuple[object, ...] | None = None
-    """The work as it was when it branched off."""
+    on_trial: tuple[object, ...] | None = None
+    """The work as it was when it was copied on trial. See `branch`."""
     outcome: "Future[Faults] | None" = None
     known_faults: Faults = field(default_factory=Faults)
     paused: bool = False
@@ -137,16 +137,20 @@ def set_aside() -> str:
         outcome = (mine.outcome or _ended(Faults())) if mine.address else None
         mine.earlier[key] = Earlier(_current_work(), outcome)
         mine.key, mine.outcome, mine.known_faults, mine.is_due = "", None, Faults(), True
-    mine.inherited = None
+    mine.on_trial = None
     return key
 
 
-def branch() -> None:
-    """Go on with a copy of the work. One to which nothing has happened yet serves again."""
+def branch(*, on_trial: bool) -> None:
+    """Go on with a copy of the work.
+
+    A copy for files that may not be readable is `on_trial`. If nothing else happens to it, it
+    serves for the next files or stores too, so that a few failed uploads leave no trail.
+    """
     mine, now = saving(), _moment().work
-    if mine.inherited != now:
+    if mine.on_trial != now:
         set_aside()
-        mine.inherited = now
+    mine.on_trial = now if on_trial else None
 
 
 def begin_unsaved(*, is_sample: bool) -> None:

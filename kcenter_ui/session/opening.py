@@ -93,6 +93,9 @@ def open_study(study: Study) -> str:
 def open_saved(key: str) -> None:
     """Whatever goes wrong becomes the `remark`, and the work under that key is left alone."""
     mine = opening()
+    if key == autosave.saving().key:
+        # After a double click. What is on disk may be older than what is in the tab.
+        return
     mine.tried.add(key)
     try:
         words = _open_saved(key)

@@ -20,10 +20,10 @@ from kcenter_ui.session.trips import adopt_trips
 _UNDO_STEPS = 30
 
 
-def branch() -> None:
+def branch(*, on_trial: bool = False) -> None:
     """Leave the work so far under its own address, with every result that has come in."""
     jobs.collect()
-    autosave.branch()
+    autosave.branch(on_trial=on_trial)
 
 
 def replace_stores(stores: Locations) -> None:

@@ -8,7 +8,7 @@ import pytest
 
 import kcenter_core as kc
 from kcenter_core.study import study_bytes
-from kcenter_ui.session import store
+from kcenter_ui.session import opening, state, store
 from kcenter_ui.session.samples import GERMANY, WORKBOOKS
 from tests.ui import tabs
 from tests.ui.app import press, scattered, session, settled, words
@@ -67,12 +67,27 @@ def test_earlier_work_stays_at_its_address_and_in_this_tabs_list(replace):
     assert every_key() == {first, second}
 
 
+def test_a_sample_that_was_clicked_twice_is_not_written_over():
+    app = go_to(at_work(), "stores")
+    key = key_of(click(click(app, GERMANY.title), GERMANY.title))
+    assert key_of(upload(app, shops(7))) != key
+    assert on_disk(key).question.stores.source == GERMANY.title
+
+
 def test_back_and_forward_move_between_the_two():
     first = key_of(app := at_work())
     second = key_of(upload(app, shops(7)))
     for key, count in ((first, 12), (second, 7), (first, 12)):
         assert (key_of(tabs.back_to(app, key)), len(session(app).stores)) == (key, count)
     assert every_key() == {first, second}
+
+
+def test_opening_the_work_that_is_open_changes_nothing():
+    key = key_of(app := at_work())
+    with state.held(session(app)) as current:
+        current.scenarios["Not yet saved"] = current.plan
+        opening.open_saved(key)
+    assert list(on_disk(key_of(settled(app))).scenarios) == ["Mine", "Not yet saved"]
 
 
 def test_a_click_that_still_carries_the_old_address_does_not_lead_back():

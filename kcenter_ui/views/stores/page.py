@@ -70,7 +70,7 @@ def _read(file: Upload) -> None:
     is_wanted = bool(held.arrived) or held.is_changed or file.is_stale or file.error is not None
     if held.arrived:
         with st.spinner("Reading"):
-            company.take_in(work.branch)
+            company.take_in(lambda: work.branch(on_trial=True))
     if not (is_wanted or _is_in_use(file, state.session().stores)):
         return
     if table.is_stale:
