@@ -9,7 +9,7 @@ run: $(VENV)/installed
 	$(BIN)/kcenter app
 
 test: $(VENV)/installed-dev
-	$(BIN)/python scripts/find_browser.py
+	$(BIN)/python scripts/find_test_tools.py
 	$(BIN)/kcenter warm
 	$(PYTEST)
 

@@ -30,9 +30,10 @@ def has_chromium() -> bool:
 
 
 def has_nginx() -> bool:
-    """Debian puts it in /usr/sbin, which is on the PATH of root alone."""
+    """Debian's package starts a web server, so it is installed unasked only in CI."""
+    # Debian puts it in /usr/sbin, which is on the PATH of root alone.
     found = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
-    return bool(found) or from_debian("nginx")
+    return bool(found) or (bool(os.environ.get("CI")) and from_debian("nginx"))
 
 
 def main() -> None:
@@ -41,7 +42,7 @@ def main() -> None:
             continue
         if os.environ.get("CI"):
             sys.exit(f"{name} could not be installed, and CI may not skip the tests that need it.")
-        print(f"{name} was not found and could not be installed, so its tests will be skipped.")
+        print(f"{name} is not installed, so its tests will be skipped.")
 
 
 if __name__ == "__main__":

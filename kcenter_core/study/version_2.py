@@ -23,7 +23,7 @@ def _mark_truck_roads(record: Record) -> None:
     """The roads carry the caution into new plans, and the saved plans get it as a note."""
     for at, roads in enumerate(record["roads"]):
         about = roads["about"]
-        if "van_only" in roads["arrays"] and not about.get("main") and about["vehicle"]["name"] == "truck":
+        if "van_only" in roads["arrays"]:
             about["caution"] = f"{about['caution']} {_OLD_TRUCK_RULES}".strip()
             for plan in record["plans"]:
                 if record["problems"][plan["problem"]]["roads"] == at:

@@ -28,7 +28,8 @@ def hand_over() -> None:
         upload.taken = upload.places if upload.error is None else None
         setattr(current, role, upload.taken)
     if held.having("distances"):
-        current.travel = TravelChoice(table=table_state().table)
+        if current.travel is None or current.travel.table is not table_state().table:
+            current.travel = TravelChoice(table=table_state().table)
     elif "trips_from" in held.handed:
         current.travel = TravelChoice()
     before = held.asked

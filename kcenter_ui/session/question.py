@@ -15,6 +15,7 @@ from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.places.towns import towns
 from kcenter_core.travel.sources import reusing
 from kcenter_ui.session.state import TravelChoice, page_state, session, settings, value
+from kcenter_ui.session.table import table_state
 
 
 class Unfinished(InputError):
@@ -125,9 +126,11 @@ def current_problem(objective: str | None = None) -> Problem:
     if chosen.keep_existing and current.existing is None:
         raise Unfinished("Upload your existing warehouses, or switch them off.")
     if current.travel is None:
-        if chosen.placement == "road" or chosen.trips_from == "roads":
+        by_lane = chosen.trips_from == "table" and table_state().table is not None
+        lengths = chosen.lane_lengths_from if by_lane else chosen.trips_from
+        if chosen.placement == "road" or lengths == "roads":
             raise Unfinished("There are no roads yet. Download them or give a file, on the left.")
-        if chosen.trips_from == "table":
+        if lengths == "table":
             raise Unfinished("Give your distance table and choose its unit, on the left.")
         raise Unfinished("Finish choosing how trips are measured, in the settings on the left.")
     problem = Problem(

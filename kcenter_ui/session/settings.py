@@ -59,6 +59,8 @@ class Settings:
     k_to: int = 20
     currency: str | None = None
     trips_from: str = "straight"
+    lane_lengths_from: str = "straight"
+    """Where the trips' lengths come from, if the table has only their prices."""
     # A price is None until the planner enters it.
     setup_cost: float | None = None
     write_off_years: float | None = None

@@ -68,15 +68,15 @@ def adopt_trips(problem: Problem) -> None:
         _adopt_roads(source.roads, problem)
         state.put("road_speed", source.speed)
         state.put("road_measure", problem.travel)
-    elif source.table is not None:
-        chosen = "table"
-        adopt_table(source.table)
     elif source.detour is not None:
         chosen = "estimate"
         state.put("estimate_measure", problem.travel)
         state.put("detour", source.detour)
         state.put("speed", source.speed)
-    state.put("trips_from", chosen)
+    if source.table is not None:
+        adopt_table(source.table)
+        state.put("lane_lengths_from", chosen)
+    state.put("trips_from", chosen if source.table is None else "table")
 
 
 def _adopt_roads(roads: RoadNetwork, problem: Problem) -> None:

@@ -59,7 +59,15 @@ def set_stores(stores: Locations) -> None:
 def use_sample(sample: Sample) -> None:
     replace_stores(sample.stores())
     lists = ("own_candidates", "town_sites", "keep_existing", "use_sources", "own_area")
-    for key in ("objective", "capacity", "limit_km", "use_promise", "trips_from", *lists):
+    for key in (
+        "objective",
+        "capacity",
+        "limit_km",
+        "use_promise",
+        "trips_from",
+        "lane_lengths_from",
+        *lists,
+    ):
         put(key, getattr(Settings(), key))
     put("k", sample.k)
     put("placement", sample.placement)

@@ -121,6 +121,9 @@ def test_a_rule_that_does_not_bind_changes_no_value(seed):
             or "The area leaves" in str(plan)
         )
     else:
-        close = {"rel": 2 * FREE_GAP, "abs": 1e-7} if case.placement == "free" else CLOSE
-        assert ruled.value == pytest.approx(plan.value, **close)
-        assert ruled.optimal or not plan.optimal
+        # A search for free places ends on a count of work, so its last digits may differ.
+        is_free = case.placement == "free"
+        assert ruled.value == pytest.approx(
+            plan.value, rel=2 * FREE_GAP if is_free else 1e-6, abs=1e-7
+        )
+        assert ruled.gap <= plan.gap + (0.01 if is_free else 1e-9)

@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import re
@@ -14,13 +15,15 @@ from kcenter_core.control import Control
 from kcenter_core.errors import InputError, StoppedError
 from kcenter_core.travel.roads import cache, download
 from kcenter_core.travel.roads.download import download_roads, download_ways
+from kcenter_core.travel.roads.osm.elements import Elements
+from kcenter_core.travel.roads.osm.text_forms import read_xml
 from kcenter_core.travel.roads.overpass import fetch
 from kcenter_core.travel.roads.overpass.request import DownloadError, request_for
 from kcenter_core.travel.roads.read import read_roads
-from kcenter_core.travel.roads.vehicle import TRUCK
+from kcenter_core.travel.roads.vehicle import TRUCK, VAN
 from kcenter_core.travel.sources import travel_of
 from tests.roads.overpass_server import CUT_OFF, HANG, overpass
-from tests.roads.towns import drives, places, shared_stores
+from tests.roads.towns import drives, grid, osm_xml, places, shared_stores, town
 from tests.shared_data import shared
 
 NODES = [{"type": "node", "id": n, "lon": 10 + n / 100, "lat": 0.0} for n in (1, 2)]
@@ -195,6 +198,15 @@ def test_a_wide_area_gets_major_roads_and_the_plan_says_so(serve, no_child):
 def test_too_large_an_area_is_refused_before_any_request():
     with pytest.raises(InputError, match=r"too large.*50,000 km².*\.osm\.pbf"):
         request_for(places((0, 0), (400, 400)))
+
+
+def test_a_larger_download_in_the_cache_shows_nothing_beyond_the_area_asked_for(no_child):
+    ways = Elements()
+    read_xml(io.BytesIO(osm_xml([*grid(), *grid(25, 25)])), ways, lambda: None)
+    download.keep(request_for(places((0, 0), (27, 27))), "server", ways.ways())
+    request = request_for(places((0, 0), (2, 2)))
+    roads = download.network_of(download.cached(request, "server"), request, VAN)
+    assert roads.fingerprint == town(*grid()).fingerprint
 
 
 def test_the_cache_serves_any_vehicle_and_area_it_covers_until_it_is_old_or_damaged(

@@ -55,6 +55,23 @@ def test_free_placement_offers_straight_lines_and_an_estimate():
     assert settings(app) == {"travel": "distance", "detour": 1.3}
 
 
+def test_lane_prices_take_their_lengths_from_roads_and_an_opened_plan_brings_both_back():
+    roads, app = town(*grid()), pick(panel("candidates"), "trips_from", "table")
+    pick(upload(app, "lanes.csv", TABLE), "table_unit", "km")
+    assert "lane_lengths_from" not in [box.key for box in app.selectbox]
+    pick(pick(app, "table_unit", "cost"), "lane_lengths_from", "roads")
+    assert settings(app) is None
+    pick(app, "roads_from", "file").file_uploader[1].set_value(("town.osm", osm_xml(grid()), ""))
+    chosen = settings(settled(settled(app)))
+    assert (chosen["roads"].fingerprint, chosen["table"].unit) == (roads.fingerprint, "cost")
+
+    problem = kc.Problem(STORES, "candidates", "cost", **chosen | {"travel": "time"})
+    other = panel("candidates")
+    other.session_state["adopt"] = problem
+    adopted = kc.Problem(STORES, "candidates", "cost", **settings(settled(other)))
+    assert adopted.fingerprint == problem.fingerprint
+
+
 def test_a_road_file_is_read_and_a_bad_one_keeps_its_message():
     app = pick(panel("road"), "roads_from", "file")
     settled(upload(app, "notes.osm", b"hello"))

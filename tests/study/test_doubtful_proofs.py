@@ -50,3 +50,10 @@ def test_searching_on_from_such_a_plan_gives_the_right_one(study, name):
     plan = study.scenarios[name]
     again, fresh = kc.what_if.reoptimise(plan), kc.solve(plan.problem, plan.k)
     assert (again.names, again.value, again.optimal) == (fresh.names, fresh.value, True)
+
+
+def test_roads_that_were_read_for_a_truck_ask_to_be_loaded_again(study):
+    plan = study.scenarios["Truck"]
+    assert plan.value == pytest.approx(0.71, abs=0.01)
+    for each in (plan, kc.solve(plan.problem, 1)):
+        assert sum("Load the roads again" in note for note in each.notes) == 1

@@ -336,3 +336,8 @@ def test_the_kept_file_of_version_3_has_its_answers_and_an_earlier_desk_has_none
     assert desk.uploads["lists"]["stores"]["demand"] == "aa"
     earlier = open_study(HERE / "version-2.json").desk
     assert (earlier.answers, earlier.questions, earlier.uploads) == (Answers(), {}, None)
+
+
+def test_the_kept_file_of_version_3_keeps_a_truck_off_a_destination_only_road():
+    plan = open_study(HERE / "version-3.json").scenarios["No through road"]
+    assert plan.value == solve(plan.problem, 1).value == pytest.approx(7, rel=1e-3)

@@ -88,15 +88,18 @@ def download_ways(
 
 
 def cached(request: Request, server: str) -> Ways | None:
-    """The newest download that covers the area at the same level of detail."""
+    """From the newest download that covers the area at the same level of detail.
+
+    A larger one is cut to the area, as its extent would show where another visitor's stores are.
+    """
     for path in cache.DOWNLOADS.files():
         kind, *sides = path.stem.split("_")
         with suppress(TypeError, ValueError):
-            covers = kind == _kind(request, server) and Area(*map(float, sides)).covers(
-                request.area
-            )
+            area = Area(*map(float, sides))
+            covers = kind == _kind(request, server) and area.covers(request.area)
             if covers and (ways := cache.load(path, Ways.from_arrays)):
-                return ways
+                ways = ways if area == request.area else ways.touching(request.area)
+                return ways if len(ways.ids) else None
     return None
 
 

@@ -108,7 +108,8 @@ def read_road_file(
     except InputError:
         raise
     except FileNotFoundError as error:
-        raise InputError(f"There is no road file at {error.filename}. Check the path.") from error
+        where = filename or error.filename
+        raise InputError(f"There is no road file at {where}. Check the path.") from error
     except (OSError, EOFError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{name} cannot be read ({reason}). Check the file.") from error

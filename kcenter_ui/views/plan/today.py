@@ -14,8 +14,8 @@ _MOST_ROWS = 20_000
 
 
 def beside(before: Plan, plan: Plan) -> None:
-    priced = plan.km is not None or plan.lane_prices is not None
-    costs = plan.problem.costs or question.costs() if priced else None
+    prices_in_use = plan.problem.costs or question.costs()
+    costs = prices_in_use if plan.can_be_priced(prices_in_use) else None
     parts = [] if costs is None else cost_parts(plan, costs)
     parts = [part._replace(label=f"– {part.label.lower()}") for part in parts]
     rows = [("Warehouses", str(before.k), str(plan.k), f"{plan.k - before.k:+}")]
@@ -26,7 +26,7 @@ def beside(before: Plan, plan: Plan) -> None:
     with left:
         table = pd.DataFrame(rows, columns=["Figure", "Today", "Proposal", "Change"])
         st.dataframe(table, hide_index=True)
-        if priced:
+        if costs is not None:
             prices.example_prices_note()
         for note in before.notes:
             if note not in plan.notes:

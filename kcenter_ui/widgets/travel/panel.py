@@ -3,6 +3,7 @@
 import streamlit as st
 
 from kcenter_core.model.locations import Locations
+from kcenter_core.model.travel import LANE_UNITS
 from kcenter_ui.session import state
 from kcenter_ui.session.state import TravelChoice
 from kcenter_ui.widgets import inputs
@@ -37,14 +38,31 @@ def travel_settings(stores: Locations, placement: str) -> TravelChoice | None:
             help="Real roads need warehouses on the road network or on listed sites. Your own "
             "table needs listed sites.",
         )
-        if source == "estimate":
-            return _estimate()
-        if source == "roads":
-            return _by_road(stores, placement)
-        if source == "table":
-            table = table_input()
-            return None if table is None else TravelChoice(table=table)
-    return TravelChoice()
+        return _by_table(stores) if source == "table" else _lengths(source, stores, placement)
+
+
+def _lengths(source: str, stores: Locations, placement: str) -> TravelChoice | None:
+    if source == "roads":
+        return _by_road(stores, placement)
+    return _estimate() if source == "estimate" else TravelChoice()
+
+
+def _by_table(stores: Locations) -> TravelChoice | None:
+    if (table := table_input()) is None:
+        return None
+    if table.unit not in LANE_UNITS or not stores.has_positions:
+        return TravelChoice(table=table)
+    source = st.selectbox(
+        "The lanes' lengths come from",
+        [each for each in _SOURCES if each != "table"],
+        format_func=_SOURCES.__getitem__,
+        key=state.kept("lane_lengths_from"),
+        persist_state="session",
+        help="Your table gives what each lane costs. This gives how long it is, for the figures "
+        "and for a service promise.",
+    )
+    lengths = _lengths(source, stores, "candidates")
+    return lengths and lengths._replace(table=table)
 
 
 def _by_road(stores: Locations, placement: str) -> TravelChoice | None:
