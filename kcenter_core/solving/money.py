@@ -53,7 +53,7 @@ def cost_table(problem: Problem) -> Floats:
     if kept is None or kept[0] != rate:
         every, idle = every_origin(problem), problem.stores.demand == 0
         table = outbound_costs(problem, every, problem.costs)
-        if idle.any():
+        if travel.lane_prices is not None and idle.any():
             table[:, idle] = nearest_on_ties(table[:, idle], travel.costs(every)[:, idle])
         kept = rate, np.ascontiguousarray(table)
         _last_table.clear()
@@ -64,8 +64,11 @@ def cost_table(problem: Problem) -> Floats:
 def nearest_on_ties(costs: Floats, trips: Floats) -> Floats:
     """`costs`, changed by so little that only equal ones are now in the order of their trips."""
     reached = np.isfinite(costs)
-    dearest, longest = (each.max(initial=0.0, where=reached) or 1.0 for each in (costs, trips))
-    nudged: Floats = costs + _TOKEN_SHARE * dearest * trips / longest
+    # Each changes by a share of itself, so that one huge price cannot upset the small ones.
+    smallest = costs.min(initial=1.0, where=costs > 0)
+    lengths = np.where(reached, trips, 0.0)
+    sizes = np.where(reached, np.maximum(costs, smallest), 0.0)
+    nudged: Floats = costs + _TOKEN_SHARE * sizes * lengths / (lengths.max() or 1.0)
     return nudged
 
 

@@ -124,11 +124,8 @@ def gap_notes(plan: Plan) -> list[str]:
         return []
     if travel_of(problem).slack > 0:
         return ["The bound allows for the junctions left out, so the true gap may be far less."]
-    if (
-        problem.placement == "free"
-        and problem.has_capacity
-        and plan.k > problem.existing_count + len(plan.pinned)
-    ):
+    placed = plan.k - problem.existing_count - len(plan.pinned)
+    if problem.placement == "free" and problem.has_capacity and placed:
         return [
             "With free placement the bound ignores capacities, so the true gap may be less. A "
             "proof needs candidate sites or roads."

@@ -25,10 +25,8 @@ def sites_in_area(problem: Problem) -> Bools:
 
 def unsupplied_sites(problem: Problem) -> Bools:
     """Those in the area that the sources cannot reach. Whatever the goal, they stay closed."""
-    unsupplied, sites = (
-        np.zeros_like(sites_in_area(problem)),
-        np.flatnonzero(sites_in_area(problem)),
-    )
+    unsupplied = np.zeros_like(sites_in_area(problem))
+    sites = np.flatnonzero(sites_in_area(problem))
     if isinstance(travel_of(problem), TabulatedTravel) and len(sites):
         unsupplied[sites] = np.isinf(inbound_km(problem, on_sites(problem, sites)))
     return unsupplied

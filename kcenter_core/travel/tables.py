@@ -22,12 +22,20 @@ class TableTravel(MatrixTravel):
         self._named, self._lists, self._stores = table, lists, stores
         notes = (note for places in lists for note in table.notes(places, stores))
         self.notes = tuple(dict.fromkeys(notes))
+        self._last_legs: tuple[Locations | None, Floats | None] = None, None
 
     def km_from(self, sources: Locations, warehouses: Warehouses) -> Floats | None:
         legs = self._from_sources(sources) if self._named.unit == "km" else None
         return None if legs is None else legs.T[warehouses.origins]
 
     def _from_sources(self, sources: Locations) -> Floats | None:
+        """Kept for the last sources, as joining them to the table is slow and often asked for."""
+        last = self._last_legs
+        if last[0] is not sources:
+            last = self._last_legs = sources, self._joined_to(sources)
+        return last[1]
+
+    def _joined_to(self, sources: Locations) -> Floats | None:
         found = [self._named.from_sources(sources, each, self._stores) for each in self._lists]
         if all(legs is None for legs in found):
             return None

@@ -162,6 +162,13 @@ def test_a_store_with_no_demand_costs_nothing_and_goes_to_its_nearest_warehouse(
     assert plan.distances[2:].tolist() == [1, 2] and says(plan, "no demand at c, so")
 
 
+def test_one_huge_price_does_not_send_a_store_to_a_nearer_and_dearer_warehouse():
+    rows = [("X", "a", 1.001), ("Y", "a", 1), ("X", "b", 999_999_999), ("Y", "b", 1)]
+    lanes = table(rows, "cost-per-unit")
+    plan = kc.solve(kc.Problem(STORES, "candidates", "cost", candidates=SITES, table=lanes), 2)
+    assert plan.value == 20 and plan.optimal
+
+
 def test_lane_prices_choose_among_the_sites_that_keep_a_promise_by_road():
     """The cheap site is 1 km from the store in a straight line, but 7 km round by road."""
     roads = town(way((0, 0), (3, 0)), way((3, 0), (3, 1), (0, 1)), way((0, 9), (1, 9), (2, 9)))
