@@ -156,6 +156,15 @@ class Locations:
             return False
         return self.has_positions or np.array_equal(self.names, other.names)
 
+    def namesakes(self, others: "Locations") -> list[list[int]]:
+        """For each of the `others`, the rows here that have its given name and its position."""
+        rows: list[list[int]] = [[] for _ in range(len(others))]
+        for at in np.flatnonzero(others.named):
+            apart = self.coordinates - others.coordinates[at]
+            there = np.flatnonzero(((apart == 0) | np.isnan(apart)).all(axis=1))
+            rows[at] = there[self.names[there] == others.names[at]].tolist()
+        return rows
+
     @property
     def has_demand(self) -> bool:
         """False where every place counts as 1, so that no figure is weighted."""

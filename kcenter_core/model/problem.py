@@ -14,7 +14,7 @@ from kcenter_core.model.area import Area, AreaGiven, area_from
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import COST, DEFAULT_OBJECTIVE, OBJECTIVES, Objective
-from kcenter_core.model.travel import LANE_UNITS, TripData
+from kcenter_core.model.travel import LANE_UNITS, TripData, TripTable
 
 PRICE_PER_UNIT = "per unit"
 """Stands for the unit where lane prices are all that is known of the trips."""
@@ -66,7 +66,7 @@ class Problem:
     candidates: Locations | None = None
     existing: Locations | None = None
     roads: TripData | None = None
-    table: TripData | None = None
+    table: TripTable | None = None
     travel: str | None = None
     detour: float | None = None
     speed: float | None = None
@@ -261,17 +261,20 @@ class Problem:
 
     @cached_property
     def existing_rows(self) -> tuple[list[int], ...]:
-        """For each existing warehouse, the listed rows that have its place and its given name."""
+        """For each existing warehouse, the listed rows that are that very warehouse.
+
+        They have its name and its position and, if there is a table, the same key in it.
+        """
         sites, existing = self.listed_sites, self.existing
         if self.matrix is not None:
             return tuple([column] for column in self.existing_columns)
-        rows: list[list[int]] = [[] for _ in range(self.existing_count)]
-        if sites is not None and existing is not None:
-            for at in np.flatnonzero(existing.named):
-                apart = sites.coordinates - existing.coordinates[at]
-                there = np.flatnonzero(((apart == 0) | np.isnan(apart)).all(axis=1))
-                rows[at] = there[sites.names[there] == existing.names[at]].tolist()
-        return tuple(rows)
+        if sites is None or existing is None:
+            return ([],) * self.existing_count
+        alike = sites.namesakes(existing)
+        if self.table is None or not any(alike):
+            return tuple(alike)
+        keys, own = (self.table.keys_of(each, self.stores) for each in (sites, existing))
+        return tuple([row for row in rows if keys[row] == own[at]] for at, rows in enumerate(alike))
 
     @cached_property
     def fingerprint(self) -> str:

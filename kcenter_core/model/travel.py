@@ -67,6 +67,11 @@ class TripData(Protocol):
         """Its times come from the problem's `speed`."""
 
 
+class TripTable(TripData, Protocol):
+    def keys_of(self, sites: Locations, stores: Locations) -> list[str]:
+        """What the table calls each of the sites."""
+
+
 LANE_UNITS = ("cost", "cost-per-unit")
 """The units of a table in money: a lane's price for a store's whole demand, or for one unit."""
 

@@ -32,6 +32,21 @@ def allocate(
     promise is kept if these warehouses can keep it, and otherwise as nearly as was found: see
     `Plan.keeps_promise`.
     """
+    return idle_to_nearest(problem, warehouses, _by_the_rules(problem, warehouses, control))
+
+
+def idle_to_nearest(problem: Problem, warehouses: Warehouses, assignment: Assignment) -> Assignment:
+    """A store with no demand costs nothing anywhere, so no price may send it the long way."""
+    idle = problem.stores.demand == 0
+    if not (problem.goal.is_money and idle.any()):
+        return assignment
+    nearest = travel_of(problem).nearest(warehouses)
+    if assignment.ndim == 2:
+        return np.where(idle, np.arange(len(assignment))[:, None] == nearest, assignment)
+    return np.where(idle, nearest, assignment)
+
+
+def _by_the_rules(problem: Problem, warehouses: Warehouses, control: Control | None) -> Assignment:
     travel, promise = travel_of(problem), problem.promise
     by_trip = money.in_proportion(problem) and not money.has_surcharges(problem)
     if by_trip and not problem.has_capacity:
@@ -39,7 +54,7 @@ def allocate(
     costs = trips = travel.costs(warehouses)
     if not by_trip:
         assert problem.costs is not None
-        costs = money.nearest_on_ties(unit_costs(problem, warehouses, problem.costs), trips)
+        costs = _nearest_on_ties(unit_costs(problem, warehouses, problem.costs), trips)
     capacities, control = capacities_at(problem, warehouses.origins), control or Control()
     if promise is None:
         if not problem.has_capacity:
@@ -72,6 +87,17 @@ def allocate(
 
     shares = keeping_share(pairings, 0, search, control).shares
     return shares if problem.split else shares.argmax(axis=0)
+
+
+def _nearest_on_ties(costs: Floats, trips: Floats) -> Floats:
+    """`costs`, changed by so little that only equal ones are now in the order of their trips."""
+    reached = np.isfinite(costs)
+    # Each changes by a share of itself, so that one huge price cannot upset the small ones.
+    smallest = costs.min(initial=1.0, where=costs > 0)
+    lengths = np.where(reached, trips, 0.0)
+    sizes = np.where(reached, np.maximum(costs, smallest), 0.0)
+    nudged: Floats = costs + money.TOKEN_SHARE * sizes * lengths / (lengths.max() or 1.0)
+    return nudged
 
 
 def _cheapest_keeping(pairings: Pairings) -> Ints:

@@ -25,7 +25,7 @@ from kcenter_core.travel.pricing import outbound_costs, supply_shares, surcharge
 from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import every_origin
 
-_TOKEN_SHARE = 1e-11
+TOKEN_SHARE = 1e-11
 """Far below the rounding that a proof allows for."""
 
 _last_table: WeakKeyDictionary[Travel, tuple[float, Floats]] = WeakKeyDictionary()
@@ -51,25 +51,11 @@ def cost_table(problem: Problem) -> Floats:
     travel, rate = travel_of(problem), problem.costs.transport_cost
     kept = _last_table.get(travel)
     if kept is None or kept[0] != rate:
-        every, idle = every_origin(problem), problem.stores.demand == 0
-        table = outbound_costs(problem, every, problem.costs)
-        if travel.lane_prices is not None and idle.any():
-            table[:, idle] = nearest_on_ties(table[:, idle], travel.costs(every)[:, idle])
+        table = outbound_costs(problem, every_origin(problem), problem.costs)
         kept = rate, np.ascontiguousarray(table)
         _last_table.clear()
         _last_table[travel] = kept
     return kept[1]
-
-
-def nearest_on_ties(costs: Floats, trips: Floats) -> Floats:
-    """`costs`, changed by so little that only equal ones are now in the order of their trips."""
-    reached = np.isfinite(costs)
-    # Each changes by a share of itself, so that one huge price cannot upset the small ones.
-    smallest = costs.min(initial=1.0, where=costs > 0)
-    lengths = np.where(reached, trips, 0.0)
-    sizes = np.where(reached, np.maximum(costs, smallest), 0.0)
-    nudged: Floats = costs + _TOKEN_SHARE * sizes * lengths / (lengths.max() or 1.0)
-    return nudged
 
 
 def cost_per_mean(problem: Problem) -> float:
@@ -99,7 +85,7 @@ def _token_total(problem: Problem) -> float:
     for sites in filter(None, (problem.listed_sites, problem.existing)):
         yearly += [sites.cost, demand * sites.handling]
     prices = np.concatenate(yearly)
-    return _TOKEN_SHARE * float(min(prices[prices > 0], default=1.0))
+    return TOKEN_SHARE * float(min(prices[prices > 0], default=1.0))
 
 
 def opening_costs(problem: Problem, origins: Ints) -> Floats | None:

@@ -42,10 +42,11 @@ def _namesake_notes(plan: Plan) -> list[str]:
         return []
     if not (twice := sorted(set(existing.names[existing.named]) & set(plan.names[kept:]))):
         return []
+    differing = "coordinates" if plan.problem.table is None else "coordinates and key in your table"
     return [
-        "The plan opens a site that has an existing warehouse's name but other coordinates: "
-        f"{name_some(twice, len(twice))}. If the two are one building, give both the same "
-        "coordinates, so that it is not counted twice."
+        f"The plan opens a site with an existing warehouse's name: {name_some(twice, len(twice))}. "
+        f"If the two are one building, give both the same {differing}, so that it is not counted "
+        "twice."
     ]
 
 
@@ -71,10 +72,10 @@ def caveats(problem: Problem, method: Algorithm) -> list[str]:
             f"The sites' own costs {role} in choosing these sites. "
             "The cost objective weighs them against transport."
         )
-    return [*notes, *_site_notes(problem), *_price_notes(problem)]
+    return [*notes, *site_notes(problem), *_price_notes(problem)]
 
 
-def _site_notes(problem: Problem) -> list[str]:
+def site_notes(problem: Problem) -> list[str]:
     """The listed or road sites that were not on offer."""
     if problem.placement == "free":
         return []

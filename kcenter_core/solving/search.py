@@ -22,9 +22,9 @@ from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
 from kcenter_core.solvers.shared.farthest import extended
 from kcenter_core.solvers.shared.reach import few_patterns, reaching_all, sites_needed
 from kcenter_core.solving import money
-from kcenter_core.solving.allocate import allocate
+from kcenter_core.solving.allocate import allocate, idle_to_nearest
 from kcenter_core.solving.measure import measure
-from kcenter_core.solving.notes import caveats, gap_notes, position_notes
+from kcenter_core.solving.notes import caveats, gap_notes, position_notes, site_notes
 from kcenter_core.solving.offer import sites_in_area, unsupplied_sites
 from kcenter_core.solving.prepare import prepare, to_solution, to_warehouses
 from kcenter_core.travel.sources import source_of, travel_of, variant
@@ -110,12 +110,18 @@ def search(
     if start is not None and method.warm_start and count > 0:
         earlier = to_solution(problem, instance, _unpinned(start, pinned))
         run = replace(run, start=extended(instance, earlier, count))
-    solution = _run(problem, method, instance, count, run)
+    try:
+        solution = _run(problem, method, instance, count, run)
+    except InfeasibleError as error:
+        error.args = (" ".join([str(error), *site_notes(problem)]),)
+        raise
 
     placed = to_warehouses(problem, instance, solution)
     assignment = solution.assignment
     if assignment is None:
         assignment = allocate(problem, joined(fixed, placed), control)
+    else:
+        assignment = idle_to_nearest(problem, joined(fixed, placed), assignment)
     plan = measure(problem, joined(pinned, placed), assignment, algorithm=method.name)
     if not plan.keeps_promise:
         raise AssertionError("The search returned a plan that breaks its promise.")

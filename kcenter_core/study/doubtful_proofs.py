@@ -67,6 +67,8 @@ def _fault(plan: Plan) -> str:
         return "opened an existing warehouse a second time"
     if _dropped_a_site(plan.problem):
         return "overlooked a site on the same spot as an existing warehouse"
+    if _merged_namesakes(plan.problem):
+        return "took a site for an existing warehouse of the same name"
     return "overlooked trips from the sources" if _mismeasured_inbound(plan) else ""
 
 
@@ -81,6 +83,14 @@ def _dropped_a_site(problem: Problem) -> bool:
     sites, taken = travel.coordinates[: travel.site_count], taken_by(problem, existing.origins)
     on_its_spot = ((sites == place).all(axis=1) for place in existing.coordinates)
     return any(rows.any() and not taken[rows.argmax()] for rows in on_its_spot)
+
+
+def _merged_namesakes(problem: Problem) -> bool:
+    """The name and the position decided, even where a table had other trips for the two."""
+    sites, existing = problem.listed_sites, problem.existing
+    if problem.table is None or sites is None or existing is None:
+        return False
+    return sites.namesakes(existing) != list(problem.existing_rows)
 
 
 def _mismeasured_inbound(plan: Plan) -> bool:

@@ -5,9 +5,10 @@ from kcenter_core.study.contents import Answers, Study
 from kcenter_core.study.doubtful_proofs import without_doubtful_proofs
 from kcenter_core.study.version_3 import Record
 
-_OLD_TRUCK_RULES = (
-    "These roads were read by an earlier release, which missed some restrictions and speed limits "
-    "for trucks. Load the roads again and solve again before you rely on the trips."
+_OLD_RULES = (
+    "These roads were read by an earlier release, which let trips pass through roads for "
+    "destination traffic and missed some limits on trucks. Load the roads again and solve again "
+    "before you rely on the trips."
 )
 
 
@@ -15,16 +16,16 @@ def read(record: Record) -> Study:
     if record["desk"] is not None:
         added = {"answers": dict.fromkeys(Answers._fields), "questions": {}, "uploads": None}
         record = record | {"desk": record["desk"] | added}
-    _mark_truck_roads(record)
+    _mark_streets(record)
     return without_doubtful_proofs(version_3.read(record))
 
 
-def _mark_truck_roads(record: Record) -> None:
+def _mark_streets(record: Record) -> None:
     """The roads carry the caution into new plans, and the saved plans get it as a note."""
     for at, roads in enumerate(record["roads"]):
         about = roads["about"]
-        if "van_only" in roads["arrays"]:
-            about["caution"] = f"{about['caution']} {_OLD_TRUCK_RULES}".strip()
+        if not about.get("main"):
+            about["caution"] = f"{about.get('caution', '')} {_OLD_RULES}".strip()
             for plan in record["plans"]:
                 if record["problems"][plan["problem"]]["roads"] == at:
-                    plan["notes"].append(_OLD_TRUCK_RULES)
+                    plan["notes"].append(_OLD_RULES)

@@ -67,6 +67,10 @@ class DistanceTable:
         values = self._values(sites, stores, self.join(sites, stores))
         return np.where(np.isnan(values), np.inf, values)
 
+    def keys_of(self, sites: Locations, stores: Locations) -> list[str]:
+        join = self.join(sites, stores)
+        return [self._labels[join.turned].listed[at] for at in join.sites.at]
+
     def from_sources(
         self, sources: Locations, sites: Locations, stores: Locations
     ) -> Floats | None:

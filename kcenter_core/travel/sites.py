@@ -1,11 +1,11 @@
 """Which rows are the same site. Solving, editing and comparing plans all ask here.
 
-A listed row with an existing warehouse's name and place is that warehouse. Other rows on one spot
-are the same site only if nothing but their names could tell them apart.
+Some listed rows are existing warehouses: see `Problem.existing_rows`. Other rows on one spot are
+the same site only if nothing but their names could tell them apart.
 """
 
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -60,14 +60,20 @@ def opens_a_site_twice(plan: Plan) -> bool:
 
 
 def counterparts(before: Plan, after: Plan) -> Ints:
-    """For each warehouse of `after`, the same one in `before`, or -1.
+    """For each warehouse of `after`, the same one in `before`, or -1."""
+    plans = before, after
+    if _lists_of(before.problem) == _lists_of(after.problem) and after.problem.listed_sites:
+        then, now = (site_numbers(after.problem)[plan.origins].tolist() for plan in plans)
+    else:
+        crowded = {place for plan in plans for place in _with_several_sites(plan)}
+        then, now = (list(_by_place(plan, crowded)) for plan in plans)
+    earlier = {key: at for at, key in enumerate(_counted(then))}
+    return np.array([earlier.get(key, -1) for key in _counted(now)], dtype=np.int64)
 
-    The plans may answer different problems, so a warehouse is known by its place. Its name counts
-    too where that place holds several sites, and where places have no coordinates.
-    """
-    crowded = {place for plan in (before, after) for place in _with_several_sites(plan)}
-    earlier = {key: at for at, key in enumerate(_keys(before, crowded))}
-    return np.array([earlier.get(key, -1) for key in _keys(after, crowded)], dtype=np.int64)
+
+def _lists_of(problem: Problem) -> list[str | None]:
+    lists = problem.listed_sites, problem.existing
+    return [None if places is None else places.fingerprint for places in lists]
 
 
 def _with_several_sites(plan: Plan) -> Iterator[Hashable]:
@@ -79,11 +85,17 @@ def _with_several_sites(plan: Plan) -> Iterator[Hashable]:
                 yield tuple(place.tolist())
 
 
-def _keys(plan: Plan, crowded: set[Hashable]) -> Iterator[Hashable]:
-    """Warehouses that would share a key are told apart by their order."""
-    seen: Counter[Hashable] = Counter()
+def _by_place(plan: Plan, crowded: set[Hashable]) -> Iterator[Hashable]:
+    """Between different lists a warehouse is known by its place. Its name counts too where that
+    place holds several sites, and where places have no coordinates."""
     for name, coordinates in zip(plan.names, plan.coordinates.tolist(), strict=True):
         place = tuple(coordinates) if plan.problem.has_positions else None
-        key = place, name if place is None or place in crowded else None
+        yield place, name if place is None or place in crowded else None
+
+
+def _counted(keys: Iterable[Hashable]) -> Iterator[Hashable]:
+    """Warehouses that share a key are told apart by their order."""
+    seen: Counter[Hashable] = Counter()
+    for key in keys:
         seen[key] += 1
         yield key, seen[key]

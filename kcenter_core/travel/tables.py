@@ -55,34 +55,43 @@ class LaneTravel(TableTravel):
         lengths: Travel | None,
     ) -> None:
         super().__init__(table, stores, lists)
-        prices, self._lengths = self._prices_per_unit(), lengths
+        prices, self._lengths = self._table, lengths
+        trips = np.zeros_like(prices)
+        if lengths is not None:
+            trips = lengths.costs(Warehouses(np.arange(len(self.coordinates)), self.coordinates))
+            self.notes += lengths.notes + self._about_no_road(np.isinf(trips) & np.isfinite(prices))
+        # Nothing goes to a store with no demand, so it needs no lane if it has none at all.
+        prices[:, (stores.demand == 0) & np.isinf(prices + trips).all(axis=0)] = 0.0
+        closed = np.isinf(prices + trips)
+        self.notes += self._about_idle_stores(prices, closed & np.isfinite(trips))
+        if table.unit == "cost":
+            prices = np.divide(
+                prices, stores.demand, np.zeros_like(prices), where=stores.demand > 0
+            )
+        self.lane_prices, self._table = np.where(closed, np.inf, (prices, trips))
         if lengths is None:
-            self.lane_prices = self._table = prices
-            self.unit, self.km_per_unit = PRICE_PER_UNIT, None
+            self._table, self.unit, self.km_per_unit = self.lane_prices, PRICE_PER_UNIT, None
             self.label = "lane prices from your own table"
             return
-        trips = lengths.costs(Warehouses(np.arange(len(self.coordinates)), self.coordinates))
-        self.notes += lengths.notes + self._about_no_road(np.isinf(trips) & np.isfinite(prices))
-        closed = np.isinf(prices) | np.isinf(trips)
-        self.lane_prices, self._table = np.where(closed, np.inf, (prices, trips))
         self.unit, self.km_per_unit = lengths.unit, lengths.km_per_unit
         self.estimated, self.access_km = lengths.estimated, lengths.access_km
         self.label = f"{lengths.label}, with lane prices from your own table"
 
-    def _prices_per_unit(self) -> Floats:
-        """Nothing goes to a store with no demand, so it costs nothing and may have no lane."""
-        prices, names, demand = self._table, self._stores.names, self._stores.demand
-        prices[:, (demand == 0) & np.isinf(prices).all(axis=0)] = 0.0
-        if self._named.unit != "cost":
-            return prices
-        is_priced = np.isfinite(prices) & (prices > 0)
-        if len(idle := np.flatnonzero((demand == 0) & is_priced.any(axis=0))):
-            self.notes += (
-                f"There is no demand at {name_some(names[idle], len(idle))}, so the table's prices "
-                "for serving such stores are not counted. If one is served, give it a demand.",
+    def _about_idle_stores(self, prices: Floats, unpriced: Bools) -> tuple[str, ...]:
+        idle, notes = self._stores.demand == 0, []
+        is_priced = (np.isfinite(prices) & (prices > 0)).any(axis=0)
+        if self._named.unit == "cost" and len(names := self._stores.names[idle & is_priced]):
+            notes.append(
+                f"There is no demand at {name_some(names, len(names))}, so the table's prices for "
+                "serving such stores are not counted. If one is served, give it a demand."
             )
-        per_unit: Floats = np.where(is_priced, 0.0, prices)
-        return np.divide(prices, demand, out=per_unit, where=demand > 0)
+        if len(names := self._stores.names[idle & unpriced.any(axis=0)]):
+            notes.append(
+                "A store with no demand still needs an open warehouse that has a lane to it, which "
+                f"may make the plan dearer. If that is not meant, leave out "
+                f"{name_some(names, len(names))}."
+            )
+        return tuple(notes)
 
     def _about_no_road(self, lanes: Bools) -> tuple[str, ...]:
         if not (count := int(lanes.sum())):

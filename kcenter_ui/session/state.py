@@ -15,7 +15,7 @@ from kcenter_core.model.area import Area
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
-from kcenter_core.model.travel import TripData
+from kcenter_core.model.travel import TripData, TripTable
 from kcenter_core.study.contents import Answers
 from kcenter_ui.session import presence
 from kcenter_ui.session.samples import GERMANY
@@ -30,7 +30,7 @@ class TravelChoice(NamedTuple):
     """The `Problem` arguments that the travel panel gives."""
 
     roads: TripData | None = None
-    table: TripData | None = None
+    table: TripTable | None = None
     travel: str | None = None
     detour: float | None = None
     speed: float | None = None

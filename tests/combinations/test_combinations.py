@@ -46,19 +46,20 @@ def value_of(case, plan):
 
 
 def check_other_sites(case, plan):
-    """The last warehouse's next best site is the best of those that the plan leaves vacant."""
-    if case.listed is None or case.k == len(case.existing) or case.has_capacity or case.share:
+    """The last warehouse's next best sites are the best of those that the plan leaves vacant."""
+    if case.listed is None or case.k == len(case.existing) or case.has_capacity:
         return
     others = case.listed.iloc[plan.sites[len(case.existing) :]]
     vacant = truth.offered(case, plan.problem).drop(others.index)
     if truth.one_site_a_spot(case):
         vacant = vacant[~(vacant[["x", "y"]].to_numpy()[:, None] == plan.coordinates).all(2).any(1)]
+        vacant = vacant.drop_duplicates(["x", "y"])
     values = [
-        truth.Network(case, pd.concat([others[:-1], vacant.loc[[at]]])).with_all_open()
+        truth.Network(case, pd.concat([others[:-1], vacant.loc[[at]]])).optimum()
         for at in vacant.index
     ]
-    for other in kc.firmness(plan).next_best[case.k - 1][:1]:
-        assert value_of(case, other) == pytest.approx(min(values), **CLOSE)
+    found = [value_of(case, other) for other in kc.firmness(plan).next_best[case.k - 1]]
+    assert found == pytest.approx(sorted(filter(np.isfinite, values))[:3], **CLOSE)
 
 
 def check_refusal(case, refusal, network):

@@ -79,15 +79,6 @@ class Network:
             split=case.split,
         )
 
-    def with_all_open(self):
-        """The value with each store at its best warehouse, where no rule says otherwise."""
-        least = self.charges.min(axis=0)
-        if np.isinf(least).any() or np.isinf(self.inbound[self.kept :]).any():
-            return np.inf
-        if self.case.goal == "max":
-            return least.max()
-        return self.demand @ least + (self.case.goal == "cost") * self.yearly.sum()
-
     def value_of(self, flows):
         """With every row open. It asserts that the flows keep every rule."""
         case, pairs = self.case, (flows.warehouses, flows.stores)

@@ -162,6 +162,51 @@ def test_a_store_with_no_demand_costs_nothing_and_goes_to_its_nearest_warehouse(
     assert plan.distances[2:].tolist() == [1, 2] and says(plan, "no demand at c, so")
 
 
+@pytest.mark.parametrize("unit", ["cost", "cost-per-unit"])
+def test_no_price_sends_a_store_with_no_demand_the_long_way(unit):
+    stores = on_grid((0, 0), (2, 0), (9, 0), names=[*"abc"], demand=[10, 10, 0])
+    sites = on_grid((0, 0), (10, 0), names=["X", "Y"], handling=[0, 5])
+    lanes = table([*TRIPS, ("X", "c", 1), ("Y", "c", 7)], unit)
+    plan = kc.solve(kc.Problem(stores, "candidates", "cost", candidates=sites, table=lanes), 2)
+    assert plan.distances.tolist() == [0, 2, 1]
+
+
+def test_a_store_with_no_demand_whose_one_lane_decides_the_plan_is_named():
+    stores = on_grid((0, 0), (2, 0), (9, 0), names=[*"abc"], demand=[10, 10, 0])
+    lanes = table([*TRIPS, ("Y", "c", 0)], "cost")
+    plan = kc.solve(kc.Problem(stores, "candidates", "cost", candidates=SITES, table=lanes), 1)
+    assert plan.names == ("Y",) and says(plan, "If that is not meant, leave out c")
+
+
+def test_a_refusal_names_the_site_that_the_sources_ruled_out():
+    legs = [("P", "X", np.inf), ("P", "Y", 12)]
+    lanes = table([*TRIPS[:3], ("Y", "b", np.inf), *legs])
+    settings = {"candidates": SITES, "table": lanes, "sources": on_grid((0, 5), names=["P"])}
+    with pytest.raises(kc.KCenterError, match=r"No allowed site can reach b.*be chosen: X"):
+        kc.solve(kc.Problem(STORES, "candidates", **settings), 1)
+
+
+def test_a_next_best_site_may_keep_a_share_only_by_a_mixed_assignment():
+    """The hub is cheapest for all three stores, so one of them must be sent to a dearer site."""
+    minutes = {"Hub": (10, 90, 90), "B": (90, 10, 90), "C": (90, 90, 10), "Dear": (90, 10, 10)}
+    rows = [(site, *trip) for site, own in minutes.items() for trip in zip("abc", own, strict=True)]
+    sites = [(1, 0), (2, 0), (3, 0)]
+    problem = kc.Problem(
+        on_grid((0, 0), (1, 0), (2, 0), names=[*"abc"], demand=[10] * 3),
+        "candidates",
+        "cost",
+        candidates=on_grid(
+            *sites, names=["B", "C", "Dear"], cost=[100, 110, 9000], handling=[5] * 3
+        ),
+        existing=on_grid((0, 0), names=["Hub"]),
+        table=table(rows, "min"),
+        service_limit=60,
+        service_share=0.6,
+    )
+    others = kc.firmness(kc.solve(problem, 2)).site_table()
+    assert (others["other_site"].tolist(), others["extra"].tolist()) == (["C", "Dear"], [10, 8900])
+
+
 def test_one_huge_price_does_not_send_a_store_to_a_nearer_and_dearer_warehouse():
     rows = [("X", "a", 1.001), ("Y", "a", 1), ("X", "b", 999_999_999), ("Y", "b", 1)]
     lanes = table(rows, "cost-per-unit")

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pytest
 import shapely
 
@@ -45,6 +47,27 @@ def test_a_namesake_at_other_coordinates_is_pointed_out():
     assert plan.names == ("Old", "Old") and "counted twice" in plan.notes[0]
 
 
+def test_a_namesake_with_another_key_in_the_table_is_another_site():
+    def unplaced(names, ids=None, **amounts):
+        columns = None if ids is None else pd.DataFrame({"id": ids})
+        nowhere = np.full((len(names), 2), np.nan)
+        return kc.Locations.of(nowhere, names=names, columns=columns, unplaced=True, **amounts)
+
+    trips = pd.DataFrame({"site": ["W1", "W2", "W3"], "a": [3, 14, 6], "b": [18, 1, 12]})
+    problem = kc.Problem(
+        unplaced(["a", "b"]),
+        "candidates",
+        "cost",
+        candidates=unplaced(["Springfield", "Columbus"], ["W2", "W3"], cost=[100, 100]),
+        existing=unplaced(["Springfield"], ["W1"]),
+        table=kc.read_distance_table(trips, unit="km"),
+        costs=PRICES,
+    )
+    plan = kc.solve(problem, 2)
+    assert (plan.value, plan.optimal, plan.sites.tolist()) == (104, True, [-1, 0])
+    assert any("counted twice" in note for note in plan.notes)
+
+
 def test_the_next_best_site_may_be_on_the_same_spot():
     plan = kc.solve(by_cost(HALLS), 1)
     table = kc.firmness(plan).site_table()
@@ -55,10 +78,17 @@ def test_the_next_best_site_may_be_on_the_same_spot():
     )
 
 
-def test_moving_to_the_other_hall_is_a_change():
-    plan = kc.solve(by_cost(HALLS), 1)
+@pytest.mark.parametrize("names", [["Hall A", "Hall B"], ["Hall", "Hall"]])
+def test_moving_to_the_other_hall_is_a_change(names):
+    plan = kc.solve(by_cost(on_grid((0, 0), (0, 0), names=names, handling=[1, 2])), 1)
     change = kc.changes(plan, kc.what_if.move(plan, 0, 1))
     assert (change.opened, change.closed, change.moved.tolist()) == ((0,), (0,), [0, 1])
+
+
+def test_between_two_lists_a_hall_is_known_by_its_name():
+    plan = kc.solve(by_cost(HALLS), 1)
+    assert kc.changes(plan, kc.solve(by_cost(HALLS.take([2, 0])), 1)).opened == ()
+    assert kc.changes(plan, kc.solve(by_cost(HALLS.take([2, 1])), 1)).opened == (0,)
 
 
 def test_rows_that_differ_only_in_name_are_one_site():

@@ -21,6 +21,7 @@ def study(request):
         ("Dropped", 1100, 300, "overlooked a site"),
         ("Twice", 200, 160, "a second time"),
         ("Missing source", 1300, 4200, "trips from the sources"),
+        ("Namesake", 1000, 300, "of the same name"),
     ],
 )
 def test_a_plan_keeps_its_figures_and_loses_its_false_proof(study, name, saved, right, reason):

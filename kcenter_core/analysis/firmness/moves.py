@@ -32,14 +32,14 @@ class Tables:
 
 
 class Moves:
-    """Each value is that of a real assignment, so it is never too hopeful.
+    """But for `at_best`, each value is that of a real assignment, so it is never too hopeful.
 
     Two are tried: every store stays with its warehouse, or, with no capacities, takes its best.
     """
 
     def __init__(self, tables: Tables, slot: int) -> None:
         plan, self._tables = tables.plan, tables
-        self._problem, flows = plan.problem, plan.flows
+        self._problem, self._slot, flows = plan.problem, slot, plan.flows
         own, everyone = flows.warehouses == slot, np.arange(len(plan.assignment))
         self.own, self._carried = flows.stores[own], plan.flow_demand[own]
         rest = flows.warehouses[~own], flows.stores[~own]
@@ -65,6 +65,18 @@ class Moves:
         trips = np.where(charges <= rivals, trips, self._rival_trips[stores])
         near = self._totals(trips, np.minimum(charges, rivals), stores, demand[stores])
         return self._value(far, near)
+
+    def at_best(self, trips: Floats, charges: Floats) -> Floats:
+        """Under a promised share: a value that no assignment beats, or infinity if none keeps it.
+
+        The arguments have a column for every store.
+        """
+        everyone, demand = np.arange(trips.shape[1]), self._problem.stores.demand
+        shortest = np.minimum(
+            trips, np.delete(self._tables.trips, self._slot, 0).min(0, initial=np.inf)
+        )
+        totals = self._totals(shortest, np.minimum(charges, self.rival_charges), everyone, demand)
+        return self._value((np.zeros(1),) * 3, totals)
 
     def _allowed(self, trips: Floats, charges: Floats) -> Floats:
         promise = self._problem.promise

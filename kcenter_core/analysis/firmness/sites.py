@@ -9,6 +9,7 @@ from kcenter_core.analysis.firmness.moves import Moves, Tables
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
+from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Plan, capacities_at, yearly_costs_at
 from kcenter_core.model.travel import TabulatedTravel, joined, picked
 from kcenter_core.solving.measure import assignment_of, measure
@@ -18,7 +19,7 @@ from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.warehouses import existing_warehouses, on_sites
 
 NEXT_BEST = 3
-_TRIED = 8
+_TRIED, _TRIED_WITH_CAPACITIES = 40, 8
 _MOST_ENTRIES = 2_000_000
 MOST_PAIRS_TO_REASSIGN = 1_000
 """With capacities each reassignment is a search, so in larger plans stores keep their warehouse."""
@@ -27,7 +28,7 @@ MOST_PAIRS_TO_REASSIGN = 1_000
 def site_values(tables: Tables, control: Control) -> tuple[Floats, Floats]:
     """The objective with each warehouse (rows) on each site: one that can be had, and a hope.
 
-    The hope ignores capacities. Both are infinite for a site that is taken or not allowed.
+    No assignment beats the hope. Both are infinite for a site that is taken or not allowed.
     """
     plan, problem = tables.plan, tables.plan.problem
     travel, kept = travel_of(problem), problem.existing_count
@@ -35,6 +36,8 @@ def site_values(tables: Tables, control: Control) -> tuple[Floats, Floats]:
     sites, everyone = distinct_vacant_sites(problem, plan.origins), np.arange(len(problem.stores))
     table = travel.table(control) if isinstance(travel, TabulatedTravel) else None
     moves = {slot: Moves(tables, slot) for slot in range(kept, plan.k)}
+    # The best way to keep a share may send some stores to the cheapest, and some to the nearest.
+    may_mix = tables.prices is not None and (problem.service_share or 1) < 1
     rows = max(1, _MOST_ENTRIES // len(everyone))
     for at in range(0, len(sites), rows):
         control.check()
@@ -55,7 +58,8 @@ def site_values(tables: Tables, control: Control) -> tuple[Floats, Floats]:
                 staying, move.switching(trips[:, tempted], charges[:, tempted], tempted)
             )
             fitting = np.where(room >= plan.loads[slot], staying, np.inf)
-            hope[slot, part] = best + rents - own_rents[slot]
+            least = move.at_best(trips, charges) if may_mix else best
+            hope[slot, part] = least + rents - own_rents[slot]
             real[slot, part] = (fitting if problem.has_capacity else best) + rents - own_rents[slot]
     return real, hope
 
@@ -65,17 +69,22 @@ def reassigns(plan: Plan) -> bool:
 
 
 def next_best(plan: Plan, slot: int, values: Floats, control: Control) -> list[Plan]:
-    """The best few plans with that warehouse on another site, each measured afresh."""
+    """The best few plans with that warehouse on another site, each measured afresh.
+
+    Sites are tried in the order of their `values`, until none can beat those found.
+    """
     nearness = _apart(plan, slot)
-    likely = np.lexsort((nearness, values))[: _TRIED if plan.problem.has_capacity else NEXT_BEST]
-    plans = []
+    tried = _TRIED_WITH_CAPACITIES if plan.problem.has_capacity else _TRIED
+    likely = np.lexsort((nearness, values))[:tried]
+    plans: list[Plan] = []
     for site in likely[np.isfinite(values[likely])].tolist():
+        if len(plans) == NEXT_BEST and lenient(values[site]) >= plans[-1].value:
+            break
         control.check()
         with suppress(InputError):
-            plans.append(_moved(plan, slot, site, control))
-    return sorted((each for each in plans if each.keeps_promise), key=lambda each: each.value)[
-        :NEXT_BEST
-    ]
+            if (moved := _moved(plan, slot, site, control)).keeps_promise:
+                plans = sorted([*plans, moved], key=lambda each: each.value)[:NEXT_BEST]
+    return plans
 
 
 def _apart(plan: Plan, slot: int) -> Floats:
