@@ -8,7 +8,7 @@ import pandas as pd
 from kcenter_core.errors import name_some
 from kcenter_core.export import wording
 from kcenter_core.export.assumptions import settings_in_words
-from kcenter_core.export.key_figures import key_figures
+from kcenter_core.export.key_figures import Figure, key_figures
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_core.places.naming import warehouse_whereabouts
@@ -34,14 +34,27 @@ def side_by_side(
         if len({said.get(label) for said in settings.values()}) > 1
     ]
     columns = [key_figures(plan, costs, miles) for plan in plans.values()]
-    in_order = sorted(chain(*columns), key=lambda figure: _KINDS.index(figure.kind))
+    in_order = sorted(chain(*columns), key=_position)
     cells = [{figure.label: str(figure) for figure in column} for column in columns]
     rows = {each.label: [column.get(each.label, "") for column in cells] for each in in_order}
     rows |= {label: [said.get(label, "none") for said in settings.values()] for label in differing}
     if where and (towns := [towns_in_words(plan) for plan in plans.values()]) and any(towns):
         rows["Near"] = towns
-    rows["Proof"] = [wording.bound_words(plan) for plan in plans.values()]
+    rows["Proof"] = [_proof(plan, costs) for plan in plans.values()]
     return pd.DataFrame.from_dict(rows, orient="index", columns=list(plans))
+
+
+def _position(figure: Figure) -> tuple[int, bool]:
+    return _KINDS.index(figure.kind), figure.label.startswith("Total")
+
+
+def _proof(plan: Plan, costs: CostModel | None) -> str:
+    """The table has one set of prices, and a proof of the lowest cost holds only at its own."""
+    problem, words = plan.problem, wording.bound_words(plan)
+    if not problem.goal.is_money or costs in (None, problem.costs):
+        return words
+    own = wording.money(plan.value, problem.costs)
+    return f"Chosen at other prices, at which it costs {own}. At those: {words}"
 
 
 def towns_in_words(plan: Plan) -> str:

@@ -83,6 +83,11 @@ class Session:
     page: str = ""
     shown: dict[str, object] = field(default_factory=dict)
     """The settings whose widgets have been drawn on that page, as the widgets last had them."""
+    unconfirmed: dict[str, object] = field(default_factory=dict)
+    """The widgets that were set since a run last reached its end, each with its value before.
+
+    A run that is cut short may never have told the browser, which then still sends that value.
+    """
     tab: Tab = field(default_factory=Tab)
 
 
@@ -110,12 +115,19 @@ def held(given: Session | None = None) -> Iterator[Session]:
     with current.tab.lock:
         if given is None and _held.get() is None:
             for key in current.shown:
-                current.shown[key] = st.session_state.get(key, current.shown[key])
+                if key in st.session_state and not is_outdated(key, current):
+                    current.shown[key] = st.session_state[key]
         before = _held.set(current)
         try:
             yield current
         finally:
             _held.reset(before)
+
+
+def is_outdated(key: str, of: Session | None = None) -> bool:
+    """Whether the browser has sent what that widget held before the program set it."""
+    earlier = (of or session()).unconfirmed
+    return key in earlier and bool(earlier[key] == st.session_state.get(key))
 
 
 def is_held() -> bool:
@@ -164,7 +176,9 @@ def put(key: str, setting: Any) -> None:
 def kept(key: str, default: Any = None) -> str:
     """The key for a widget that also has `persist_state="session"`, and no `value=` of its own."""
     current = session()
-    if key in current.pending or key not in current.shown or key not in st.session_state:
+    is_set = key in current.pending or key not in current.shown or key not in st.session_state
+    if is_set or key in current.unconfirmed:
+        current.unconfirmed.setdefault(key, st.session_state.get(key))
         st.session_state[key] = current.shown[key] = value(key, default)
         current.pending.pop(key, None)
     return key

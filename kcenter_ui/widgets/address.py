@@ -47,15 +47,20 @@ def write_key() -> None:
         st.rerun()
 
 
-def ask_for_the_secret() -> None:
-    if not own_browser.has_secret():
-        return
-    asking, shown = state.tab_state(_Asking), (st.session_state.get(_SECRET_KEY) or {}).get("shown")
+def read_secret() -> None:
+    shown = (st.session_state.get(_SECRET_KEY) or {}).get("shown")
     if own_browser.may_be_here() and isinstance(shown, list):
         # After the number of the attempt come what the browser remembers and what it was given.
-        asking.seen = [each for each in shown[1:3] if isinstance(each, str)]
-        for each in asking.seen:
+        seen = state.tab_state(_Asking).seen = [it for it in shown[1:3] if isinstance(it, str)]
+        for each in seen:
             own_browser.consider(each)
+
+
+def ask_for_the_secret() -> None:
+    """Only once the page is drawn: the answer starts a run of the page that the browser knows."""
+    if not own_browser.has_secret():
+        return
+    asking = state.tab_state(_Asking)
     is_asked = own_browser.may_be_here() and not own_browser.is_here()
     asking.runs += is_asked
     secret = own_browser.secret_to_remember()

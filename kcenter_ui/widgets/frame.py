@@ -41,8 +41,7 @@ def framed() -> Iterator[None]:
             st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=320)
             st.html(_STYLE)
             hidden, about_saving = st.container(key="address"), st.empty()
-            with hidden:
-                address.ask_for_the_secret()
+            address.read_secret()
             try:
                 with shown_errors():
                     opening.begin()
@@ -58,8 +57,10 @@ def framed() -> Iterator[None]:
                     warning(" ".join(warnings))
             with hidden:
                 address.write_key()
+                address.ask_for_the_secret()
                 if jobs.all_running() or autosave.saving().is_writing:
                     st.fragment(_look_for_news, run_every=_POLL)(jobs.all_running(), warnings)
+            state.session().unconfirmed.clear()
     finally:
         _inside.reset(entered)
         warm_in_background()

@@ -29,7 +29,8 @@ def scaled_input(
 
     def keep() -> None:
         typed = st.session_state[shown_key]
-        state.put(key, None if typed is None else typed / factor)
+        if not state.is_outdated(shown_key):
+            state.put(key, None if typed is None else typed / factor)
 
     st.number_input(
         label,

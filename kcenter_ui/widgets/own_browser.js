@@ -8,6 +8,7 @@ const MOST_ATTEMPTS = 20;
 // A quick click on another page drops the "#" before this runs, so start from the first address.
 let given = secretIn(performance.getEntriesByType("navigation")[0]?.name ?? location.href);
 let attempts = 0;
+let latest;
 
 function secretIn(address) {
   return new URLSearchParams(new URL(address).hash.slice(1)).get("own");
@@ -22,23 +23,27 @@ function remembered(secret) {
   }
 }
 
-export default function ({ data, setStateValue }) {
-  function show() {
-    const inAddress = secretIn(location.href);
-    if (inAddress !== null) {
-      given = inAddress;
-      history.replaceState(history.state, "", location.pathname + location.search);
-    }
-    // Only what the server has confirmed is remembered, so an old address cannot displace it.
-    const shown = [remembered(data.secret), given].filter(Boolean);
-    // A click on another page can drop what was sent, so it is sent until the server has seen it.
-    const isUnseen = shown.length > 0 && shown.join() !== data.seen.join();
-    if (data.is_asked && isUnseen && attempts < MOST_ATTEMPTS) {
-      setStateValue("shown", [++attempts, ...shown]);
-    }
+function show() {
+  const inAddress = secretIn(location.href);
+  if (inAddress !== null) {
+    given = inAddress;
+    history.replaceState(history.state, "", location.pathname + location.search);
   }
+  // Only what the server has confirmed is remembered, so an old address cannot displace it.
+  const { data, setStateValue } = latest;
+  const shown = [remembered(data.secret), given].filter(Boolean);
+  // A click on another page can drop what was sent, so it is sent until the server has seen it.
+  const isUnseen = shown.length > 0 && shown.join() !== data.seen.join();
+  if (data.is_asked && isUnseen && attempts < MOST_ATTEMPTS) {
+    setStateValue("shown", [++attempts, ...shown]);
+  }
+}
+
+// Streamlit calls this whenever the data changes. Adding the same listener again does nothing.
+export default function (component) {
+  latest = component;
   show();
-  const events = ["hashchange", "popstate", "storage"];
+  const events = ["hashchange", "storage"];
   events.forEach((event) => addEventListener(event, show));
   return () => events.forEach((event) => removeEventListener(event, show));
 }

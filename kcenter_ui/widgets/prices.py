@@ -70,6 +70,6 @@ def example_prices_note(plan: Plan | None = None) -> None:
     costs = (plan and plan.problem.costs) or question.costs()
     names = [_NAMES[name] for name in costs.example_names if name in _NAMES]
     if state.settings().use_sources and state.settings().inbound_cost is None:
-        names.append("inbound (counted as 0)")
+        names.append("inbound, which alone counts as 0" if names else "inbound, which counts as 0")
     if names:
         st.markdown(f":orange-badge[Example prices] :gray[Not yet entered: {', '.join(names)}.]")

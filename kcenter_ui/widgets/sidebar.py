@@ -44,10 +44,13 @@ def ask(
     with st.sidebar:
         _stores()
         _placement()
-        if objective:
-            _objective(promise)
+        # The goal stands first, but the unit of its limit follows from how trips are measured.
+        goal = st.container()
         area_settings()
         _travel()
+        if objective:
+            with goal:
+                _objective(promise)
         _network()
         _prices(objective and OBJECTIVES[state.settings().objective].is_money, fields)
         _in_force()

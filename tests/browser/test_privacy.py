@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from tests.browser.dashboard import (
     drawn_map,
+    enter,
     free_port,
     go_to,
     new_page,
@@ -159,3 +160,26 @@ def test_the_printed_address_gives_the_list_and_its_secret_goes_nowhere(profile,
         tab.reload()
         assert_is_offered_the_work(tab)
         assert_is_offered_nothing(profile(f"{address}/#own={secret[:-1]}"), tmp_path)
+
+
+def test_showing_the_secret_disturbs_neither_a_reload_nor_the_back_button(profile, tmp_path):
+    with serving(tmp_path):
+        page = profile(printed_address(tmp_path))
+        use_stores(page, stores_file(tmp_path, "first.csv"))
+        page.get_by_text("Prices", exact=True).click()
+        enter(page, "Set-up cost", 12345)
+        go_to(page, "Scenarios")
+        scenarios = page.url
+        page.reload()
+        expect(page.get_by_text(f"in {tmp_path}")).to_be_visible()
+        settle(page)
+        assert page.url == scenarios
+
+        page.go_back()
+        drawn_map(page, stores=3)
+        page.reload()
+        drawn_map(page, stores=3)
+        settle(page)
+        page.get_by_text("Prices", exact=True).click()
+        press(page, "Place warehouses")
+        expect(page.get_by_role("spinbutton", name="Set-up cost")).to_have_value("12345")
