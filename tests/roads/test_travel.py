@@ -178,7 +178,9 @@ def test_the_km_from_a_plant_are_those_of_a_drive_from_there(by):
     inbound = kc.Problem(sites, "candidates", candidates=plants, roads=problem.roads, travel=by)
     expected = travel_of(inbound).km(on_sites(inbound, np.arange(2)))
     assert model.km_from(plants, every) == approx(expected.T, abs=1e-6)
-    assert model.km_from(places((5, 5), (40, 5)), every) is None
+    near, beyond = model.km_from(places((0.4, 7.1), (40, 5)), every).T
+    assert near == approx(expected[0], abs=1e-6) and np.isnan(beyond).all()
+    assert model.km_from(places((40, 5)), every) is None
 
 
 def test_routes_run_from_warehouse_to_store_and_are_as_long_as_the_trips():
