@@ -163,7 +163,9 @@ def choose(page, label, option):
 def upload(page, file, within=None):
     """Give a file to the first upload field in the main area, or in `within`."""
     area = within or page.get_by_test_id("stMain")
-    area.locator("input[type=file]").first.set_input_files(file)
+    # The script is idle while the file is on its way, so that alone would not be waited for.
+    with page.expect_response(lambda reply: reply.request.method == "PUT"):
+        area.locator("input[type=file]").first.set_input_files(file)
     settle(page)
 
 
