@@ -59,8 +59,8 @@ def begin() -> None:
         if store.is_on():
             store.tidy()
     if mine.wanted:
-        key, mine.wanted = mine.wanted, ""
-        open_saved(key)
+        open_saved(mine.wanted)
+        mine.wanted = ""
 
 
 def address() -> str:
