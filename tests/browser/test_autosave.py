@@ -159,6 +159,8 @@ def test_two_clicks_while_large_work_loads_lose_neither_it_nor_its_address(brows
         with serving(tmp_path) as address:
             page.goto(f"{address}/scenarios?work={'c' * 32}")
             expect(page.get_by_text("There is no plan yet")).to_be_visible()
+            # The browser fetches the code of this field late, and needs it to keep the key.
+            expect(page.get_by_label("Key of your work")).to_have_value("c" * 32)
             settle(page)
         with serving(tmp_path, urlsplit(address).port):
             page.wait_for_function("sockets.at(-1).readyState === WebSocket.OPEN")
@@ -166,5 +168,5 @@ def test_two_clicks_while_large_work_loads_lose_neither_it_nor_its_address(brows
                 page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
             expect(page.get_by_role("heading", name="Stores")).to_be_visible()
             settle(page)
-            assert figure(page, "Stores") == "300,000"
             assert page.url == f"{address}/stores?work={'c' * 32}"
+            assert figure(page, "Stores") == "300,000", page.inner_text("body")
