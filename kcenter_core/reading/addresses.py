@@ -64,6 +64,11 @@ class LookedUp:
     choices: dict[int, tuple[Spot, ...]] = field(default_factory=dict)
 
 
+def has_addresses(table: Table) -> bool:
+    """Whether any columns could place the rows. This asks no question."""
+    return bool(address_columns(table, Choices()))
+
+
 def address_columns(table: Table, choices: Choices) -> dict[str, str]:
     """The column for each part of an address. Empty if they would not place anything."""
     found = {

@@ -86,6 +86,6 @@ def _promise(sheet: Table, choices: Choices) -> int:
         return 0
     if has_coordinates(table):
         return _PLACES
-    if addresses.address_columns(table, Choices()):
+    if addresses.has_addresses(table):
         return _ADDRESSES
     return _GUESSED if columns.find_coordinates(table) else 0

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,13 @@ _PADDING = " \t\r\n\0\u2009\u200b\u202f\u3000\ufeff"
 _PADDING_EDGES = np.isin(range(256), [mark.encode()[at] for mark in _PADDING for at in (0, -1)])
 
 
+class LeftOut(NamedTuple):
+    """Rows of a sheet that are no data, by number, and their place in the ledger."""
+
+    fate: str
+    rows: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Trimmed text in `cells`, with each row's number as a spreadsheet would show it in `rows`.
@@ -30,6 +37,7 @@ class Table:
     of a text file, and `spilled` marks the rows that have more of them than the header.
     `points` is the file's own geometry in its `crs`: NaN where absent, infinite where broken.
     An `aside` table (a hidden sheet, say) is read only when it is asked for or nothing else fits.
+    Under its header, each of the sheet's `filled_rows` is either in `rows` or in `left_out`.
     """
 
     cells: pd.DataFrame
@@ -48,6 +56,8 @@ class Table:
     credit: str = ""
     warnings: tuple[str, ...] = field(default=())
     notes: tuple[str, ...] = field(default=())
+    filled_rows: int | None = None
+    left_out: tuple[LeftOut, ...] = ()
 
     @property
     def headers(self) -> list[str]:
@@ -60,6 +70,14 @@ class Table:
             if (array := getattr(self, name)) is not None
         }
         return replace(self, cells=self.cells.iloc[which].reset_index(drop=True), **arrays)
+
+    def without(self, which: Bools, fate: str) -> "Table":
+        """With those rows left out, and a record of that for the ledger."""
+        if not which.any():
+            return self
+        return replace(
+            self.take(~which), left_out=(*self.left_out, LeftOut(fate, self.rows[which]))
+        )
 
     def sample(self, column: str) -> "pd.Series[str]":
         """Filled cells from all over a column, since a file may begin with its worst rows."""

@@ -24,8 +24,8 @@ from kcenter_core.reading.coordinates import columns
 from kcenter_core.reading.coordinates.choose import choose_positions, in_degrees
 from kcenter_core.reading.coordinates.values import Positions
 from kcenter_core.reading.findings import Findings
-from kcenter_core.reading.screening import totals_rows
 from kcenter_core.reading.table import Table
+from kcenter_core.reading.totals import totals_rows
 
 
 class Rows(NamedTuple):

@@ -9,7 +9,7 @@ from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.errors import InputError
 from kcenter_core.reading.choices import quoted
 from kcenter_core.reading.numbers import is_blank, parse_numbers
-from kcenter_core.reading.screening import TOTAL
+from kcenter_core.reading.totals import TOTAL
 from kcenter_core.reading.trips.blocks import NO_WAY, Block
 from kcenter_core.reading.trips.columns import Layout
 
