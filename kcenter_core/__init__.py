@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from kcenter_core.model.plan import Plan
     from kcenter_core.model.problem import Problem
     from kcenter_core.places.towns import towns
+    from kcenter_core.reading.company.workbook import read_workbook
     from kcenter_core.reading.distance_table import read_distance_table
     from kcenter_core.reading.read import read_locations
     from kcenter_core.solving.search import solve
@@ -49,6 +50,7 @@ __all__ = [
     "read_distance_table",
     "read_locations",
     "read_roads",
+    "read_workbook",
     "save_study",
     "service_curve",
     "solve",
@@ -77,6 +79,7 @@ _HOMES = {
     "read_distance_table": "reading.distance_table",
     "read_locations": "reading.read",
     "read_roads": "travel.roads.read",
+    "read_workbook": "reading.company.workbook",
     "save_study": "study",
     "service_curve": "analysis.service",
     "solve": "solving.search",

@@ -5,7 +5,7 @@ import numpy as np
 from kcenter_core.analysis.changes import TODAY
 from kcenter_core.analysis.what_if import EDITED
 from kcenter_core.export import wording
-from kcenter_core.export.summary import input_files
+from kcenter_core.export.cautions import input_files
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem

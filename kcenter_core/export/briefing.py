@@ -14,10 +14,10 @@ from kcenter_core.export.assumptions import (
     reading_in_words,
     settings_in_words,
 )
+from kcenter_core.export.cautions import coverage_sentences, plan_warnings
 from kcenter_core.export.key_figures import Figure, key_figures
 from kcenter_core.export.summary import (
     example_price_caveats,
-    input_warnings,
     yearly_cost_if_known,
 )
 from kcenter_core.model.costs import CostModel
@@ -105,7 +105,7 @@ class Briefing:
         """Whatever should be known before the figures are trusted."""
         plan, problem = self.plan, self.plan.problem
         examples = example_price_caveats(self.prices, problem.costs)
-        notes = [*self.caveats, *examples, *input_warnings(problem), *plan.notes]
+        notes = [*self.caveats, *examples, *plan_warnings(plan), *plan.notes]
         if problem.goal.is_money and self.prices != problem.costs:
             notes.append(
                 "The sites were chosen at other prices than those shown. The first line's cost "
@@ -207,4 +207,4 @@ def sweep_findings(sweep: Sweep, miles: bool = False) -> list[str]:
         said += filter(None, [price_of_the_goal(sweep)])
     if (flat := sweep.saturation_k) is not None:
         said.append(f"From {flat} on, one more warehouse gains under {SMALL_GAIN:.0%}.")
-    return said
+    return said + coverage_sentences(sweep.problem)

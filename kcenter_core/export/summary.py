@@ -5,8 +5,8 @@ from typing import Any
 
 from kcenter_core.analysis.figures import trip_figures
 from kcenter_core.export import wording
+from kcenter_core.export.cautions import coverage_sentences, input_files, plan_warnings
 from kcenter_core.model.costs import CostModel, YearlyCost
-from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.places import gazetteer
@@ -41,8 +41,12 @@ def plan_summary(plan: Plan, costs: CostModel | None = None) -> dict[str, Any]:
         "area": wording.area_words(problem) or None,
         "currency": (costs and costs.currency) or None,
         "costs": None if costs is None else costs.prices,
-        "notes": [*plan.notes, *example_price_caveats(costs, problem.costs)],
-        "warnings": input_warnings(problem),
+        "notes": [
+            *coverage_sentences(problem),
+            *plan.notes,
+            *example_price_caveats(costs, problem.costs),
+        ],
+        "warnings": plan_warnings(plan),
         "credits": _input_credits(problem),
         "town_credit": gazetteer.CREDIT if problem.geographic else None,
     }
@@ -79,26 +83,6 @@ def example_price_caveats(*models: CostModel | None) -> tuple[str, ...]:
     if not words:
         return ()
     return (f"Some prices are only examples ({', '.join(words)}), so do not rely on the costs.",)
-
-
-def input_files(problem: Problem) -> dict[str, Locations]:
-    given = {
-        "Stores": problem.stores,
-        "Candidate sites": problem.candidates,
-        "Existing warehouses": problem.existing,
-        "Sources": problem.sources,
-    }
-    return {role: places for role, places in given.items() if places is not None}
-
-
-def input_warnings(problem: Problem) -> list[str]:
-    """What the reader skipped or doubted, in each of the problem's files."""
-    return [
-        f"{places.source or role}: {warning}"
-        for role, places in input_files(problem).items()
-        if places.reading is not None
-        for warning in places.reading.warnings
-    ]
 
 
 def data_credits(problem: Problem) -> list[str]:

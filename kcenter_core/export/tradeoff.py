@@ -2,6 +2,7 @@
 
 from kcenter_core.analysis.tradeoff import Tradeoff
 from kcenter_core.export import wording
+from kcenter_core.export.cautions import coverage_sentences
 from kcenter_core.model.plan import Plan
 
 
@@ -14,9 +15,11 @@ def tradeoff_findings(curve: Tradeoff, miles: bool = False) -> list[str]:
 
     first, last = curve.plans[0], curve.plans[-1]
     network = wording.count(first.k, "warehouse")
+    covers = coverage_sentences(curve.problem)
     if first is last:
-        return [f"With {network}, one plan is best on both counts: {figures(first)}."]
+        return [f"With {network}, one plan is best on both counts: {figures(first)}.", *covers]
     return [
         f"With {network}, the tightest plan has {figures(first)}.",
         f"The loosest has {figures(last)}.",
+        *covers,
     ]

@@ -2,6 +2,7 @@
 
 import math
 
+from kcenter_core.export.cautions import coverage_words
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.geometry import KM_PER_MILE
 from kcenter_core.model.plan import FREE_TOLERANCE, Plan
@@ -104,6 +105,11 @@ def gap_words(problem: Problem, value: float, lower_bound: float) -> str:
 
 
 def bound_words(plan: Plan) -> str:
+    """The proof, and beside it how much of the files it covers if not all. With no full stop."""
+    return ". ".join(filter(None, (proof_words(plan), coverage_words(plan.problem))))
+
+
+def proof_words(plan: Plan) -> str:
     """How close the plan is proven to be to the best, as one sentence with no full stop."""
     if plan.lower_bound is None:
         return "Nothing is proven about how close this is to the best placement"

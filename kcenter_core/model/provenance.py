@@ -1,5 +1,6 @@
 """What the reader understood of a file. It stays with the places, as it qualifies every figure."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,19 +8,28 @@ from typing import NamedTuple
 import pandas as pd
 
 from kcenter_core.errors import counted, name_some
+from kcenter_core.model.ledger import Ledger
 
 
 class Hint(NamedTuple):
-    """Something noticed in a file, and the option that would act on it."""
+    """Something noticed in a file, and the option that would act on it in the list of that role."""
 
     text: str
     option: str
     value: str = ""
+    role: str = "stores"
 
     def __str__(self) -> str:
-        value = f'"{self.value}"' if " " in self.value else self.value
-        flag = f"--{self.option.replace('_', '-')} {value}".strip()
+        name, value = self.option.replace("_", "-"), self.value
+        flag = f"--{name} {as_argument(value) if value else ''}".strip()
+        if self.role != "stores":
+            flag = f"--{self.role}-option {as_argument(f'{name}={value}' if value else name)}"
         return f"{self.text} (Use {flag}, or {self.option}= in Python.)"
+
+
+def as_argument(text: str) -> str:
+    """As it must be typed on a command line."""
+    return text if re.fullmatch(r"[\w.,=+/:@%-]+", text) else f'"{text}"'
 
 
 class Spot(NamedTuple):
@@ -42,7 +52,7 @@ class Reading:
 
     `hints` are the warnings that an option would settle. `unmatched` lists what a join left over
     on either side, with the columns table, key, rows and total. `choices` gives, by row number,
-    the places that a doubtful look-up could mean.
+    the places that a doubtful look-up could mean. `ledger` accounts for every row and all demand.
     """
 
     rows: int
@@ -57,6 +67,7 @@ class Reading:
     hints: tuple[Hint, ...] = ()
     unmatched: pd.DataFrame = field(default_factory=pd.DataFrame)
     choices: Mapping[int, tuple[Spot, ...]] = field(default_factory=dict)
+    ledger: Ledger = field(default_factory=Ledger)
 
     @property
     def doubts(self) -> tuple[str, ...]:

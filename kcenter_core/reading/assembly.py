@@ -2,6 +2,7 @@
 
 filters and joins (combining/) → a point for each row (coordinates/) → merged lines → look-ups
 (addresses) → places, skipped rows and flagged rows (screening) → amounts → hints (noticing).
+Each step tells the books (accounts) what became of the rows that it takes away.
 """
 
 import numpy as np
@@ -10,13 +11,16 @@ from numpy.typing import NDArray
 
 from kcenter_core.arrays import Bools, Floats
 from kcenter_core.errors import InputError, counted, name_some
+from kcenter_core.model import ledger
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.provenance import Reading, choice_warnings
 from kcenter_core.reading import addresses, headers
+from kcenter_core.reading.accounts import Books
 from kcenter_core.reading.amounts import amounts_or_nothing, read_amounts, usual_decimal_mark
-from kcenter_core.reading.choices import AMOUNTS, Choices, NoPositions, figure
-from kcenter_core.reading.combining.joins import Others
+from kcenter_core.reading.choices import AMOUNTS, Choices, NeedsChoice, NoPositions, figure, quoted
 from kcenter_core.reading.combining.keys import positions
+from kcenter_core.reading.combining.others import Others
+from kcenter_core.reading.combining.repeats import repeated_customers
 from kcenter_core.reading.combining.rows import Rows, one_row_each
 from kcenter_core.reading.coordinates.choose import Unsure
 from kcenter_core.reading.coordinates.projection import WGS84, crs_label
@@ -30,7 +34,9 @@ from kcenter_core.travel.named_table import DistanceTable
 def places_in(
     table: Table, choices: Choices, source: str, others: Others | None = None
 ) -> Locations:
-    others, findings = others or Others(), Findings()
+    others, findings = others or Others(), Findings(Books(table))
+    if others.question is not None:
+        raise others.question
     rows = one_row_each(table, others, choices, findings)
     own, count = table.headers, rows.rows_read
     table, found, used = rows.table, rows.found, dict(rows.used)
@@ -40,7 +46,9 @@ def places_in(
     names = _names(table, used.get("name"))
     looked = _looked_up(rows, used, others, choices, findings)
     points = found.points if looked is None else looked.points
-    by_name = _by_name(rows, points, others, choices)
+    by_name = _by_name(rows, points, others, choices) & (
+        looked is None or others.trips is not None or choices.unplaced
+    )
     if by_name.any() and others.trips is None and "name" in used:
         by_name &= (table.cells[used["name"]] != "").to_numpy(bool)
     screened = screen(table, found, names, choices, looked, by_name)
@@ -48,16 +56,14 @@ def places_in(
         table = addresses.with_provenance(table, looked)
     kept = table if screened.kept.all() else table.take(screened.kept)
     points, names = screened.points[screened.kept], names[screened.kept]
-    amounts = {}
-    for role in (role for role in AMOUNTS if role in used):
-        usual = usual_decimal_mark(kept, found.lat)
-        amounts[role], about = read_amounts(kept, used[role], role, choices.decimal, usual)
-        findings.warnings += about
+    amounts = _amounts(kept, points, rows, used, choices, findings)
+    balanced = _ledger(rows, screened, amounts.get(choices.flow), choices, findings.books)
+    amounts = {role: each * rows.yearly.get(role, 1.0) for role, each in amounts.items()}
     if "demand" in amounts:
-        amounts["demand"] *= rows.yearly
         screened = _with_demand(screened, rows, amounts["demand"], choices, findings)
     _warn_of_unplaced(names, np.isnan(points[:, 0]), findings)
-    hints = (*hints_about(kept, points, used, choices), *findings.hints)
+    noticed = hints_about(kept, points, used, choices, findings, has_roles=others.rows is not None)
+    hints = (*noticed, *findings.hints)
     options = {} if looked is None else looked.choices
     return Locations.of(
         points,
@@ -83,6 +89,7 @@ def places_in(
             skipped=_with_choices(screened.skipped, looked),
             flagged=_with_choices(screened.flagged, looked),
             warnings=(
+                *others.warnings,
                 *table.warnings,
                 *found.warnings,
                 *screened.warnings,
@@ -94,8 +101,49 @@ def places_in(
             hints=hints,
             unmatched=pd.concat(findings.unmatched or [pd.DataFrame()], ignore_index=True),
             choices=options,
+            ledger=balanced,
         ),
     )
+
+
+def _amounts(
+    kept: Table,
+    points: Floats,
+    rows: Rows,
+    used: dict[str, str],
+    choices: Choices,
+    findings: Findings,
+) -> dict[str, Floats]:
+    amounts, usual = {}, usual_decimal_mark(kept, rows.found.lat)
+    for role in (role for role in AMOUNTS if role in used):
+        try:
+            amounts[role], about = read_amounts(kept, used[role], role, choices.decimal, usual)
+        except InputError as error:
+            has_returns = (
+                role == "demand" and (amounts_or_nothing(kept, used[role], None, usual) < 0).any()
+            )
+            if has_returns and (repeats := repeated_customers(kept, points, used.get("name"))):
+                advice = f"If such rows are returns, merge the order lines by {quoted(repeats)}."
+                raise NeedsChoice(f"{error} {advice}", ["merge"]) from error
+            raise
+        findings.warnings += about
+    return amounts
+
+
+def _ledger(
+    rows: Rows, screened: Screened, flow: Floats | None, choices: Choices, books: Books
+) -> ledger.Ledger:
+    """`flow` is the demand or supply of the finished list, before it is scaled to a year."""
+    kept, skipped = rows.table.rows[screened.kept], screened.skipped
+    on_request = (skipped["reason"] == ledger.EXCLUDED).to_numpy(bool)
+    books.own.settle(kept, ledger.IN_PLAN)
+    books.own.settle(skipped["row"].to_numpy(np.int64)[on_request], ledger.EXCLUDED)
+    books.own.settle(skipped["row"].to_numpy(np.int64)[~on_request], ledger.NOT_PLACED)
+    if flow is None:
+        return books.closed(None)
+    if books.lines is None and rows.merged_by is None:
+        books.own.weigh(rows.used[choices.flow], kept, flow, choices.decimal)
+    return books.closed(float(np.nansum(flow)))
 
 
 def _looked_up(
@@ -163,7 +211,7 @@ def _with_demand(
         lost = amounts_or_nothing(
             table.take(~screened.kept), rows.used["demand"], choices.decimal, usual
         )
-        skipped = skipped.assign(demand=lost * rows.yearly)
+        skipped = skipped.assign(demand=lost * rows.yearly.get("demand", 1.0))
         if (total := float(skipped["demand"].sum())) > 0:
             findings.warnings.append(
                 f"A demand of {figure(total)}, or {total / (total + demand.sum()):.1%} of the "

@@ -40,6 +40,8 @@ class Choices:
     merge: str | None = None
     join: tuple[tuple[str, str], ...] = ()
     to_year: bool = False
+    date: str | None = None
+    periods_per_year: float | None = None
     plane: str | None = None
     country: str | None = None
     postcode: str | None = None
@@ -50,6 +52,15 @@ class Choices:
     place: Mapping[int, str] = field(default_factory=dict)
     role: str = "stores"
     unplaced: bool = False
+
+    @property
+    def flow(self) -> str:
+        """The amount that is summed over order lines: a source's supply, or else demand."""
+        return "supply" if self.supply is not None and self.demand is None else "demand"
+
+    @property
+    def scales_to_year(self) -> bool:
+        return self.to_year or self.periods_per_year is not None
 
 
 class NeedsChoice(InputError):
@@ -66,6 +77,7 @@ class NeedsChoice(InputError):
 
     def __str__(self) -> str:
         flags = self.link.join("--" + option.replace("_", "-") for option in self.options)
+        flags = flags.replace("--sheet-role", "--sheet-role SHEET=ROLE")
         keywords = self.link.join(f"{option}=" for option in self.options)
         return f"{self.question} (Use {flags}, or {keywords} in Python.)"
 

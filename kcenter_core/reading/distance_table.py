@@ -86,11 +86,24 @@ def read_distance_table(
         >>> kc.read_distance_table("trips.csv", unit="km")
         <DistanceTable: 4 × 8, km>
     """
-    if keys is not None and (isinstance(keys, str) or len(keys) != 2):
-        raise InputError("Give two keys: the column of the sites, and that of the stores.")
     source, sheet, label = resolved(source, sheet)
     name = filename or label or "the table"
-    choices = TableChoices(
+    choices = table_choices(unit, columns, decimal, sheet, block, where, keys)
+    return table_in(open_sheets(_labelled(source), name, encoding), choices, name)
+
+
+def table_choices(
+    unit: str | None = None,
+    columns: Sequence[str] | str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    block: int | None = None,
+    where: dict[str, object] | None = None,
+    keys: Sequence[str] | None = None,
+) -> TableChoices:
+    if keys is not None and (isinstance(keys, str) or len(keys) != 2):
+        raise InputError("Give two keys: the column of the sites, and that of the stores.")
+    return TableChoices(
         unit,
         None if columns is None else (columns,) if isinstance(columns, str) else tuple(columns),
         decimal,
@@ -99,7 +112,6 @@ def read_distance_table(
         where_of(where or {}),
         ("", "") if keys is None else (str(keys[0]), str(keys[1])),
     )
-    return table_in(open_sheets(_labelled(source), name, encoding), choices, name)
 
 
 def _labelled(source: Source) -> Source:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from typing import NamedTuple
 
 from kcenter_core.reading.headers import names_identifier, says, words
 from kcenter_core.reading.numbers import is_blank
@@ -10,50 +11,100 @@ from kcenter_core.reading.table import Table
 MONEY = (
     r"costs?|prices?|rates?|tariffs?|tarifs?|charges?|fees?|freight|rent|lease|spend|eur|euros?|usd|"
     r"gbp|chf|inr|dollars?|\w*kosten|\w*preis|\w*miete|fracht|couts?|prix|loyer|cost[eo]s?|custos?|"
-    r"precios?|prezzo|koszt|c ?ij|fixedcosts?"
+    r"precios?|prezzo|koszt|c ?ij|fixedcosts?|opex|capex"
 )
 PER_UNIT = r"per|pro|par|por|je|unit|variable|stuck\w*"
-_DEMAND = (
+ONCE = (
+    r"set ?up|one ?(off|time)|opening|construction|build(ing)?|invest\w*|capex|capital|initial|"
+    r"start ?up|closing|einmal\w*|bau\w*|ouverture|apertura"
+)
+DEMAND = (
     r"demands?|\w*bedarf|nachfrage|demande|demanda|domanda|popyt|vraag|talep",
     r"weights?|volumes?|volumen|qty|quantity|quantities|quantite|quantita|quantidade|cantidad|"
     r"ton(ne)?s|tonnen|tonnage|toneladas|\w*mengen?|\w*gewicht|poids|peso|pallets?|paletten|"
     r"palettes|palets|kgs?|lbs|cbm|m 3|loads|truckloads|"
-    r"(?<!\w )units|cases|cartons|parcels|pieces|pcs|"
+    r"(?<!\w )units|units (sold|shipped|ordered|delivered)|cases|cartons|parcels|pieces|pcs|"
     r"\w*absatz|aantal|ilosc|litres|liters",
     r"orders|sales|shipments|deliveries|\w*umsatz|population|pop|people|inhabitants|einwohner",
 )
+"""Words that say demand, words for a quantity of goods, and words for what may stand in for it."""
+
 _CAPACITY = (
     r"capacity|capacities|cap|\w*kapazitat|\w*kapazitaet|capacite|capacidade?|capacita|capaciteit"
 )
 _NO_AMOUNT = r"id|type|date|code|index|factor|penalty|percent|pct|share|min|minimum|uom"
+# Quantities of goods that are not delivered, or that describe one item, and the sales force.
+_NO_DEMAND = (
+    r"\w*stock\w*|inventory|on (hand|order)|reorder|available|\w*bestand|returned|cancel+ed|"
+    r"limit|^unit|per (unit|piece|item|case|pallet|order|shipment|delivery)|"
+    r"reps?|org\w*|office|person|manager|district|group|area|territory|tax|channel"
+)
+_OPERATING = r"operating|operation(s|al)?|running|opex|betrieb\w*"
 _AMOUNTS = {
-    "demand": (_DEMAND, f"{MONEY}|{_CAPACITY}|max|maximum"),
+    "demand": (DEMAND, f"{MONEY}|{_CAPACITY}|max|maximum|{_NO_DEMAND}"),
     "priority": (("priority|prioritat|priorite|prioridad|priorita|prioriteit",), "id"),
-    "capacity": ((_CAPACITY, f"max(imum)? ({_DEMAND[1]}|throughput)"), MONEY),
-    "cost": ((r"fix\w*|rent|annual|yearly|operating", MONEY), f"{PER_UNIT}|handling|transport"),
+    "capacity": ((_CAPACITY, f"max(imum)? ({DEMAND[1]}|throughput)"), MONEY),
+    "cost": (
+        (rf"fix\w*|rent|annual|yearly|{_OPERATING}", MONEY),
+        f"{PER_UNIT}|handling|transport|freight|hours?|days?|since|{ONCE}",
+    ),
     "handling": ((r"handling|umschlag\w*", f"({MONEY}) (per|pro)|(unit|variable) ({MONEY})"), "km"),
-    "supply": ((r"supply|output|production|angebot", _CAPACITY, *_DEMAND[:2]), MONEY),
+    "supply": ((r"supply|output|production|angebot", _CAPACITY, *DEMAND[:2]), MONEY),
 }
-_ROLES = {
-    "existing": r"existing|current|fixed|open|operating|bestand\w*|"
-    r"bestehend\w*|existant\w*|actual\w*",
-    "candidates": r"candidat\w*|potential|possible|proposed|planned|options?|kandidat\w*|consider",
-    "sites": r"warehouses?|depots?|dcs?|[rcn]dcs?|sites?|facility|facilities|cent(er|re)s?|hubs?|"
-    r"\w*lager|entrepots?|almacen(es)?|magazzin[oi]|cross ?docks?",
-    "sources": r"suppliers?|plants?|factory|factories|sources?|ports?|mills?|vendors?|production|"
-    r"manufactur\w+|werke?|lieferant(en)?|usines?|fournisseurs?|fabricas?|proveedor(es)?",
+_PER = r"(per|pro|par|por|al|je|a|each) "
+_PERIODS = {
+    "year": (1.0, r"annual\w*|yearly|jahres\w*|jahrlich\w*|annuel\w*|anual", "year|annum|jahr|an"),
+    "quarter": (4.0, r"quarterly|quartals\w*|trimestriel\w*", "quarter|quartal|trimestre"),
+    "month": (
+        12.0,
+        r"monthly|monats\w*|monatlich\w*|mensu[ae]l\w*|mensile",
+        "month|monat|mois|mes",
+    ),
+    "week": (52.18, r"weekly|wochen\w+|hebdo\w*|semanal", "week|woche|semaine|semana"),
+    "day": (365.25, r"daily|tages\w+|taglich\w*|journalier\w*|diari[ao]", "day|tag|jour|dia"),
+}
+
+# Nouns say what the rows are. The two states say whether a warehouse is there yet.
+_NOUNS = {
+    "sites": r"warehouses?|depots?|dcs?|[rcn]dcs?|hubs?|\w*lager|entrepots?|almacen(es)?|"
+    r"magazzin[oi]|cross ?docks?|distribution",
+    "sources": r"suppliers?|supply|plants?|factory|factories|sources?|ports?|mills?|vendors?|"
+    r"production|producers?|manufactur\w+|werke?|lieferant(en)?|usines?|fournisseurs?|fabricas?|"
+    r"proveedor(es)?|fornitor[ei]|fornecedor(es)?|leveranciers?",
     "stores": r"customers?|cust|clients?|stores?|shops?|outlets?|branch(es)?|retail\w*|dealers?|"
-    r"demand( points?)?|kunden?\w*|filialen?|magasins?|tiendas?|client[ei]s?|ship ?to|consignee|"
-    r"destinations?|klant(en)?|accounts?",
+    r"buyers?|markets?|demand( points?)?|kunden?\w*|debitor\w*|filialen?|magasins?|tiendas?|"
+    r"lojas?|client[ei]s?|ship ?to|sold ?to|consignee|destinations?|klant(en)?|klien[tc]\w*|"
+    r"accounts?",
 }
-_KIND = r"type|typ|role|kind|category|class|art|tipo|function|status|\w+typ"
-_FLAG = rf"{_ROLES['existing']}|exists|mandatory|must|keep|forced?"
-_YES, _NO = "1|true|yes|y|x|ja|oui|si|wahr", "0|false|no|n|nein|non|falsch|"
-_MOST_KINDS = 12
+_ANY_SITE = r"sites?|facility|facilities|cent(er|re)s?"
+STATES = {
+    "existing": r"existing|current|fixed|open|operating|required|mandatory|forced|bestand\w*|"
+    r"bestehend\w*|existant\w*|existentes?|actual\w*",
+    "candidates": r"candidat\w*|potential|possible|proposed|planned|options?|optional|kandidat\w*|"
+    r"consider",
+}
+ORDERS = (
+    r"demands?|orders?|order ?(lines?|details?|items?)|lines|sales\w*|shipments?|deliveries|"
+    r"volumes?|forecasts?|invoices?|transactions?|auftra\w+|bestell\w+|lieferungen|positionen|"
+    r"commandes?|ventes|lignes|pedidos?|ventas|lineas|ordini|vendite|righe|vendas|zamowienia"
+)
+"""Words in the name of a sheet whose rows are demand, not places."""
+
+_OTHER_THINGS = (
+    r"employees?|staff|personnel|people|reps?|mitarbeiter|personal|employes|empleados|dipendenti|"
+    r"funcionarios|medewerkers|pracownicy|products?|items?|articles?|artikel|produ[ik]t[es]?|"
+    r"productos|prodotti|produtos|categor\w+|shippers|carriers|stock|inventory|returns?|"
+    r"purchas\w+|payments?"
+)
+
+
+class Period(NamedTuple):
+    name: str
+    in_a_year: float
 
 
 def names_amount(header: str) -> bool:
-    return says(header, "|".join((MONEY, _CAPACITY, *_DEMAND))) and not names_identifier(header)
+    return says(header, "|".join((MONEY, _CAPACITY, *DEMAND))) and not names_identifier(header)
 
 
 def holds_numbers(table: Table, column: str) -> bool:
@@ -63,70 +114,60 @@ def holds_numbers(table: Table, column: str) -> bool:
     return bool(len(sample) and numeric.mean() > 0.9)
 
 
+def stated_period(header: str) -> Period | None:
+    """The time that a column's figures are for, as in "Monthly rent" or "Pallets/week"."""
+    text = header.replace("/", " per ")
+    for name, (count, adjective, noun) in _PERIODS.items():
+        if says(text, f"{adjective}|{_PER}({noun})"):
+            return Period(name, count)
+    return None
+
+
+def tier_of(header: str, role: str) -> int | None:
+    """How plainly a header names that amount, from 0. None if it does not."""
+    tiers, never = _AMOUNTS[role]
+    # "Cost per month" is no price for each unit.
+    periods = "|".join(noun for *_, noun in _PERIODS.values())
+    text = re.sub(rf"\b{_PER}({periods})\b", "", " ".join(words(header.replace("/", " per "))))
+    is_money = role != "cost" or says(text, f"{MONEY}|^({_OPERATING})$")
+    if says(text, f"{never}|{_NO_AMOUNT}") or not is_money:
+        return None
+    return next((rank for rank, each in enumerate(tiers) if says(text, each)), None)
+
+
 def likely_amounts(
     table: Table, role: str, taken: Collection[str] = (), like: str = ""
 ) -> list[str]:
     """The columns that sound like that amount, best first. One worded `like` the demand leads."""
-    tiers, never = _AMOUNTS[role]
     ranked = []
     for at, header in enumerate(table.headers[:300]):
-        tier = next((rank for rank, each in enumerate(tiers) if says(header, each)), None)
-        if tier is None or header in taken or says(header, f"{never}|{_NO_AMOUNT}"):
-            continue
-        if (role != "cost" or says(header, MONEY)) and holds_numbers(table, header):
+        tier = None if header in taken else tier_of(header, role)
+        if tier is not None and holds_numbers(table, header):
             unlike = set(words(header)).isdisjoint(words(like))
             ranked.append((tier, unlike, len(words(header)) * (role == "cost"), at))
     return [table.headers[at] for *_, at in sorted(ranked)]
 
 
 def role_named(text: str) -> str | None:
-    """The role in a sheet's name or a cell. "sites" are warehouses, whether open or not."""
-    return next((role for role, pattern in _ROLES.items() if says(text, pattern)), None)
+    """The role in a sheet's name, a header or a cell. "sites" are warehouses, open or not."""
+    said = " ".join(words(text))
+    starts = {
+        match.start(): role
+        for role, pattern in _NOUNS.items()
+        for match in re.finditer(rf"\b(?:{pattern})\b", said)
+    }
+    # A "factory outlet" is an outlet, and "depots and plants" are first of all depots.
+    noun = starts[(min if re.search(r"&|\band\b", text) else max)(starts)] if starts else None
+    noun = noun or ("sites" if says(text, _ANY_SITE) else None)
+    if noun in ("stores", "sources"):
+        return noun
+    # "Fixed costs" and "open orders" say nothing of warehouses.
+    states = ("candidates",) if says(text, f"{MONEY}|{ORDERS}") else tuple(STATES)
+    return next((state for state in states if says(text, STATES[state])), noun)
 
 
-def roles_by_value(table: Table, column: str, rest: str) -> dict[str, str]:
-    """The role that each value gives its rows, in a list whose other rows are `rest`."""
-    values = table.cells[column].unique().tolist()
-    if all(re.fullmatch(f"{_YES}|{_NO}", value, re.I) for value in values):
-        return {each: "existing" if re.fullmatch(_YES, each, re.I) else rest for each in values}
-    named = {value: role_named(value) or rest for value in values}
-    if rest == "candidates":
-        named |= {it: "existing" for it in values if says(it, "^(active|own|owned|keep)$")}
-    # Among customers, a plain "warehouse" is one that the company has.
-    among_sites = rest == "candidates" or "existing" in named.values()
-    for value in (value for value, role in named.items() if role == "sites"):
-        on_offer = among_sites or says(value, "sites?|facility")
-        named[value] = "candidates" if on_offer else "existing"
-    return named
-
-
-def role_column(table: Table) -> str | None:
-    """A column that tells customers, warehouses and plants apart."""
-    for column in _few_valued(table):
-        values = table.cells[column].unique().tolist()
-        if len(values) > _MOST_KINDS or any(re.search(r"\d", value) for value in values):
-            continue
-        roles = {role_named(value) for value in values}
-        has_kinds = "sources" in roles or ("stores" in roles and roles & {"sites", "candidates"})
-        if len(roles) > 1 and (says(column, _KIND) or None not in roles):
-            depots = any(says(value, "warehouse|depot|dc|distribution") for value in values)
-            if has_kinds or depots or roles >= {"stores", "existing"}:
-                return column
-    return None
-
-
-def existing_column(table: Table) -> str | None:
-    """In a list of sites, a column that marks those which are open already."""
-    for column in _few_valued(table):
-        values = table.cells[column].unique().tolist()
-        worded = any(role_named(value) == "existing" for value in values[:_MOST_KINDS])
-        is_named = says(column, f"{_KIND}|{_FLAG}" if worded else _FLAG) and not names_amount(
-            column
-        )
-        if is_named and "existing" in roles_by_value(table, column, "candidates").values():
-            return column
-    return None
-
-
-def _few_valued(table: Table) -> list[str]:
-    return [each for each in table.headers[:100] if table.sample(each).nunique() <= _MOST_KINDS]
+def names_other_things(name: str) -> bool:
+    """Whether a sheet is named for staff, goods or the like, and not for places or their orders."""
+    if says(name, r"purchas\w+|returns?"):
+        return True
+    return says(name, _OTHER_THINGS) and not says(name, ORDERS) and role_named(name) is None

@@ -1,63 +1,112 @@
 """Point out what a list seems to hold and the planner has not asked for. Nothing is changed."""
 
 import numpy as np
-import pandas as pd
 
 from kcenter_core.arrays import Floats
 from kcenter_core.errors import name_some
-from kcenter_core.model.provenance import Hint
-from kcenter_core.reading import headers, meanings
+from kcenter_core.model.provenance import Hint, as_argument
+from kcenter_core.reading import headers, meanings, row_roles
 from kcenter_core.reading.choices import AMOUNTS, Choices, quote_some, quoted
+from kcenter_core.reading.combining.repeats import (
+    LOOKED_AT_ROWS,
+    column_of_places,
+    repeated_customers,
+    spots_of,
+)
+from kcenter_core.reading.findings import Findings
 from kcenter_core.reading.table import Table
 
-_LOOKED_AT_ROWS = 50_000
+_A_PERIOD = (
+    r"^((19|20)\d\d )?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|january|february|march|"
+    r"april|june|july|q [1-4]|(k?w|week|month|period) \d\d?|(fy )?(19|20)\d\d)( \d+)*$"
+)
 
 
-def hints_about(table: Table, points: Floats, used: dict[str, str], choices: Choices) -> list[Hint]:
-    """For a list of stores: mixed roles, repeated customers, and demand that goes unused."""
+def hints_about(
+    table: Table,
+    points: Floats,
+    used: dict[str, str],
+    choices: Choices,
+    findings: Findings,
+    *,
+    has_roles: bool,
+) -> list[Hint]:
+    """Mixed roles, repeated customers and unused demand. What no option settles is a warning."""
+    _warn_of_one_offs(table, used, findings)
     if choices.role != "stores" or (used.keys() & AMOUNTS) - {"demand", "priority"}:
         return []
-    hints = []
-    if kinds := meanings.role_column(table):
-        counts = table.cells[kinds].value_counts()
-        roles = meanings.roles_by_value(table, kinds, "stores")
-        each = ", ".join(f"{count:,} × {quoted(str(value))}" for value, count in counts.items())
-        wanted = next((it for it in counts.index if roles[it] == "stores"), counts.index[0])
-        text = f"Column {quoted(kinds)} seems to give rows their roles ({each}), but all were read"
-        hints.append(Hint(f"{text} as one list.", "where", f"{kinds}={wanted}"))
-    if choices.merge is None and (repeats := repeated_customers(table, points, used.get("name"))):
-        cells = table.cells[repeats]
-        again = cells[cells.duplicated() & (cells != "")].unique()
-        text = (
-            f"Column {quoted(repeats)} repeats {name_some(map(quoted, again), len(again), 3)}, and "
-            "each row counts as a store of its own. If these are order lines, merge them."
-        )
-        hints.append(Hint(text, "merge", repeats))
-    if "demand" not in used and (likely := meanings.likely_amounts(table, "demand", used.values())):
+    hints = [None if has_roles else _about_roles(table, used), _about_demand(table, used, findings)]
+    if choices.merge is None:
+        hints.insert(1, _about_repeats(table, points, used, findings))
+    return [hint for hint in hints if hint is not None]
+
+
+def _about_roles(table: Table, used: dict[str, str]) -> Hint | None:
+    columns = row_roles.role_columns(table, "stores")[:1]
+    groups = row_roles.row_groups(table, columns, "stores", used.get("demand")) if columns else []
+    if all(group.role == "stores" for group in groups):
+        return None
+    column = columns[0]
+    each = row_roles.counted_values(table, column)
+    text = f"Column {quoted(column)} seems to give rows their roles ({each}), but all were read"
+    stores = min(groups, key=lambda it: (it.role != "stores", bool(it.doubt), -len(it.rows)))
+    value = table.cells[column].iloc[int(np.searchsorted(table.rows, stores.rows[0]))]
+    advice = f"as one list. Give the rows their roles (--roles {as_argument(column)}), or keep only"
+    return Hint(f"{text} {advice} the stores.", "where", f"{column}={value}")
+
+
+def _about_repeats(
+    table: Table, points: Floats, used: dict[str, str], findings: Findings
+) -> Hint | None:
+    if (repeats := repeated_customers(table, points, used.get("name"))) is None:
+        return None
+    cells, some = table.cells[repeats].iloc[:LOOKED_AT_ROWS], points[:LOOKED_AT_ROWS]
+    again = cells[cells.duplicated() & (cells != "")].unique()
+    text = (
+        f"Column {quoted(repeats)} repeats {name_some(map(quoted, again), len(again), 3)}, and "
+        "each row counts as a store of its own."
+    )
+    spots = spots_of(some.round(3))
+    address = [used[part] for part in ("postcode", "town", "address") if part in used]
+    column = column_of_places(table, spots, [repeats, *address]) if spots.max() >= 0 else repeats
+    if column == repeats:
+        return Hint(f"{text} If these are order lines, merge them.", "merge", repeats)
+    text += (
+        f" Some have several positions, so merging by {quoted(repeats)} would move their demand."
+    )
+    if column is None:
+        findings.warnings.append(text)
+        return None
+    return Hint(f"{text} If these are order lines, merge by {quoted(column)}.", "merge", column)
+
+
+def _about_demand(table: Table, used: dict[str, str], findings: Findings) -> Hint | None:
+    if "demand" in used:
+        return None
+    if likely := meanings.likely_amounts(table, "demand", used.values()):
         also = f" So does {quote_some(likely[1:], 3)}." if likely[1:] else ""
         text = f"Column {quoted(likely[0])} looks like demand but is not used, so each store counts"
-        hints.append(Hint(f"{text} as 1.{also}", "demand", likely[0]))
-    return hints
-
-
-def repeated_customers(table: Table, points: Floats, name: str | None) -> str | None:
-    """A column that names the same customer on several rows.
-
-    A chain's name also repeats, but at a new position each time.
-    """
-    labels = [
-        column
-        for column in table.headers[:100]
-        if meanings.role_named(column) == "stores"
-        and (headers.name_column([column]) or len(headers.words(column)) == 1)
-        and not meanings.names_amount(column)
-    ]
-    spots = pd.DataFrame(np.nan_to_num(points[:_LOOKED_AT_ROWS]))
-    for column in dict.fromkeys([*labels, *filter(None, [name])]):
-        cells = table.cells[column].iloc[:_LOOKED_AT_ROWS]
-        named = (cells != "").to_numpy(bool)
-        if repeats := int((cells.duplicated() & named).sum()):
-            in_place = int((spots.assign(key=pd.factorize(cells)[0]).duplicated() & named).sum())
-            if in_place >= repeats / 2:
-                return column
+        return Hint(f"{text} as 1.{also}", "demand", likely[0])
+    periods = [it for it in table.headers[:300] if headers.says(it, _A_PERIOD)]
+    if len(periods := [it for it in periods if meanings.holds_numbers(table, it)]) > 1:
+        findings.warnings.append(
+            f"Columns {quote_some(periods, 3)} may be demand by period, but each store counts as "
+            "1. Choose one of them as the demand, or add a column with their sum."
+        )
     return None
+
+
+def _warn_of_one_offs(table: Table, used: dict[str, str], findings: Findings) -> None:
+    """A site's cost is what it costs each year, so a sum that is paid once needs spreading."""
+    if "cost" not in used:
+        return
+    for column in table.headers[:300]:
+        is_once = headers.says(column, meanings.ONCE) and meanings.stated_period(column) is None
+        if not is_once or not headers.says(column, rf"{meanings.MONEY}|^set ?up$|invest\w*"):
+            continue
+        fate = "counts in full every year" if column == used["cost"] else "is not in the plan"
+        if meanings.holds_numbers(table, column):
+            findings.warnings.append(
+                f"Column {quoted(column)} seems to be paid once, and {fate}. To count it rightly, "
+                "spread it over the years of the site's use and add that to its yearly cost."
+            )

@@ -9,7 +9,7 @@ from kcenter_core.errors import InputError
 from kcenter_core.model.locations import Locations
 from kcenter_core.reading.assembly import places_in
 from kcenter_core.reading.choices import Choices, NeedsChoice, RowChoice, Where, quote_some, quoted
-from kcenter_core.reading.combining.joins import Others
+from kcenter_core.reading.combining.others import JOINED, Others
 from kcenter_core.reading.coordinates.choose import has_coordinates
 from kcenter_core.reading.formats.source import Source, open_sheets, resolved
 from kcenter_core.reading.sheets import choose_sheet, readable, sheet_named
@@ -17,6 +17,8 @@ from kcenter_core.reading.table import Table, as_text
 from kcenter_core.travel.named_table import DistanceTable
 
 Join = str | Sequence[str] | Mapping[str, str]
+OPTION_FOR = {kind: kind if kind == "through" else f"{kind}_from" for kind in JOINED}
+"""The option that gives each kind of joined table."""
 
 
 def read_locations(
@@ -45,8 +47,11 @@ def read_locations(
     demand_from: Source | None = None,
     positions_from: Source | None = None,
     costs_from: Source | None = None,
+    through: Source | None = None,
     join: Join | None = None,
     to_year: bool = False,
+    date: str | None = None,
+    periods_per_year: float | None = None,
     plane: str | None = None,
     country: str | None = None,
     postcode: str | None = None,
@@ -82,11 +87,15 @@ def read_locations(
         where: Keep the rows with these values, as {column: value or list of values}. The column
             may be one of a joined table.
         merge: Rows with the same value in this column are one place, and their demand is summed.
-        demand_from: Another table, whose column `demand` is summed for each store.
+        demand_from: Another table, whose column `demand` or `supply` is summed for each place.
         positions_from: Another table, which has each place's coordinates or address.
         costs_from: Another table, which has the columns `capacity`, `cost` or `handling`.
+        through: The table that ties `demand_from` to the places, as orders tie order lines to
+            customers. Within a workbook it is found by itself.
         join: "OWN=THEIRS" or {own: theirs}: the columns that tie the tables, if that is unclear.
         to_year: Scale demand to a year, by the span of the column of dates or periods.
+        date: That column, if it is not the likeliest one.
+        periods_per_year: How many numbered periods make a year. It implies `to_year`.
         plane: "km", "mi" or "m", if x and y lie on a flat grid.
         country: For look-ups, where the file names none: a name, a code, or a column.
         postcode, town, region, address: The columns to look up, if their headers do not tell.
@@ -96,7 +105,8 @@ def read_locations(
 
     Returns:
         The places. Look at `.reading.warnings`: it names the rows that were skipped, flagged or
-        not matched, and columns that seem to matter but were not used.
+        not matched, and columns that seem to matter but were not used. Its `ledger` says
+        where every row and all demand went.
 
     Raises:
         KCenterError: The file cannot be used, or can be read in two ways. The message names the
@@ -129,13 +139,13 @@ def opened(source: Source, **options: Any) -> Opened:
     filename, trips = options.pop("filename", None), options.pop("table", None)
     if not isinstance(trips, DistanceTable | None):
         raise InputError("Give table as the result of read_distance_table().")
-    joined = {kind: options.pop(f"{kind}_from", None) for kind in ("demand", "positions", "costs")}
+    joined = {kind: options.pop(OPTION_FOR[kind], None) for kind in JOINED}
     source, options["sheet"], label = resolved(source, options.get("sheet"))
-    choices, label = _choices(options), filename or label
+    choices, label = choices_of(options), filename or label
     sheets = open_sheets(source, label, choices.encoding)
     table = choose_sheet(sheets, choices)
     siblings = tuple(sheet for sheet in sheets if sheet.name != table.name)
-    tables = {
+    tables: dict[str, Any] = {
         kind: other_table(each, kind, table, choices)
         for kind, each in joined.items()
         if each is not None
@@ -143,7 +153,7 @@ def opened(source: Source, **options: Any) -> Opened:
     return Opened(table, choices, label, Others(**tables, siblings=siblings, trips=trips))
 
 
-def _choices(options: Mapping[str, Any]) -> Choices:
+def choices_of(options: Mapping[str, Any]) -> Choices:
     given = {name: value for name, value in options.items() if value is not None}
     tidied: dict[str, Callable[[Any], Any]] = {
         "crs": str,
@@ -201,7 +211,9 @@ def other_table(source: Source, kind: str, own: Table, choices: Choices) -> Tabl
     if named is not None or len(sheets) == 1:
         table = choose_sheet([named or sheets[0]], Choices())
         return replace(table, name=table.name if len(sheets) > 1 else label or table.name)
-    column = choices.demand if kind == "demand" else choices.cost or choices.capacity
+    column = (
+        getattr(choices, choices.flow) if kind == "demand" else choices.cost or choices.capacity
+    )
     fitting = [
         table
         for table in readable(sheets)
@@ -211,8 +223,8 @@ def other_table(source: Source, kind: str, own: Table, choices: Choices) -> Tabl
     if len(fitting) != 1:
         names = [table.name for table in fitting or sheets]
         raise NeedsChoice(
-            f"Name the sheet of {quoted(label)} that has the {kind}, as in FILE#SHEET: "
+            f"Name the sheet of {quoted(label)} that is meant, as in FILE#SHEET: "
             f"{quote_some(names)}.",
-            [f"{kind}_from"],
+            [OPTION_FOR[kind]],
         )
     return fitting[0]

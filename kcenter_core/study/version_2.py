@@ -16,6 +16,7 @@ def read(record: Record) -> Study:
     if record["desk"] is not None:
         added = {"answers": dict.fromkeys(Answers._fields), "questions": {}, "uploads": None}
         record = record | {"desk": record["desk"] | added}
+    record = record | {"places": [places | {"ledger": []} for places in record["places"]]}
     _mark_streets(record)
     return without_doubtful_proofs(version_3.read(record))
 

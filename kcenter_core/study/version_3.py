@@ -18,6 +18,7 @@ from kcenter_core.analysis.tradeoff import Tradeoff
 from kcenter_core.arrays import Floats, Ints, frozen
 from kcenter_core.model.area import Area
 from kcenter_core.model.costs import PRICES, CostModel
+from kcenter_core.model.ledger import Entry, Ledger
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Flows, Plan
 from kcenter_core.model.problem import Problem
@@ -217,16 +218,30 @@ def _places(entry: Record, unpack: Unpacker) -> Locations:
         columns=columns,
         source=source,
         credit=credit,
-        reading=_remembered(warnings, _texts(entry["notes"]), len(coordinates)),
+        reading=_remembered(
+            warnings, _texts(entry["notes"]), _ledger(entry["ledger"]), len(coordinates)
+        ),
         plane=entry["plane"],
         unplaced=True,
         **amounts,
     )
 
 
-def _remembered(warnings: tuple[str, ...], notes: tuple[str, ...], rows: int) -> Reading | None:
-    """Of how a file was read only the remarks are kept, as they qualify every figure."""
-    if not (warnings or notes):
+def _ledger(entries: list[Record]) -> Ledger:
+    def entry(it: Record) -> Entry:
+        table, fate = _texts([it["table"], it["fate"]])
+        demand = None if it["demand"] is None else float(it["demand"])
+        _require(it["rows"] > 0 and np.isfinite(demand or 0.0))
+        return Entry(table, fate, int(it["rows"]), demand, int(it["unknown"]))
+
+    return Ledger(tuple(map(entry, entries)))
+
+
+def _remembered(
+    warnings: tuple[str, ...], notes: tuple[str, ...], ledger: Ledger, rows: int
+) -> Reading | None:
+    """Of how a file was read, only what qualifies the plan's figures is kept."""
+    if not (warnings or notes or ledger.entries):
         return None
     return Reading(
         rows=rows,
@@ -238,6 +253,7 @@ def _remembered(warnings: tuple[str, ...], notes: tuple[str, ...], rows: int) ->
         flagged=pd.DataFrame(columns=["row", "name", "kind"]),
         warnings=warnings,
         notes=notes,
+        ledger=ledger,
     )
 
 

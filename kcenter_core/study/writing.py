@@ -248,6 +248,9 @@ def _places(places: Locations) -> Record:
         "credit": places.credit,
         "warnings": [] if places.reading is None else list(places.reading.warnings),
         "notes": [] if places.reading is None else list(places.reading.notes),
+        "ledger": []
+        if places.reading is None
+        else [it._asdict() for it in places.reading.ledger.entries],
         "coordinates": packed(places.coordinates),
         "plane": places.plane,
         "names": packed(_cells(pd.Series(places.names, dtype=object))),

@@ -14,7 +14,7 @@ from kcenter_core.errors import InputError, name_some
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.places.lookup.matching import NOT_PLACED
-from kcenter_core.travel.table_checks import implausible
+from kcenter_core.travel.table_checks import implausible, no_lane_figure
 from kcenter_core.travel.table_keys import Keyed, Labels, check_key, is_numeral
 
 
@@ -57,6 +57,10 @@ class DistanceTable:
     @cached_property
     def fingerprint(self) -> str:
         return digest(self.starts, self.ends, self.values, self.unit, *filter(None, self.keys))
+
+    @cached_property
+    def no_lane_figure(self) -> float | None:
+        return no_lane_figure(self.values)
 
     @cached_property
     def _labels(self) -> tuple[Labels, Labels]:

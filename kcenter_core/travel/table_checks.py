@@ -1,4 +1,6 @@
-"""Whether a table's figures can be true, judging by the straight lines between the places."""
+"""Whether a table's figures can be true, judging by each other and by the straight lines."""
+
+import re
 
 import numpy as np
 
@@ -62,6 +64,20 @@ def implausible(values: Floats, unit: str, sites: Locations, stores: Locations) 
             f"In your table, {_some(long, known)} {fault}: {examples(long)}. Check them."
         )
     return warnings
+
+
+def no_lane_figure(values: Floats) -> float | None:
+    """The least figure, such as 999999, that plainly stands for "no lane" and not for a trip."""
+    figures, counts = np.unique(values[np.isfinite(values) & (values > 0)], return_counts=True)
+    found = None
+    # A table may have more than one, so the few largest are each set against the next smaller.
+    for at in range(len(figures) - 1, max(len(figures) - 4, 0), -1):
+        written = f"{figures[at]:.2f}".removesuffix(".00")
+        times = 20 if counts[at] > 1 or re.fullmatch("10+", written) else 1000
+        times = 2 if re.fullmatch(r"9+(\.99)?", written) else times
+        if figures[at] >= max(999, times * figures[at - 1]):
+            found = float(figures[at])
+    return found
 
 
 def _some(which: Bools, among: Bools) -> str:

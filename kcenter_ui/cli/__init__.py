@@ -11,6 +11,7 @@ import kcenter_core
 from kcenter_core.errors import InputError, KCenterError, StoppedError
 from kcenter_ui.cli import commands, read, terminal
 from kcenter_ui.cli.flags.groups import with_groups_expanded
+from kcenter_ui.cli.repeats import check_repeats
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -27,8 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     given = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        application = _application(given[0] if given else "")
-        return int(application(given or ["--help"], "kcenter", standalone_mode=False) or 0)
+        application = typer.main.get_command(_application(given[0] if given else ""))
+        check_repeats(application, given)
+        return int(application.main(given or ["--help"], "kcenter", standalone_mode=False) or 0)
     except (StoppedError, typer.Abort, KeyboardInterrupt):
         terminal.inform("Stopped before there was a result.")
         return INTERRUPTED

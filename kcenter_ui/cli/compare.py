@@ -10,6 +10,7 @@ from kcenter_core.analysis.compare import compare as compare_algorithms
 from kcenter_core.analysis.restriction import RestrictionCost, restriction_cost
 from kcenter_core.errors import InputError
 from kcenter_core.export import comparisons as tables
+from kcenter_core.export.cautions import coverage_sentences, input_warnings
 from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.files import check_writable, write_file
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
@@ -84,11 +85,14 @@ def run(
 
 def _print(result: Comparison | RestrictionCost, as_json: bool) -> None:
     problem, travel = result.problem, travel_of(result.problem)
+    said, warnings = [*coverage_sentences(problem), *result.notes], input_warnings(problem)
+    for warning in warnings:
+        terminal.warn(warning)
     if as_json:
         table = result.table().astype(object)
         rows = table.where(table.notna(), None).to_dict("records")
         about = {"objective": problem.objective, "unit": travel.unit, "travel": travel.label}
-        terminal.print_json({**about, "rows": rows, "notes": list(result.notes)})
+        terminal.print_json({**about, "rows": rows, "notes": said, "warnings": warnings})
         return
     if isinstance(result, Comparison):
         table, notes = tables.algorithms_table(result), [f"Measured by {travel.label}."]
@@ -96,7 +100,7 @@ def _print(result: Comparison | RestrictionCost, as_json: bool) -> None:
         table, notes = tables.restriction_table(result), []
     terminal.print_table(table.drop(columns="Note"))
     terminal.say()
-    for line in [*notes, *result.notes, *tables.remarks(table)]:
+    for line in [*notes, *said, *tables.remarks(table)]:
         terminal.say(line)
 
 

@@ -10,13 +10,17 @@ import numpy as np
 from kcenter_core.errors import InputError, counted
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.problem import Problem
-from kcenter_core.reading import meanings, roles
+from kcenter_core.model.provenance import as_argument
+from kcenter_core.reading import meanings
 from kcenter_core.reading.choices import SITE_AMOUNTS, Choices, quoted
 from kcenter_core.reading.combining.keys import likely_keys
 from kcenter_core.reading.combining.siblings import sheets_having
+from kcenter_core.reading.company.lists import others_for
+from kcenter_core.reading.company.parts import LISTS, Part, having, split
 from kcenter_core.reading.read import Opened, opened, other_table
+from kcenter_core.reading.row_roles import role_columns
 from kcenter_ui.cli import sources, terminal
-from kcenter_ui.cli.flags.inputs import ProblemFlags, ReadFlags
+from kcenter_ui.cli.flags.inputs import ProblemFlags
 
 _SITES = ("candidates", "existing")
 _WORDS = {
@@ -28,30 +32,37 @@ _WORDS = {
 # Of the stores' options, those that are not about the file as a whole, at their defaults.
 _STORES_ONLY: dict[str, Any] = {
     name: getattr(Choices(), name)
-    for name in ("demand", "priority", "to_year", "exclude", "place", "where", "merge")
+    for name in (
+        "demand",
+        "priority",
+        "to_year",
+        "date",
+        "periods_per_year",
+        "exclude",
+        "place",
+        "where",
+        "merge",
+    )
 }
 
 
-def read_lists(
-    flags: ProblemFlags,
-    shared: dict[str, Any],
-    stores: tuple[Path, ReadFlags] | None = None,
-    *,
-    on_stores: bool = False,
-) -> dict[str, Locations]:
-    """By role. `shared` are options for every file. `on_stores` if the stores may be the sites."""
-    files: dict[str, Opened] = {}
-    paths = {role: getattr(flags, role) for role in roles.LISTS[1:]}
-    if stores is not None:
-        files["stores"] = opened(stores[0], **shared | sources.store_options(stores[1]))
-    for role, path in paths.items():
-        texts, flag = getattr(flags, f"{role}_option"), f"--{role}-option"
+def named_lists(flags: ProblemFlags, shared: dict[str, Any]) -> dict[str, Opened]:
+    """Those other than the stores, by role. `shared` are options for every file."""
+    files = {}
+    for role in LISTS[1:]:
+        path, options = getattr(flags, role), sources.list_options(flags, role)
         if path is not None:
-            options = sources.named_options(flag, texts, sources.LIST_OPTIONS)
             with sources.speaking_of(path, role):
                 files[role] = opened(path, **shared | options)
-        elif texts:
-            raise InputError(f"{flag} is for the file that --{role} names. Give that too.")
+        elif options:
+            raise InputError(f"--{role}-option is for the file that --{role} names. Give that too.")
+    return files
+
+
+def read_lists(
+    files: dict[str, Opened], flags: ProblemFlags, *, on_stores: bool = False
+) -> dict[str, Locations]:
+    """By role. `on_stores` if the stores may be the sites."""
     files = _by_roles(files, flags.roles or [])
     if flags.supply is not None and "sources" not in files:
         raise InputError("--supply names a column of the sources. Give them with --sources.")
@@ -59,11 +70,11 @@ def read_lists(
     with_figures[:0] = ["stores"] * (on_stores and "candidates" not in files)
     lists = {}
     for role, file in files.items():
-        path = paths.get(role) or Path(file.label)
+        path = getattr(flags, role, None) or Path(file.label)
         with nullcontext() if role == "stores" else sources.speaking_of(path, role):
             if role in with_figures:
                 file = _with_site_columns(file, flags, leads=role == with_figures[0])
-            supply = flags.supply if role == "sources" else None
+            supply = (flags.supply or file.choices.supply) if role == "sources" else None
             lists[role] = file.read(role=role, supply=supply)
         _point_out(lists[role], file, role, flags)
     return lists
@@ -72,26 +83,30 @@ def read_lists(
 def _by_roles(files: dict[str, Opened], columns: list[str]) -> dict[str, Opened]:
     """With the rows of the stores' or the candidates' file shared out by those columns."""
     unused, result = set(columns), dict(files)
-    for own, file in ((role, files[role]) for role in roles.LISTS[:2] if role in files):
-        having = {column: found for column in columns if (found := file.table.find(column))}
-        if not having:
+    for own, file in ((role, files[role]) for role in LISTS[:2] if role in files):
+        found = {column: it for column in columns if (it := file.table.find(column))}
+        unused -= found.keys()
+        if not found or file.others.rows is not None:
             continue
-        unused -= having.keys()
-        each = roles.row_roles(file.table, list(having.values()), own)
-        counts = {role: int((each == role).sum()) for role in roles.LISTS if role in each}
+        whole = Part(file.label, file.table, replace(file.table, name=file.label), own)
+        parts = split(whole, list(found.values()), file.choices.demand)
+        counts = {role: sum(part.size for part in having(parts, role)) for role in LISTS}
+        counts = {role: count for role, count in counts.items() if count}
         said = ", ".join(counted(count, _WORDS[role]) for role, count in counts.items())
-        terminal.tell(f"{file.label}: by {' and '.join(map(quoted, having.values()))}, {said}.")
+        terminal.tell(f"{file.label}: by {' and '.join(map(quoted, found.values()))}, {said}.")
         del result[own]
         for role in counts:
             if role in result:
                 raise InputError(
                     f"{file.label} has rows of {role}, and so has {result[role].label}."
                 )
-            result[role] = replace(file, table=file.table.take(each == role))
+            doubts = tuple(part.remark for part in having(parts, role) if part.remark)
+            others = replace(file.others, rows=others_for(parts, role).rows, warnings=doubts)
+            result[role] = replace(file, others=others)
             if role != "stores" == own:
                 choices = replace(file.choices, **_STORES_ONLY)
-                others = replace(file.others, demand=None)
-                result[role] = replace(result[role], choices=choices, others=others)
+                others = replace(others, demand=None, through=None)
+                result[role] = replace(file, choices=choices, others=others)
     if unused:
         raise InputError(f"--roles names {quoted(min(unused))}, which no list has as a column.")
     if "stores" in files and "stores" not in result:
@@ -131,18 +146,22 @@ def _with_site_columns(file: Opened, flags: ProblemFlags, *, leads: bool) -> Ope
 def _point_out(places: Locations, file: Opened, role: str, flags: ProblemFlags) -> None:
     assert places.reading is not None
     used, table = places.reading.used, file.table
+    if file.others.rows is not None:
+        table = table.take(np.isin(table.rows, file.others.rows))
     for note in places.reading.notes:
         terminal.tell(f"{places.source}: {note}")
     unused = {"stores": ("priority",), "sources": ("supply",)}.get(role, SITE_AMOUNTS)
     for amount in (each for each in unused if each not in used):
         if likely := meanings.likely_amounts(table, amount, used.values()):
             flag = f"--site-{amount}" if role in _SITES else f"--{amount}"
-            terminal.warn(f"{places.source}: add {flag} {likely[0]} to use that column.")
-    if role == "candidates" and not flags.roles and not file.choices.where:
-        for column in filter(None, {meanings.role_column(table), meanings.existing_column(table)}):
+            terminal.warn(
+                f"{places.source}: add {flag} {as_argument(likely[0])} to use that column."
+            )
+    if role == "candidates" and file.others.rows is None and not file.choices.where:
+        for column in role_columns(table, role):
             terminal.warn(
                 f"{places.source}: column {quoted(column)} seems to mark existing warehouses or "
-                f"plants, but every row was read as a candidate. Add --roles {quoted(column)}."
+                f"plants, but every row was read as a candidate. Add --roles {as_argument(column)}."
             )
 
 

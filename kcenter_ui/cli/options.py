@@ -36,7 +36,7 @@ class ReadOptions(ReadFlags):
         """The stores' file and those joined to it, so that no output overwrites one."""
         from kcenter_ui.cli.sources import real_paths
 
-        return real_paths([file, self.demand_from, self.positions_from])
+        return real_paths([file, self.demand_from, self.positions_from, self.through])
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,10 @@ from kcenter_core.analysis.service import Fewest, service_curve
 from kcenter_core.errors import InputError
 from kcenter_core.export import wording
 from kcenter_core.export.briefing import Briefing, changes_in_words
+from kcenter_core.export.cautions import coverage_sentences, ledger_of, plan_warnings
 from kcenter_core.export.firmness import firmness_sections
 from kcenter_core.export.side_by_side import side_by_side
 from kcenter_core.export.summary import (
-    input_warnings,
     plan_figures,
     plan_summary,
 )
@@ -46,7 +46,7 @@ class Outcome:
                 self._edited = changes(saved, plan)
 
     def show(self, written: list[Path], *, as_json: bool) -> None:
-        warnings = input_warnings(self._plan.problem)
+        warnings = plan_warnings(self._plan)
         for warning in warnings:
             terminal.warn(warning)
         notes = [note for note in self._briefing.notes() if note not in warnings]
@@ -56,6 +56,7 @@ class Outcome:
             if not served
         ]
         if as_json:
+            notes = [*coverage_sentences(self._plan.problem), *notes]
             terminal.print_json(self._record() | {"notes": notes, "files": list(map(str, written))})
             return
         self._print()
@@ -102,6 +103,7 @@ class Outcome:
             "warehouses": terminal.records(warehouse_figures(plan, prices)),
             "service": _service_steps(service_curve(plan)) if plan.problem.has_trips else [],
             "firmness": _firmness_record(self._briefing.firmness),
+            "covered": ledger_of(plan.problem.stores).covered,
             "fewest": fewest,
             "today": self._compared(self._today),
             "saved": self._compared(self._edited),

@@ -12,9 +12,10 @@ from kcenter_core.model.objectives import COST, DEFAULT_OBJECTIVE, MAX, OBJECTIV
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.places.towns import towns
+from kcenter_core.reading.read import opened
 from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.sources import TRIP_SETTINGS
-from kcenter_ui.cli import lists, sources
+from kcenter_ui.cli import auto, lists, sources
 from kcenter_ui.cli.flags.groups import given
 from kcenter_ui.cli.flags.inputs import ProblemFlags, ReadFlags
 
@@ -33,10 +34,17 @@ _PLAIN_SETTINGS = (
 def from_file(
     flags: ProblemFlags, file: Path, reading: ReadFlags, costs: CostModel | None, control: Control
 ) -> Problem:
-    table = sources.table(flags)
-    shared = {"table": table, "plane": reading.plane, "country": reading.country}
+    if auto.is_asked_for(reading):
+        files, table = auto.opened(flags, file, reading)
+        if table is not None or files["stores"].others.costs is not None:
+            flags = replace(flags, placement=flags.placement or "candidates")
+    else:
+        table = sources.table(flags)
+        shared = {"table": table, "plane": reading.plane, "country": reading.country}
+        files = {"stores": opened(file, **shared | sources.store_options(reading))}
+        files |= lists.named_lists(flags, shared)
     on_stores = _placement(flags, "free", False) == "candidates" and flags.towns is None
-    places = lists.read_lists(flags, shared, (file, reading), on_stores=on_stores)
+    places = lists.read_lists(files, flags, on_stores=on_stores)
     return _asked(flags, None, places, table, costs, control)
 
 
@@ -44,8 +52,8 @@ def from_saved(
     flags: ProblemFlags, base: Problem, costs: CostModel | None, control: Control
 ) -> Problem:
     table = sources.table(flags)
-    places = lists.read_lists(flags, {"table": table or base.table, "plane": base.stores.plane})
-    return _asked(flags, base, places, table, costs, control)
+    files = lists.named_lists(flags, {"table": table or base.table, "plane": base.stores.plane})
+    return _asked(flags, base, lists.read_lists(files, flags), table, costs, control)
 
 
 def _asked(

@@ -37,9 +37,8 @@ def read(
     as_json: AsJson = False,
 ) -> None:
     """Check a file of places, and say what was understood."""
-    from kcenter_core.reading.read import opened
-    from kcenter_ui.cli.read_output import report
-    from kcenter_ui.cli.sources import real_paths, store_options
+    from kcenter_ui.cli.read_output import read_and_report
+    from kcenter_ui.cli.sources import real_paths
 
     inputs = [*reading.files(file), *real_paths([site_costs_from])]
     _check_targets(inputs, [path for path in (output, skipped) if path is not None])
@@ -48,9 +47,10 @@ def read(
         "cost": site_cost,
         "handling": site_handling,
         "supply": supply,
+        "costs_from": site_costs_from,
     }
-    places = opened(file, **store_options(reading), **amounts, costs_from=site_costs_from).read()
-    report(places, output, skipped, as_json)
+    given = {name: value for name, value in amounts.items() if value is not None}
+    read_and_report(file, reading, given, (output, skipped), as_json)
 
 
 def _check_targets(inputs: list[Path | None], targets: list[Path]) -> None:

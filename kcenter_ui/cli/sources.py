@@ -16,8 +16,10 @@ from kcenter_ui.cli.flags.groups import given
 from kcenter_ui.cli.flags.inputs import ProblemFlags, ReadFlags
 
 _REPEATED = ("where", "join", "place")
-_NUMBERS, _SWITCHES = ("header_row", "block"), ("swap", "to_year", "no_look_up")
-_OF_STORES = ("demand", "priority", "demand_from", "to_year")
+_NUMBERS = ("header_row", "block", "periods_per_year")
+_SWITCHES = ("swap", "to_year", "no_look_up")
+_OF_AUTO = ("auto", "sheet_role")
+_OF_STORES = ("demand", "priority", *_OF_AUTO)
 _OF_TABLES = ("sheet", "block", "where", "keys", "encoding")
 LIST_OPTIONS = (
     *(field.name for field in fields(ReadFlags) if field.name not in _OF_STORES),
@@ -34,12 +36,18 @@ def real_paths(paths: Iterable[Path | None]) -> list[Path | None]:
 
 
 def files_in_options(*groups: list[str] | None) -> list[Path]:
-    pairs = (text.partition("=") for group in groups for text in group or [])
-    return [Path(value) for name, _, value in pairs if name.strip().endswith("from")]
+    options = (text.partition("=") for group in groups for text in group or [])
+    return [Path(value) for name, _, value in options if name.strip().endswith(("from", "through"))]
 
 
 def store_options(reading: ReadFlags) -> dict[str, Any]:
-    return _for_the_reader(given(reading))
+    return _for_the_reader(
+        {name: it for name, it in given(reading).items() if name not in _OF_AUTO}
+    )
+
+
+def list_options(flags: ProblemFlags, role: str) -> dict[str, Any]:
+    return named_options(f"--{role}-option", getattr(flags, f"{role}_option"), LIST_OPTIONS)
 
 
 def named_options(flag: str, texts: list[str] | None, allowed: Iterable[str]) -> dict[str, Any]:
@@ -72,8 +80,8 @@ def _for_the_reader(options: dict[str, Any]) -> dict[str, Any]:
             where.setdefault(spelled, []).append(value)
         options["where"] = where
     if "place" in options:
-        pairs = _pairs("--place", "ROW=PLACE", options["place"])
-        options["place"] = {_number("--place", row): text for row, text in pairs}
+        rows = _pairs("--place", "ROW=PLACE", options["place"])
+        options["place"] = {_number("--place", row): text for row, text in rows}
     if "join" in options:
         options["join"] = [text if "=" in text else f"{text}={text}" for text in options["join"]]
     return options
@@ -116,10 +124,20 @@ def table(flags: ProblemFlags) -> DistanceTable | None:
         return None
     if unit is None:
         raise InputError(f"Say what {path.name} is in, with --table-unit: {', '.join(UNITS)}.")
+    with speaking_of_the_table():
+        return read_distance_table(path, **table_options(flags))
+
+
+def table_options(flags: ProblemFlags) -> dict[str, Any]:
     options = named_options("--table-option", flags.table_option, _OF_TABLES)
     options |= _listed({"columns": flags.table_columns, "keys": options.get("keys")})
+    return options | {"unit": flags.table_unit, "decimal": flags.table_decimal}
+
+
+@contextmanager
+def speaking_of_the_table() -> Iterator[None]:
     try:
-        return read_distance_table(path, unit=unit, decimal=flags.table_decimal, **options)
+        yield
     except NeedsChoice as error:
         named = (
             f"--table-option {option}=..." if option in _OF_TABLES else f"--table-{option}"

@@ -8,8 +8,9 @@ from kcenter_core.analysis import sweep as analysis
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.errors import InputError
 from kcenter_core.export.briefing import sweep_findings
+from kcenter_core.export.cautions import coverage_sentences, plan_warnings
 from kcenter_core.export.spreadsheet_csv import to_csv
-from kcenter_core.export.summary import example_price_caveats, input_warnings
+from kcenter_core.export.summary import example_price_caveats
 from kcenter_core.export.tables import sweep_table
 from kcenter_core.files import write_file
 from kcenter_core.model.travel import LANE_UNITS
@@ -73,13 +74,14 @@ def run(
 
 def _show(swept: Sweep, caveats: tuple[str, ...], written: list[Path], *, as_json: bool) -> None:
     problem, plans = swept.problem, list(swept.plans.values())
-    for warning in input_warnings(problem):
+    for warning in plan_warnings(*plans):
         terminal.warn(warning)
     notes = [*caveats, *swept.notes]
     for note in dict.fromkeys(note for plan in plans for note in plan.notes):
         ks = [str(plan.k) for plan in plans if note in plan.notes]
         notes.append(note if len(ks) == len(plans) else f"k = {', '.join(ks)}: {note}")
     if as_json:
+        notes = [*coverage_sentences(problem), *notes]
         terminal.print_json(_record(swept) | {"notes": notes, "files": list(map(str, written))})
         return
     for line in filter(None, (swept, swept.by_cost)):
@@ -109,5 +111,5 @@ def _record(swept: Sweep) -> dict[str, Any]:
         "estimated": first.estimated,
         "costs": None if swept.costs is None else swept.costs.prices,
         "plans": terminal.records(swept.table()),
-        "warnings": input_warnings(swept.problem),
+        "warnings": plan_warnings(*swept.plans.values()),
     }

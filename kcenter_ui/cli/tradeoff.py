@@ -5,8 +5,9 @@ from pathlib import Path
 
 from kcenter_core.analysis import tradeoff as analysis
 from kcenter_core.errors import InputError
+from kcenter_core.export.cautions import coverage_sentences, plan_warnings
 from kcenter_core.export.spreadsheet_csv import to_csv
-from kcenter_core.export.summary import example_price_caveats, input_warnings
+from kcenter_core.export.summary import example_price_caveats
 from kcenter_core.export.tables import with_units
 from kcenter_core.export.tradeoff import tradeoff_findings
 from kcenter_core.files import write_file
@@ -56,13 +57,15 @@ def run(
             write_file(path, to_csv(table))
         else:
             save_study(replace(study, tradeoff=curve, scenarios={**study.scenarios, **named}), path)
-    for warning in input_warnings(problem):
+    warnings = plan_warnings(*curve.plans)
+    for warning in warnings:
         terminal.warn(warning)
     shared = [note for note in first.notes if all(note in plan.notes for plan in curve)]
     notes = [*example_price_caveats(costs), *curve.notes, *shared]
     if as_json:
         about = {"k": k, "objective": curve.problem.objective, "unit": first.unit}
-        said = {"notes": notes, "warnings": input_warnings(problem), "files": [*map(str, written)]}
+        notes = [*coverage_sentences(problem), *notes]
+        said = {"notes": notes, "warnings": warnings, "files": [*map(str, written)]}
         terminal.print_json(about | {"plans": terminal.records(curve.table())} | said)
         return
     terminal.say(" ".join(tradeoff_findings(curve)) + f" Trips: {first.travel_label}.\n")

@@ -3,16 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from kcenter_core.reading import roles
 from kcenter_core.reading.choices import AMOUNTS, Choices
-from kcenter_core.reading.combining.joins import Others
-from kcenter_core.reading.combining.keys import likely_keys
-from kcenter_core.reading.combining.siblings import positions_for
-from kcenter_core.reading.coordinates.choose import has_coordinates
+from kcenter_core.reading.company.columns import likely_columns
+from kcenter_core.reading.company.guess import with_roles
+from kcenter_core.reading.company.lists import label_of, others_for
+from kcenter_core.reading.company.parts import (
+    IGNORE,
+    LISTS,
+    OPEN,
+    Part,
+    having,
+    one_sheet_each,
+    parts_of,
+    split,
+)
 from kcenter_core.reading.formats.source import open_sheets
-from kcenter_core.reading.roles import LISTS, Part
 from kcenter_core.reading.table import Table
 from kcenter_ui.session import state
 from kcenter_ui.session.files import GivenFile
@@ -53,11 +58,7 @@ class Company:
     is_changed: bool = False
 
     def having(self, role: str) -> list[Part]:
-        return [part for part in self.parts if part.role == role]
-
-    @property
-    def is_one_list(self) -> bool:
-        return sum(part.role != "ignore" for part in self.parts) <= 1
+        return having(self.parts, role)
 
 
 def company() -> Company:
@@ -81,9 +82,9 @@ def take_in(before_replacing: Callable[[], None]) -> None:
     if not sheets:
         return
     earlier = {name: each for name, each in held.sheets.items() if name not in sheets}
-    parts = roles.parts_of(earlier | sheets)
+    parts = with_roles(parts_of(earlier | sheets))
     is_update = len(earlier) < len(held.sheets)
-    if earlier and not is_update and not _goes_with(parts, alone := roles.parts_of(sheets)):
+    if earlier and not is_update and not _goes_with(parts, alone := with_roles(parts_of(sheets))):
         earlier, parts = {}, alone
     if not earlier or len(earlier) < len(held.sheets):
         before_replacing()
@@ -95,10 +96,11 @@ def take_in(before_replacing: Callable[[], None]) -> None:
 
 def _goes_with(together: list[Part], alone: list[Part]) -> bool:
     """Whether the new sheets have a use beside the earlier stores, and bring none of their own."""
-    role_of = {part.sheet: part.role for part in together}
-    uses = {role_of[part.sheet] for part in alone}
-    rivals = [part for part in alone if part.role == "stores" and role_of[part.sheet] == "ignore"]
-    return not rivals and "stores" not in uses and uses != {"ignore"}
+    sheets = {part.sheet for part in alone}
+    uses = {role.removesuffix(OPEN) for it in together if it.sheet in sheets for role in it.roles}
+    idle = {part.sheet for part in together} - {it.sheet for it in together if it.role != IGNORE}
+    rivals = [part for part in having(alone, "stores") if part.sheet in idle]
+    return not rivals and "stores" not in uses and uses != {IGNORE}
 
 
 @state.held()
@@ -106,52 +108,41 @@ def remove(filename: str) -> None:
     held = company()
     del held.files[filename], held.sheets[filename]
     held.parts = [part for part in held.parts if part.file != filename]
+    if held.parts and any(part.is_asked_about or part.remark for part in held.parts):
+        held.parts = with_roles(held.parts)
     share_out()
 
 
 def _adopt(parts: list[Part]) -> None:
     """Where the planner has settled a sheet's role, that stands."""
     held = company()
-    held.parts, before = [], held.parts
-    is_several = sum(part.role != "ignore" for part in parts) > 1
-    for part in parts:
-        earlier = [it for it in before if it.sheet is part.sheet]
-        if any(it.is_chosen for it in earlier):
-            held.parts += earlier
-        else:
-            held.parts += roles.split(part) if is_several else [part]
-    _one_sheet_each(sorted(held.parts, key=lambda it: (not it.is_chosen, it.rows is not None)))
+    present = {part.sheet for part in parts}
+    settled = {part.sheet for part in held.parts if part.is_chosen} & present
+    if settled:
+        kept = [part for part in held.parts if part.sheet in settled]
+        parts = with_roles(kept + [part for part in parts if part.sheet not in settled])
+    held.parts = parts
     share_out()
 
 
 @state.held()
 def split_stores() -> None:
     held = company()
-    held.parts = [
-        replace(each, is_chosen=True) if part.role == "stores" else each
-        for part in held.parts
-        for each in (roles.split(part) if part.role == "stores" else [part])
-    ]
-    _one_sheet_each(sorted(held.parts, key=lambda it: it.rows is None))
+    pieces = (split(it.chosen_as(it.role)) if it.role == "stores" else [it] for it in held.parts)
+    held.parts = one_sheet_each([piece for each in pieces for piece in each])
     share_out()
 
 
 @state.held()
 def set_role(at: int, role: str) -> None:
+    """Other stores, or the answer to a question, may give the other sheets other roles."""
     held = company()
-    held.parts[at] = replace(held.parts[at], role=role, is_chosen=True, remark="")
-    _one_sheet_each([held.parts[at], *held.parts])
+    is_decisive = held.parts[at].is_asked_about or role in ("stores", "demand")
+    held.parts[at] = held.parts[at].chosen_as(role)
+    held.parts = one_sheet_each(held.parts, held.parts[at])
+    if is_decisive:
+        held.parts = with_roles(held.parts)
     share_out()
-
-
-def _one_sheet_each(by_right: list[Part]) -> None:
-    holders = {part.role: part for part in reversed(by_right)}
-    company().parts = [
-        part
-        if part.role == "ignore" or part.sheet is holders[part.role].sheet
-        else replace(part, role="ignore", remark=f"{holders[part.role].title} has its role.")
-        for part in company().parts
-    ]
 
 
 def share_out() -> None:
@@ -168,13 +159,9 @@ def share_out() -> None:
         held.given["distances"], table_file().file = made_from, None
         table_state().clear()
         for part in trips[:1]:
-            file = GivenFile(f"{held.drops} {part.title}", _source(part), b"")
+            file = GivenFile(f"{held.drops} {part.title}", label_of(part, held.parts), b"")
             table_file().file = file
             table_state().load(file, [part.sheet])
-
-
-def _source(part: Part) -> str:
-    return part.file + (f"#{part.sheet.name}" if len(company().sheets[part.file]) > 1 else "")
 
 
 def _share_list(role: str, demand: str) -> None:
@@ -183,55 +170,28 @@ def _share_list(role: str, demand: str) -> None:
         if held.given.pop(role, None) and upload.others is not None:
             upload.clear()
         return
-    first = parts[0]
-    joined = _joined_parts(first, role)
-    values, sheets = [it.values for it in parts], [it and it.sheet for it in joined]
-    made_from = (first.sheet, values, sheets, held.is_one_list)
-    if made_from == held.given.get(role) and upload.data is not None:
+    first, others = parts[0], others_for(held.parts, role)
+    sheet_of = {part.table: part.sheet for part in held.parts}
+    made_from = (
+        first.sheet,
+        [part.values for part in parts],
+        {kind: sheet_of[table] for kind, table in others.joined.items()},
+    )
+    if made_from == held.given.get(role) and upload.data is not None and upload.others is not None:
+        doubts = [(it.warnings, str(it.question)) for it in (others, upload.others)]
+        upload.others, upload.is_stale = others, upload.is_stale or doubts[0] != doubts[1]
         return
     same_sheet = upload.data is not None and held.given.get(role, (None,))[0] is first.sheet
     held.given[role], corrected = made_from, upload.choices
-    upload.load(held.files[first.file], first.file if held.is_one_list else _source(first))
-    upload.sheets = held.sheets[first.file]
-    lines, positions, costs = (None if part is None else part.table for part in joined)
-    upload.others = Others(lines, positions, costs)
-    if first.rows is not None:
-        upload.rows = np.concatenate([part.rows for part in parts if part.rows is not None])
-    options = {}
-    if not held.is_one_list and first.table is not None:
-        own = first.table
-        own = own if upload.rows is None else own.take(np.isin(own.rows, upload.rows))
-        options = roles.proposed(lines or own, role, demand)
-        options |= roles.proposed(costs, "candidates", demand) if costs else {}
+    upload.load(held.files[first.file], label_of(first, held.parts))
+    upload.sheets, upload.others = held.sheets[first.file], others
+    options = {} if first.table is None else likely_columns(first.table, others, role, demand)
     fresh = Choices(sheet=first.sheet.name if len(upload.sheets) > 1 else None)
     kept = {name: getattr(corrected, name) for name in _OF_THE_SHEET if same_sheet}
     # An amount that the planner chose stays for as long as its column is there.
-    columns = {it for table in (lines or first.table, costs) if table for it in table.headers}
+    tables = (others.demand or first.table, others.costs)
+    columns = {it for table in tables if table for it in table.headers}
     named = {it: getattr(corrected, it) for it in AMOUNTS if same_sheet}
     upload.choices = replace(
         fresh, **kept, **options | {it: v for it, v in named.items() if v in columns}
     )
-
-
-def _joined_parts(part: Part, role: str) -> tuple[Part | None, Part | None, Part | None]:
-    """Those with the list's demand, positions and site costs."""
-    held, table = company(), part.table
-    demand, positions, costs = (
-        next((it for it in held.having(kind) if it.table), None)
-        for kind in ("demand", "positions", "costs")
-    )
-    if table is None:
-        return None, None, None
-    if has_coordinates(table):
-        positions = None
-    elif positions is None or roles.is_placed(table):
-        # Sites may be some of the stores, and have their positions there.
-        others = [positions, *held.having("stores")]
-        tables = {it.table: it for it in others if it and it.table and it.sheet is not part.sheet}
-        found = positions_for(table, list(tables))
-        positions = None if found is None else tables[found]
-    leads = role == next((it for it in ("candidates", "existing", "stores") if held.having(it)), "")
-    if costs and costs.table and not leads:
-        keys = likely_keys(costs.table, table, "candidates") if role == "existing" else []
-        costs = costs if any(key.is_sure for key in keys) else None
-    return demand if role == "stores" else None, positions, costs

@@ -7,11 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from kcenter_core.reading import roles
 from kcenter_core.reading.choices import Choices
+from kcenter_core.reading.company.parts import LISTS, Part, parts_of, split
 from kcenter_core.reading.distance_table import TableChoices
 from kcenter_core.reading.formats.source import open_sheets
-from kcenter_core.reading.roles import LISTS, Part
 from kcenter_ui.session import handover, state
 from kcenter_ui.session.company import company, share_out
 from kcenter_ui.session.files import FileField, GivenFile
@@ -133,7 +132,7 @@ def _restore_sheets(given: dict[str, bytes], sheets: list[Record]) -> None:
         return
     held = company()
     held.files, held.sheets = given, {name: open_sheets(data, name) for name, data in given.items()}
-    whole = {id(part.sheet): part for part in roles.parts_of(held.sheets)}
+    whole = {id(part.sheet): part for part in parts_of(held.sheets)}
     for entry in sheets:
         part = _rows_with(whole[id(held.sheets[entry["file"]][entry["sheet"]])], entry["rows_with"])
         held.parts.append(
@@ -146,7 +145,7 @@ def _rows_with(part: Part, values: str) -> Part:
     """A sheet may have been split as one of stores or as one of sites, by different columns."""
     if not values:
         return part
-    pieces = (each for role in LISTS[:2] for each in roles.split(replace(part, role=role)))
+    pieces = (each for role in LISTS[:2] for each in split(replace(part, role=role)))
     return {piece.values: piece for piece in pieces}[values]
 
 

@@ -3,13 +3,10 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
-from kcenter_core.arrays import Ints
 from kcenter_core.model.locations import Locations
 from kcenter_core.reading.assembly import places_in
 from kcenter_core.reading.choices import SITE_AMOUNTS, Choices, NeedsChoice, NoPositions
-from kcenter_core.reading.combining.joins import Others
+from kcenter_core.reading.combining.others import Others
 from kcenter_core.reading.formats.source import open_sheets
 from kcenter_core.reading.sheets import choose_sheet
 from kcenter_core.reading.table import Table
@@ -39,14 +36,12 @@ class Upload:
 
     others: Others | None = None
     """The tables to draw on, where this is one of several that the Stores page was given."""
-    rows: Ints | None = None
-    """Those of the sheet that have this role, if not all."""
     read_in: tuple[object, ...] = ()
 
     def load(self, data: bytes, filename: str) -> None:
         self.data, self.filename, self.is_stale = data, filename, True
         self.choices, self.sheets, self.table, self.likely_systems = Choices(), [], None, ()
-        self.others, self.rows = None, None
+        self.others = None
 
     def clear(self) -> None:
         vars(self).update(vars(Upload(self.key)))
@@ -68,7 +63,7 @@ class Upload:
             self.sheets = self.sheets or open_sheets(
                 self.data, self.filename, self.choices.encoding
             )
-            self.table = self.table or self._own_rows(choose_sheet(self.sheets, self.choices))
+            self.table = self.table or choose_sheet(self.sheets, self.choices)
             siblings = tuple(sheet for sheet in self.sheets if sheet.name != self.table.name)
             others = replace(self.others or Others(siblings=siblings), trips=table_state().table)
             self.places = places_in(self.table, self._in_context(), self.filename, others)
@@ -83,9 +78,6 @@ class Upload:
     @property
     def needs_reading(self) -> bool:
         return self.data is not None and (self.is_stale or self.read_in != self._context())
-
-    def _own_rows(self, table: Table) -> Table:
-        return table if self.rows is None else table.take(np.isin(table.rows, self.rows))
 
     def _in_context(self) -> Choices:
         """The other lists lie on the stores' grid and in their country, unless told otherwise."""
@@ -110,17 +102,16 @@ class Upload:
     def columns_for(self, option: str) -> list[str]:
         """The headers to choose that option from, which may be another table's."""
         others = self.others or Others()
-        if option == "demand" and others.demand is not None:
+        if option in ("demand", "supply") and others.demand is not None:
             return others.demand.headers
         tables = [self.table, others.positions]
         tables += [others.costs] * (option in (*SITE_AMOUNTS, "name", "where"))
-        tables += [others.demand] * (option == "where")
+        tables += [others.demand, others.through] * (option in ("where", "date"))
         return list(dict.fromkeys(it for table in tables if table for it in table.headers))
 
     @property
     def joined(self) -> list[Table]:
-        others = self.others or Others()
-        return [each for each in (others.demand, others.positions, others.costs) if each]
+        return list((self.others or Others()).joined.values())
 
     @property
     def asked(self) -> tuple[str, ...]:

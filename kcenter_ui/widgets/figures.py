@@ -10,7 +10,9 @@ import streamlit as st
 
 from kcenter_core.analysis.figures import COST_LABELS, cost_figures
 from kcenter_core.analysis.what_if import EDITED
+from kcenter_core.export.cautions import coverage_words, plan_warnings
 from kcenter_core.export.tables import warehouse_figures
+from kcenter_core.export.wording import proof_words
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_core.places.naming import warehouse_whereabouts
@@ -116,17 +118,23 @@ def _literal(words: str) -> str:
 
 def verdict(plan: Plan) -> None:
     """How good the plan is known to be, and what its figures measure."""
+    warnings, covers = plan_warnings(plan), coverage_words(plan.problem)
     if plan.algorithm == EDITED:
         words = ":material/edit: **Changed by hand.** Re-optimise to see how good it can be."
     elif plan.lower_bound is None:
-        words = f":gray[{text.bound_words(plan)}.]"
+        words = f":gray[{proof_words(plan)}.]"
     else:
-        words = f":green[:material/verified:] **{text.bound_words(plan)}.**"
+        # The proof is about the figures as they were read, so a doubt about them takes its tick.
+        words = ":green[:material/verified:] " * (not warnings) + f"**{proof_words(plan)}.**"
+    if covers:
+        words += f" :{'orange' if warnings else 'gray'}[**{covers}.**]"
+    if warnings:
+        words += f" :orange-badge[{text.count(len(warnings), 'warning')} below the map]"
     if not plan.keeps_promise:
         words += " :red-badge[The service promise is broken]"
     gain = text.gain_words(plan)
     aside = f"{gain}. " if gain else ""
-    notes = f" :orange-badge[{text.count(len(plan.notes), 'note')} below the map]"
+    notes = f" :blue-badge[{text.count(len(plan.notes), 'note')} below the map]"
     words += f" :gray[{aside}Trips: {text.plain(plan.travel_label)}.]"
     st.markdown(words + (notes if plan.notes else ""))
 

@@ -1,7 +1,7 @@
 """Messages on a page. Their text is shown as it is, and no traceback reaches the planner."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import streamlit as st
@@ -29,6 +29,17 @@ def error(problem: Exception | str) -> None:
 
 def warning(words: str) -> None:
     st.warning(plain(words), icon=":material/warning:")
+
+
+def warnings(each: Sequence[str]) -> None:
+    """In one box, so that a long list does not push the rest of the page away."""
+    if each:
+        st.warning("\n\n".join(map(plain, each)), icon=":material/warning:")
+
+
+def question(words: str) -> None:
+    """Nothing goes on until it is answered."""
+    st.info(f"**A question.** {plain(words)}", icon=":material/help:")
 
 
 def note(words: str) -> None:

@@ -1,5 +1,6 @@
 """Which two columns tie one table to another, and which rows they pair."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,8 +14,11 @@ from kcenter_core.reading import headers, meanings
 from kcenter_core.reading.table import Table
 
 _MOST_COLUMNS = 40
-# How much the headers and the kind of value say for a pair of columns.
-_PLAIN_IDS, _TEXT, _NAMED = 1, 2, 3
+# How much speaks for a pair of columns, from least to most: small whole numbers overlap; values
+# agree that would not by chance; the headers are the same; the header of the referring column
+# names the other table's rows, as "customer no" does; or both of the last two hold.
+_NUMBERING, _VALUES, _SAME_HEADER, _NAMES_THE_ROWS, _BOTH = range(1, 6)
+_DATED = r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}"
 
 
 class Key(NamedTuple):
@@ -26,9 +30,14 @@ class Key(NamedTuple):
     evidence: int
 
     @property
+    def is_by_numbering(self) -> bool:
+        """Any two tables may number their rows from 1, so this may be a coincidence."""
+        return self.evidence == _NUMBERING
+
+    @property
     def is_sure(self) -> bool:
-        """Fit for a join that nobody asked for. Any two tables may number their rows from 1."""
-        return self.evidence > _PLAIN_IDS and not headers.names_address(self.one)
+        """It tells the things themselves apart, and not just the towns that they are in."""
+        return not self.is_by_numbering and not headers.names_address(self.one)
 
 
 def folded(cells: "pd.Series[str]") -> "pd.Series[str]":
@@ -61,10 +70,13 @@ def positions(wanted: "pd.Series[str]", listed: "pd.Series[str]") -> Ints:
     return found[codes]
 
 
-def likely_keys(one: Table, many: Table, role: str | None) -> list[Key]:
+def likely_keys(
+    one: Table, many: Table, role: str | None, merged: Table | None = None
+) -> list[Key]:
     """The best pair of columns, then any as good that pair the rows otherwise.
 
-    `role` is what the rows of `one` are, if known: "customer no" refers to stores.
+    `role` is what the rows of `one` are, if known. Where its rows are to be `merged`, a column
+    that tells the merged rows apart will do as well.
     """
     samples = {column: loosely(many.sample(column)) for column in _possible(many)}
     if not samples:
@@ -73,15 +85,14 @@ def likely_keys(one: Table, many: Table, role: str | None) -> list[Key]:
     ends = np.cumsum([len(sample) for sample in samples.values()])
     keys = []
     for column in _possible(one):
-        if (own := one.sample(column)).nunique() <= len(own) / 2:
+        if not any(_tells_apart(table, column) for table in (one, merged) if table is not None):
             continue
         hits = np.split(_index_in(asked, loosely(one.cells[column])) >= 0, ends[:-1])
         for (other, sample), hit in zip(samples.items(), hits, strict=True):
-            worded = hit.any() and sample[hit].str.contains(r"[^\d.,-]").mean() > 0.5
-            evidence = _evidence(column, other, role, bool(worded))
-            if evidence and hit.mean() >= (0.001 if evidence >= _NAMED else 0.2):
+            evidence = hit.any() and _evidence(one.name, column, other, role, sample[hit])
+            if evidence and hit.mean() >= (0.001 if evidence >= _SAME_HEADER else 0.2):
                 keys.append(Key(column, other, float(hit.mean()), evidence))
-    fullest = max((key.share for key in keys if key.evidence > _PLAIN_IDS), default=0)
+    fullest = max((key.share for key in keys if not key.is_by_numbering), default=0)
     keys = [key for key in keys if key.share >= fullest / 2]
     keys.sort(key=lambda key: (-key.evidence, -key.share))
     return keys[:1] + [
@@ -91,11 +102,27 @@ def likely_keys(one: Table, many: Table, role: str | None) -> list[Key]:
     ]
 
 
+def leads_through(stores: Table, middle: Table, lines: Table) -> bool:
+    """Whether each line names a row of `middle`, such as an order, which names a store."""
+    to_middle = likely_keys(middle, lines, None)
+    if not to_middle or not to_middle[0].is_sure or to_middle[0].share < 0.5:
+        return False
+    to_store = [key for key in likely_keys(stores, middle, "stores") if not key.is_by_numbering]
+    return bool(to_store) and to_store[0].many != to_middle[0].one
+
+
+def _tells_apart(table: Table, column: str) -> bool:
+    if column not in table.headers:
+        return False
+    return table.sample(column).nunique() > len(table.sample(column)) / 2
+
+
 def _possible(table: Table) -> list[str]:
     return [
         column
         for column in table.headers[:_MOST_COLUMNS]
-        if len(table.sample(column))
+        if len(sample := table.sample(column))
+        and not sample.str.match(_DATED).all()
         and not (
             (meanings.names_amount(column) or headers.axis(column))
             and meanings.holds_numbers(table, column)
@@ -103,21 +130,45 @@ def _possible(table: Table) -> list[str]:
     ]
 
 
-def _evidence(one: str, many: str, role: str | None, worded: bool) -> int:
+def _subject(text: str) -> str:
+    """What a header or a sheet is about: "order" for "OrderID", "Order no" and "Orders"."""
+    said = "".join(it for it in headers.words(text) if not headers.is_generic(it) and it != "csv")
+    return re.sub(r"(?<=...)(s|id|nr|nummer)$", "", said)
+
+
+def _evidence(table: str, one: str, many: str, role: str | None, shared: "pd.Series[str]") -> int:
+    """For the column `one` of that table, and the column `many`, which have `shared` values."""
     alike = "".join(headers.words(one)) == "".join(headers.words(many))
-    referred = meanings.role_named(many)
-    if referred == "sites" and role in ("candidates", "existing"):
-        referred = role
-    to_place = role is None and headers.says(many, "location|place|node")
-    is_label = worded or headers.names_identifier(one) or headers.name_column([one])
-    if (alike and not headers.is_generic(one)) or (
-        is_label and (to_place or (referred is not None and referred == role))
-    ):
-        return _NAMED
-    if worded:
-        return _TEXT
+    same_header, distinctive = alike and not headers.is_generic(one), _are_distinctive(shared)
+
+    def names_the_rows(header: str) -> bool:
+        named = meanings.role_named(header)
+        named = role if named == "sites" and role in ("candidates", "existing") else named
+        to_place = role is None and headers.says(header, "location|place|node")
+        is_table = _subject(header) == _subject(table.rpartition(", ")[2]) != ""
+        return to_place or is_table or (named is not None and named == role)
+
+    is_label = headers.names_identifier(one) or headers.name_column([one]) is not None
+    # A customer's "SalesRepID" is a label too, but of something else.
+    is_own_label = is_label and (not _subject(one) or names_the_rows(one))
+    if names_the_rows(many) and (same_header or distinctive or is_own_label):
+        return _BOTH if same_header else _NAMES_THE_ROWS
+    if same_header or distinctive:
+        return _SAME_HEADER if same_header else _VALUES
+    if names_the_rows(many) and is_label:
+        return _VALUES
     both_ids = headers.names_identifier(one) and headers.names_identifier(many)
-    return _PLAIN_IDS if alike or (both_ids and referred is None) else 0
+    unrelated = meanings.role_named(many) is not None or meanings.names_other_things(many)
+    return _NUMBERING if alike or (both_ids and not unrelated) else 0
+
+
+def _are_distinctive(shared: "pd.Series[str]") -> bool:
+    """Words, or long numbers with gaps between them, which two tables do not share by chance."""
+    if shared.str.contains(r"[^\d.,-]").mean() > 0.5:
+        return True
+    numbers = np.unique(shared[shared.str.fullmatch(r"\d{5,18}")].to_numpy(np.int64))
+    is_most = len(numbers) >= max(3, shared.nunique() / 2)
+    return is_most and bool(np.median(np.diff(numbers)) > 50)
 
 
 def _disagree(one: Table, many: Table, keys: Sequence[Key]) -> bool:

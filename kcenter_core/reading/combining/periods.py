@@ -1,126 +1,103 @@
-"""How long a time some order lines cover. Costs are yearly, so demand has to be."""
-
-import re
-from typing import NamedTuple
+"""Plans are for one year, so every amount has to be."""
 
 import numpy as np
-import pandas as pd
 
-from kcenter_core.errors import counted
 from kcenter_core.model.provenance import Hint
-from kcenter_core.reading.choices import NeedsChoice, quoted
+from kcenter_core.reading import meanings
+from kcenter_core.reading.amounts import amounts_or_nothing
+from kcenter_core.reading.choices import Choices, NeedsChoice, figure, quoted
+from kcenter_core.reading.combining.spans import Span, check_one_date, span_of
 from kcenter_core.reading.findings import Findings
 from kcenter_core.reading.headers import says
 from kcenter_core.reading.table import Table
 
-_YEAR_DAYS = 365.25
 _ABOUT_A_YEAR = (0.9, 1.1)
-_DATE = r"\w*dat(e|um)|fecha|data|day|tag|jour|timestamp|time|period[eo]?"
-_NOT_OF_THE_ORDER = r"open\w*|since|birth|founded|start|valid|updated|modified|lead"
-# Finest first: the header's words, the cells' form under any header, and how many make a year.
-_PERIODS = {
-    "week": (r"weeks?|wk|kw|woche|semaine|semana", r"(\d{4}\W?)?k?w\W?\d\d?(\W\d{4})?", 52.18),
-    "month": (
-        r"months?|monat|mois|mes|mese|maand",
-        r"(19|20)\d\d[-/.m]?(0[1-9]|1[0-2])|\d\d?[-/.]\d{4}|"
-        r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*(\W*\d{2,4})?",
-        12.0,
-    ),
-    "quarter": (r"quarters?|qtr|quartal|trimestre", r"((fy)?\d{2,4}\W?)?q[1-4](\W*\d{2,4})?", 4.0),
-    "year": (r"years?|yr|fy|\w*jahr|annee|ano|anno|jaar", r"(fy ?)?(19|20)\d\d|fy ?\d\d", 1.0),
-}
-_DAY_FORMATS = (
-    *("%Y-%m-%d", "%Y%m%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y"),
-    *("%d-%b-%Y", "%d-%b-%y", "%d-%B-%Y", "%b-%d-%Y", "%B-%d-%Y"),
-)
 
 
-class Span(NamedTuple):
-    column: str
-    years: float
-    words: str
+def yearly_factors(
+    places: Table, used: dict[str, str], dated: list[Table], choices: Choices, findings: Findings
+) -> dict[str, float]:
+    """What to multiply each amount by. `dated` are the tables whose rows are order lines.
 
-
-def yearly_factor(lines: Table, to_year: bool, findings: Findings) -> float:
-    """What to multiply the lines' demand by. Unasked that is 1, with a hint if it should not be."""
-    span = span_of(lines)
-    if span is None:
-        if to_year:
-            raise NeedsChoice(
-                "No column of dates or periods was found, so demand cannot be scaled to a year.",
-                ["to_year"],
+    A site's cost is yearly by definition. The quantities are scaled only on request, as they must
+    agree with those of the other lists, and otherwise get a hint.
+    """
+    factors, flow = {}, choices.flow
+    span = _span(dated, choices) if flow in used else None
+    if span is not None:
+        factors[flow] = _by_span(span, places, used[flow], choices, findings)
+    for role in ("demand", "supply", "capacity", "cost"):
+        period = meanings.stated_period(used.get(role, ""))
+        if period is None or role in factors:
+            continue
+        factors[role], said = 1.0, f"Column {quoted(used[role])} is for one {period.name}"
+        if period.in_a_year == 1:
+            continue
+        if role == "cost" or choices.scales_to_year:
+            factors[role] = period.in_a_year
+            findings.notes.append(f"{said}, so it was scaled to a year: × {period.in_a_year:g}.")
+        else:
+            text = f"{said}, but plans are for a year. Scaling multiplies it by"
+            findings.hints.append(
+                Hint(f"{text} {period.in_a_year:g}.", "to_year", "", choices.role)
             )
+    if choices.scales_to_year and not factors.keys() - {"cost"}:
+        if flow not in used and choices.role == "stores":
+            raise NeedsChoice("There is no demand to scale to a year. Choose its column.", [flow])
+        raise NeedsChoice(
+            "No column of dates or periods was found, so nothing can be scaled to a year.",
+            ["to_year", "date"],
+        )
+    _warn_of_scenarios(dated, findings)
+    return factors
+
+
+def _span(dated: list[Table], choices: Choices) -> Span | None:
+    if choices.date is None:
+        return next(filter(None, map(span_of, dated)), None)
+    table = next((each for each in dated if each.find(choices.date)), dated[0])
+    return span_of(table, table.column(choices.date, "date"))
+
+
+def _by_span(span: Span, places: Table, column: str, choices: Choices, findings: Findings) -> float:
+    years, count = span.years, choices.periods_per_year
+    if count is not None:
+        if not (0 < count < np.inf and span.periods):
+            raise NeedsChoice(
+                "The periods in a year must be a number above 0, and are for a column of periods, "
+                "not of dates.",
+                ["periods_per_year"],
+            )
+        years = span.periods / count
+    if years is None:
+        total = float(np.nansum(amounts_or_nothing(places, column, choices.decimal, None)))
+        text = (
+            f"Column {quoted(span.column)} has {span.periods:,} values, and the file does not say "
+            f"how long a period is. All together they have {figure(total)}, which is "
+            f"{figure(total / span.periods)} a period."
+        )
+        if choices.to_year:
+            raise NeedsChoice(f"{text} Say how many periods make a year.", ["periods_per_year"])
+        findings.hints.append(
+            Hint(f"{text} The sum counts as one year.", "to_year", "", choices.role)
+        )
         return 1.0
-    covers, factor = f"Column {quoted(span.column)} covers {span.words}", 1 / span.years
-    if to_year:
-        findings.warnings.append(f"{covers}, so demand was scaled to a year: × {factor:.4g}.")
+    covers, factor = f"Column {quoted(span.column)} covers {span.words}", 1 / years
+    if choices.scales_to_year:
+        check_one_date(span)
+        findings.notes.append(f"{covers}, so {choices.flow} was scaled to a year: × {factor:.4g}.")
         return factor
-    if not _ABOUT_A_YEAR[0] <= span.years <= _ABOUT_A_YEAR[1]:
-        text = f"{covers}, but costs are yearly. Scaling demand to a year multiplies it by"
-        findings.hints.append(Hint(f"{text} {factor:.4g}.", "to_year"))
+    if not _ABOUT_A_YEAR[0] <= years <= _ABOUT_A_YEAR[1]:
+        text = f"{covers}, but costs are yearly. Scaling {choices.flow} to a year multiplies it by"
+        findings.hints.append(Hint(f"{text} {factor:.4g}.", "to_year", "", choices.role))
     return 1.0
 
 
-def span_of(table: Table) -> Span | None:
-    columns = [
-        column
-        for column in table.headers[:100]
-        if len(table.sample(column)) and not says(column, _NOT_OF_THE_ORDER)
-    ]
-    for column in sorted(columns, key=lambda column: not says(column, _DATE)):
-        written = table.sample(column).str.match(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}").all()
-        if (written or says(column, _DATE)) and (span := _of_dates(table, column)):
-            return span
-    found = {unit: _period_column(table, columns, unit) for unit in _PERIODS}
-    for unit, named in found.items():
-        if named is not None:
-            parts = table.cells[list(dict.fromkeys([named, found["year"] or named]))]
-            count = int((parts.drop_duplicates()[named] != "").sum())
-            return Span(named, count / _PERIODS[unit][2], counted(count, unit))
-    return None
-
-
-def _period_column(table: Table, columns: list[str], unit: str) -> str | None:
-    header, form, _ = _PERIODS[unit]
-    for column in columns:
-        sample = table.sample(column).str.lower()
-        formed = sample.str.fullmatch(form).mean() > 0.9
-        # "Tonnes per year" is an amount, and 2024 under any other header may be one.
-        if says(column, f"^({header})$") and (formed or unit != "year"):
-            return column
-        if formed and (says(column, f"{header}|{_DATE}") or not sample.str.isdigit().any()):
-            return column
-    return None
-
-
-def _of_dates(table: Table, column: str) -> Span | None:
-    cells = pd.Series(table.cells[column].unique(), dtype="str")
-    cells = cells.str.replace(r"[ T]\d\d?:\d\d.*", "", regex=True).drop_duplicates()
-    cells = cells[cells.str.contains(r"\d")].str.replace(r"[./, ]+", "-", regex=True)
-    if says(column, "dat(e|um)|fecha") and cells.str.fullmatch(r"[3-6]\d{4}(-\d+)?").all():
-        # Excel's own count of days, where the cells have lost their format.
-        serials = cells.str[:5].to_numpy(np.int64).astype("timedelta64[D]")
-        cells = pd.Series((np.datetime64("1899-12-30") + serials).astype(str), dtype="str")
-    if cells.empty or cells.str.len().median() < 6 or re.fullmatch(r"\d{6}", cells.iloc[0]):
-        return None
-    readings = [pd.to_datetime(cells, format=each, errors="coerce") for each in _DAY_FORMATS]
-    fullest = max(int(each.count()) for each in readings)
-    if fullest < 0.9 * len(cells):
-        return None
-    options = [
-        np.unique(each.dropna().to_numpy("datetime64[D]"))
-        for each in readings
-        if each.count() == fullest
-    ]
-    # 01/02 may be either way round. Firsts of months are months; otherwise the closer dates fit.
-    days = min(options, key=lambda each: (not _are_months(each), each[-1] - each[0]))
-    steps = np.diff(days).astype(np.int64)
-    # Weekly or monthly totals stand for the period after the last date too.
-    regular = len(steps) and np.ptp(steps) <= 3 and (len(steps) > 1 or _are_months(days))
-    regular = regular and steps[0] in (7, 14, *range(28, 32), *range(89, 93), 365, 366)
-    length = int(steps.sum()) + (round(float(steps.mean())) if regular else 1)
-    return Span(column, length / _YEAR_DAYS, f"{counted(length, 'day')} ({days[0]} to {days[-1]})")
-
-
-def _are_months(days: "np.typing.NDArray[np.datetime64]") -> bool:
-    return bool((days.astype("datetime64[M]") == days).all())
+def _warn_of_scenarios(dated: list[Table], findings: Findings) -> None:
+    for table in dated:
+        for column in (it for it in table.headers if says(it, "s[cz]enari(o|os|en)")):
+            if (count := table.cells[column].nunique()) > 1:
+                findings.warnings.append(
+                    f"Column {quoted(column)} has {count:,} values, and all were summed. If they "
+                    "are alternatives, keep one with a filter."
+                )

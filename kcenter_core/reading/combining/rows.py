@@ -6,10 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kcenter_core.errors import InputError, counted
+from kcenter_core.model import ledger
 from kcenter_core.model.provenance import name_rows
-from kcenter_core.reading import addresses, noticing
+from kcenter_core.reading import addresses
+from kcenter_core.reading.accounts import Account
 from kcenter_core.reading.amounts import amounts_or_nothing, read_amounts, usual_decimal_mark
 from kcenter_core.reading.choices import (
+    ADDRESS_PARTS,
     AMOUNTS,
     SITE_AMOUNTS,
     Choices,
@@ -18,8 +21,16 @@ from kcenter_core.reading.choices import (
     figure,
     quoted,
 )
-from kcenter_core.reading.combining import filters, joins, merging, periods, siblings
-from kcenter_core.reading.combining.joins import Others
+from kcenter_core.reading.combining import (
+    filters,
+    joins,
+    lines,
+    merging,
+    periods,
+    repeats,
+    siblings,
+)
+from kcenter_core.reading.combining.others import Others, title
 from kcenter_core.reading.coordinates import columns
 from kcenter_core.reading.coordinates.choose import choose_positions, in_degrees
 from kcenter_core.reading.coordinates.values import Positions
@@ -31,7 +42,7 @@ from kcenter_core.reading.totals import totals_rows
 class Rows(NamedTuple):
     """`rows_read` rows of data became `table`. `lacking` says why, if it has no coordinates at all.
 
-    `used` and `address` give the column for each role, and `yearly` scales demand to a year.
+    `used` and `address` give the column for each role, and `yearly` scales amounts to a year.
     """
 
     table: Table
@@ -41,48 +52,65 @@ class Rows(NamedTuple):
     address: dict[str, str]
     lacking: NoPositions | None
     merged_by: str | None
-    yearly: float
+    yearly: dict[str, float]
 
 
 def one_row_each(table: Table, others: Others, choices: Choices, findings: Findings) -> Rows:
+    books, flow = findings.books, choices.flow
+    if others.rows is not None:
+        table = books.own.without(table, ~np.isin(table.rows, others.rows), ledger.OTHER_ROLE)
     others = siblings.completed(table, others, choices)
     _check_joins(table, others, choices)
+    books.looked_in = {kind: Account(each) for kind, each in others.joined.items()}
+    books.lines = books.looked_in.pop("demand", None)
+    if others.demand is not None and others.through is not None:
+        with_orders = lines.with_orders(others.demand, others.through, table, choices, findings)
+        others = replace(others, demand=with_orders, through=None)
     table, left_out, others = _filtered(table, others, choices, findings)
     table = _joined(table, others, choices, findings)
     if choices.merge is not None:
-        table = merging.whole_lines(table, findings)
+        table = merging.whole_lines(table, books.own, findings)
     used = {
         role: table.column(wanted, role)
         for role in ("name", *AMOUNTS)
         if (wanted := getattr(choices, role)) is not None
-        and not (role == "demand" and others.demand is not None)
+        and not (role == flow and others.demand is not None)
     }
+    before = table.rows
     table, found, lacking = _located(table, choices)
+    books.own.settle(np.setdiff1d(before, table.rows), ledger.TOTAL)
     if found.lat and found.lon:
         used = {"lat": found.lat, "lon": found.lon} | used
     is_whole = not lacking and bool(np.isfinite(found.points).all() and found.points.all())
     address = {} if is_whole or not choices.look_up else addresses.address_columns(table, choices)
-    count, lines, merged_by = len(table.rows), table, None
-    if choices.merge is not None:
-        merged_by = table.column(choices.merge, "merge")
-        table, found = _merged(table, found, merged_by, used, address, choices, findings)
+    merged_by = None if choices.merge is None else table.column(choices.merge, "merge")
+    places = merging.Merged(table, found, np.arange(len(table.rows)))
+    if merged_by is not None:
+        places = _merged(table, found, merged_by, used, address, choices, findings)
+    result, dated = places.table, []
     if others.demand is not None:
-        lines = others.demand
-        table, used["demand"] = joins.with_demand(table, left_out, lines, choices, findings)
-    yearly = 1.0
-    if "demand" not in used and choices.to_year:
-        raise NeedsChoice("There is no demand to scale to a year. Choose its column.", ["demand"])
-    if "demand" in used and (
-        lines is not table
-        or choices.to_year
-        or noticing.repeated_customers(table, found.points, used.get("name"))
+        result, used[flow] = lines.with_sums(
+            table, places, left_out, others.demand, choices, findings
+        )
+        dated.append(others.demand)
+    if flow in used and (
+        merged_by
+        or choices.scales_to_year
+        or choices.date
+        or repeats.repeated_customers(table, found.points, used.get("name"))
     ):
-        yearly = periods.yearly_factor(lines, choices.to_year, findings)
-    return Rows(table, found, count, used, address, lacking, merged_by, yearly)
+        dated.append(table)
+    yearly = periods.yearly_factors(result, used, dated, choices, findings)
+    return Rows(result, places.found, len(table.rows), used, address, lacking, merged_by, yearly)
 
 
 def _check_joins(table: Table, others: Others, choices: Choices) -> None:
-    joined = [each for each in (others.demand, others.positions, others.costs) if each is not None]
+    joined = list(others.joined.values())
+    if others.through is not None and others.demand is None:
+        raise NeedsChoice(
+            f"{title(others.through)} is to tie the demand rows to the list. Give those too.",
+            ["demand_from"],
+        )
     for own, their in choices.join:
         if not joined:
             raise InputError(
@@ -100,13 +128,13 @@ def _filtered(
     """The rows that pass, those that do not, and the other tables' rows that pass."""
     if not choices.where:
         return table, table.take(slice(0)), others
-    names = [name for name in ("demand", "positions", "costs") if getattr(others, name) is not None]
-    tables = [table, *(getattr(others, name) for name in names)]
-    kept = filters.kept_rows(tables, choices.where)
-    for each, rows in zip(tables, kept, strict=True):
+    books, tables = findings.books, {"own": table, **others.joined}
+    kept = dict(zip(tables, filters.kept_rows(list(tables.values()), choices.where), strict=True))
+    for kind, rows in kept.items():
         if not rows.all():
+            each = tables[kind]
             where = {name: values for name, values in choices.where.items() if each.find(name)}
-            of = "" if each is table else f" of {joins.title(each)}"
+            of = "" if each is table else f" of {title(each)}"
             rest = ""
             if column := choices.demand and each.find(choices.demand):
                 lost = amounts_or_nothing(each.take(~rows), column, choices.decimal, None)
@@ -115,12 +143,15 @@ def _filtered(
                 f"Kept {rows.sum():,} of {counted(len(rows), 'row')}{of}: those with "
                 f"{filters.described(where)}.{rest}"
             )
-    passed: dict[str, Any] = {name: tables[at].take(kept[at]) for at, name in enumerate(names, 1)}
-    if "positions" in passed and not kept[1 + names.index("positions")].all():
+    if "positions" in kept and not kept["positions"].all():
         # What filters the places' own table filters the rows that name them.
-        other = tables[1 + names.index("positions")]
-        kept[0] &= ~joins.names_rows_of(table, other, ~kept[1 + names.index("positions")], choices)
-    return table.take(kept[0]), table.take(~kept[0]), replace(others, **passed)
+        kept["own"] &= ~joins.names_rows_of(table, tables["positions"], ~kept["positions"], choices)
+    accounts = {"own": books.own, "demand": books.lines or books.own, **books.looked_in}
+    passed: dict[str, Any] = {
+        kind: accounts[kind].without(each, ~kept[kind], ledger.FILTERED)
+        for kind, each in tables.items()
+    }
+    return passed.pop("own"), table.take(~kept["own"]), replace(others, **passed)
 
 
 def _joined(table: Table, others: Others, choices: Choices, findings: Findings) -> Table:
@@ -129,18 +160,27 @@ def _joined(table: Table, others: Others, choices: Choices, findings: Findings) 
             found for each in (choices.lat, choices.lon) if each and (found := other.find(each))
         ]
         wanted = named or [it for find in columns.find_coordinates(other)[:1] for it in find[1:]]
-        wanted = wanted or list(addresses.address_columns(other, Choices()).values())
+        wanted = wanted or list(
+            addresses.address_columns(other, _named_in(other, choices)).values()
+        )
         table = joins.with_columns_of(table, other, "positions", wanted, choices, findings)
     if (other := others.costs) is not None:
-        asked = [each for role in SITE_AMOUNTS if (each := getattr(choices, role))]
+        roles = (*SITE_AMOUNTS, "supply", "priority")
+        asked = [each for role in roles if (each := getattr(choices, role))]
         if not (wanted := [found for each in asked if (found := other.find(each))]):
             raise NeedsChoice(
-                f"Choose the column of {joins.title(other)} that holds a site's yearly cost, "
+                f"Choose the column of {title(other)} that holds a site's yearly cost, "
                 "capacity or handling cost.",
                 SITE_AMOUNTS,
             )
-        table = joins.with_columns_of(table, other, "site figures", wanted, choices, findings)
+        table = joins.with_columns_of(table, other, "costs", wanted, choices, findings)
     return table
+
+
+def _named_in(table: Table, choices: Choices) -> Choices:
+    """Only those of the chosen address columns that this table has."""
+    named = {part: getattr(choices, part) for part in ADDRESS_PARTS}
+    return Choices(**{part: it for part, it in named.items() if it and table.find(it)})
 
 
 def _located(table: Table, choices: Choices) -> tuple[Table, Positions, NoPositions | None]:
@@ -166,14 +206,15 @@ def _merged(
     address: dict[str, str],
     choices: Choices,
     findings: Findings,
-) -> tuple[Table, Positions]:
+) -> merging.Merged:
     demand = None
-    if (header := used.get("demand")) is not None:
+    if (header := used.get(choices.flow)) is not None:
         usual = usual_decimal_mark(table, found.lat)
         amounts, doubts = read_amounts(table, header, "demand", choices.decimal, usual, lines=True)
+        findings.books.own.weigh(header, table.rows, amounts, choices.decimal)
         demand = header, amounts
         findings.warnings += doubts
     needed = [
-        it for role, it in used.items() if role not in ("lat", "lon", "demand") and it != column
+        it for role, it in used.items() if role not in ("lat", "lon", choices.flow) and it != column
     ]
-    return merging.merged(table, found, column, demand, list(address.values()), needed, findings)
+    return merging.merged(table, found, column, demand, address, needed, findings)

@@ -14,6 +14,12 @@ _OPTION = "NAME=VALUE"
 
 @dataclass(frozen=True)
 class ReadFlags:
+    auto: Annotated[
+        bool, flag(READ, "", "Take FILE's sheets, columns and joins as an upload does.", "--auto")
+    ] = False
+    sheet_role: Annotated[
+        Texts, flag(READ, "SHEET=ROLE", "With --auto: a sheet's role. Repeatable.")
+    ] = None
     lat: Annotated[Text, flag(READ, "COL", "Latitude or northing column.")] = None
     lon: Annotated[Text, flag(READ, "COL", "Longitude or easting column.")] = None
     crs: Annotated[Text, flag(READ, "EPSG:n", "Coordinate system, if not degrees.")] = None
@@ -38,10 +44,17 @@ class ReadFlags:
     positions_from: Annotated[
         Path | None, flag(COMBINE, "FILE", "The table that has the positions.")
     ] = None
+    through: Annotated[
+        Path | None, flag(COMBINE, "FILE", "The orders that tie those demand rows to the stores.")
+    ] = None
     join: Annotated[
         Texts, flag(COMBINE, "OWN=THEIRS", "The columns that tie them, if unclear.")
     ] = None
     to_year: Annotated[bool, flag(COMBINE, "", "Scale demand to a year.", "--to-year")] = False
+    date: Annotated[Text, flag(COMBINE, "COL", "The dates or periods to scale by.")] = None
+    periods_per_year: Annotated[
+        float | None, flag(COMBINE, "N", "Scale numbered periods: N make a year.")
+    ] = None
     country: Annotated[Text, flag(LOOK_UP, "DE", "The country, where a file names none.")] = None
     postcode: Annotated[Text, flag(LOOK_UP, "COL", "Postcode column.")] = None
     town: Annotated[Text, flag(LOOK_UP, "COL", "Town column.")] = None

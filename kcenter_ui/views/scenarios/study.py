@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from kcenter_core.export.summary import input_warnings
+from kcenter_core.export.cautions import input_warnings
 from kcenter_core.study import open_study, study_bytes
 from kcenter_ui import text
 from kcenter_ui.session import opening, state

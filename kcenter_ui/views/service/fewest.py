@@ -9,6 +9,7 @@ import streamlit as st
 from kcenter_core.analysis.service import Fewest, OutOfReachError, fewest_warehouses
 from kcenter_core.arrays import digest
 from kcenter_core.control import Control
+from kcenter_core.export.cautions import coverage_sentences
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_ui import text
@@ -120,6 +121,7 @@ def show(fewest: Fewest) -> None:
         proof = f"Fewer than {fewest.fewest_possible} cannot."
     else:
         proof = "It is not proven that fewer cannot."
+    proof = " ".join([proof, *coverage_sentences(plan.problem)])
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(
             f"**{text.count(plan.k, 'warehouse')} {verb} {whom} within {limit}.** {proof} "

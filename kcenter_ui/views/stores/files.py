@@ -7,7 +7,9 @@ import streamlit as st
 from kcenter_core.errors import KCenterError
 from kcenter_core.reading import limits
 from kcenter_core.reading.choices import NeedsChoice
-from kcenter_core.reading.roles import ROLES
+from kcenter_core.reading.company.lists import open_question
+from kcenter_core.reading.company.parts import IGNORE, ROLES
+from kcenter_core.reading.row_roles import BOTH
 from kcenter_ui import text
 from kcenter_ui.session import company
 from kcenter_ui.widgets import notices
@@ -17,13 +19,16 @@ from kcenter_ui.widgets.upload.in_use import file_in_use
 ROLE_LABELS = {
     "stores": "Stores",
     "demand": "Demand",
+    "links": "Links demand to stores",
     "candidates": "Candidate sites",
+    BOTH: "Stores that may be sites",
     "existing": "Existing warehouses",
     "sources": "Plants or ports",
+    "supply": "Supply of the plants",
     "distances": "Distances or prices",
     "positions": "Positions",
     "costs": "Site costs",
-    "ignore": "Ignore",
+    IGNORE: "Ignore",
 }
 
 
@@ -69,11 +74,15 @@ def sheet_roles() -> None:
     if len(held.parts) == len(held.having("stores")) <= 1:
         return
     st.subheader("What each sheet is for")
-    st.caption("These are guesses, so change any that is wrong.")
-    parts = sorted(enumerate(held.parts), key=lambda each: ROLES.index(each[1].role))
-    idle = [
-        at for at, part in parts if part.role == "ignore" and not (part.remark or part.is_chosen)
-    ]
+    if held.having("stores"):
+        st.caption("Change any role that is wrong.")
+    elif (question := open_question(held.parts)) is not None:
+        notices.question(question.question)
+    parts = sorted(
+        enumerate(held.parts),
+        key=lambda it: -1 if it[1].is_asked_about else ROLES.index(it[1].role),
+    )
+    idle = [at for at, part in parts if part.role == IGNORE and not (part.remark or part.is_chosen)]
     folded = idle if len(idle) > 2 else []
     for at in (at for at, _ in parts if at not in folded):
         _role_input(at)
@@ -81,22 +90,23 @@ def sheet_roles() -> None:
         with st.expander(f"{text.count(len(folded), 'other sheet')}, ignored"):
             for at in folded:
                 _role_input(at)
-    if not held.having("stores"):
-        notices.note("Choose the sheet that has the stores, or add their file.")
 
 
 def _role_input(at: int) -> None:
     part, key = company.company().parts[at], f"role_{at}"
-    st.session_state[key] = part.role
+    st.session_state[key] = None if part.is_asked_about else part.role
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        about = text.plain(f"{text.count(part.size, 'row')}. {part.remark}".rstrip(". "))
+        remark = "" if part.is_asked_about else part.remark
+        about = text.plain(f"{text.count(part.size, 'row')}. {remark}".rstrip(". "))
         st.markdown(f"{text.plain(part.label)} :gray[· {about}]", width="stretch")
         st.selectbox(
             text.plain(f"Role of {part.label}"),
             ROLES,
+            index=None if part.is_asked_about else 0,
+            placeholder="Choose its role",
             format_func=ROLE_LABELS.__getitem__,
             key=key,
             on_change=lambda: company.set_role(at, st.session_state[key]),
             label_visibility="collapsed",
-            width=190,
+            width=210,
         )

@@ -7,7 +7,7 @@ import streamlit as st
 from kcenter_core.errors import KCenterError
 from kcenter_core.model.locations import Locations
 from kcenter_core.reading.choices import ADDRESS_PARTS, SITE_AMOUNTS, Choices
-from kcenter_core.reading.roles import LISTS
+from kcenter_core.reading.company.parts import LISTS
 from kcenter_ui import text
 from kcenter_ui.maps.on_page import preview_map
 from kcenter_ui.session import company, state, work
@@ -158,7 +158,8 @@ def _understood(file: Upload) -> None:
     if file.table is not None:
         st.subheader("What was understood")
         sheet = f", {file.table.name}" if file.table.name and "#" not in file.filename else ""
-        rows = text.count(len(file.table.rows), "row")
+        own = file.others.rows if file.others else None
+        rows = text.count(len(file.table.rows if own is None else own), "row")
         st.caption(text.plain(f"{file.filename}{sheet}: {file.table.format}, {rows}."))
         by_address = [
             part for part in ADDRESS_PARTS if part in file.used and "lat" not in file.used
@@ -228,4 +229,5 @@ def _in_use(stores: Locations, has_findings: bool) -> None:
     if stores.source:
         warned = has_findings and reading and len(reading.warnings) > len(reading.hints)
         below = " :orange-badge[See the warnings below]" if warned else ""
-        st.markdown(f":gray[In use: {text.plain(stores.source)}.]{below}")
+        covers = f" **{reading.ledger.words}.**" if reading and reading.ledger.words else ""
+        st.markdown(f":gray[In use: {text.plain(stores.source)}.]{covers}{below}")

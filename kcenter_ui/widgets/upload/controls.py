@@ -27,6 +27,7 @@ from kcenter_ui.widgets.upload.in_use import file_in_use
 from kcenter_ui.widgets.upload.rows import (
     doubtful_places,
     flagged_rows,
+    ledger_table,
     skipped_rows,
     unmatched_rows,
 )
@@ -61,6 +62,7 @@ def list_controls(upload: Upload, amounts: tuple[str, ...]) -> None:
         )
         count = counted(len(upload.places), "place")
         st.caption(text.plain(f"{count} from {upload.filename}.{used}"))
+        hints(upload)
         suggestions(upload, amounts)
         findings(upload)
         if st.toggle("Show on a map", key=f"{upload.key}_shows_map"):
@@ -140,7 +142,7 @@ def question(upload: Upload, in_use: Locations | None) -> None:
     if upload.error is None:
         return
     if isinstance(upload.error, NeedsChoice):
-        notices.warning(upload.error.question)
+        notices.question(upload.error.question)
     else:
         notices.error(upload.error)
     for option in upload.asked:
@@ -168,10 +170,10 @@ def suggestions(upload: Upload, amounts: tuple[str, ...]) -> None:
 def hints(upload: Upload) -> None:
     """What the reader noticed, each with the button that acts on it."""
     reading = upload.places.reading if upload.places and upload.error is None else None
-    for hint in reading.hints if reading else ():
+    for at, hint in enumerate(reading.hints if reading else ()):
         notices.warning(hint.text)
         label, act = _action(upload, hint)
-        key = f"{upload.key}_suggested_{hint.option}"
+        key = f"{upload.key}_hint_{at}"
         st.button(text.plain(label), icon=":material/add:", key=key, on_click=act)
 
 
@@ -181,13 +183,13 @@ def _action(upload: Upload, hint: Hint) -> tuple[str, Callable[[], None]]:
     labels = {
         "demand": f"Use {quoted(hint.value)} as demand",
         "merge": f"Merge rows by {quoted(hint.value)}",
-        "to_year": "Scale demand to a year",
+        "to_year": f"Scale {'demand' if upload.key == 'stores' else 'it'} to a year",
     }
     return labels[hint.option], lambda: upload.choose(**{hint.option: hint.value or True})
 
 
 def findings(upload: Upload) -> None:
-    """The warnings, notes, flagged rows and skipped rows of a good reading."""
+    """The warnings, flagged rows and skipped rows of a good reading. Its remarks are folded."""
     reading = upload.places.reading if upload.places else None
     if reading is None:
         return
@@ -197,5 +199,7 @@ def findings(upload: Upload) -> None:
     doubtful_places(upload, reading)
     flagged_rows(upload, reading)
     skipped_rows(upload, reading)
-    for note in reading.notes:
-        st.caption(text.plain(note))
+    with st.expander("What was done, and where every row went"):
+        for note in reading.notes:
+            st.caption(text.plain(note))
+        ledger_table(reading.ledger)

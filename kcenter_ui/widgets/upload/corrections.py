@@ -25,6 +25,7 @@ COLUMN_LABELS = {
     "handling": "Handling cost per unit",
     "supply": "Supply",
     "merge": "Merge rows with the same",
+    "date": "Dates or periods of the demand",
     "postcode": "Postcode",
     "town": "Town",
     "region": "State or province",
@@ -43,7 +44,7 @@ _HELP = {
 }
 _DECIMAL_MARKS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 _PLANES = {"km": "Kilometres", "mi": "Miles", "m": "Metres"}
-ROW_OPTIONS = ("where", "merge", "join", "to_year")
+ROW_OPTIONS = ("where", "merge", "join", "to_year", "date", "periods_per_year")
 LOOK_UP_OPTIONS = ("country", *ADDRESS_PARTS, "look_up", "unplaced")
 OTHER_OPTIONS = ("sheet", "crs", "plane", "swap", "decimal", "header_row", "encoding")
 
@@ -91,16 +92,35 @@ def _pick(
 
 
 def _column(upload: Upload, role: str) -> None:
-    if upload.table is None:
+    if upload.table is None or (role == "date" and not _is_scaled(upload)):
         return
     from_geometry = upload.table.points is not None
     position = (
         "From the geometry" if from_geometry else "Choose a column" if upload.error else "None"
     )
     empty = position if role in ("lat", "lon") else "Row numbers" if role == "name" else "None"
-    if upload.error is not None and role in ("lat", "lon", "name") and role not in upload.asked:
+    is_found = role == "date" or (upload.error is not None and role in ("lat", "lon", "name"))
+    if is_found and role not in upload.asked:
         empty = "Automatic"
     _pick(upload, role, COLUMN_LABELS[role], upload.columns_for(role), empty, help=_HELP.get(role))
+
+
+def _is_scaled(upload: Upload) -> bool:
+    return upload.choices.scales_to_year or upload.choices.date is not None
+
+
+def _periods_per_year(upload: Upload) -> None:
+    count = upload.choices.periods_per_year
+    if count is not None or "periods_per_year" in upload.asked:
+        st.number_input(
+            "Periods in a year",
+            min_value=0.01,
+            value=None,
+            step=1.0,
+            format="%g",
+            help="12 if each period is a month, and 1 if each is a year.",
+            **_bound(upload, "periods_per_year", count),
+        )
 
 
 def _sheet(upload: Upload) -> None:
@@ -181,13 +201,19 @@ def _where(upload: Upload) -> None:
 def _join(upload: Upload) -> None:
     if upload.table is None:
         return
+    through = upload.others and upload.others.through
     for at, other in enumerate(upload.joined):
-        pairs = [(own, its) for own in upload.table.headers[:40] for its in other.headers[:40]]
+        # Order lines are tied to their orders, and only those to the list.
+        is_lines = through is not None and upload.others and other is upload.others.demand
+        first = through if is_lines and through else upload.table
+        pairs = [(own, its) for own in first.headers[:40] for its in other.headers[:40]]
         key = f"{upload.key}_join_{at}"
         st.session_state[key] = next((it for it in upload.choices.join if it in pairs), None)
         rest = tuple(pair for pair in upload.choices.join if pair not in pairs)
         st.selectbox(
-            text.plain(f"Columns that tie the list to {other.name}"),
+            text.plain(
+                f"Columns that tie {first.name if is_lines else 'the list'} to {other.name}"
+            ),
             pairs,
             index=None,
             format_func=" = ".join,
@@ -202,7 +228,7 @@ def _joined_by(upload: Upload, key: str, rest: tuple[tuple[str, str], ...]) -> N
 
 
 def _switch(option: str, label: str, upload: Upload) -> None:
-    if upload.table is not None and (option != "to_year" or upload.key == "stores"):
+    if upload.table is not None:
         st.toggle(label, **_bound(upload, option, getattr(upload.choices, option)))
 
 
@@ -224,9 +250,10 @@ _OTHERS: dict[str, Callable[[Upload], None]] = {
     "place": _place,
     "where": _where,
     "join": _join,
+    "periods_per_year": _periods_per_year,
     "country": _country,
     "swap": partial(_switch, "swap", "Swap latitude and longitude"),
-    "to_year": partial(_switch, "to_year", "Scale demand to a year"),
+    "to_year": partial(_switch, "to_year", "Scale to a year"),
     "look_up": partial(_switch, "look_up", "Look up rows without coordinates"),
     "unplaced": partial(_switch, "unplaced", "No coordinates: my own table gives the trips"),
     "decimal": _decimal,

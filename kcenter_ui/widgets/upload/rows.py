@@ -8,6 +8,7 @@ import streamlit as st
 
 from kcenter_core.errors import counted
 from kcenter_core.export.spreadsheet_csv import to_csv
+from kcenter_core.model.ledger import Entry, Ledger
 from kcenter_core.model.provenance import Reading, Spot
 from kcenter_core.reading.place_lists import rows_to_check
 from kcenter_ui import text
@@ -15,6 +16,14 @@ from kcenter_ui.session.upload import Upload
 from kcenter_ui.widgets import notices
 
 _SHOWN_ROWS, _SETTLED_AT_ONCE = 1000, 5
+
+
+def ledger_table(ledger: Ledger) -> None:
+    rows = pd.DataFrame([*ledger.entries, *ledger.looked_in], columns=Entry._fields)
+    rows = rows.drop(columns="unknown").rename(columns={"fate": "where they went"})
+    rows = rows.mask(rows == "").dropna(axis="columns", how="all")
+    amounts = dict.fromkeys(("Rows", "Demand"), st.column_config.NumberColumn(format="localized"))
+    st.dataframe(_for_display(rows), hide_index=True, column_config=amounts, placeholder="")
 
 
 def unmatched_rows(upload: Upload, reading: Reading) -> None:

@@ -1,0 +1,36 @@
+"""What the rest of a company's data adds to one list."""
+
+from dataclasses import dataclass
+
+from kcenter_core.arrays import Ints
+from kcenter_core.reading.choices import NeedsChoice, quoted
+from kcenter_core.reading.table import Table
+from kcenter_core.travel.named_table import DistanceTable
+
+JOINED = ("demand", "through", "positions", "costs")
+
+
+@dataclass(frozen=True, eq=False)
+class Others:
+    demand: Table | None = None
+    """Rows to sum for each place: a store's demand, or a source's supply."""
+    through: Table | None = None
+    """What ties those rows to the places, as orders tie order lines to customers."""
+    positions: Table | None = None
+    costs: Table | None = None
+    siblings: tuple[Table, ...] = ()
+    """The sheets that came with the list, in which to look for what it lacks."""
+    trips: DistanceTable | None = None
+    rows: Ints | None = None
+    """The numbers of the list's rows, where the rest of its sheet has other roles."""
+    warnings: tuple[str, ...] = ()
+    question: NeedsChoice | None = None
+    """About the roles of the sheets. Nothing is read until it is answered."""
+
+    @property
+    def joined(self) -> dict[str, Table]:
+        return {kind: table for kind in JOINED if (table := getattr(self, kind)) is not None}
+
+
+def title(table: Table) -> str:
+    return quoted(table.name) if table.name else "the other table"

@@ -1,0 +1,74 @@
+"""The columns that hold a list's amounts, where its headers leave no doubt."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from kcenter_core.reading import meanings
+from kcenter_core.reading.amounts import amounts_or_nothing
+from kcenter_core.reading.choices import SITE_AMOUNTS
+from kcenter_core.reading.combining.others import Others
+from kcenter_core.reading.headers import says, words
+from kcenter_core.reading.table import SAMPLE_ROWS, Table
+
+STAND_IN = len(meanings.DEMAND) - 1
+"""The tier of headers such as "sales" or "population", which may or may not be the demand."""
+
+
+def likely_columns(table: Table, others: Others, role: str, demand: str = "") -> dict[str, Any]:
+    """As options of the reader. A site's capacity is preferably worded like the `demand`.
+
+    An amount that is in doubt is left out, and the reader then asks for it or warns of it.
+    """
+    own = table if others.rows is None else table.take(np.isin(table.rows, others.rows))
+    found: dict[str, str | None] = {}
+    if role == "stores":
+        found["demand"] = sure_demand(others.demand or own, is_required=others.demand is not None)
+    elif role == "sources" and others.demand is not None:
+        found["supply"] = next(iter(meanings.likely_amounts(others.demand, "supply")), None)
+    figures = [own] * (role in ("candidates", "existing")) + [others.costs]
+    for each in filter(None, figures):
+        found |= site_columns(each, demand or found.get("demand") or "")
+    return {amount: column for amount, column in found.items() if column is not None}
+
+
+def site_columns(table: Table, demand: str = "") -> dict[str, str]:
+    found: dict[str, str] = {}
+    for amount in SITE_AMOUNTS:
+        if likely := meanings.likely_amounts(table, amount, found.values(), demand):
+            found[amount] = likely[0]
+    return found
+
+
+def demand_tier(table: Table) -> int | None:
+    """How plainly the table has a column of demand, from 0. None if it has none."""
+    likely = meanings.likely_amounts(table, "demand")
+    return meanings.tier_of(likely[0], "demand") if likely else None
+
+
+def sure_demand(table: Table, *, is_required: bool) -> str | None:
+    """Weight and volume measure the same goods, so the first will do. But "Demand 2024" and
+    "Demand 2025" are different goods, and only a column that sums the others settles that."""
+    tier = demand_tier(table)
+    if tier is None or (tier == STAND_IN and not is_required):
+        return None
+    likely = meanings.likely_amounts(table, "demand")
+    rivals = [
+        column
+        for column in likely
+        if meanings.tier_of(column, "demand") == tier and _measures(column) == _measures(likely[0])
+    ]
+    if len(rivals) == 1:
+        return rivals[0]
+    top = table.take(slice(SAMPLE_ROWS))
+    figures = {it: np.nan_to_num(amounts_or_nothing(top, it, None, None)) for it in rivals}
+    whole = sum(figures.values())
+    sums = [it for it in rivals if np.allclose(2 * figures[it], whole, rtol=1e-3)]
+    named = [it for it in rivals if says(it, r"total|gesamt\w*|annual|yearly")]
+    return sums[0] if sums else named[0] if len(named) == 1 else None
+
+
+def _measures(header: str) -> set[str]:
+    said = (re.fullmatch("|".join(meanings.DEMAND), word) for word in words(header))
+    return {word[0] for word in said if word}

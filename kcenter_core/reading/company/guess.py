@@ -1,0 +1,274 @@
+"""What each of a company's sheets is for, judged on all of them together.
+
+A guess is either sure or a question. A sheet that is left out though it may matter gets a remark.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+from kcenter_core.reading import meanings
+from kcenter_core.reading.addresses import has_addresses
+from kcenter_core.reading.choices import quote_some, quoted
+from kcenter_core.reading.combining.keys import leads_through, likely_keys
+from kcenter_core.reading.combining.siblings import link_for, positions_for
+from kcenter_core.reading.company.columns import STAND_IN, demand_tier, site_columns
+from kcenter_core.reading.company.parts import IGNORE, OPEN, Part, one_sheet_each, split
+from kcenter_core.reading.coordinates.choose import has_coordinates
+from kcenter_core.reading.headers import says
+from kcenter_core.reading.row_roles import role_columns
+from kcenter_core.reading.table import Table
+from kcenter_core.reading.trips.finding import looks_like_trips, may_cover
+
+# Nobody chooses among two or three depots of which nothing else is known.
+_FEW = 3
+
+
+def with_roles(parts: Sequence[Part]) -> list[Part]:
+    """The sheets on which the planner has chosen nothing are guessed afresh, around the others."""
+    chosen = {part.sheet for part in parts if part.is_chosen}
+    wholes = {part.sheet: replace(part, rows=None, values="") for part in parts}
+    shown = [it for it in wholes.values() if it.sheet in chosen or not it.sheet.aside]
+    taken = {role: it.sheet for it in parts if it.sheet in chosen for role in it.roles}
+    guess = _Guess(shown or list(wholes.values()), taken, chosen)
+    result = []
+    for sheet, whole in wholes.items():
+        own = [it for it in parts if it.sheet is sheet] if sheet in chosen else [guess.on(whole)]
+        result += [piece for part in own for piece in _split_if_sure(part, len(guess.held) > 1)]
+    return one_sheet_each(result)
+
+
+def is_placed(table: Table) -> bool:
+    return has_coordinates(table) or has_addresses(table)
+
+
+def _split_if_sure(part: Part, is_one_of_several: bool) -> list[Part]:
+    """A list on its own stays whole unless every value is a known role. The reader then warns."""
+    pieces = split(part)
+    roles = {role for piece in pieces for role in piece.roles}
+    is_sure = not any(piece.remark for piece in pieces)
+    has_stores = part.role != "stores" or "stores" in roles
+    return pieces if has_stores and (is_sure or is_one_of_several) else [part]
+
+
+class _Sheet:
+    """What one sheet shows by itself."""
+
+    def __init__(self, part: Part, table: Table) -> None:
+        self.part, self.table = part, table
+        self.name = PurePath(part.file).stem if table.name == part.file else part.sheet.name
+        self.is_placed, self.demand_tier = is_placed(table), demand_tier(table)
+        self.has_figures = bool(site_columns(table))
+        self.is_of_orders = says(self.name, meanings.ORDERS)
+        self.is_of_other_things = meanings.names_other_things(self.name)
+        said = [meanings.role_named(text) for text in (self.name, *table.headers[:1])]
+        # A name such as "Warehouses" leaves open what a header such as "Candidate site" settles.
+        said = said[1:] if said[0] == "sites" and said[1] in meanings.STATES else said
+        by_figures = "sites" if self.has_figures and self.demand_tier is None else None
+        self.named = next(filter(None, said), None if self.is_of_orders else by_figures)
+        self.anchor: _Sheet | None = None
+        """The sheet that has this one's positions."""
+
+    @property
+    def can_stand(self) -> bool:
+        return self.is_placed or self.anchor is not None
+
+
+class _Guess:
+    def __init__(self, parts: list[Part], taken: dict[str, Table], chosen: set[Table]) -> None:
+        self.held = {role: sheet for role, sheet in taken.items() if role != IGNORE}
+        self._asked: dict[Table, tuple[str, str]] = {}
+        self._chosen = chosen
+        self._sheets = {it.sheet: _Sheet(it, it.table) for it in parts if it.table is not None}
+        self._trips = [
+            part.sheet
+            for part in parts
+            if part.sheet not in chosen
+            and not (part.sheet in self._sheets and self._sheets[part.sheet].is_placed)
+            and looks_like_trips(part.sheet)
+        ]
+        self._find_anchors()
+        self._find_trips()
+        if "stores" not in self.held:
+            self._find_stores(parts)
+        if (stores := self._holder("stores")) is not None:
+            self._find_demand(stores)
+            self._find_lists()
+
+    def on(self, part: Part) -> Part:
+        if part.sheet in self._asked:
+            role, question = self._asked[part.sheet]
+            return replace(part, role=role + OPEN, remark=question)
+        role = next((role for role, sheet in self.held.items() if sheet is part.sheet), IGNORE)
+        return replace(part, role=role, remark=self._doubt(part) if role == IGNORE else "")
+
+    def _doubt(self, part: Part) -> str:
+        sheet, demand = self._sheets.get(part.sheet), self._holder("demand")
+        if part.sheet in self._trips:
+            return "It has trips too, and was not used."
+        if sheet is None or sheet.is_of_other_things or "stores" not in self.held:
+            return part.remark if part.table is None and not part.sheet.aside else ""
+        if demand is not None and sheet.table.headers == demand.table.headers:
+            return f"It has the same columns as {quoted(demand.table.name)}, and was not used."
+        if sheet.is_of_orders and demand is None and not self._asked:
+            return "No column of numbers in it could be tied to the stores as their demand."
+        return "It has places too, and was not used." if sheet.is_placed else ""
+
+    def _holder(self, role: str) -> _Sheet | None:
+        return self._sheets.get(self.held[role]) if role in self.held else None
+
+    def _free(self) -> list[_Sheet]:
+        """Those that may still get a role, the placed and large ones first."""
+        busy = {*self.held.values(), *self._chosen, *self._asked, *self._trips}
+        free = [it for key, it in self._sheets.items() if key not in busy]
+        free = [it for it in free if not it.is_of_other_things]
+        return sorted(free, key=lambda it: (not it.is_placed, -it.part.size))
+
+    def _give(self, role: str, sheet: _Sheet) -> None:
+        self.held.setdefault(role, sheet.part.sheet)
+
+    def _give_or_ask(self, role: str, sheets: list[_Sheet], merit: Callable[[_Sheet], Any]) -> None:
+        merits = [merit(sheet) for sheet in sheets]
+        best = [it for it, own in zip(sheets, merits, strict=True) if own == max(merits)]
+        if len(best) == 1:
+            self._give(role, best[0])
+            return
+        names = quote_some([it.table.name for it in best])
+        question = f"Each of {names} could hold the {role}. Choose the one that does."
+        self._asked |= {it.part.sheet: (role, question) for it in best}
+
+    def _find_anchors(self) -> None:
+        placed = {it.table: it for it in self._sheets.values() if it.is_placed}
+        placed = {table: it for table, it in placed.items() if not it.is_of_other_things}
+        for sheet in self._sheets.values():
+            is_wanted = sheet.named is not None or sheet.part.sheet in self._chosen
+            if is_wanted and not has_coordinates(sheet.table):
+                found = positions_for(sheet.table, [it for it in placed if it is not sheet.table])
+                sheet.anchor = None if found is None else placed[found]
+
+    def _find_trips(self) -> None:
+        """A sheet may have a "from" and a "to" by chance, so it must mention some list's places."""
+        if lists := [it for key, it in self._sheets.items() if key not in self._trips]:
+            self._trips = [
+                it for it in self._trips if any(may_cover(it, each.table) for each in lists)
+            ]
+        if self._trips:
+            self.held.setdefault("distances", max(self._trips, key=lambda it: it.cells.size))
+
+    def _find_stores(self, parts: list[Part]) -> None:
+        if free := self._free():
+            self._give_or_ask("stores", free, self._merit_as_stores)
+        elif len(parts) == 1 and parts[0].sheet not in {*self._trips, *self._chosen}:
+            self.held["stores"] = parts[0].sheet
+
+    def _merit_as_stores(self, sheet: _Sheet) -> tuple[bool, ...]:
+        # Orders name places too, but their customers are the stores.
+        is_lines = sheet.is_of_orders and not sheet.is_placed
+        stands = sheet.can_stand and not (
+            is_lines and sheet.anchor and sheet.anchor.named != "sites"
+        )
+        fits = sheet.named in ("stores", None) and (stands or "distances" in self.held)
+        has_own = sheet.demand_tier is not None
+        return (
+            fits,
+            stands,
+            sheet.named == "stores" and not (sheet.is_of_orders and self._refers_to_stores(sheet)),
+            bool(fits and self._lines_for(sheet)) or has_own,
+            sheet.is_placed,
+            has_own and sheet.demand_tier != STAND_IN,
+            has_coordinates(sheet.table),
+        )
+
+    def _refers_to_stores(self, orders: _Sheet) -> bool:
+        lists = (it for it in self._free() if it.named == "stores" and not it.is_of_orders)
+        return any(it.can_stand and _refers(orders, it, "stores") for it in lists)
+
+    def _lines_for(self, stores: _Sheet) -> list[_Sheet]:
+        """The sheets with quantities that can be traced to these stores."""
+        free = [it for it in self._free() if it is not stores]
+        links = [*filter(None, [self._holder("links")]), *free]
+        return [
+            lines
+            for lines in free
+            if lines.demand_tier is not None
+            and (lines.is_of_orders or lines.named in ("stores", None))
+            and (lines.is_of_orders or not (lines.is_placed or stores.demand_tier in (0, 1)))
+            and (
+                _refers(lines, stores, "stores", by_numbering=lines.is_of_orders)
+                or any(
+                    leads_through(stores.table, it.table, lines.table)
+                    for it in links
+                    if it is not lines
+                )
+            )
+        ]
+
+    def _find_demand(self, stores: _Sheet) -> None:
+        if "demand" not in self.held and (sheets := self._lines_for(stores)):
+            self._give_or_ask(
+                "demand", sheets, lambda it: (it.demand_tier != STAND_IN, it.is_of_orders)
+            )
+        if (lines := self._holder("demand")) is not None:
+            free = {it.table: it for it in self._free()}
+            if (link := link_for(stores.table, lines.table, list(free))) is not None:
+                self._give("links", free[link])
+
+    def _find_lists(self) -> None:
+        has_trips = "distances" in self.held
+        for named in ("existing", "candidates", "sources", "sites"):
+            for sheet in (it for it in self._free() if it.named == named):
+                if sheet.can_stand or has_trips:
+                    self._give_named(sheet, named)
+        anchors = [it.anchor for key, it in self._sheets.items() if key in self.held.values()]
+        for sheet in self._free():
+            if sheet in anchors:
+                self._give("positions", sheet)
+            elif has_trips and sheet.is_placed and sheet.named is None:
+                if "candidates" not in self.held:
+                    self._give("candidates", sheet)
+                elif sheet.part.size <= _FEW:
+                    self._give("sources", sheet)
+
+    def _give_named(self, sheet: _Sheet, named: str) -> None:
+        own = "sources" if named == "sources" else "candidates"
+        holder = self._holder(own) or (self._holder("existing") if own != "sources" else None)
+        if holder and not sheet.is_placed and _refers(sheet, holder, own, by_numbering=True):
+            if own == "sources" and meanings.likely_amounts(sheet.table, "supply"):
+                return self._give("supply", sheet)
+            if own != "sources" and sheet.has_figures:
+                return self._give("costs", sheet)
+        if named != "sites":
+            return self._give(named, sheet)
+        if "candidates" in self.held:
+            return self._give("existing", sheet)
+        on_offer = (
+            sheet.has_figures
+            or says(sheet.name, "sites?")
+            or self.held.keys() & {"existing", "distances"}
+        )
+        if on_offer or role_columns(sheet.table, "candidates") or _offers_sites(sheet.table):
+            return self._give("candidates", sheet)
+        if sheet.part.size <= _FEW:
+            return self._give("existing", sheet)
+        self._asked[sheet.part.sheet] = (
+            "sites",
+            f"{quoted(sheet.table.name)} could list existing warehouses, which stay open, or "
+            "candidate sites to choose from. Choose its role.",
+        )
+        return None
+
+
+def _refers(sheet: _Sheet, to: _Sheet, role: str, *, by_numbering: bool = False) -> bool:
+    """Numbering alone counts only if asked for, and if both tables list each number once."""
+    keys = likely_keys(to.table, sheet.table, role)
+    if keys and keys[0].is_by_numbering:
+        alike = keys[0].one.casefold() == keys[0].many.casefold()
+        return by_numbering and alike and sheet.part.size == to.part.size and keys[0].share == 1
+    return bool(keys)
+
+
+def _offers_sites(table: Table) -> bool:
+    kinds = (table.sample(column).unique() for column in table.headers[:40])
+    values = (value for each in kinds if len(each) <= _FEW for value in each)
+    return any(meanings.role_named(value) == "candidates" for value in values)

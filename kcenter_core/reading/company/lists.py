@@ -1,0 +1,136 @@
+"""From sheets with roles to the lists and the table of trips that they give."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from kcenter_core.reading.choices import NeedsChoice, quoted
+from kcenter_core.reading.combining.keys import likely_keys
+from kcenter_core.reading.combining.others import Others
+from kcenter_core.reading.combining.siblings import positions_for
+from kcenter_core.reading.company.columns import likely_columns
+from kcenter_core.reading.company.guess import is_placed
+from kcenter_core.reading.company.parts import IGNORE, LISTS, Part, having
+from kcenter_core.reading.coordinates.choose import has_coordinates
+from kcenter_core.reading.distance_table import TableChoices, table_in
+from kcenter_core.reading.read import Opened, choices_of
+from kcenter_core.reading.sheets import choose_sheet
+from kcenter_core.reading.table import Table
+from kcenter_core.reading.trips.finding import stated_unit
+from kcenter_core.reading.trips.units import UNITS
+from kcenter_core.travel.named_table import DistanceTable
+
+
+def open_question(parts: Sequence[Part]) -> NeedsChoice | None:
+    asked = [part for part in parts if part.is_asked_about]
+    if asked:
+        return NeedsChoice(asked[0].remark, ["sheet_role"], [part.title for part in asked])
+    if not having(parts, "stores"):
+        return NeedsChoice(
+            "No sheet seems to hold the stores. Choose the one that does.", ["sheet"]
+        )
+    return None
+
+
+def label_of(part: Part, parts: Sequence[Part]) -> str:
+    """What to call a list. Its sheet is named only where other sheets are in use too."""
+    has_sheets = any(it.file == part.file and it.sheet is not part.sheet for it in parts)
+    is_alone = all(it.sheet is part.sheet or it.role == IGNORE for it in parts)
+    return f"{part.file}#{part.sheet.name}" if has_sheets and not is_alone else part.file
+
+
+def others_for(parts: Sequence[Part], role: str) -> Others:
+    """What the other sheets add to the list of that role."""
+    own = having(parts, role)
+    table, is_stores = own[0].table, role == "stores"
+    rows = [part.rows for part in own if part.rows is not None]
+    doubts = (f"{quoted(it.label)}: {it.remark}" for it in parts if it.remark and is_stores)
+    others = Others(
+        rows=np.concatenate(rows) if rows else None,
+        warnings=tuple(doubts),
+        question=open_question(parts) if is_stores else None,
+    )
+    if table is None:
+        return others
+    lines = _table(parts, {"stores": "demand", "sources": "supply"}.get(role, ""))
+    return replace(
+        others,
+        demand=lines,
+        through=_table(parts, "links") if lines is not None and is_stores else None,
+        positions=_positions(parts, own[0].sheet, table),
+        costs=_costs(parts, role, table),
+    )
+
+
+def opened_lists(
+    parts: Sequence[Part], options: Mapping[str, Mapping[str, Any]], trips: DistanceTable | None
+) -> dict[str, Opened]:
+    """By role. `options` are the keywords of `read_locations` for each, which override guesses."""
+    if (question := open_question(parts)) is not None:
+        raise question
+    lists: dict[str, Opened] = {}
+    for role in (role for role in LISTS if having(parts, role)):
+        part, given = having(parts, role)[0], dict(options.get(role, {}))
+        others = replace(others_for(parts, role), trips=trips)
+        table = choose_sheet([part.sheet], choices_of({"header_row": given.get("header_row")}))
+        if (wanted := given.get("demand")) is not None:
+            others = _with_demand_column(parts, table, others, wanted)
+        stores = lists["stores"].choices if lists else choices_of(given)
+        shared = {"plane": None if "crs" in given else stores.plane, "country": stores.country}
+        likely = likely_columns(table, others, role, stores.demand or "")
+        choices = choices_of({**shared, **likely, **given, "role": role})
+        lists[role] = Opened(table, choices, label_of(part, parts), others)
+    return lists
+
+
+def trips_in(parts: Sequence[Part], choices: TableChoices) -> DistanceTable | None:
+    for part in having(parts, "distances"):
+        unit = choices.unit or stated_unit(part.sheet)
+        if unit is None:
+            raise NeedsChoice(
+                f"{quoted(part.title)} is a table of trips. Say what its figures are in: "
+                f"{', '.join(UNITS)}.",
+                ["unit"],
+            )
+        return table_in([part.sheet], replace(choices, unit=unit), label_of(part, parts))
+    return None
+
+
+def _table(parts: Sequence[Part], role: str) -> Table | None:
+    return next((part.table for part in having(parts, role)), None)
+
+
+def _with_demand_column(parts: Sequence[Part], table: Table, others: Others, wanted: str) -> Others:
+    """A demand column that the planner names is taken from whichever sheet has it."""
+    if others.demand is not None and others.demand.find(wanted):
+        return others
+    if any(part.is_chosen for part in having(parts, "demand")):
+        return others
+    spare = [it.table for it in parts if it.table and it.role in (IGNORE, "demand", "links")]
+    siblings = () if table.find(wanted) else tuple(spare)
+    return replace(others, demand=None, through=None, siblings=siblings)
+
+
+def _positions(parts: Sequence[Part], sheet: Table, table: Table) -> Table | None:
+    positions = _table(parts, "positions")
+    if has_coordinates(table):
+        return None
+    if positions is not None and not is_placed(table):
+        return positions
+    # Sites may be some of the stores, and have their positions there.
+    stores = [it.table for it in having(parts, "stores")[:1] if it.sheet is not sheet]
+    return positions_for(table, [each for each in (positions, *stores) if each is not None])
+
+
+def _costs(parts: Sequence[Part], role: str, table: Table) -> Table | None:
+    """They are for the sites to choose from, and for existing warehouses that they name too."""
+    costs = _table(parts, "costs")
+    leader = next(
+        it for it in ("candidates", "existing", "stores") if having(parts, it) or it == "stores"
+    )
+    if costs is None or role == leader:
+        return costs
+    keys = likely_keys(costs, table, "candidates") if role == "existing" else []
+    return costs if any(key.is_sure for key in keys) else None
