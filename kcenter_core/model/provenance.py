@@ -24,7 +24,10 @@ class Hint(NamedTuple):
         flag = f"--{name} {as_argument(value) if value else ''}".strip()
         if self.role != "stores":
             flag = f"--{self.role}-option {as_argument(f'{name}={value}' if value else name)}"
-        return f"{self.text} (Use {flag}, or {self.option}= in Python.)"
+        if self.option == "where":
+            flag += f" or --roles {as_argument(value.partition('=')[0])}"
+        in_python = "read_workbook" if self.option == "roles" else f"{self.option}="
+        return f"{self.text} (Use {flag}, or {in_python} in Python.)"
 
 
 def as_argument(text: str) -> str:

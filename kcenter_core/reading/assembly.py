@@ -61,7 +61,7 @@ def places_in(
     amounts = {role: each * rows.yearly.get(role, 1.0) for role, each in amounts.items()}
     if "demand" in amounts:
         screened = _with_demand(screened, rows, amounts["demand"], choices, findings)
-    _warn_of_unplaced(names, np.isnan(points[:, 0]), findings)
+    _warn_of_unplaced(names, np.isnan(points[:, 0]), others, findings)
     noticed = hints_about(kept, points, used, choices, findings, has_roles=others.rows is not None)
     hints = (*noticed, *findings.hints)
     options = {} if looked is None else looked.choices
@@ -189,10 +189,12 @@ def _by_name(rows: Rows, points: Floats, others: Others, choices: Choices) -> Bo
     return np.asarray(missing & max(hits, key=np.sum, default=False))
 
 
-def _warn_of_unplaced(names: NDArray[np.object_], unplaced: Bools, findings: Findings) -> None:
+def _warn_of_unplaced(
+    names: NDArray[np.object_], unplaced: Bools, others: Others, findings: Findings
+) -> None:
     if unplaced.any():
         which = "The places" if unplaced.all() else name_some(names[unplaced], int(unplaced.sum()))
-        findings.warnings.append(
+        (findings.warnings if others.trips is None else findings.notes).append(
             f"{which}: no coordinates are known, so the trips must come from your own table, and "
             "the plan has no map."
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from kcenter_core.arrays import Floats
 from kcenter_core.errors import name_some
-from kcenter_core.model.provenance import Hint, as_argument
+from kcenter_core.model.provenance import Hint
 from kcenter_core.reading import headers, meanings, row_roles
 from kcenter_core.reading.choices import AMOUNTS, Choices, quote_some, quoted
 from kcenter_core.reading.combining.repeats import (
@@ -49,10 +49,11 @@ def _about_roles(table: Table, used: dict[str, str]) -> Hint | None:
     column = columns[0]
     each = row_roles.counted_values(table, column)
     text = f"Column {quoted(column)} seems to give rows their roles ({each}), but all were read"
+    if any(group.role == row_roles.BOTH for group in groups):
+        return Hint(f"{text} as stores only.", "roles", column)
     stores = min(groups, key=lambda it: (it.role != "stores", bool(it.doubt), -len(it.rows)))
     value = table.cells[column].iloc[int(np.searchsorted(table.rows, stores.rows[0]))]
-    advice = f"as one list. Give the rows their roles (--roles {as_argument(column)}), or keep only"
-    return Hint(f"{text} {advice} the stores.", "where", f"{column}={value}")
+    return Hint(f"{text} as one list.", "where", f"{column}={value}")
 
 
 def _about_repeats(

@@ -15,6 +15,7 @@ from kcenter_core.reading import meanings
 from kcenter_core.reading.choices import SITE_AMOUNTS, Choices, quoted
 from kcenter_core.reading.combining.keys import likely_keys
 from kcenter_core.reading.combining.siblings import sheets_having
+from kcenter_core.reading.company.columns import supply_among_demand
 from kcenter_core.reading.company.lists import others_for
 from kcenter_core.reading.company.parts import LISTS, Part, having, split
 from kcenter_core.reading.read import Opened, opened, other_table
@@ -106,6 +107,9 @@ def _by_roles(files: dict[str, Opened], columns: list[str]) -> dict[str, Opened]
             if role != "stores" == own:
                 choices = replace(file.choices, **_STORES_ONLY)
                 others = replace(others, demand=None, through=None)
+                if role == "sources":
+                    supply = supply_among_demand(file.table, others, file.choices.demand)
+                    choices = replace(choices, supply=supply)
                 result[role] = replace(file, choices=choices, others=others)
     if unused:
         raise InputError(f"--roles names {quoted(min(unused))}, which no list has as a column.")

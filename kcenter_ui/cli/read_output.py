@@ -46,8 +46,8 @@ def read_and_report(
         roles = {"roles": {part.label: part.role for part in parts}, "lists": others}
         terminal.print_json(_as_json(places) | (roles if parts else {}))
         return
-    for each in lists.values():
-        _describe(each)
+    for role, each in lists.items():
+        _describe(each, role if len(lists) > 1 else "")
     notes, warnings = (
         [
             text if each is places else f"{each.source}: {text}"
@@ -117,13 +117,13 @@ def _as_json(places: Locations) -> dict[str, Any]:
     }
 
 
-def _describe(places: Locations) -> None:
+def _describe(places: Locations, role: str) -> None:
     reading = _reading_of(places)
     totals = _totals(places, reading)
-    facts = {"Format": reading.format, "Sheet": reading.sheet}
-    for role, column in reading.used.items():
-        total = f", in total {totals[role]:,.12g}" if role in totals else ""
-        facts[_LABELS.get(role, role.title())] = f'column "{column}"{total}'
+    facts = {"Role": role, "Format": reading.format, "Sheet": reading.sheet}
+    for use, column in reading.used.items():
+        total = f", in total {totals[use]:,.12g}" if use in totals else ""
+        facts[_LABELS.get(use, use.title())] = f'column "{column}"{total}'
     facts["System"] = reading.crs
     y, x = ("y", "x") if places.plane else ("latitude", "longitude")
     if (bbox := _bbox(places)) is not None:

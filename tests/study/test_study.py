@@ -334,6 +334,8 @@ def test_the_kept_file_of_version_3_has_its_answers_and_an_earlier_desk_has_none
     assert restriction.table()["cost_percent"].max() == pytest.approx(39.81, abs=0.01)
     assert len(firm.outages) == firm.plan.k and firm.zones and firm.next_best
     assert desk.uploads["lists"]["stores"]["demand"] == "aa"
+    ledger = open_study(HERE / "version-3.json").question.stores.reading.ledger
+    assert ledger.words.startswith("Covers at most 9") and ledger.missing == {"not placed": 2}
     earlier = open_study(HERE / "version-2.json").desk
     assert (earlier.answers, earlier.questions, earlier.uploads) == (Answers(), {}, None)
 

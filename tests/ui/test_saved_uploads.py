@@ -9,6 +9,7 @@ import shapely
 from kcenter_core.study import study_bytes
 from kcenter_ui.session import saved_uploads, state, store, studies
 from kcenter_ui.session.samples import WORKBOOKS
+from tests.reading import files
 from tests.shared_data import SMALL
 from tests.ui import tabs
 from tests.ui.app import press, session, settled, words
@@ -55,7 +56,19 @@ def workbook(app):
 
 
 def rows_with_roles(app):
-    press(upload(app, *small("02_mixed_roles.csv")), "Give the rows their roles")
+    upload(app, *small("02_mixed_roles.csv"))
+
+
+def stores_that_are_sites(app):
+    upload(app, ("flags.csv", (SMALL / "workbooks" / "04_candidate_flag.csv").read_bytes()))
+
+
+def undecided_sheets(app):
+    upload(app, ("two.xlsx", files.workbook({"A": files.ROWS, "B": files.ROWS})))
+
+
+def order_lines(app):
+    upload(app, ("erp.xlsx", (SMALL / "workbooks" / "07_erp.xlsx").read_bytes()))
 
 
 def filtered_orders(app):
@@ -80,7 +93,18 @@ def open_question(app):
 
 
 @pytest.mark.parametrize(
-    "give", [workbook, rows_with_roles, filtered_orders, lane_prices, settled_town, open_question]
+    "give",
+    [
+        workbook,
+        rows_with_roles,
+        stores_that_are_sites,
+        order_lines,
+        filtered_orders,
+        lane_prices,
+        settled_town,
+        open_question,
+        undecided_sheets,
+    ],
 )
 def test_roles_and_corrections_come_back_as_they_were(give):
     give(app := visit())

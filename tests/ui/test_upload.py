@@ -19,6 +19,8 @@ from tests.reading.files import CLEAN, ROWS, assert_cities, csv_of, read, workbo
 from tests.shared_data import SMALL
 from tests.ui.app import open_app, press, scattered, session, settled, words
 
+BOOKS = SMALL / "workbooks"
+
 
 @pytest.fixture
 def app():
@@ -73,10 +75,9 @@ def test_an_upload_is_used_at_once_and_a_bad_one_loses_nothing(app):
         assert_cities(session(app).stores)
 
 
-def test_demand_is_suggested_asked_about_and_kept_across_pages(app):
+def test_demand_is_taken_asked_about_and_kept_across_pages(app):
     give(app, 'lat,lon,pallets\n52.5,13.4,"1,234"\n50.9,6.9,5\n')
-    assert session(app).stores.demand.tolist() == [1, 1]
-    assert "could be 1234" in words(press(app, 'Use "pallets" as demand'))
+    assert "could be 1234" in words(app) and not app.warning
     assert session(pick(app, "decimal", ".")).stores.demand.tolist() == [1234, 5]
     settled(settled(app.switch_page("pages/scenarios.py")).switch_page("pages/stores.py"))
     assert app.selectbox(key="stores_demand").value == "pallets"
@@ -88,10 +89,12 @@ def test_a_coordinate_system_and_a_sheet_are_asked_for(app):
     stores = session(pick(app, "crs", "EPSG:27700")).stores
     assert stores.coordinates[0] == pytest.approx([-2.228, 53.462], abs=0.001)
     give(app, workbook({"A": ROWS[:2], "B": ROWS}))
-    assert_cities(session(app).stores)
-    assert "It has places too" in words(app)
+    assert 'Each of "A", "B" could hold the stores' in words(app) and session(app).stores is stores
     app.selectbox(key="role_0").set_value("stores")
     assert len(session(settled(app)).stores) == 2 and roles(app) == {"A": "stores"}
+    assert "It has places too" in app.warning[0].value
+    app.selectbox(key="role_1").set_value("stores")
+    assert_cities(session(settled(app)).stores)
 
 
 def test_columns_are_chosen_one_at_a_time(app):
@@ -130,6 +133,7 @@ def test_the_sample_workbook_gets_all_its_roles_on_one_click(app):
     assert current.stores.demand.sum() == orders.sum() and current.stores.has_positions
     assert (len(current.existing), len(current.sources)) == (2, 1)
     assert setting(app, "keep_existing") and setting(app, "use_sources") and setting(app, "k") > 2
+    assert not app.warning
 
     give(app, CLEAN)
     assert_cities(current.stores)
@@ -159,13 +163,12 @@ def test_demand_on_another_sheet_is_joined_and_can_be_filtered(app):
 
 
 def test_what_was_noticed_is_one_click_away(app):
-    press(drop(app, SMALL / "02_mixed_roles.csv"), "Give the rows their roles")
-    current = session(app)
+    current = session(drop(app, SMALL / "02_mixed_roles.csv"))
     assert [len(each) for each in (current.stores, current.existing, current.sources)] == [5, 1, 1]
-    press(
-        press(drop(app, SMALL / "03_order_lines.csv"), 'Use "kg" as demand'),
-        'Merge rows by "customer"',
-    )
+    give(app, "lat,lon,type,sales\n50,8,Kiosk,3\n51,9,Kiosk,4\n52,9,Depot,\n")
+    press(press(app, "Give the rows their roles"), 'Use "sales" as demand')
+    assert current.stores.demand.tolist() == [3, 4] and len(current.existing) == 1
+    press(drop(app, SMALL / "03_order_lines.csv"), 'Merge rows by "customer"')
     assert current.stores.demand.tolist() == [120, 40, 20, 20]
     press(app, "Scale demand to a year")
     assert current.stores.demand[0] == pytest.approx(120 * 365.25 / 22)
@@ -191,3 +194,47 @@ def test_a_file_in_use_is_shown_after_a_page_switch_and_can_be_removed(app):
     assert "draft: sites.csv" in words(app)
     app.button(key="stores_file_in_use_1_remove").click()
     assert not setting(settled(app), "own_candidates") and "sites.csv" not in words(app)
+
+
+def plan_page(app):
+    return settled(app.switch_page("pages/plan.py"))
+
+
+def test_an_erp_export_is_planned_for_its_customers(app):
+    stores = session(drop(app, BOOKS / "07_erp.xlsx")).stores
+    assert roles(app) == {"Customers": "stores", "Orders": "links", "Order_Details": "demand"}
+    assert stores.demand.tolist() == [60, 40, 50, 60] and not app.warning
+
+
+def test_a_sheet_of_fixed_costs_lists_candidates(app):
+    current = session(drop(app, BOOKS / "10_fixed_costs_sheet.xlsx"))
+    assert current.existing is None and current.candidates.cost.tolist() == [3e5, 3e5, 4e5]
+
+
+def test_a_set_up_cost_is_no_yearly_cost(app):
+    current = session(drop(app, BOOKS / "18_customers.csv", BOOKS / "18_candidates.csv"))
+    assert current.candidates.cost.tolist() == [500_000, 400_000]
+    assert '"Setup cost" seems to be paid once' in app.warning[0].value
+
+
+def test_a_monthly_cost_is_scaled_and_no_other_stores_plan_shows_before_the_unit():
+    app = open_app("pages/stores.py")
+    drop(app, *(BOOKS / it for it in ("18_customers.csv", "22_sites.csv", "22_no_lane.csv")))
+    assert session(app).candidates.cost.tolist() == [12_000, 12_000]
+    assert session(plan_page(app)).plan is None and not app.metric
+
+
+def test_numbered_periods_are_asked_about(app):
+    drop(app, BOOKS / "06_stores.csv", BOOKS / "06_periods.csv")
+    assert "how many periods make a year" in words(press(app, "Scale demand to a year"))
+    app.number_input(key="stores_periods_per_year").set_value(1)
+    assert session(settled(app)).stores.demand.sum() == pytest.approx(300)
+
+
+def test_the_share_that_is_covered_stands_beside_the_proof():
+    app = open_app("pages/stores.py", scattered(), k=1)
+    give(app, "name,lat,lon,demand\nA,50,8,60\nB,51,9,36\nC,,,4\n")
+    press(plan_page(app), "Place warehouses")
+    verdict = next(each.value for each in app.markdown if "Proven" in each.value)
+    assert "Covers 96% of demand; 1 row is not placed" in verdict and "verified" not in verdict
+    assert "Skipped 1 row" in app.warning[0].value

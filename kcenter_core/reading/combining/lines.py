@@ -6,14 +6,18 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.errors import InputError, counted, name_some
 from kcenter_core.model import ledger
 from kcenter_core.reading import meanings
+from kcenter_core.reading.addresses import address_columns
 from kcenter_core.reading.amounts import amounts_or_nothing, read_amounts, usual_decimal_mark
 from kcenter_core.reading.choices import Choices, NeedsChoice, figure, quote_some, quoted
 from kcenter_core.reading.combining import pairing
-from kcenter_core.reading.combining.keys import likely_keys, positions
+from kcenter_core.reading.combining.keys import likely_keys, loosely, positions
 from kcenter_core.reading.combining.merging import Merged, summed, whole_lines
 from kcenter_core.reading.combining.others import title
 from kcenter_core.reading.findings import Findings
+from kcenter_core.reading.headers import says
 from kcenter_core.reading.table import Table
+
+_DELIVERED = r"ship\w*|deliver\w*|dest\w*|liefer\w*|livraison|entrega|consegna"
 
 
 def with_orders(
@@ -72,6 +76,7 @@ def with_sums(
     matched = found >= 0
     _check_one_owner(rows, tie.own, places.place_of, found[matched])
     owners = places.place_of[found[matched]]
+    _warn_of_other_addresses(rows, lines, found, findings)
     account.sum_into(lines.rows[matched], stores.rows[owners])
     served = np.bincount(owners, minlength=len(stores.rows)) > 0
     findings.notes.append(
@@ -85,7 +90,7 @@ def with_sums(
         filtered = lost & (positions(lines.cells[tie.their], left_out.cells[tie.own]) >= 0)
         lost &= ~filtered
         account.settle(lines.rows[filtered], ledger.FILTERED)
-        findings.notes.append(f"The places filtered out have {figure(amounts[filtered].sum())}.")
+        findings.notes.append(f"The stores filtered out have {figure(amounts[filtered].sum())}.")
     _report_lost(lines.take(lost), tie.their, column, amounts[lost], "store", findings)
     label = tie.own if tie.own in stores.headers else stores.find(choices.merge or "") or tie.own
     fate = f"no row in {title(lines)}, so a {flow} of 0"
@@ -96,10 +101,11 @@ def with_sums(
 
 
 def _tie(rows: Table, merged: Table | None, lines: Table, choices: Choices) -> pairing.Tie:
-    role = "sources" if choices.flow == "supply" else "stores"
-    return pairing.named_tie(rows, lines, choices) or pairing.only_tie(
-        rows, lines, likely_keys(rows, lines, role, merged), own_is_one=True
-    )
+    if (named := pairing.named_tie(rows, lines, choices)) is not None:
+        return named
+    keys = likely_keys(rows, lines, "sources", merged) if choices.flow == "supply" else []
+    keys = keys or likely_keys(rows, lines, "stores", merged)
+    return pairing.only_tie(rows, lines, keys, own_is_one=True)
 
 
 def _column(lines: Table, choices: Choices) -> str:
@@ -123,6 +129,25 @@ def _amounts(lines: Table, column: str, choices: Choices, findings: Findings) ->
     findings.warnings += [f"In {title(lines)}: {each}" for each in (*lines.warnings, *doubts)]
     findings.notes += [f"In {title(lines)}: {each}" for each in lines.notes]
     return amounts
+
+
+def _warn_of_other_addresses(rows: Table, lines: Table, found: Ints, findings: Findings) -> None:
+    """A list of customers often has their offices, while each order says where its goods went."""
+    delivered = [it for it in lines.headers if says(it, _DELIVERED)]
+    try:
+        ours = address_columns(rows, Choices()) if delivered else {}
+        theirs = address_columns(lines.only(delivered), Choices()) if ours else {}
+    except NeedsChoice:
+        return
+    for part in [it for it in ("town", "postcode") if it in ours and it in theirs][:1]:
+        went_to = loosely(lines.cells[theirs[part]][found >= 0]).to_numpy()
+        listed = loosely(rows.cells[ours[part]]).to_numpy()[found[found >= 0]]
+        if count := int(((went_to != listed) & (went_to != "")).sum()):
+            findings.warnings.append(
+                f"In {counted(count, 'row')} of {title(lines)}, {quoted(theirs[part])} is not the "
+                f"store's {quoted(ours[part])}. Their demand was put at the store. If the goods go "
+                "to those other addresses, read the orders as the stores."
+            )
 
 
 def _check_one_owner(rows: Table, key: str, place_of: Ints, named: Ints) -> None:

@@ -25,12 +25,22 @@ def likely_columns(table: Table, others: Others, role: str, demand: str = "") ->
     found: dict[str, str | None] = {}
     if role == "stores":
         found["demand"] = sure_demand(others.demand or own, is_required=others.demand is not None)
-    elif role == "sources" and others.demand is not None:
-        found["supply"] = next(iter(meanings.likely_amounts(others.demand, "supply")), None)
+    elif role == "sources":
+        lines = others.demand and meanings.likely_amounts(others.demand, "supply")
+        found["supply"] = lines[0] if lines else supply_among_demand(table, others, demand)
     figures = [own] * (role in ("candidates", "existing")) + [others.costs]
     for each in filter(None, figures):
         found |= site_columns(each, demand or found.get("demand") or "")
     return {amount: column for amount, column in found.items() if column is not None}
+
+
+def supply_among_demand(table: Table, others: Others, demand: str | None) -> str | None:
+    """Where rows are marked "Supply" and "Demand", one column holds the volumes of both."""
+    if others.rows is None or not (column := table.find(demand or "")):
+        return None
+    own = table.take(np.isin(table.rows, others.rows))
+    is_marked = any(own.cells[it].str.fullmatch("(?i)supply").all() for it in own.headers)
+    return column if is_marked and meanings.holds_numbers(own, column) else None
 
 
 def site_columns(table: Table, demand: str = "") -> dict[str, str]:
@@ -54,11 +64,8 @@ def sure_demand(table: Table, *, is_required: bool) -> str | None:
     if tier is None or (tier == STAND_IN and not is_required):
         return None
     likely = meanings.likely_amounts(table, "demand")
-    rivals = [
-        column
-        for column in likely
-        if meanings.tier_of(column, "demand") == tier and _measures(column) == _measures(likely[0])
-    ]
+    same_tier = [it for it in likely if meanings.tier_of(it, "demand") == tier]
+    rivals = [it for it in same_tier if _measures(it, tier) == _measures(likely[0], tier)]
     if len(rivals) == 1:
         return rivals[0]
     top = table.take(slice(SAMPLE_ROWS))
@@ -69,6 +76,5 @@ def sure_demand(table: Table, *, is_required: bool) -> str | None:
     return sums[0] if sums else named[0] if len(named) == 1 else None
 
 
-def _measures(header: str) -> set[str]:
-    said = (re.fullmatch("|".join(meanings.DEMAND), word) for word in words(header))
-    return {word[0] for word in said if word}
+def _measures(header: str, tier: int) -> set[str]:
+    return {word for word in words(header) if re.fullmatch(meanings.DEMAND[tier], word)}

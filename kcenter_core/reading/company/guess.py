@@ -44,10 +44,10 @@ def is_placed(table: Table) -> bool:
 
 
 def _split_if_sure(part: Part, is_one_of_several: bool) -> list[Part]:
-    """A list on its own stays whole unless every value is a known role. The reader then warns."""
+    """A list on its own stays whole unless a value marks the stores. The reader then warns."""
     pieces = split(part)
     roles = {role for piece in pieces for role in piece.roles}
-    is_sure = not any(piece.remark for piece in pieces)
+    is_sure = any(part.role in piece.roles and not piece.remark for piece in pieces)
     has_stores = part.role != "stores" or "stores" in roles
     return pieces if has_stores and (is_sure or is_one_of_several) else [part]
 
@@ -134,7 +134,7 @@ class _Guess:
         if len(best) == 1:
             self._give(role, best[0])
             return
-        names = quote_some([it.table.name for it in best])
+        names = quote_some([it.table.name for it in self._sheets.values() if it in best])
         question = f"Each of {names} could hold the {role}. Choose the one that does."
         self._asked |= {it.part.sheet: (role, question) for it in best}
 
@@ -150,6 +150,7 @@ class _Guess:
     def _find_trips(self) -> None:
         """A sheet may have a "from" and a "to" by chance, so it must mention some list's places."""
         if lists := [it for key, it in self._sheets.items() if key not in self._trips]:
+            lists = [it for it in lists if it.can_stand or it.named == "stores"] or lists
             self._trips = [
                 it for it in self._trips if any(may_cover(it, each.table) for each in lists)
             ]
@@ -169,12 +170,13 @@ class _Guess:
             is_lines and sheet.anchor and sheet.anchor.named != "sites"
         )
         fits = sheet.named in ("stores", None) and (stands or "distances" in self.held)
-        has_own = sheet.demand_tier is not None
+        has_own, lines = sheet.demand_tier is not None, self._lines_for(sheet) if fits else []
         return (
             fits,
             stands,
             sheet.named == "stores" and not (sheet.is_of_orders and self._refers_to_stores(sheet)),
-            bool(fits and self._lines_for(sheet)) or has_own,
+            bool(lines) or has_own,
+            any(_refers(it, sheet, "stores") for it in lines) or has_own,
             sheet.is_placed,
             has_own and sheet.demand_tier != STAND_IN,
             has_coordinates(sheet.table),

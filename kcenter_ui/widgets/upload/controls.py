@@ -178,7 +178,7 @@ def hints(upload: Upload) -> None:
 
 
 def _action(upload: Upload, hint: Hint) -> tuple[str, Callable[[], None]]:
-    if hint.option == "where":
+    if hint.option in ("where", "roles"):
         return "Give the rows their roles", company.split_stores
     labels = {
         "demand": f"Use {quoted(hint.value)} as demand",

@@ -1,0 +1,152 @@
+"""The guesser weighs a whole workbook, and each guess is sure or is a question."""
+
+import pytest
+
+import kcenter_core as kc
+from kcenter_core.reading.meanings import role_named, tier_of
+from tests.reading.files import workbook
+
+PLACES = [
+    [1, "Alder", 50.1, 8.7],
+    [2, "Birch", 51.2, 9.1],
+    [3, "Cedar", 52.3, 9.8],
+    [4, "Dell", 53.1, 9.9],
+]
+CUSTOMERS = [["id", "name", "lat", "lon"], *PLACES]
+ORDERS = [["id", "customer_id", "qty"], [1, 2, 5], [2, 2, 6], [3, 4, 7], [4, 1, 8], [5, 3, 9]]
+
+
+def book(sheets, **options):
+    return kc.read_workbook(workbook(sheets), **options)
+
+
+def with_columns(*headers, values):
+    return [[*CUSTOMERS[0], *headers], *([*row, *values] for row in PLACES)]
+
+
+def test_the_customers_key_beats_the_orders_own_numbering():
+    found = book({"Orders": ORDERS, "Customers": CUSTOMERS})
+    assert found.stores.demand.tolist() == [8, 11, 9, 7] and not found.stores.reading.warnings
+    assert kc.solve(found.problem(objective="mean"), 4).value == 0
+
+
+def test_a_key_that_both_tables_borrow_is_not_the_customers_key():
+    customers = [[*row, rep] for row, rep in zip(CUSTOMERS, ["rep_id", 4, 3, 2, 1], strict=True)]
+    orders = [[*row, rep] for row, rep in zip(ORDERS, ["rep_id", 1, 1, 2, 3, 4], strict=True)]
+    assert book({"Customers": customers, "Orders": orders}).stores.demand.tolist() == [8, 11, 9, 7]
+
+
+def test_numbering_alone_is_no_join_unless_it_is_asked_for_and_then_a_warning():
+    lines = [["id", "qty"], [1, 5], [2, 6], [2, 7]]
+    guessed = book({"Customers": CUSTOMERS, "Orders": lines}).stores
+    assert not guessed.has_demand and "could be tied" in guessed.reading.warnings[0]
+    asked = book({"Customers": CUSTOMERS, "Orders": lines}, sheet_role={"Orders": "demand"}).stores
+    assert "only because" in " ".join(asked.reading.warnings)
+
+
+def test_two_sheets_that_are_as_likely_are_a_question_and_the_other_stays_a_warning():
+    for sheets, role in (
+        ({"North": CUSTOMERS, "South": CUSTOMERS}, "stores"),
+        ({"Customers": CUSTOMERS, "Orders 2024": ORDERS, "Orders 2025": ORDERS}, "demand"),
+    ):
+        first, last = list(sheets)[-2:]
+        with pytest.raises(kc.KCenterError, match=f"could hold the {role}.*--sheet-role"):
+            book(sheets)
+        assert first in book(sheets, sheet_role={last: role}).stores.reading.warnings[0]
+        assert not book(sheets, sheet_role={last: role, first: "ignore"}).stores.reading.warnings
+
+
+def test_the_orders_tell_which_of_two_lists_has_the_stores():
+    other = [
+        ["code", "name", "lat", "lon"],
+        *([f"P{at}", *row[1:]] for at, row in enumerate(PLACES)),
+    ]
+    orders = [["code", "kg"], ["P1", 5], ["P0", 2], ["P2", 1], ["P3", 1], ["P3", 1]]
+    assert book({"A": CUSTOMERS, "B": other, "Orders": orders}).roles["B"] == "stores"
+
+
+def test_plain_warehouses_could_be_open_or_on_offer():
+    sheets = {"Customers": CUSTOMERS, "Warehouses": CUSTOMERS}
+    with pytest.raises(kc.KCenterError, match="could list existing warehouses"):
+        book(sheets)
+    assert len(book(sheets, sheet_role={"Warehouses": "existing"}).existing) == 4
+
+
+def test_lines_without_an_order_are_in_the_ledger_whatever_the_filter():
+    orders = [["order_no", "customer_id", "year"], [901, 1, 2024], [902, 2, 2025]]
+    lines = [["order_no", "qty"], [901, 10], [902, 30], [902, 40], [999, 20]]
+    sheets = {"Customers": CUSTOMERS, "Orders": orders, "Lines": lines}
+    stores = book(sheets, where={"year": 2025}).stores
+    assert stores.demand.tolist() == [0, 70, 0, 0] and stores.reading.ledger.covered == 0.7
+    assert '"999" (20)' in " ".join(stores.reading.warnings)
+
+
+@pytest.mark.parametrize(
+    ("headers", "values", "total"),
+    [
+        (("weight", "volume"), (7, 2), 28),
+        (("demand_a", "demand_b", "demand_all"), (1, 2, 3), 12),
+        (("Units in stock", "Unit weight", "Qty"), (9, 8, 2), 8),
+        (("Demand 2024", "Demand 2025"), (2, 3), None),
+        (("Jan", "Feb", "Mar"), (2, 3, 4), None),
+        (("Sales",), (5,), None),
+    ],
+)
+def test_demand_is_taken_only_where_it_is_sure(headers, values, total):
+    stores = book({"Shops": with_columns(*headers, values=values)}).stores
+    assert stores.demand.sum() == (total or 4)
+    assert bool(stores.reading.warnings) == (total is None)
+
+
+def test_a_quantity_for_a_month_is_scaled_only_on_request():
+    sheets = {"Shops": with_columns("Pallets per month", values=[2])}
+    assert "--to-year" in book(sheets).stores.reading.warnings[0]
+    assert book(sheets, to_year=True).stores.demand.tolist() == [24] * 4
+
+
+def test_a_flag_that_takes_demand_out_of_the_plan_is_a_warning():
+    rows = [
+        [*row, *own]
+        for row, own in zip(CUSTOMERS, [("is_depot", "kg"), (1, 7), *[(0, 1)] * 3], strict=True)
+    ]
+    assert "demand of 7 is not in the plan" in book({"Shops": rows}).stores.reading.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "role"),
+    [
+        ("fixed & variable costs", None),
+        ("Open orders", None),
+        ("Current customers", "stores"),
+        ("Potential suppliers", "sources"),
+        ("Factory outlets", "stores"),
+        ("Customer sites", "stores"),
+        ("DCs and Factories", "sites"),
+        ("fixedCenters", "existing"),
+        ("Candidate site costs", "candidates"),
+    ],
+)
+def test_a_name_is_read_as_a_whole(text, role):
+    assert role_named(text) == role
+
+
+@pytest.mark.parametrize(
+    ("header", "amount"),
+    [
+        ("Cost per month", "cost"),
+        ("Cost per pallet", "handling"),
+        ("Operating", "cost"),
+        ("Setup cost", None),
+    ],
+)
+def test_kinds_of_cost_are_told_apart(header, amount):
+    found = [it for it in ("cost", "handling") if tier_of(header, it) is not None]
+    assert found == ([amount] if amount else [])
+
+
+def test_orders_that_went_elsewhere_than_their_customers_town_are_a_warning():
+    customers = [["id", "city", "country"], ["A", "Kassel", "DE"], ["B", "Bremen", "DE"]]
+    for town, is_other in (("BREMEN", False), ("Passau", True)):
+        orders = [["customer", "Ship City", "kg"], ["A", "Kassel", 1], ["B", town, 2], ["B", "", 2]]
+        said = book({"Customers": customers, "Orders": orders}).stores.reading.warnings
+        assert any('1 row of "Orders", "Ship City" is not' in it for it in said) == is_other
