@@ -30,6 +30,11 @@ class Hint(NamedTuple):
         return f"{self.text} (Use {flag}, or {in_python} in Python.)"
 
 
+def without_options(warning: str) -> str:
+    """For a page, where a hint's flag and keyword mean nothing."""
+    return re.sub(r" \(Use --.* in Python\.\)$", "", warning)
+
+
 def as_argument(text: str) -> str:
     """As it must be typed on a command line."""
     return text if re.fullmatch(r"[\w.,=+/:@%-]+", text) else f'"{text}"'

@@ -85,6 +85,7 @@ STATES = {
 }
 ORDERS = (
     r"demands?|orders?|order ?(lines?|details?|items?)|lines|sales\w*|shipments?|deliveries|"
+    r"purchases?|"
     r"volumes?|forecasts?|invoices?|transactions?|auftra\w+|bestell\w+|lieferungen|positionen|"
     r"commandes?|ventes|lignes|pedidos?|ventas|lineas|ordini|vendite|righe|vendas|zamowienia"
 )
@@ -93,9 +94,10 @@ ORDERS = (
 _OTHER_THINGS = (
     r"employees?|staff|personnel|people|reps?|mitarbeiter|personal|employes|empleados|dipendenti|"
     r"funcionarios|medewerkers|pracownicy|products?|items?|articles?|artikel|produ[ik]t[es]?|"
-    r"productos|prodotti|produtos|categor\w+|shippers|carriers|stock|inventory|returns?|"
-    r"purchas\w+|payments?"
+    r"productos|prodotti|produtos|categor\w+|shippers|carriers|payments?"
 )
+NOT_DELIVERED = r"returns?|retouren|stock|inventory|\w*bestande?|purchase ?orders?|purchasing"
+"""Words in the name of a sheet whose quantities do not go to the stores."""
 
 
 class Period(NamedTuple):
@@ -168,6 +170,6 @@ def role_named(text: str) -> str | None:
 
 def names_other_things(name: str) -> bool:
     """Whether a sheet is named for staff, goods or the like, and not for places or their orders."""
-    if says(name, r"purchas\w+|returns?"):
-        return True
-    return says(name, _OTHER_THINGS) and not says(name, ORDERS) and role_named(name) is None
+    if says(name, "locations?|points?|address(es)?") or role_named(name) in _NOUNS:
+        return False
+    return says(name, NOT_DELIVERED) or (says(name, _OTHER_THINGS) and not says(name, ORDERS))

@@ -6,9 +6,11 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from kcenter_core.errors import KCenterError, StoppedError
+from kcenter_core.errors import KCenterError, StoppedError, counted
+from kcenter_core.model.provenance import without_options
 from kcenter_ui.text import plain
 
+_MOST_SHOWN = 4
 _log = logging.getLogger("kcenter")
 
 
@@ -32,9 +34,12 @@ def warning(words: str) -> None:
 
 
 def warnings(each: Sequence[str]) -> None:
-    """In one box, so that a long list does not push the rest of the page away."""
-    if each:
-        st.warning("\n\n".join(map(plain, each)), icon=":material/warning:")
+    """The first few in one box, so that a long list does not push the rest of the page away."""
+    lines = [plain(without_options(words)) for words in each]
+    if lines:
+        st.warning("\n\n".join(lines[:_MOST_SHOWN]), icon=":material/warning:")
+    if rest := lines[_MOST_SHOWN:]:
+        st.expander(counted(len(rest), "more warning")).markdown("\n\n".join(rest))
 
 
 def question(words: str) -> None:

@@ -150,3 +150,10 @@ def test_orders_that_went_elsewhere_than_their_customers_town_are_a_warning():
         orders = [["customer", "Ship City", "kg"], ["A", "Kassel", 1], ["B", town, 2], ["B", "", 2]]
         said = book({"Customers": customers, "Orders": orders}).stores.reading.warnings
         assert any('1 row of "Orders", "Ship City" is not' in it for it in said) == is_other
+
+
+@pytest.mark.parametrize(
+    ("name", "total"), [("Purchases", 35), ("Items", 35), ("Sheet2", 35), ("Returns", 4)]
+)
+def test_quantities_for_the_customers_are_their_demand_under_most_names(name, total):
+    assert book({"Customers": CUSTOMERS, name: ORDERS}).stores.demand.sum() == total

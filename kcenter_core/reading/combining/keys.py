@@ -35,9 +35,14 @@ class Key(NamedTuple):
         return self.evidence == _NUMBERING
 
     @property
+    def is_telling(self) -> bool:
+        """Enough to join a table that nobody named. A few shared phone numbers are not."""
+        return self.evidence >= _NAMES_THE_ROWS or (not self.is_by_numbering and self.share >= 0.3)
+
+    @property
     def is_sure(self) -> bool:
         """It tells the things themselves apart, and not just the towns that they are in."""
-        return not self.is_by_numbering and not headers.names_address(self.one)
+        return self.is_telling and not headers.names_address(self.one)
 
 
 def folded(cells: "pd.Series[str]") -> "pd.Series[str]":
@@ -107,7 +112,7 @@ def leads_through(stores: Table, middle: Table, lines: Table) -> bool:
     to_middle = likely_keys(middle, lines, None)
     if not to_middle or not to_middle[0].is_sure or to_middle[0].share < 0.5:
         return False
-    to_store = [key for key in likely_keys(stores, middle, "stores") if not key.is_by_numbering]
+    to_store = [key for key in likely_keys(stores, middle, "stores") if key.is_telling]
     return bool(to_store) and to_store[0].many != to_middle[0].one
 
 
@@ -130,9 +135,14 @@ def _possible(table: Table) -> list[str]:
     ]
 
 
+def short_name(name: str) -> str:
+    """Of a sheet or file, without any folder or extension."""
+    return re.sub(r"(?i)^.*/|\.(csv|tsv|txt|xlsx?|ods|geojson|json|gpkg|kml|zip|gz)$", "", name)
+
+
 def _subject(text: str) -> str:
     """What a header or a sheet is about: "order" for "OrderID", "Order no" and "Orders"."""
-    said = "".join(it for it in headers.words(text) if not headers.is_generic(it) and it != "csv")
+    said = "".join(it for it in headers.words(text) if not headers.is_generic(it))
     return re.sub(r"(?<=...)(s|id|nr|nummer)$", "", said)
 
 
@@ -145,7 +155,7 @@ def _evidence(table: str, one: str, many: str, role: str | None, shared: "pd.Ser
         named = meanings.role_named(header)
         named = role if named == "sites" and role in ("candidates", "existing") else named
         to_place = role is None and headers.says(header, "location|place|node")
-        is_table = _subject(header) == _subject(table.rpartition(", ")[2]) != ""
+        is_table = _subject(header) == _subject(short_name(table.rpartition(", ")[2])) != ""
         return to_place or is_table or (named is not None and named == role)
 
     is_label = headers.names_identifier(one) or headers.name_column([one]) is not None

@@ -5,13 +5,12 @@ A guess is either sure or a question. A sheet that is left out though it may mat
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import PurePath
 from typing import Any
 
 from kcenter_core.reading import meanings
 from kcenter_core.reading.addresses import has_addresses
 from kcenter_core.reading.choices import quote_some, quoted
-from kcenter_core.reading.combining.keys import leads_through, likely_keys
+from kcenter_core.reading.combining.keys import leads_through, likely_keys, short_name
 from kcenter_core.reading.combining.siblings import link_for, positions_for
 from kcenter_core.reading.company.columns import STAND_IN, demand_tier, site_columns
 from kcenter_core.reading.company.parts import IGNORE, OPEN, Part, one_sheet_each, split
@@ -57,12 +56,13 @@ class _Sheet:
 
     def __init__(self, part: Part, table: Table) -> None:
         self.part, self.table = part, table
-        self.name = PurePath(part.file).stem if table.name == part.file else part.sheet.name
+        self.name = short_name(part.file if table.name == part.file else part.sheet.name)
         self.is_placed, self.demand_tier = is_placed(table), demand_tier(table)
         self.has_figures = bool(site_columns(table))
         self.is_of_orders = says(self.name, meanings.ORDERS)
         self.is_of_other_things = meanings.names_other_things(self.name)
-        said = [meanings.role_named(text) for text in (self.name, *table.headers[:1])]
+        first = "" if self.is_of_orders else table.headers[0]
+        said = [meanings.role_named(text) for text in (self.name, first)]
         # A name such as "Warehouses" leaves open what a header such as "Candidate site" settles.
         said = said[1:] if said[0] == "sites" and said[1] in meanings.STATES else said
         by_figures = "sites" if self.has_figures and self.demand_tier is None else None
@@ -111,18 +111,21 @@ class _Guess:
             return part.remark if part.table is None and not part.sheet.aside else ""
         if demand is not None and sheet.table.headers == demand.table.headers:
             return f"It has the same columns as {quoted(demand.table.name)}, and was not used."
-        if sheet.is_of_orders and demand is None and not self._asked:
+        stores = self._holder("stores")
+        is_wanted = stores is not None and stores.demand_tier is None and not sheet.is_placed
+        could_be = sheet.is_of_orders or (is_wanted and sheet.demand_tier is not None)
+        if could_be and demand is None and not self._asked:
             return "No column of numbers in it could be tied to the stores as their demand."
         return "It has places too, and was not used." if sheet.is_placed else ""
 
     def _holder(self, role: str) -> _Sheet | None:
         return self._sheets.get(self.held[role]) if role in self.held else None
 
-    def _free(self) -> list[_Sheet]:
+    def _free(self, *, other_things: bool = False) -> list[_Sheet]:
         """Those that may still get a role, the placed and large ones first."""
         busy = {*self.held.values(), *self._chosen, *self._asked, *self._trips}
         free = [it for key, it in self._sheets.items() if key not in busy]
-        free = [it for it in free if not it.is_of_other_things]
+        free = [it for it in free if other_things or not it.is_of_other_things]
         return sorted(free, key=lambda it: (not it.is_placed, -it.part.size))
 
     def _give(self, role: str, sheet: _Sheet) -> None:
@@ -192,8 +195,10 @@ class _Guess:
         links = [*filter(None, [self._holder("links")]), *free]
         return [
             lines
-            for lines in free
-            if lines.demand_tier is not None
+            for lines in self._free(other_things=True)
+            if lines is not stores
+            and lines.demand_tier is not None
+            and not says(lines.name, meanings.NOT_DELIVERED)
             and (lines.is_of_orders or lines.named in ("stores", None))
             and (lines.is_of_orders or not (lines.is_placed or stores.demand_tier in (0, 1)))
             and (
@@ -267,7 +272,7 @@ def _refers(sheet: _Sheet, to: _Sheet, role: str, *, by_numbering: bool = False)
     if keys and keys[0].is_by_numbering:
         alike = keys[0].one.casefold() == keys[0].many.casefold()
         return by_numbering and alike and sheet.part.size == to.part.size and keys[0].share == 1
-    return bool(keys)
+    return bool(keys) and keys[0].is_telling
 
 
 def _offers_sites(table: Table) -> bool:
