@@ -5,7 +5,7 @@ import sys
 
 NAMES = (
     *("quality", "scale", "areas", "promise", "capacity", "roads", "country_roads"),
-    *("reading", "lookups", "exports", "dashboard", "paper", "work"),
+    *("reading", "lookups", "generated", "exports", "dashboard", "paper", "work"),
 )
 
 for name in NAMES:
