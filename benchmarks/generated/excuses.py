@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import kcenter_core as kc
 
-LEAVING_OUT = "skip|left out|not placed|not in the plan"
+SKIPPING = "skip|not placed|be placed"
+LEAVING_OUT = f"{SKIPPING}|left out|not in the plan"
 FLAGGING = "flag|check|doubt"
 
 
@@ -32,19 +33,19 @@ class Warnings:
         """Those that have one of the words in quotation marks."""
         return [text for text in self.texts if any(f'"{word}"' in text for word in words if word)]
 
-    def stating(self, amount: float) -> list[str]:
-        """Those that say that this amount of demand is left out, to the nearest unit."""
+    def stating(self, amount: float, *, margin: float = 0) -> list[str]:
+        """Those that say that this much demand is left out, or up to `margin` more."""
         figure = r"(?<!row )(?<![\d.,])\d[\d,]*(?:\.\d+)?(?![\d.,]*(?:%| rows?\b))"
         return [
             text
             for text in self.matching(LEAVING_OUT)
             for number in re.findall(figure, text)
-            if amount > 0 and abs(float(number.replace(",", "")) - amount) <= 0.5
+            if -0.5 <= float(number.replace(",", "")) - amount <= margin + 0.5
         ]
 
     def dropping(self, row: int) -> list[str]:
         """Those that tell the planner that this row is not in the plan."""
-        return self.matching(LEAVING_OUT) if row in self.skipped else self._citing(row, LEAVING_OUT)
+        return self.matching(SKIPPING) if row in self.skipped else self._citing(row, LEAVING_OUT)
 
     def doubting(self, row: int) -> list[str]:
         """Those that ask the planner to look at this row."""

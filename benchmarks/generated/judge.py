@@ -15,7 +15,7 @@ import numpy as np
 import kcenter_core as kc
 from benchmarks.generated.case import Case, Truth
 from benchmarks.generated.customers import Customer
-from benchmarks.generated.excuses import Warnings
+from benchmarks.generated.excuses import LEAVING_OUT, SKIPPING, Warnings
 from benchmarks.generated.places import Place
 from kcenter_core.arrays import Floats
 from kcenter_core.model.geometry import great_circle_km
@@ -28,7 +28,7 @@ FAIR_DOUBTS = {
     "no country": "country",
     "order lines in one list": "repeat|merge",
     "a customer with no orders": "demand of 0|no demand",
-    "a row with no position": "skipped|not placed",
+    "a row with no position": SKIPPING,
 }
 """For a rewrite that leaves the reader something to judge, what a fair warning speaks of."""
 
@@ -132,6 +132,9 @@ def _position_faults(
             continue
         if not customer.place:
             faults.append(Fault(f"Row {row} was given a position.", said.doubting(row)))
+        elif np.isnan(position).any():
+            about = said.doubting(row) + said.matching("no coordinates are known")
+            faults.append(Fault(f"Row {row} has no position.", about))
         elif _km(position, customer.billing) < FAR_KM / 5:
             about = said.quoting(*truth.billing_headers)
             faults.append(Fault(f"Row {row} is at its billing address.", about))
@@ -146,7 +149,7 @@ def _position_faults(
 
 
 def _km(position: Floats, place: Place | None) -> float:
-    if place is None or np.isnan(position).any():
+    if place is None:
         return float("inf")
     return float(great_circle_km(position[None], np.array([[place.lon, place.lat]]))[0])
 
@@ -166,20 +169,25 @@ def _demand_faults(truth: Truth, stores: kc.Locations, said: Warnings) -> Iterat
         at: sum_ for at, sum_ in found.items() if abs(sum_ - truth.customers[at].demand) > 1e-3
     }
     if wrong and taken != truth.demand:
-        about = said.quoting(truth.demand, taken)
+        # A warning of what a join left over names the column, but does not doubt it.
+        left_over = said.matching(LEAVING_OUT)
+        about = [text for text in said.quoting(truth.demand, taken) if text not in left_over]
         yield Fault(f'Demand came from "{taken}", not "{truth.demand}".', about)
         return
     stranger = truth.stranger.demand if truth.stranger else 0
     missing = sum(truth.customers[at].demand - demand for at, demand in wrong.items())
+    absent = sum(one.demand for at, one in enumerate(truth.customers) if at not in found)
+    # One figure may cover the missing demand, the unknown customer and any store that is absent.
+    general = said.stating(missing + stranger, margin=absent) if missing > 0.5 else []
+    general += [text for text in said.quoting(taken) if re.search("decimal|thousand", text)]
     for at, demand in wrong.items():
         customer = truth.customers[at]
-        about = _naming(customer, said) + said.stating(missing + stranger)
-        about += [text for text in said.quoting(taken) if re.search("decimal|thousand", text)]
+        about = _naming(customer, said) + general
         for row in truth.owners.keys() - set(stores.rows.tolist()):
             about += said.dropping(row) if truth.owners[row] == at else []
         yield Fault(f'"{customer.name}" has {demand:,.2f}, not {customer.demand:,.2f}.', about)
     if truth.stranger:
-        about = _naming(truth.stranger, said) + said.stating(stranger)
+        about = _naming(truth.stranger, said) + said.stating(stranger) + general
         yield Fault(f"The order of {truth.stranger.key} is lost.", about, planted=True)
 
 
