@@ -57,8 +57,12 @@ def as_texts(author: Author, sheets: list[Sheet], notation: Notation) -> list[by
     texts = []
     for sheet in sheets:
         text, width = io.StringIO(), 0 if ragged else max(map(len, sheet.rows))
-        quoting = csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL
-        writer = csv.writer(text, delimiter=delimiter, quoting=quoting, lineterminator=ending)
+        writer = csv.writer(
+            text,
+            delimiter=delimiter,
+            lineterminator=ending,
+            quoting=csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL,
+        )
         writer.writerows([*map(text_of, row), *[""] * (width - len(row))] for row in sheet.rows)
         texts.append(text.getvalue())
     encoding = _encoding(author, "".join(texts))
