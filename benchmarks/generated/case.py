@@ -36,14 +36,16 @@ class Truth:
     """What a careful person reads in the file.
 
     The stores are on `sheet`, which is "" if the file has only one. `owners` gives the index of
-    the customer on each of its rows. `demand` is the header of the demand, or "" if there is none.
-    `exact` says that positions are coordinates. `stranger` has an order but is not in the list.
+    the customer on each of its rows. `demand` is the header of the demand on `demand_sheet`, or ""
+    if there is none. `exact` says that positions are coordinates. `stranger` has an order but is
+    not in the list.
     """
 
     customers: list[Customer]
     sheet: str
     owners: dict[int, int]
     demand: str
+    demand_sheet: str
     exact: bool
     stranger: Customer | None
     billing_headers: list[str]
@@ -92,6 +94,7 @@ def generate(seed: int, *, public: bool = True) -> Case:
         stores.name if len(sheets) > 1 else "",
         stores.owners,
         demand,
+        tables[-1].name,
         company.form.exact,
         company.stranger,
         [column.header for column in columns if column.role == "billing"],

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 
 from benchmarks.generated.author import Author
 from benchmarks.generated.customers import FAMILIES, Customer
@@ -50,7 +51,8 @@ def decoy_tables(
         columns = [
             Column("employee", author.word("employee"), list(range(1, len(homes) + 1))),
             decoy_column(author, "surname", len(homes)),
-            *form.columns(author, homes),
+            # The plainest headers are used, since nobody delivers to an employee's home.
+            *(replace(c, header=author.words(c.role)[0]) for c in form.columns(author, homes)),
             decoy_column(author, "salary", len(homes)),
         ]
         tables.append(Table(author.word("employees_sheet"), columns))

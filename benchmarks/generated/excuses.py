@@ -33,6 +33,10 @@ class Warnings:
         """Those that have one of the words in quotation marks."""
         return [text for text in self.texts if any(f'"{word}"' in text for word in words if word)]
 
+    def on_sheet(self, name: str) -> list[str]:
+        """Those that name a sheet of a workbook, or the file that stands for it in a zip."""
+        return self.quoting(name, f"{name}.csv")
+
     def stating(self, amount: float, *, margin: float = 0) -> list[str]:
         """Those that say that this much demand is left out, or up to `margin` more."""
         figure = r"(?<!row )(?<![\d.,])\d[\d,]*(?:\.\d+)?(?![\d.,]*(?:%| rows?\b))"

@@ -96,7 +96,7 @@ def compare(case: Case, stores: kc.Locations) -> Judgement:
 def _wrong_sheet(truth: Truth, stores: kc.Locations, said: Warnings) -> Iterator[Fault]:
     taken = stores.reading.sheet if stores.reading else ""
     if truth.sheet and taken.removesuffix(".csv") != truth.sheet:
-        about = said.quoting(truth.sheet, f"{truth.sheet}.csv")
+        about = said.on_sheet(truth.sheet)
         yield Fault(f'The stores came from "{taken}", not "{truth.sheet}".', about)
 
 
@@ -172,7 +172,11 @@ def _demand_faults(truth: Truth, stores: kc.Locations, said: Warnings) -> Iterat
         # A warning of what a join left over names the column, but does not doubt it.
         left_over = said.matching(LEAVING_OUT)
         about = [text for text in said.quoting(truth.demand, taken) if text not in left_over]
-        yield Fault(f'Demand came from "{taken}", not "{truth.demand}".', about)
+        if taken:
+            yield Fault(f'Demand came from "{taken}", not "{truth.demand}".', about)
+        else:
+            about += [text for text in said.on_sheet(truth.demand_sheet) if "demand" in text]
+            yield Fault(f'The demand under "{truth.demand}" was not used.', about)
         return
     stranger = truth.stranger.demand if truth.stranger else 0
     missing = sum(truth.customers[at].demand - demand for at, demand in wrong.items())
@@ -192,6 +196,6 @@ def _demand_faults(truth: Truth, stores: kc.Locations, said: Warnings) -> Iterat
 
 
 def _naming(customer: Customer, said: Warnings) -> list[str]:
-    """The warnings on demand that name the customer. One on repeated rows is no such warning."""
+    """The warnings that name the customer, and speak of demand that found no place."""
     about = said.quoting(customer.key, customer.key.lstrip("0"), customer.name)
-    return [text for text in about if not re.search(FAIR_DOUBTS["order lines in one list"], text)]
+    return [text for text in said.matching(f"match|demand of 0|{LEAVING_OUT}") if text in about]
