@@ -178,11 +178,9 @@ def _demand_faults(truth: Truth, stores: kc.Locations, said: Warnings) -> Iterat
             about += [text for text in said.on_sheet(truth.demand_sheet) if "demand" in text]
             yield Fault(f'The demand under "{truth.demand}" was not used.', about)
         return
-    stranger = truth.stranger.demand if truth.stranger else 0
     missing = sum(truth.customers[at].demand - demand for at, demand in wrong.items())
     absent = sum(one.demand for at, one in enumerate(truth.customers) if at not in found)
-    # One figure may cover the missing demand, the unknown customer and any store that is absent.
-    general = said.stating(missing + stranger, margin=absent) if missing > 0.5 else []
+    general = _owning_up(truth, said, missing, absent)
     general += [text for text in said.quoting(taken) if re.search("decimal|thousand", text)]
     for at, demand in wrong.items():
         customer = truth.customers[at]
@@ -191,8 +189,22 @@ def _demand_faults(truth: Truth, stores: kc.Locations, said: Warnings) -> Iterat
             about += said.dropping(row) if truth.owners[row] == at else []
         yield Fault(f'"{customer.name}" has {demand:,.2f}, not {customer.demand:,.2f}.', about)
     if truth.stranger:
-        about = _naming(truth.stranger, said) + said.stating(stranger) + general
+        about = _naming(truth.stranger, said) + said.stating(truth.stranger.demand) + general
         yield Fault(f"The order of {truth.stranger.key} is lost.", about, planted=True)
+
+
+def _owning_up(truth: Truth, said: Warnings, missing: float, absent: float) -> list[str]:
+    """The warnings whose figure of demand left out includes what is `missing` from the stores.
+
+    The same figure may count the unknown customer, the demand of `absent` stores, and the whole
+    demand again for the subtotals and for the grand total.
+    """
+    if missing <= 0.5:
+        return []
+    stranger = truth.stranger.demand if truth.stranger else 0
+    whole = stranger + sum(one.demand for one in truth.customers)
+    figures = [missing + stranger + times * whole for times in range(3)]
+    return [text for figure in figures for text in said.stating(figure, margin=absent)]
 
 
 def _naming(customer: Customer, said: Warnings) -> list[str]:
