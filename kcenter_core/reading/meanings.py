@@ -18,13 +18,17 @@ ONCE = (
     r"set ?up|one ?(off|time)|opening|construction|build(ing)?|invest\w*|capex|capital|initial|"
     r"start ?up|closing|einmal\w*|bau\w*|ouverture|apertura"
 )
+UNITS = r"kgs?|lbs|cbm|m 3|pcs|litres|liters"
 DEMAND = (
-    r"demands?|\w*bedarf|nachfrage|demande|demanda|domanda|popyt|vraag|talep",
-    r"weights?|volumes?|volumen|qty|quantity|quantities|quantite|quantita|quantidade|cantidad|"
-    r"ton(ne)?s|tonnen|tonnage|toneladas|\w*mengen?|\w*gewicht|poids|peso|pallets?|paletten|"
-    r"palettes|palets|kgs?|lbs|cbm|m 3|loads|truckloads|"
-    r"(?<!\w )units|units (sold|shipped|ordered|delivered)|cases|cartons|parcels|pieces|pcs|"
-    r"\w*absatz|aantal|ilosc|litres|liters",
+    r"demands?|\w*bedarf|nachfrage|demande|demanda|domanda|popyt|zapotrzebowanie|poptavka|vraag|"
+    r"talep|efterfragan|спрос|需求量?|需要",
+    # Quantities, weights, volumes, pallets and packages, each in several languages; then SAP's.
+    r"qty|quantity|quantities|quantite|qte|quantita|q ?ta|quantidade|qtde?|cantidad|\w*mengen?|"
+    r"stuckzahl|aantal|hoeveelheid|ilosc|mnozstvi|antal|maara|miktar|adet|количество|数量|"
+    r"weights?|\w*gewicht|poids|peso|waga|vikt|вес|重量|ton(ne)?s|tonnen|tonnage|toneladas|"
+    r"tonnellate|volumes?|volumen|\w*absatz|pallets?|pale(tten|ttes|ts|tes|ty)|bancali|loads|"
+    r"truckloads|cases|cartons|parcels|pieces|colli|colis|cajas|caixas|(?<!\w )(units|unidades)|"
+    rf"units (sold|shipped|ordered|delivered)|{UNITS}|kwmeng|lfimg|fkimg|ntgew|brgew",
     r"orders|sales|shipments|deliveries|\w*umsatz|population|pop|people|inhabitants|einwohner",
 )
 """Words that say demand, words for a quantity of goods, and words for what may stand in for it."""
@@ -37,7 +41,8 @@ _NO_AMOUNT = r"id|type|date|code|index|factor|penalty|percent|pct|share|min|mini
 _NO_DEMAND = (
     r"\w*stock\w*|inventory|on (hand|order)|reorder|available|\w*bestand|returned|cancel+ed|"
     r"limit|^unit|per (unit|piece|item|case|pallet|order|shipment|delivery)|"
-    r"reps?|org\w*|office|person|manager|district|group|area|territory|tax|channel"
+    r"reps?|org\w*|office|person|manager|district|group|area|territory|tax|channel|"
+    r"(sales|orders|shipments|deliveries) (order|doc\w*|no|nr|num|number|key|ref|line|item|status)"
 )
 _OPERATING = r"operating|operation(s|al)?|running|opex|betrieb\w*"
 _AMOUNTS = {

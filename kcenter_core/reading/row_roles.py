@@ -10,7 +10,7 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.reading import meanings
 from kcenter_core.reading.amounts import amounts_or_nothing
 from kcenter_core.reading.choices import figure, quoted
-from kcenter_core.reading.headers import says
+from kcenter_core.reading.headers import name_column, says, words
 from kcenter_core.reading.meanings import role_named
 from kcenter_core.reading.table import Table
 
@@ -119,11 +119,22 @@ def _names_kinds(table: Table, column: str) -> bool:
     values = _values(table, column)
     if len(values) > _MOST_KINDS or any(re.search(r"\d", value) for value in values):
         return False
-    roles = [role_named(value) for value in values]
+    is_of_kinds = says(column, _KIND)
+    # A role is a word or two, as in "Regional depot". "Depot Cafe" is a name, and so is prose.
+    roles = [
+        role_named(value)
+        if len(words(value)) <= 3 and (is_of_kinds or role_named(" ".join(words(value)[-1:])))
+        else None
+        for value in values
+    ]
     known = set(roles) - {None}
-    # Under any header, two known roles in most of the values are no coincidence.
-    is_telling = says(column, _KIND) or (len(known) > 1 and roles.count(None) <= len(roles) / 2)
-    depots = any(says(value, "warehouse|depot|dc|distribution") for value in values)
+    is_plain = len(known) > 1 and roles.count(None) < len(roles) / 2 and not name_column([column])
+    is_telling = is_of_kinds or is_plain
+    depots = any(
+        says(value, "warehouse|depot|dc|distribution")
+        for value, role in zip(values, roles, strict=True)
+        if role
+    )
     has_kinds = depots or "sources" in known or ("stores" in known and len(known) > 1)
     return len(set(roles)) > 1 and is_telling and has_kinds
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from kcenter_core.errors import InputError, counted
-from kcenter_core.reading.choices import SITE_AMOUNTS, quoted
+from kcenter_core.reading.choices import AMOUNTS, SITE_AMOUNTS, quoted
 from kcenter_core.reading.company.lists import opened_lists, trips_in
 from kcenter_core.reading.company.parts import IGNORE, LISTS, Part, having
 from kcenter_core.reading.company.workbook import company_parts
@@ -64,6 +64,11 @@ def opened(
     for role, each in lists.items():
         guessed: dict[str, Any] = {amount: None for amount in named if amount not in options[role]}
         lists[role] = replace(each, choices=replace(each.choices, **guessed))
+        if taken := [
+            it for it in AMOUNTS if getattr(lists[role].choices, it) and it not in options[role]
+        ]:
+            said = (f"{quoted(getattr(each.choices, it))} as {it}" for it in taken)
+            terminal.tell(f"Taken for the {role}: {', '.join(said)}.")
     return lists, table
 
 

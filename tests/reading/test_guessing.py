@@ -90,6 +90,8 @@ def test_lines_without_an_order_are_in_the_ledger_whatever_the_filter():
         (("Demand 2024", "Demand 2025"), (2, 3), None),
         (("Jan", "Feb", "Mar"), (2, 3, 4), None),
         (("Sales",), (5,), None),
+        (("Tank size (m3)",), (5,), None),
+        (("Total kg", "Sales Order"), (5, 7001), 20),
     ],
 )
 def test_demand_is_taken_only_where_it_is_sure(headers, values, total):
@@ -157,3 +159,23 @@ def test_orders_that_went_elsewhere_than_their_customers_town_are_a_warning():
 )
 def test_quantities_for_the_customers_are_their_demand_under_most_names(name, total):
     assert book({"Customers": CUSTOMERS, name: ORDERS}).stores.demand.sum() == total
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("Customer", ["Depot Cafe", "Corner Shop", "Village Store", "Plant Market"]),
+        ("Nearby", ["shops/flats/branch office/market", "distribution site and car park", "", ""]),
+    ],
+)
+def test_names_and_prose_give_no_row_a_role(header, values):
+    rows = [[*row, value] for row, value in zip(CUSTOMERS, [header, *values], strict=True)]
+    stores = book({"Shops": rows}).stores
+    assert len(stores) == 4 and not stores.reading.warnings
+
+
+def test_an_exported_plan_reads_back_without_a_table_of_trips(tmp_path):
+    first = book({"Customers": CUSTOMERS, "Orders": ORDERS, "Plants": CUSTOMERS[:2]})
+    kc.export(kc.solve(first.problem(), 2), tmp_path / "plan.xlsx")
+    again = kc.read_workbook(tmp_path / "plan.xlsx")
+    assert again.table is None and again.stores.demand.tolist() == [8, 11, 9, 7]

@@ -163,13 +163,17 @@ def _evidence(table: str, one: str, many: str, role: str | None, shared: "pd.Ser
     is_own_label = is_label and (not _subject(one) or names_the_rows(one))
     if names_the_rows(many) and (same_header or distinctive or is_own_label):
         return _BOTH if same_header else _NAMES_THE_ROWS
-    if same_header or distinctive:
-        return _SAME_HEADER if same_header else _VALUES
+    # Two columns headed "Discount" share their values too, without being a key.
+    if same_header and (is_label or distinctive or shared.str.fullmatch(r"\d{4,}").all()):
+        return _SAME_HEADER
+    if distinctive:
+        return _VALUES
     if names_the_rows(many) and is_label:
         return _VALUES
     both_ids = headers.names_identifier(one) and headers.names_identifier(many)
     unrelated = meanings.role_named(many) is not None or meanings.names_other_things(many)
-    return _NUMBERING if alike or (both_ids and not unrelated) else 0
+    is_whole = shared.str.fullmatch(r"\d+").all()
+    return _NUMBERING if (alike and is_whole) or (both_ids and not unrelated) else 0
 
 
 def _are_distinctive(shared: "pd.Series[str]") -> bool:

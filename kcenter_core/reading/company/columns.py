@@ -14,6 +14,10 @@ from kcenter_core.reading.table import SAMPLE_ROWS, Table
 
 STAND_IN = len(meanings.DEMAND) - 1
 """The tier of headers such as "sales" or "population", which may or may not be the demand."""
+_HARMLESS = (
+    r"total|net|gross|annual|yearly|monthly|weekly|per|pro|par|in|year|month|week|jahr|an|a|p|"
+    r"sold|shipped|ordered|delivered"
+)
 
 
 def likely_columns(table: Table, others: Others, role: str, demand: str = "") -> dict[str, Any]:
@@ -64,6 +68,8 @@ def sure_demand(table: Table, *, is_required: bool) -> str | None:
     if tier is None or (tier == STAND_IN and not is_required):
         return None
     likely = meanings.likely_amounts(table, "demand")
+    if not is_required and _is_only_a_unit(likely[0]):
+        return None
     same_tier = [it for it in likely if meanings.tier_of(it, "demand") == tier]
     rivals = [it for it in same_tier if _measures(it, tier) == _measures(likely[0], tier)]
     if len(rivals) == 1:
@@ -74,6 +80,12 @@ def sure_demand(table: Table, *, is_required: bool) -> str | None:
     sums = [it for it in rivals if np.allclose(2 * figures[it], whole, rtol=1e-3)]
     named = [it for it in rivals if says(it, r"total|gesamt\w*|annual|yearly")]
     return sums[0] if sums else named[0] if len(named) == 1 else None
+
+
+def _is_only_a_unit(header: str) -> bool:
+    """As in "Tank size (m3)", where the words that say what is measured are not known."""
+    rest = re.sub(rf"\b({meanings.UNITS}|{_HARMLESS}|\d+)\b", "", " ".join(words(header))).strip()
+    return bool(rest) and not says(rest, "|".join((*meanings.DEMAND, meanings.ORDERS)))
 
 
 def _measures(header: str, tier: int) -> set[str]:

@@ -151,9 +151,10 @@ class _Guess:
                 sheet.anchor = None if found is None else placed[found]
 
     def _find_trips(self) -> None:
-        """A sheet may have a "from" and a "to" by chance, so it must mention some list's places."""
+        """A sheet may have a "from" and a "to" by chance, so it must mention possible stores."""
         if lists := [it for key, it in self._sheets.items() if key not in self._trips]:
-            lists = [it for it in lists if it.can_stand or it.named == "stores"] or lists
+            stores = (it for it in lists if it.named == "stores" or (it.can_stand and not it.named))
+            lists = list(stores) or lists
             self._trips = [
                 it for it in self._trips if any(may_cover(it, each.table) for each in lists)
             ]

@@ -1,6 +1,7 @@
 """`read_workbook`: a company's data as a whole, as the Stores page takes it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -66,6 +67,7 @@ def read_workbook(
     candidates: Options | None = None,
     existing: Options | None = None,
     sources: Options | None = None,
+    table_unit: str | None = None,
     table: Options | None = None,
     **options: Any,
 ) -> Workbook:
@@ -78,7 +80,8 @@ def read_workbook(
             "stores", "demand", "links", "candidates", "existing", "sources", "supply",
             "distances", "positions", "costs" and "ignore".
         candidates, existing, sources: Keywords of `read_locations` for that list.
-        table: Keywords of `read_distance_table` for the table of trips, such as {"unit": "km"}.
+        table_unit: What the table of trips is in, if it does not say.
+        table: Other keywords of `read_distance_table` for that table.
         options: Keywords of `read_locations` for the stores. They override what was guessed.
 
     Returns:
@@ -95,19 +98,34 @@ def read_workbook(
         {'stores.csv': 'stores', 'sites.csv': 'candidates'}
     """
     if not isinstance(table, Mapping | None):
-        raise InputError('Give table as keywords of read_distance_table, such as {"unit": "km"}.')
+        raise InputError('Give table as keywords of read_distance_table, such as {"block": 2}.')
     files = list(source) if isinstance(source, list | tuple) else [source]
     parts = company_parts(files, filename, sheet_role or {}, options, {})
-    trips = trips_in(parts, table_choices(**table or {}))
+    with _asking_about("table"):
+        trips = trips_in(parts, table_choices(**{"unit": table_unit, **(table or {})}))
     others = {"candidates": candidates, "existing": existing, "sources": sources}
     for role in (role for role, given in others.items() if given and not having(parts, role)):
         raise InputError(f"No sheet has the role {quoted(role)}. Give it one with sheet_role=.")
     given = {role: each or {} for role, each in others.items()} | {"stores": options}
-    lists = {role: each.read() for role, each in opened_lists(parts, given, trips).items()}
+    lists = {}
+    for role, each in opened_lists(parts, given, trips).items():
+        with nullcontext() if role == "stores" else _asking_about(role):
+            lists[role] = each.read()
     roles = {part.label: part.role for part in parts}
     return Workbook(
         lists["stores"], **{it: lists.get(it) for it in others}, table=trips, roles=roles
     )
+
+
+@contextmanager
+def _asking_about(role: str) -> Iterator[None]:
+    """A question about anything but the stores is answered within that role's keyword."""
+    try:
+        yield
+    except NeedsChoice as error:
+        inner = ", ".join(f'"{option}": ...' for option in error.options)
+        keyword = "table_unit=" if error.options == ("unit",) else f"{role}={{{inner}}}"
+        raise InputError(f"In the {role}: {error.question} (Use {keyword}.)") from error
 
 
 def company_parts(
