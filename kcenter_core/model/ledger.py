@@ -19,6 +19,7 @@ EXCLUDED = "excluded on request"
 NOT_PLACED = "not placed"
 UNMATCHED = "for no known store"
 SHIFTED = "not readable"
+FOLLOWED = "for a store that is not in the plan"
 
 MISSING = (NOT_PLACED, UNMATCHED, SHIFTED, EXCLUDED, FILTERED)
 """The fates of rows that a reader of the plan could expect to be in it."""
@@ -63,7 +64,7 @@ class Ledger:
     @property
     def covered(self) -> float:
         """The share of the demand that is in the plan. With no demand, the share of the rows."""
-        inside, outside = self._amount(IN_PLAN, SUMMED), self._amount(*MISSING)
+        inside, outside = self._amount(IN_PLAN, SUMMED), self._amount(*MISSING, FOLLOWED)
         return inside / (inside + outside) if outside else 1.0
 
     @property
@@ -81,7 +82,9 @@ class Ledger:
             return None
         # Rounded down, so that a loss never shows as 100%.
         share = f"{math.floor(self.covered * 1000 + 1e-9) / 10:g}%"
-        at_most = "at most " * any(it.unknown for it in self.entries if it.fate in MISSING)
+        at_most = "at most " * any(
+            it.unknown for it in self.entries if it.fate in (*MISSING, FOLLOWED)
+        )
         whole = "demand" if self._has_demand else "the rows"
         return f"Covers {at_most}{share} of {whole}; {self.reasons}"
 

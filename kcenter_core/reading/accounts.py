@@ -61,7 +61,8 @@ class Account:
         rows, places = self._summed
         fates = own._fate_of[own._at(places)]
         for code, fate in enumerate(list(own._fates)):
-            self.settle(rows[fates == code], ledger.SUMMED if fate == ledger.IN_PLAN else fate)
+            missing = fate if self is own else ledger.FOLLOWED
+            self.settle(rows[fates == code], ledger.SUMMED if fate == ledger.IN_PLAN else missing)
 
     def entries(self) -> list[Entry]:
         table = self.table

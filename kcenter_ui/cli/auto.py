@@ -53,6 +53,7 @@ def opened(
         if path is not None:
             own_files[role] = (path, options.get(role, {}).pop("sheet", None))
     parts = parts_for(file, reading, options["stores"], own_files)
+    parts = _whole_again(parts, flags.roles or [])
     for role in (it for it in options if any(options[it].values()) and not having(parts, it)):
         if not any(part.is_asked_about for part in parts) and role != "stores":
             raise InputError(f"Flags are given for the {role}, but no sheet has that role.")
@@ -70,6 +71,18 @@ def opened(
             said = (f"{quoted(getattr(each.choices, it))} as {it}" for it in taken)
             terminal.tell(f"Taken for the {role}: {', '.join(said)}.")
     return lists, table
+
+
+def _whole_again(parts: list[Part], columns: list[str]) -> list[Part]:
+    """The rows of a sheet that has one of the columns of --roles get their roles from those."""
+    result, stores = [], [part.sheet for part in having(parts, "stores")]
+    for part in parts:
+        if part.rows is None or not (part.table and any(map(part.table.find, columns))):
+            result.append(part)
+        elif not any(it.sheet is part.sheet for it in result):
+            role = "stores" if part.sheet in stores else "candidates"
+            result.append(replace(part.chosen_as(role), rows=None, values=""))
+    return result
 
 
 def _unwanted_roles(flags: ProblemFlags) -> list[str]:

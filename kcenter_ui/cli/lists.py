@@ -87,7 +87,7 @@ def _by_roles(files: dict[str, Opened], columns: list[str]) -> dict[str, Opened]
     for own, file in ((role, files[role]) for role in LISTS[:2] if role in files):
         found = {column: it for column in columns if (it := file.table.find(column))}
         unused -= found.keys()
-        if not found or file.others.rows is not None:
+        if not found:
             continue
         whole = Part(file.label, file.table, replace(file.table, name=file.label), own)
         parts = split(whole, list(found.values()), file.choices.demand)

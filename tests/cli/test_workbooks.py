@@ -246,3 +246,11 @@ def test_planners_workbooks_need_no_flag_but_auto(
         existing,
         sources,
     )
+
+
+def test_a_named_column_of_roles_overrides_the_guessed_one(kcenter, tmp_path):
+    rows = "A,50,8,Customer,Customer\nB,51,9,Customer,Plant\nC,52,9,Depot,Customer\n"
+    (tmp_path / "both.csv").write_text(f"name,lat,lon,type,next_year\n{rows}")
+    for flag, counts in (("", (1, 0)), ("--roles next_year", (0, 1))):
+        result = kcenter.json(f"solve both.csv --auto -k 2 {flag}")
+        assert (result["existing"], result["sources"]) == counts

@@ -27,14 +27,13 @@ def test_each_line_shares_the_fate_of_its_store():
         (ledger.IN_PLAN, None): 3,
         (ledger.NOT_PLACED, None): 1,
         (ledger.SUMMED, 90): 3,
-        (ledger.NOT_PLACED, 4): 1,
+        (ledger.FOLLOWED, 104): 2,
         (ledger.UNMATCHED, 6): 1,
-        (ledger.FILTERED, 100): 1,
         (ledger.RETURNED, -4): 2,
     }
     assert places.reading.ledger.words == (
-        "Covers 45% of demand; 2 rows are not placed, and 1 row is for no known store, and 2 rows "
-        "are filtered out on request"
+        "Covers 45% of demand; 1 row is not placed, and 1 row is for no known store, and 1 row "
+        "is filtered out on request"
     )
 
 

@@ -89,7 +89,7 @@ def with_sums(
     if len(left_out.rows) and left_out.find(tie.own):
         filtered = lost & (positions(lines.cells[tie.their], left_out.cells[tie.own]) >= 0)
         lost &= ~filtered
-        account.settle(lines.rows[filtered], ledger.FILTERED)
+        account.settle(lines.rows[filtered], ledger.FOLLOWED)
         findings.notes.append(f"The stores filtered out have {figure(amounts[filtered].sum())}.")
     _report_lost(lines.take(lost), tie.their, column, amounts[lost], "store", findings)
     label = tie.own if tie.own in stores.headers else stores.find(choices.merge or "") or tie.own

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kcenter_core.reading.choices import NeedsChoice, quoted
+from kcenter_core.reading.choices import Choices, NeedsChoice, quoted
 from kcenter_core.reading.combining.keys import likely_keys
 from kcenter_core.reading.combining.others import Others
 from kcenter_core.reading.combining.siblings import positions_for
@@ -74,7 +74,7 @@ def opened_lists(
     for role in (role for role in LISTS if having(parts, role)):
         part, given = having(parts, role)[0], dict(options.get(role, {}))
         others = replace(others_for(parts, role), trips=trips)
-        table = choose_sheet([part.sheet], choices_of({"header_row": given.get("header_row")}))
+        table = _under_header(part, given.get("header_row"))
         if (wanted := given.get("demand")) is not None:
             others = _with_demand_column(parts, table, others, wanted)
         stores = lists["stores"].choices if lists else choices_of(given)
@@ -96,6 +96,12 @@ def trips_in(parts: Sequence[Part], choices: TableChoices) -> DistanceTable | No
             )
         return table_in([part.sheet], replace(choices, unit=unit), label_of(part, parts))
     return None
+
+
+def _under_header(part: Part, header_row: int | None) -> Table:
+    if part.table is None or header_row is not None:
+        return choose_sheet([part.sheet], Choices(header_row=header_row))
+    return replace(part.table, name=part.sheet.name)
 
 
 def _table(parts: Sequence[Part], role: str) -> Table | None:

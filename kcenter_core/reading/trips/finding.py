@@ -32,7 +32,8 @@ def may_cover(sheet: Table, places: Table) -> bool:
     labels = pd.concat(
         [*cells, *(row for _, row in sheet.cells.head(3).iterrows())]
     ).drop_duplicates()
-    samples = (places.sample(column).drop_duplicates() for column in places.headers[:20])
+    own = (it for it in places.headers[:20] if meanings.role_named(it) in ("stores", None))
+    samples = (places.sample(column).drop_duplicates() for column in own)
     return any(
         len(sample) > min(len(places.rows), SAMPLE_ROWS) / 3
         and (positions(sample, labels) >= 0).mean() > 0.5
