@@ -6,6 +6,7 @@ from kcenter_core.arrays import Floats
 from kcenter_core.errors import InputError, counted
 from kcenter_core.model.provenance import name_rows
 from kcenter_core.reading.choices import figure, quoted
+from kcenter_core.reading.formulas import check_values
 from kcenter_core.reading.numbers import is_blank, parse_numbers, plain_numbers
 from kcenter_core.reading.table import Table
 
@@ -40,6 +41,7 @@ def read_amounts(
 ) -> tuple[Floats, tuple[str, ...]]:
     """Order `lines` are summed afterwards, so they may be negative, as returns are."""
     cells = table.cells[column]
+    check_values(cells, table.rows)
     amounts, warnings = parse_numbers(cells, decimal, usual, table.typed_in(column))
     blank = np.isnan(amounts)
     blank[blank] = is_blank(cells[blank])
@@ -63,6 +65,11 @@ def read_amounts(
         warnings += (
             f"Column {quoted(column)} is blank in {name_rows(table.rows[blank].tolist())}. "
             f"Such {'lines' if lines else 'places'} are kept, and count as {meaning}.",
+        )
+    if column in table.copied and role != "priority":
+        warnings += (
+            f"Column {quoted(column)} has merged cells, whose {role} counts once for each of "
+            "their rows. If it should count only once, unmerge them.",
         )
     if (returns := amounts < 0).any():
         warnings += (

@@ -1,66 +1,77 @@
-"""Find the table within a sheet: its header, and the rows around it that are not places."""
+"""From a sheet's cells to its rows of data, with a record of every row that is left out."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from kcenter_core.errors import InputError
-from kcenter_core.model.provenance import name_rows
-from kcenter_core.reading import headers, limits, meanings
-from kcenter_core.reading.addresses import LETTERED_POSTCODE
-from kcenter_core.reading.choices import NeedsChoice
-from kcenter_core.reading.coordinates.angles import looks_precise
-from kcenter_core.reading.coordinates.pairs import is_geometry, parse_pair
-from kcenter_core.reading.coordinates.values import EPSG_MENTION
+from kcenter_core.reading import limits
+from kcenter_core.reading.choices import NeedsChoice, quote_some
+from kcenter_core.reading.coordinates.pairs import is_geometry
 from kcenter_core.reading.formats.delimited import read_delimited
+from kcenter_core.reading.formulas import fault_in
 from kcenter_core.reading.long_rows import line_up
-from kcenter_core.reading.numbers import is_blank
+from kcenter_core.reading.numbers import NO_VALUE
+from kcenter_core.reading.structure import labels, margins, merged
+from kcenter_core.reading.structure.header import COMPARED_ROWS, SEARCHED_ROWS, Header, Top
 from kcenter_core.reading.table import Table, distinct_headers, has_text
-
-_SEARCHED_ROWS = 100
-_NUMBER = re.compile(r"[-+]?[\d.,]*\d")
+from kcenter_core.reading.totals import without_totals
 
 
 def with_header(table: Table, header_row: int | None) -> Table:
     """The rows of data under their headers. `header_row` 0 means that there is no header."""
-    if table.named:
+    if table.filled_rows is not None:
         return table
-    table = _split_single_column(table)
-    filled = has_text(table.cells)
-    table = table if filled.all() else table.take(filled)
-    top = table.cells.iloc[:_SEARCHED_ROWS].to_numpy().tolist()
-    if header_row is None:
-        at, start = _find_header(top)
-    else:
-        at, start = _given_header(table, header_row)
-    names = [""] * table.cells.shape[1] if at is None else table.cells.iloc[at].tolist()
-    if at and at <= len(top) and _count(top[at - 1]) > 1:
-        # Under a two-row header, a cell merged downwards has its text in the upper row.
-        names = [name or above for name, above in zip(names, top[at - 1], strict=True)]
-    titles = top[: start if at is None else at]
-    body = replace(table.take(slice(start, None)), named=True, headerless=at is None)
-    if titles:
-        codes = set(EPSG_MENTION.findall(" ".join(cell for row in titles for cell in row)))
-        ignored = f"Left out above the table: {name_rows(table.rows[: len(titles)].tolist())}."
-        crs = f"EPSG:{codes.pop()}" if len(codes) == 1 else None
-        body = replace(body, crs=crs, notes=(*body.notes, ignored))
-    if at is not None:
-        body = _without_repeats(body, table.cells.iloc[at].tolist())
-    if table.widths is not None and len(body.rows):
-        body, names = line_up(body, names, None if at is None else int(table.widths[at]))
-    limits.check_shape(len(body.rows), spare=0)
-    return _labelled(body, names)
+    if not table.named:
+        table = _split_single_column(table)
+    # A feature of a map layer is a row even if it has no text.
+    if table.points is None and not (filled := has_text(table.cells)).all():
+        table = table.take(filled)
+    table = replace(table, filled_rows=len(table.rows))
+    if not table.named:
+        table = _under_header(table, header_row)
+    if table.points is None:
+        table = merged.with_doubt_of_blanks(without_totals(margins.without_footers(table)))
+    limits.check_shape(len(table.rows), spare=0)
+    return _with_faults_named(table) if table.format == "workbook" else table
 
 
-def _count(row: list[str]) -> int:
-    return sum(map(bool, row))
+def _under_header(sheet: Table, header_row: int | None) -> Table:
+    shown = sheet.take(slice(SEARCHED_ROWS + COMPARED_ROWS))
+    top = Top(shown.cells.to_numpy().tolist(), shown.rows.tolist())
+    header = top.header() if header_row is None else _given_header(sheet, top, header_row)
+    if header.at is not None and header.doubtful and _recurs(sheet, header.at):
+        header = Header(None, header.at, header.like_data)
+    body = replace(
+        margins.below_titles(sheet, header),
+        named=True,
+        headerless=header.at is None,
+        top=dict(zip(shown.rows[:COMPARED_ROWS].tolist(), top.rows, strict=False)),
+    )
+    names, width = [""] * sheet.cells.shape[1], None
+    if header.at is not None:
+        names = _names(sheet, header)
+        width = None if sheet.widths is None else int(sheet.widths[header.at])
+        body = margins.without_repeats(body, sheet.cells.iloc[header.at].tolist())
+        if header.doubtful and len(body.rows):
+            body = body.warned(
+                f"Row {sheet.rows[header.at]} ({quote_some(list(filter(None, names)), 3)}) was "
+                "taken as the header, though it reads like the rows below it. If it is data, "
+                "choose 0 as the header row."
+            )
+    if sheet.widths is not None and len(body.rows):
+        body, names = line_up(body, names, width)
+    body = replace(body, cells=body.cells.set_axis(distinct_headers(names), axis="columns"))
+    body = merged.with_merged_cells(body)
+    named = zip(body.headers, names, strict=True)
+    kept = [column for column, name in named if name or (body.cells[column] != "").any()]
+    return body if len(kept) == len(names) else body.only(kept)
 
 
 def _split_single_column(table: Table) -> Table:
     """A CSV that a spreadsheet took for one column, and saved that way."""
-    top = table.cells.iloc[:_SEARCHED_ROWS]
+    top = table.cells.iloc[:SEARCHED_ROWS]
     if (top.iloc[:, 1:] != "").to_numpy().any() or (table.cells.iloc[:, 1:] != "").to_numpy().any():
         return table
     lines = table.cells[0].str.replace("[\r\n]", " ", regex=True)
@@ -81,129 +92,46 @@ def _split_single_column(table: Table) -> Table:
     )
 
 
-def _given_header(table: Table, header_row: int) -> tuple[int | None, int]:
+def _given_header(sheet: Table, top: Top, header_row: int) -> Header:
     if header_row == 0:
-        return None, 0
-    at = np.flatnonzero(table.rows == header_row)
+        return Header(None, 0)
+    at = np.flatnonzero(sheet.rows == header_row)
     if not len(at):
         raise NeedsChoice(
             f"Row {header_row} is blank or past the end. Choose the header's row, or 0 for none.",
             ["header_row"],
         )
-    return int(at[0]), int(at[0]) + 1
+    return top.under(int(at[0]))
 
 
-def _find_header(top: list[list[str]]) -> tuple[int | None, int]:
-    """The header's position, or None, and the position of the first row of data."""
-    if not top:
-        return None, 0
-    usual = sorted(map(_count, top))[len(top) * 3 // 4]
-    first_place = next((at for at, row in enumerate(top) if _is_place(row)), len(top))
-    named = [
-        (strength, _count(row), -at)
-        for at, row in enumerate(top)
-        if (strength := _header_strength(row, usual))
-        and (
-            at <= first_place
-            or (strength == 3 and at < len(top) - 1 and sum(map(_is_place, top[:at])) < 2)
-        )
-    ]
-    if named:
-        at = -max(named)[2]
-        return at, at + 1
-    start = next(at for at, row in enumerate(top) if _count(row) > usual / 2 or at == first_place)
-    for at in range(start, min(first_place, len(top))):
-        if first_place == len(top):
-            if _is_data(top[at]):
-                return None, at
-            # Of a header in two rows, the lower one names the columns.
-            at += at + 2 < len(top) and _labels(top[at + 1]) > _labels(top[at]) == 0
-            return at, at + 1
-        if _is_header_over(top[at], top[first_place]):
-            return at, at + 1
-    return None, start
+def _recurs(sheet: Table, at: int) -> bool:
+    """Whether a cell of that row stands again in its column, other than in a repeated header."""
+    row = sheet.cells.iloc[at]
+    same = (sheet.cells == row).to_numpy(bool)[:, (row != "").to_numpy(bool)]
+    return bool((same.any(axis=1) & ~same.all(axis=1)).any())
 
 
-def _labels(row: list[str]) -> int:
-    known = (headers.name_column([it]) or meanings.names_amount(it) for it in row if it.isalpha())
-    return 0 if _is_data(row) else sum(map(bool, known))
+def _names(sheet: Table, header: Header) -> list[str]:
+    """The header's cells, completed from the upper row if the header has two."""
+    names: list[str] = sheet.cells.iloc[header.at or 0].tolist()
+    if not header.at or header.at - 1 in header.like_data:
+        return names
+    upper: list[str] = sheet.cells.iloc[header.at - 1].tolist()
+    if sum(map(bool, upper)) < 2 or sheet.rows[header.at] > sheet.rows[header.at - 1] + 1:
+        return names
+    # A cell merged downwards has its text in the upper row. One merged across heads a group of
+    # columns, and tells the "City" under "Bill to" from the "City" under "Ship to".
+    times, group, completed = Counter(names), "", []
+    for name, above in zip(names, upper, strict=True):
+        group = above or group
+        completed.append(f"{group} {name}" if name and times[name] > 1 else name or above)
+    return completed
 
 
-def _is_data(row: list[str]) -> bool:
-    """In a list without coordinates. Years may head columns, as in "customer, 2024, 2025"."""
-    numbers = [cell for cell in row if _NUMBER.fullmatch(cell)]
-    years = all(re.fullmatch(r"20\d\d", cell) for cell in numbers) and headers.name_column(row)
-    return bool(numbers and not years) or any(re.fullmatch(LETTERED_POSTCODE, it) for it in row)
-
-
-def _header_strength(row: list[str], usual: int) -> int:
-    labels = [cell for cell in row if cell and len(cell) < 80 and not _NUMBER.fullmatch(cell)]
-    if _is_place(row) and not any(cell.isalpha() for cell in labels):
-        return 0
-    axes = {(axis.kind, axis.is_y) for cell in labels if (axis := headers.axis(cell))}
-    if {("degrees", False), ("degrees", True)} <= axes and not _is_place(row):
-        return 3
-    if len(labels) <= _count(row) / 2 or _is_place(row):
-        return 0
-    if any({(kind, False), (kind, True)} <= axes for kind in ("loose", "grid")):
-        return 2
-    return int(_count(row) > usual / 2 and any(map(_is_label_of_both, labels)))
-
-
-def _is_label_of_both(cell: str) -> bool:
-    return headers.names_both(cell) and len(headers.words(cell)) <= 5
-
-
-def _is_place(row: list[str]) -> bool:
-    return sum(_coordinates_in(cell) for cell in row[:300]) >= 2
-
-
-def _coordinates_in(cell: str) -> int:
-    if not re.search(r"\d", cell):
-        return 0
-    if looks_precise(cell, 1):
-        return 1
-    fractions = len(re.findall(r"\d[.,]\d|°", cell[-200:]))
-    return 2 if is_geometry(cell) or (fractions > 1 and not np.isnan(parse_pair(cell).first)) else 0
-
-
-def _is_header_over(row: list[str], place: list[str]) -> bool:
-    """Words above the coordinates. A blank or "n/a" there is a place that lacks them."""
-    above = [label for label, cell in zip(row, place, strict=True) if _coordinates_in(cell)]
-    words = not any(map(_NUMBER.fullmatch, above))
-    return words and not is_blank(pd.Series(above, dtype="str")).all()
-
-
-def _without_repeats(body: Table, names: list[str]) -> Table:
-    """Pages and joined exports repeat the header. They must then keep its order of columns."""
-    labels = {name.lower() for name in names if name}
-    repeats = np.zeros(len(body.rows), dtype=bool)
-    leading = body.cells.iloc[:, [at for at, name in enumerate(names) if name][:2]]
-    begins_alike = leading.apply(lambda cells: cells.str.lower().isin(labels))
-    for at in np.flatnonzero(begins_alike.to_numpy(bool).any(axis=1)) if len(repeats) else ():
-        row = [cell.lower() for cell in body.cells.iloc[at].tolist()]
-        moved = [cell for cell, name in zip(row, names, strict=True) if cell != name.lower()]
-        if not moved:
-            repeats[at] = True
-        elif sum(cell in labels for cell in set(row)) > max(1, len(labels) / 2):
-            raise InputError(
-                f"Row {body.rows[at]} starts a second table whose columns differ from the first's. "
-                "Put all the places under one header."
-            )
-    if not repeats.any():
-        return body
-    note = f"Left out as a repeated header: {name_rows(body.rows[repeats].tolist())}."
-    titled = repeats[1:] & ((body.cells != "").to_numpy(bool).sum(axis=1) == 1)[:-1]
-    warnings = tuple(
-        f"Row {row} looks like the title of a second list. Its places were read with the rest."
-        for row in body.rows[:-1][titled][:1]
-    )
-    rest = body.take(~repeats)
-    return replace(rest, notes=(*body.notes, note), warnings=body.warnings + warnings)
-
-
-def _labelled(body: Table, names: list[str]) -> Table:
-    """Name the columns, and drop those with neither a header nor a value."""
-    kept = [at for at, name in enumerate(names) if name or (body.cells[at] != "").any()]
-    cells = body.cells.set_axis(distinct_headers(names), axis="columns").iloc[:, kept]
-    return replace(body, cells=cells, typed=None if body.typed is None else body.typed[:, kept])
+def _with_faults_named(table: Table) -> Table:
+    """An error in an amount stops the reading once the column is used, so here it gets a note."""
+    for column in table.headers:
+        if fault := fault_in(cells := table.cells[column], table.rows):
+            matters = labels.says_which(column) or (cells == NO_VALUE).any()
+            table = table.warned(fault) if matters else table.noted(fault)
+    return table

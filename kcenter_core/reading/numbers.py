@@ -10,16 +10,30 @@ from kcenter_core.errors import InputError
 from kcenter_core.reading.choices import NeedsChoice, quoted
 
 PLAIN = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?"
-_BLANK = r"|[-–—?.]+|#?n/?a|n\.a\.|nan|null|none|nil|\\N|k\.a\.|unknown|tbd|tbc"
+NO_VALUE = "#FORMULA!"
+"""What stands in a cell whose formula has no stored value."""
+CELL_ERROR = r"#([A-ZÀ-Ü¡¿_]{3,12}|DIV/0)[!?]"
+_BLANK = rf"(?i:|[-–—?.]+|#?n/?a|n\.a\.|nan|null|none|nil|\\N|k\.a\.|unknown|tbd|tbc|{CELL_ERROR})"
 _CURRENCY = r"[A-Z]{0,2}\$|[€£¥₹₺₽]|EUR|USD|GBP|CHF|PLN|SEK|NOK|DKK|CZK|zł|kr\.?|Kč"
 _UNIT = rf"{_CURRENCY}|kg|t|lbs?|m[23²³]|pcs|pallets?|units?|%"
 _WITH_UNIT = rf"^(?P<sign>-?)(?P<before>{_CURRENCY})? ?(?P<number>.*?) ?(?P<after>{_UNIT})?$"
+# For each multiple, the ways to write it that are beyond doubt, those that a length could have too
+# ("500M"), and those that need a currency beside them ("£5m").
+_MULTIPLES = {
+    1e3: (r" ?(?i:thousand|tsd\.?|tys\.?)", r" ?[kK]", r" ?T"),
+    1e6: (r" ?(?i:mio\.?|mill?ions?|millionen|mln\.?|mn)", "M", r" ?(?i:mm?)"),
+    1e9: (r" ?(?i:mrd\.?|billion)", r" ?bn", r" ?B"),
+}
 _COULD_BE_THOUSANDS = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 
 
 def is_blank(cells: "pd.Series[str]") -> Bools:
     """Empty, or one of the usual ways to write that nothing is known."""
-    return cells.str.fullmatch(f"(?i:{_BLANK})").to_numpy(bool)
+    return cells.str.fullmatch(_BLANK).to_numpy(bool)
+
+
+def is_blank_cell(cell: str) -> bool:
+    return bool(re.fullmatch(_BLANK, cell))
 
 
 def plain_numbers(cells: "pd.Series[str]") -> Floats:
@@ -37,12 +51,15 @@ def parse_numbers(
     decimal: str | None = None,
     usual: str | None = ".",
     typed: Bools | None = None,
+    *,
+    lengths: bool = False,
 ) -> tuple[Floats, tuple[str, ...]]:
     """A column's numbers, NaN where a cell holds none, and any warnings.
 
     One decimal mark serves the whole column: `decimal` if given, else the one that its cells
     prove. Where they prove nothing, as with 1,234, a mark that is `usual` in the rest of the file
     is a decimal mark, and any other is asked about. `typed` cells were stored as numbers.
+    Where the numbers may be `lengths`, "500M" and "5K" are not read as millions and thousands.
     """
     if decimal not in (None, ".", ","):
         raise NeedsChoice('The decimal mark must be "." or ",".', ["decimal"])
@@ -52,13 +69,35 @@ def parse_numbers(
     settled = cells.str.fullmatch("[0-9]*").to_numpy(bool) | (False if typed is None else typed)
     if settled.all():
         return numbers, ()
-    text = _bare(cells[~settled], numbers[~settled])
+    text, factors = _unscaled(cells[~settled], lengths)
+    text = _bare(text, numbers[~settled])
     as_point, as_comma = _read_with(text, ".", ","), _read_with(text, ",", ".")
     warnings: tuple[str, ...] = ()
     if decimal is None:
         decimal, warnings = _decimal_mark(text, as_point, as_comma, usual)
     numbers[~settled] = as_point if decimal == "." else as_comma
+    scaled = np.flatnonzero(~settled)[factors > 1]
+    numbers[scaled] = (numbers[scaled] * factors[factors > 1]).round(6)
     return numbers, warnings
+
+
+def _unscaled(cells: "pd.Series[str]", lengths: bool) -> tuple["pd.Series[str]", Floats]:
+    """Without the K of "$300K" and its like, and with the factor that each stood for."""
+    factors = np.ones(len(cells))
+    if not cells.str.contains("[0-9] ?[kKmMtTbB]").any():
+        return cells, factors
+    is_money = cells.str.contains(_CURRENCY).to_numpy(bool)
+    for factor, (worded, short, of_money) in _MULTIPLES.items():
+        for suffix, allowed in (
+            (worded, True),
+            (short, is_money | (not lengths)),
+            (of_money, is_money),
+        ):
+            pattern = rf"([0-9])(?:{suffix})( ?(?:{_CURRENCY})| (?:{_UNIT}))?$"
+            shorter = cells.str.replace(pattern, r"\1\2", regex=True)
+            found = (shorter != cells).to_numpy(bool) & allowed & (factors == 1)
+            cells, factors[found] = cells.mask(found, shorter), factor
+    return cells, factors
 
 
 def _with_one_proven_mark(cells: "pd.Series[str]", decimal: str | None) -> Floats | None:

@@ -38,6 +38,8 @@ class Table:
     `points` is the file's own geometry in its `crs`: NaN where absent, infinite where broken.
     An `aside` table (a hidden sheet, say) is read only when it is asked for or nothing else fits.
     Under its header, each of the sheet's `filled_rows` is either in `rows` or in `left_out`.
+    `merged` has the first row, last row and column of each cell that a sheet merges downwards, and
+    `copied` names the columns that were filled from those. `top` keeps the sheet's first rows.
     """
 
     cells: pd.DataFrame
@@ -58,6 +60,9 @@ class Table:
     notes: tuple[str, ...] = field(default=())
     filled_rows: int | None = None
     left_out: tuple[LeftOut, ...] = ()
+    merged: Ints | None = None
+    copied: tuple[str, ...] = ()
+    top: Mapping[int, Sequence[str]] = field(default_factory=dict)
 
     @property
     def headers(self) -> list[str]:
@@ -75,9 +80,16 @@ class Table:
         """With those rows left out, and a record of that for the ledger."""
         if not which.any():
             return self
-        return replace(
-            self.take(~which), left_out=(*self.left_out, LeftOut(fate, self.rows[which]))
-        )
+        # Leaving out only the last rows, as is usual, needs no copy of the others.
+        first = int(which.argmax())
+        rest = self.take(slice(first) if which[first:].all() else ~which)
+        return replace(rest, left_out=(*self.left_out, LeftOut(fate, self.rows[which])))
+
+    def noted(self, note: str) -> "Table":
+        return replace(self, notes=(*self.notes, note))
+
+    def warned(self, warning: str) -> "Table":
+        return replace(self, warnings=(*self.warnings, warning))
 
     def sample(self, column: str) -> "pd.Series[str]":
         """Filled cells from all over a column, since a file may begin with its worst rows."""
@@ -127,11 +139,16 @@ class Table:
     def column(self, wanted: str, option: str) -> str:
         if (found := self.find(wanted)) is not None:
             return found
-        raise NeedsChoice(
+        question = (
             f"There is no column {quoted(str(wanted))}. "
-            f"Choose one of: {quote_some(self.headers, 30)}.",
-            [option],
+            f"Choose one of: {quote_some(self.headers, 30)}."
         )
+        spelled = str(wanted).casefold().split()
+        for row, cells in self.top.items():
+            if spelled and any(cell.casefold().split() == spelled for cell in cells):
+                advice = f"It stands in row {row}: if that is the header, choose that header row."
+                raise NeedsChoice(f"{question} {advice}", [option, "header_row"])
+        raise NeedsChoice(question, [option])
 
 
 def numbers_as_text(numbers: Any) -> "pd.Series[str]":

@@ -1,41 +1,99 @@
-"""Rows that sum up other rows."""
+"""Rows that sum up other rows, told by their label, their shape and their arithmetic together.
+
+None of these is enough alone. Total is also a brand of fuel, a store may lack its address, and 30
+follows 10 and 20 by chance.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
-from kcenter_core.arrays import Bools, Floats, Ints
+from kcenter_core.arrays import Bools, Ints
+from kcenter_core.model.ledger import TOTAL
+from kcenter_core.model.provenance import name_rows
+from kcenter_core.reading.structure.total_evidence import Evidence
+from kcenter_core.reading.structure.total_words import BARE, KEYED, NONE, PLAIN
 from kcenter_core.reading.table import Table
 
-_FOOT_ROWS = 10
-TOTAL = (
-    r"(?i:((grand|sub)[ -]?)?(totals?|totale|totaal|totalt|total g[ée]n[ée]ral|sum|summe|suma|"
-    r"somme|summa|gesamt|gesamtsumme|gesamtergebnis|insgesamt|razem|celkem|yhteensä|итого|"
-    r"average|mean)(:.*| \(.*| [0-9].*| all .*| of .*)?)"
-)
+_MOST_COLUMNS = 60
+# The last row is doubted, whatever it is called, if it is the sum of this many.
+_LONG_BLOCK = 5
 
 
-def totals_rows(table: Table, points: Floats) -> Bools:
-    """Rows that sum up others. Total is also a brand of fuel, so the label alone is not enough."""
-    labelled = np.zeros(len(points), dtype=bool)
-    if table.points is not None:
-        return labelled
-    possible = np.isnan(points[:, 0])
-    possible[-_FOOT_ROWS:] = True
-    # A label stands at the left, and searching a million whole rows for one would be slow.
-    cells = table.cells.iloc[:, : 2 if possible.sum() > 20_000 else None][possible]
-    labelled[possible] = _matches(cells, TOTAL) > 0
-    if not labelled.any():
-        return labelled
-    labelled[labelled] = _matches(table.cells[labelled], r".*[A-Za-z]{2}.*") <= 1
-    others = points[~labelled & np.isfinite(points).all(axis=1)]
-    totals = labelled & np.isnan(points).all(axis=1)
-    if len(others) > 1:
-        for figure, slack in ((others.sum(axis=0), 0.006), (others.mean(axis=0), 0.0001)):
-            totals |= labelled & (np.abs(points - figure) <= slack).all(axis=1)
-    return totals
+def without_totals(table: Table) -> Table:
+    """A proven total leaves with a note. A row that may be a total or data gets a warning."""
+    if len(table.rows) < 2:
+        return table
+    proven, likely, possible = _judged(Evidence(table.only(table.headers[:_MOST_COLUMNS])))
+    if (proven | likely).all():
+        return table
+    rows, table = table.rows, table.without(proven | likely, TOTAL)
+    if proven.any():
+        table = table.noted(f"Left out as a total: {name_rows(rows[proven].tolist())}.")
+    if likely.any():
+        table = table.warned(
+            f"Left out as a total, though the figures do not prove it: "
+            f"{name_rows(rows[likely].tolist())}. If it is data, give it another name. If it is "
+            "a total, check that none of its rows is missing."
+        )
+    if possible.any():
+        table = table.warned(
+            f"Kept as data, though it may be a total: {name_rows(rows[possible].tolist())}. "
+            "If it is one, delete it, or its amounts count twice."
+        )
+    return table
 
 
-def _matches(cells: pd.DataFrame, pattern: str) -> Ints:
-    """How many cells of each row match."""
-    found = [column.str.fullmatch(pattern).to_numpy(bool) for _, column in cells.items()]
-    return np.asarray(np.sum(found, axis=0), dtype=np.int64)
+def _judged(rows: Evidence) -> tuple[Bools, Bools, Bools]:
+    """The rows that are proven totals, those that are likely ones, and those that may be."""
+    proven, likely, possible = _by_label(rows)
+    for kind, needed in _unlabelled_kinds(rows):
+        if not (kind := kind & ~proven & ~likely).any():
+            continue
+        sizes = rows.summed(kind | proven | likely)
+        if needed and _is_pattern(kind, sizes, needed):
+            proven |= kind & (sizes > 0)
+        elif (sizes[kind] > 1).mean() >= 1 / 3:
+            possible |= kind & (sizes >= (2 if needed else _LONG_BLOCK))
+    return proven, likely, possible & ~proven & ~likely
+
+
+def _by_label(rows: Evidence) -> tuple[Bools, Bools, Bools]:
+    label, gapped, own = rows.label, rows.gapped, rows.own
+    # A complete row with an address or a position of its own is a customer, whatever its name.
+    partial = (label > NONE) & (gapped | ~own)
+    called = (label == PLAIN) & partial
+    called |= (label >= BARE) & gapped & ~own & ~rows.shares_name_with(own & ~gapped)
+    marked = partial | (label == PLAIN)
+    # A customer among the marked rows would spoil the sums, so the surer ones are tried alone too.
+    surer = (called, called | (gapped & ~own), marked & (label >= BARE))
+    sizes = rows.summed(*surer, marked, label > NONE) * (label > NONE)
+    # Any row may equal the one before it, so a block of one row needs a plainer label.
+    enough = sizes > np.where(called | (label >= KEYED) | (gapped & ~own), 0, 1)
+    proven = enough & (
+        called | (label == PLAIN) | (marked & ~own & (gapped | ((label >= BARE) & ~rows.echoing)))
+    )
+    if _is_pattern(marked, sizes, 2):
+        proven |= marked & (sizes > 0)
+    with_amount = rows.have_amounts(marked)
+    proven |= called & ~with_amount
+    suspect = ~own & (gapped | rows.exceed_previous((label >= BARE) & ~own & ~proven & ~called))
+    return proven, called & ~proven, ((label > NONE) & (sizes > 1)) | (suspect & with_amount)
+
+
+def _unlabelled_kinds(rows: Evidence) -> Iterator[tuple[Bools, int]]:
+    """Groups of rows of one shape, each with the number of sums that would prove them totals.
+
+    The more such rows say of their own, the more it takes. With 0 they are only ever doubted.
+    """
+    nameless = rows.gapped & ~rows.own & (rows.label == NONE)
+    yield nameless, 2 if rows.echoing[nameless].any() else 1
+    for shape in rows.gapped_shapes():
+        yield shape, 3
+    if len(nameless) > _LONG_BLOCK:
+        yield np.arange(len(nameless)) == len(nameless) - 1, 0
+
+
+def _is_pattern(kind: Bools, sizes: Ints, needed: int) -> bool:
+    """Whether nearly all such rows add up, and enough of them over more than one row."""
+    return bool((sizes[kind] > 1).sum() >= needed and (sizes[kind] > 0).mean() >= 0.75)

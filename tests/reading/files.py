@@ -10,6 +10,8 @@ import pytest
 import xlsxwriter
 
 from kcenter_core.errors import KCenterError
+from kcenter_core.reading.formats.source import open_sheets
+from kcenter_core.reading.layout import with_header
 from kcenter_core.reading.read import read_locations
 
 NAMES = ["Berlin", "Köln", "München"]
@@ -22,6 +24,11 @@ CLEAN = HEADER + BODY
 
 def read(content, **options):
     return read_locations(content.encode() if isinstance(content, str) else content, **options)
+
+
+def table_of(content, header_row=None):
+    sheets = open_sheets(content.encode() if isinstance(content, str) else content)
+    return with_header(sheets[0], header_row)
 
 
 def refusal(content, **options):

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kcenter_core.errors import InputError, counted
-from kcenter_core.model.provenance import name_rows
 from kcenter_core.reading import addresses, noticing
 from kcenter_core.reading.amounts import amounts_or_nothing, read_amounts, usual_decimal_mark
 from kcenter_core.reading.choices import (
@@ -25,7 +24,6 @@ from kcenter_core.reading.coordinates.choose import choose_positions, in_degrees
 from kcenter_core.reading.coordinates.values import Positions
 from kcenter_core.reading.findings import Findings
 from kcenter_core.reading.table import Table
-from kcenter_core.reading.totals import totals_rows
 
 
 class Rows(NamedTuple):
@@ -144,17 +142,11 @@ def _joined(table: Table, others: Others, choices: Choices, findings: Findings) 
 
 
 def _located(table: Table, choices: Choices) -> tuple[Table, Positions, NoPositions | None]:
-    """Without rows of totals."""
     lacking = None
     try:
         found = choose_positions(table, choices)
     except NoPositions as none:
         found, lacking = Positions(np.full((len(table.rows), 2), np.nan)), none
-    totals = totals_rows(table, found.points)
-    if totals.any() and not totals.all():
-        note = f"Left out as a total: {name_rows(table.rows[totals].tolist())}."
-        table = replace(table.take(~totals), notes=(*table.notes, note))
-        found = replace(found, points=found.points[~totals])
     return table, found if lacking else in_degrees(table, found, choices), lacking
 
 

@@ -29,7 +29,7 @@ def has_coordinates(table: Table) -> bool:
 
 
 def choose_positions(table: Table, choices: Choices) -> Positions:
-    """As the file gives them. `in_degrees` comes next, once rows of totals are gone."""
+    """As the file gives them. `in_degrees` comes next."""
     if choices.plane is not None:
         return grids.on_grid(table, choices)
     found = _on_globe(table, choices)

@@ -16,7 +16,8 @@ from kcenter_core.reading.coordinates.angles import parse_angle, parse_angles
 from kcenter_core.reading.coordinates.columns import Find
 from kcenter_core.reading.coordinates.pairs import parse_geometries, parse_pairs
 from kcenter_core.reading.formats.shapes import shapes_warning
-from kcenter_core.reading.numbers import parse_numbers
+from kcenter_core.reading.formulas import check_values
+from kcenter_core.reading.numbers import NO_VALUE, parse_numbers
 from kcenter_core.reading.table import Table
 
 EPSG_MENTION = re.compile(r"(?:epsg|epgs|srid)[\W_]*(\d{4,6})", re.I)
@@ -43,12 +44,18 @@ class Positions:
 
 
 def positions_in(table: Table, find: Find, choices: Choices, *, by_name: bool = False) -> Positions:
+    for cells in (table.cells[find.lat], table.cells[find.lon]):
+        # A row whose position ends in an error is skipped, but these rows do have a position.
+        if table.format == "workbook" and (cells == NO_VALUE).any():
+            check_values(cells, table.rows)
     if find.lat == find.lon:
         found = _from_one_column(table, find.lat)
     elif any(columns.holds_large_numbers(table, each) for each in (find.lon, find.lat)):
         # Metres have thousands separators where degrees never do.
         x, y = (
-            parse_numbers(table.cells[each], choices.decimal, typed=table.typed_in(each))[0]
+            parse_numbers(
+                table.cells[each], choices.decimal, typed=table.typed_in(each), lengths=True
+            )[0]
             for each in (find.lon, find.lat)
         )
         found = Positions(np.column_stack([x, y]), find.lon, find.lat)

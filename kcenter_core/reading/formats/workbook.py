@@ -9,6 +9,7 @@ import numpy as np
 
 from kcenter_core.errors import InputError
 from kcenter_core.reading import limits
+from kcenter_core.reading.numbers import NO_VALUE
 from kcenter_core.reading.table import Table, text_frame
 
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
@@ -19,7 +20,7 @@ def read_workbook(data: bytes) -> list[Table]:
     caps = (limits.MAX_ROWS + limits.SPARE_ROWS, limits.MAX_COLUMNS, limits.MAX_CELLS)
     try:
         done = subprocess.run(
-            [sys.executable, "-P", str(_SCRIPT), *map(str, caps)],
+            [sys.executable, "-P", str(_SCRIPT), NO_VALUE, *map(str, caps)],
             input=data,
             capture_output=True,
             timeout=_PATIENCE_SECONDS,
@@ -43,6 +44,7 @@ def read_workbook(data: bytes) -> list[Table]:
                     name=sheet["name"],
                     aside=sheet["hidden"],
                     typed=np.frombuffer(sheet["typed"], dtype=bool).reshape(width, height).T,
+                    merged=np.array(sheet["merged"], dtype=np.int64) if sheet["merged"] else None,
                 )
             )
     return tables

@@ -8,8 +8,9 @@ import pandas as pd
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.errors import InputError
 from kcenter_core.reading.choices import quoted
+from kcenter_core.reading.formulas import fault_in
 from kcenter_core.reading.numbers import is_blank, parse_numbers
-from kcenter_core.reading.totals import TOTAL
+from kcenter_core.reading.structure.total_words import TOTAL
 from kcenter_core.reading.trips.blocks import NO_WAY, Block
 from kcenter_core.reading.trips.columns import Layout
 
@@ -88,7 +89,9 @@ def _figures(
     trips: _Trips, name: str, decimal: str | None, usual: str
 ) -> tuple[Floats, tuple[str, ...]]:
     cells = trips.cells.rename("figures")
-    figures, warnings = parse_numbers(cells, decimal, usual, trips.typed)
+    if fault := fault_in(cells, trips.rows):
+        raise InputError(f"In {name}: {fault}")
+    figures, warnings = parse_numbers(cells, decimal, usual, trips.typed, lengths=True)
     figures[cells.str.fullmatch(NO_WAY).to_numpy(bool)] = np.inf
     stated = ~is_blank(cells)
     unnamed = stated & ((trips.starts == "") | (trips.ends == "")).to_numpy(bool)

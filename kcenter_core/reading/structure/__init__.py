@@ -1,0 +1,1 @@
+"""What each row of a sheet is: a title, the header, data, a total or a footer."""
