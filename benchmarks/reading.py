@@ -34,6 +34,20 @@ def write(path: Path, count: int, *, untidy: bool) -> None:
     path.write_bytes(f"Our stores\r\n\r\n{text}Total;;;;;1\r\n".encode("cp1252"))
 
 
+def write_subtotals(path: Path, count: int) -> None:
+    """A subtotal follows every four stores, and counts among the `count` rows."""
+    random = np.random.default_rng(0)
+    demands = random.integers(1, 500, (count // 5, 4)).tolist()
+    spots = random.uniform((47.5, 6), (54, 15), (count // 5, 2)).round(6).tolist()
+    with path.open("w") as file:
+        file.write("name,area,latitude,longitude,demand\n")
+        for area, (block, (lat, lon)) in enumerate(zip(demands, spots, strict=True)):
+            file.writelines(
+                f"S{area}-{at},A{area},{lat},{lon},{it}\n" for at, it in enumerate(block)
+            )
+            file.write(f",A{area} Total,,,{sum(block)}\n")
+
+
 def measure(path: Path) -> tuple[int, float, float]:
     from kcenter_core.reading.read import read_locations
 
@@ -45,9 +59,9 @@ def measure_pandas(path: Path) -> tuple[float, float]:
     return timed(lambda: pd.read_csv(path, dtype={"id": str, "postcode": str}))[1], peak_gb()
 
 
-def report(path: Path, count: int, work: str) -> float:
+def report(path: Path, count: int, work: str, totals: int = 0) -> float:
     rows, seconds, memory = in_fresh_process(measure, path)
-    assert rows == count
+    assert rows == count - totals
     target = ("under 5 s and 1 GB", seconds < 5 and memory < 1) if count == MILLION else ()
     row(f"{count:,} rows, {work}", f"{seconds:.2f} s, {memory:.2f} GB", *target)
     return seconds
@@ -127,6 +141,8 @@ def main() -> None:
         )
         write(path, MILLION, untidy=True)
         report(path, MILLION, "with a title, cp1252, decimal commas, blanks and strays")
+        write_subtotals(path, MILLION)
+        report(path, MILLION, "of which a fifth are subtotals", MILLION // 5)
         company_data(Path(folder))
 
 

@@ -69,16 +69,19 @@ def _by_label(rows: Evidence) -> tuple[Bools, Bools, Bools]:
     surer = (called, called | (gapped & ~own), marked & (label >= BARE))
     sizes = rows.summed(*surer, marked, label > NONE) * (label > NONE)
     # Any row may equal the one before it, so a block of one row needs a plainer label.
-    enough = sizes > np.where(called | (label >= KEYED) | (gapped & ~own), 0, 1)
-    proven = enough & (
-        called | (label == PLAIN) | (marked & ~own & (gapped | ((label >= BARE) & ~rows.echoing)))
-    )
-    if _is_pattern(marked, sizes, 2):
-        proven |= marked & (sizes > 0)
+    enough = sizes > np.where(called | (label >= KEYED), 0, 1)
+    unmistaken = called | (label == PLAIN) | (~own & (gapped | ((label >= BARE) & ~rows.echoing)))
+    proven = enough & unmistaken
+    # Subtotals come in series, all labelled and shaped alike.
+    styles = np.where(marked, 2 * label + gapped, 0)
+    for style in np.unique(styles[marked]):
+        if _is_pattern(styles == style, sizes, 2):
+            proven |= (styles == style) & (sizes > 0)
     with_amount = rows.have_amounts(marked)
     proven |= called & ~with_amount
-    suspect = ~own & (gapped | rows.exceed_previous((label >= BARE) & ~own & ~proven & ~called))
-    return proven, called & ~proven, ((label > NONE) & (sizes > 1)) | (suspect & with_amount)
+    worded = (label >= BARE) & ~own & ~proven & ~called
+    suspect = (~own & gapped) | (worded & (sizes > 0)) | rows.exceed_previous(worded)
+    return proven, called & ~proven, (sizes > 1) | (suspect & with_amount)
 
 
 def _unlabelled_kinds(rows: Evidence) -> Iterator[tuple[Bools, int]]:
@@ -87,8 +90,9 @@ def _unlabelled_kinds(rows: Evidence) -> Iterator[tuple[Bools, int]]:
     The more such rows say of their own, the more it takes. With 0 they are only ever doubted.
     """
     nameless = rows.gapped & ~rows.own & (rows.label == NONE)
-    yield nameless, 2 if rows.echoing[nameless].any() else 1
-    for shape in rows.gapped_shapes():
+    yield nameless & rows.echoing, 2
+    yield nameless & ~rows.echoing, 1
+    for shape in rows.sparse_shapes():
         yield shape, 3
     if len(nameless) > _LONG_BLOCK:
         yield np.arange(len(nameless)) == len(nameless) - 1, 0

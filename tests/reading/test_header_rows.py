@@ -67,6 +67,8 @@ SHEETS = {
         3,
         "name,Bill to city,Bill to zip,Ship to city,Ship to zip",
     ),
+    "underlined": ("name,lat,lon\n----,---,---\n" + BODY, 3, "name,lat,lon"),
+    "numbered columns": ("List 1,List 2,List 3\nA,B,C\nD,E,F\n", 2, "List 1,List 2,List 3"),
     "units below": ("name,lat,lon\n,deg,deg\n" + BODY, 3, "name,lat,lon"),
     "words for figures": (
         "Nimi,Leveys,Pituus\nBonn,closed,moved\n" + BODY,
@@ -101,6 +103,11 @@ def test_a_row_above_the_header_that_looks_like_data_is_a_warning():
     assert "Left out above the table: row 1." in places.reading.notes
 
 
+def test_a_row_above_the_header_with_only_a_name_and_an_amount_is_a_warning():
+    table = table_of("Bonn,,,50\nname,lat,lon,kg\nA,52.52,13.405,40\nB,50.93,6.96,60\n")
+    assert "looks like data: row 1" in table.warnings[0]
+
+
 def test_a_small_table_above_a_larger_one_is_a_warning():
     text = "Hub,Town,Doors\nA,Hull,4\nB,York,6\n\nname,lat,lon,kg\n" + "A,52.52,13.405,1\n" * 40
     table = table_of(text)
@@ -124,7 +131,9 @@ def test_a_footer_is_a_note(footer):
     assert "Left out below the table: row 5." in places.reading.notes
 
 
-@pytest.mark.parametrize("last", ["Bonn", "\nBonn", "Birch North East Trading Company", "Page Ltd"])
+@pytest.mark.parametrize(
+    "last", ["Bonn", "\nBonn", "Birch North East Trading Company", "Page Ltd", "Export,Hull"]
+)
 def test_a_last_store_with_only_a_name_is_no_footer(last):
     assert len(table_of(f"{CLEAN}{last}\n").rows) == 4
 

@@ -34,6 +34,7 @@ PROVEN = {
     "two columns, by region": (PAIRS + "Total Texas,30\nElm,5\nFir,6\nTotal Ohio,11\n", [4, 7]),
     "blocks of one": ("customer,kg\nAlder,10\nAlder Total,10\nElm,5\nElm Total,5\n", [3, 5]),
     "beside a real Total Wine": (PAIRS + "Total Wine,7\nTotal,37\n", [5]),
+    "with a count": ("name,town,kg\nA,Hull,1\nB,York,5\nTotal: 2 stores,,6\n", [4]),
     "rounded": ("customer,town,kg\nA,Hull,1000\nB,York,2000\nTotal,,3001\n", [4]),
     "thousands": ('customer,town,kg\nA,Hull,"1,200"\nB,York,900\nTotal,,"2,100"\n', [4]),
     "decimal commas": ("Kunde;Ort;kg\nA;Ulm;1.200,5\nB;Hof;900\nSumme;;2.100,5\n", [4]),
@@ -93,3 +94,8 @@ def test_subtotals_among_joined_order_lines_are_no_demand():
     lines = b"customer,date,kg\nAlder,2025-01-05,10\nAlder,2025-12-05,20\nAlder,Total,30\n"
     lines += b"Birch,2025-03-05,5\nBirch,Total,5\n"
     assert read(stores, demand_from=lines, demand="kg").demand.tolist() == [30, 5]
+
+
+def test_a_customer_among_subtotals_stays_although_it_equals_its_neighbour():
+    table = table_of(ZIPS.format(",60601 Total,30", "Total Wine,46204,75\n,46204 Total,150"))
+    assert totals(table) == [4, 8]

@@ -1,5 +1,6 @@
 """Rows that only say something about a table: its titles, repeated headers and footers."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from kcenter_core.model.provenance import name_rows
 from kcenter_core.reading.coordinates.values import EPSG_MENTION
 from kcenter_core.reading.structure import labels
 from kcenter_core.reading.structure.header import Header
+from kcenter_core.reading.structure.total_words import TOTAL
 from kcenter_core.reading.table import LeftOut, Table
 
 _MOST_FOOTERS = 30
@@ -92,15 +94,20 @@ def _first_footer(table: Table) -> int:
     last = table.cells.iloc[-2 * _MOST_FOOTERS :].to_numpy().tolist()
     filled = [[cell for cell in row if cell] for row in last]
     widest = max(map(len, filled), default=0)
-    longest = max((len(row[0].split()) for row in filled if len(row) > widest / 2), default=0)
+    names = [row[0] for row in filled if len(row) > 2 or len(row) == widest > 1]
+    if sum(map(labels.is_remark, names)) > len(names) / 2:
+        return count  # The stores themselves have names such as "North: Hull".
+    longest = max([3, *(len(name.split()) for name in names)])
     start = count
-    for back, cells in enumerate(reversed(filled[1:][-_MOST_FOOTERS:]), 1):
-        at = count - back
+    for at, cells in zip(range(count - 1, 0, -1), reversed(filled[-_MOST_FOOTERS:]), strict=False):
         apart = table.rows[at] > table.rows[at - 1] + 1
-        is_key = labels.is_key(cells[0]) and len(cells) == 2 and (widest > 2 or apart)
-        if len(cells) > 1 and not is_key:
+        if len(cells) > 2 or (len(cells) == 2 and re.fullmatch(TOTAL, cells[0])):
             break
-        is_sentence = len(cells[0].split()) > max(longest, 3) and (apart or start < count)
-        if is_key or is_sentence or (labels.is_remark(cells[0]) and (widest > 1 or apart)):
+        is_sentence = len(cells) == 1 < widest and len(cells[0].split()) > longest
+        is_key = labels.is_key(cells[0])
+        is_remark = labels.is_remark(cells[0]) or (is_key and labels.DATE.fullmatch(cells[-1]))
+        if (apart and (is_key or is_sentence)) or (is_remark and len(cells) < widest):
             start = at
+        elif len(cells) > 1 or widest == 1:
+            break
     return start

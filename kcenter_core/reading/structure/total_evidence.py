@@ -32,23 +32,26 @@ class Evidence:
         self._parsed: dict[str, Floats] = {}
         self._filled = {it: (table.cells[it] != "").to_numpy(bool) for it in table.headers}
         describing = [column for column in table.headers if column not in self._amounts]
-        self._gaps = [~self._filled[it] for it in describing if self._filled[it].mean() >= 0.5]
+        self._usual = [column for column, filled in self._filled.items() if filled.mean() >= 0.5]
         self.gapped: Bools = np.zeros(self._count, dtype=bool)
-        for gap in self._gaps:
-            self.gapped |= gap
+        for column in set(describing) & set(self._usual):
+            self.gapped |= ~self._filled[column]
         self.label, self._label_at = total_labels(table, self.gapped)
-        self.own: Bools = ~self.gapped & (self.label == NONE)
         self.echoing: Bools = np.zeros(self._count, dtype=bool)
+        # How many descriptions of its own each row has, counted up to 2.
+        ordinary = ~self.gapped & (self.label == NONE)
+        self._said = np.where(ordinary, np.int8(min(len(describing), 2)), np.int8(0))
         for column in describing:
-            self._weigh(column)
+            self._weigh(column, ~ordinary & (self._said < 2))
+        self.own: Bools = ordinary | (self._said > 0)
 
-    def _weigh(self, column: str) -> None:
+    def _weigh(self, column: str, asked: Bools) -> None:
         is_label = self._label_at == self._table.headers.index(column)
         if is_label.any():
             others = self._table.cells[column][~is_label].head(200)
             # A word in a column of dates or numbers leaves its row without a date or a number.
             self.gapped |= is_label & (others.str.fullmatch("[-0-9./: ]+").mean() > 0.6)
-        at = np.flatnonzero(~self.own & self._filled[column] & ~is_label)
+        at = np.flatnonzero(asked & self._filled[column] & ~is_label)
         if not len(at):
             return
         cells = self._table.cells[column].array
@@ -60,7 +63,7 @@ class Evidence:
         at = at[~same]
         worked_out = self._worked_out(column, at)[at]
         self.gapped[at[worked_out]] = True
-        self.own[at[~worked_out]] = True
+        self._said[at[~worked_out]] += 1
 
     def _worked_out(self, column: str, at: Ints) -> Bools:
         """A total may add up or average even coordinates, which then describe nothing."""
@@ -95,11 +98,11 @@ class Evidence:
         # With a label, one column that adds up will do, since others may be prices or shares.
         return best * (all_fit | (labelled & (best > 1)))
 
-    def gapped_shapes(self) -> list[Bools]:
-        """The gapped rows, grouped by the cells that they lack, those that lack most first."""
+    def sparse_shapes(self) -> list[Bools]:
+        """Rows that say little of their own, grouped by the cells they lack, emptiest first."""
         shapes = np.zeros(self._count, dtype=np.int64)
-        for at, gap in enumerate(self._gaps):
-            shapes[gap] |= 1 << at
+        for at, column in enumerate(self._usual):
+            shapes[~self._filled[column] & (self._said < 2)] |= 1 << at
         distinct = sorted(np.unique(shapes[shapes > 0]).tolist(), key=int.bit_count, reverse=True)
         return [shapes == shape for shape in distinct[:_MOST_SHAPES]]
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from kcenter_core.arrays import Bools
 from kcenter_core.reading.numbers import is_blank
+from kcenter_core.reading.structure.labels import is_amount
 from kcenter_core.reading.table import Table, has_text
 from kcenter_core.reading.trips.units import kind_of
 
@@ -108,7 +109,9 @@ def _headed(table: Table, first_column: int) -> Block:
     upper, lower = table.cells.iloc[0], table.cells.iloc[1]
     if len(table.rows) > 2 and _share_of_figures(lower) == 0 and (lower.iloc[1:] != "").all():
         # Of a header in two rows, the lower one names the columns.
-        is_header = (upper.iloc[1:] == "").any() or any(map(kind_of, lower))
+        # A first trip may have a word for its figure, or a figure with a unit, such as "5 km".
+        is_trip = any(map(is_amount, lower)) or (table.cells.iloc[2:, 0] == lower.iloc[0]).any()
+        is_header = (upper.iloc[1:] == "").any() or (any(map(kind_of, lower)) and not is_trip)
         table = table.take(slice(int(is_header), None))
     headers = [" ".join(cell.split()) for cell in table.cells.iloc[0]]
     where = f"row {table.rows[0]}, columns {first_column + 1} to {first_column + width}"
