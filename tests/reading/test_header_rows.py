@@ -31,8 +31,15 @@ SHEETS = {
     "numbers, no header": (LINES, 1, None),
     "a year's worth, no header": ("Alder,2024\n" + LINES, 1, None),
     "postcodes, no header": ("Alder,Hull,HU1 1AA\nBirch,York,YO1 7HH\nElm,Rye,TN31 7LA", 1, None),
+    "postcodes of several lands, no header": (
+        "Alder,CA,V6G 2V4\nBirch,US,10001\nElm,US,60601\nFir,CA,H2X1Y4\nOak,US,80202\n",
+        1,
+        None,
+    ),
     "from R": ('"","x"\n"1",7.3\n"2",10.5\n', 2, "Column 1,x"),
     "years": ("Asiakas,2024,2025\nAlder,10,20\nBirch,2024,15\n", 2, "Asiakas,2024,2025"),
+    "years above 1 and 2": ("Asiakas,2024,2025\nAlder,1,2\nElm,7,5\n", 2, "Asiakas,2024,2025"),
+    "no name, and a unit": ("name,kg\n,12 kg\n" + LINES, 2, "name,kg"),
     "a year": ("customer,2025\n" + LINES, 2, "customer,2025"),
     "months": ("Asiakas,2025-01,2025-02\nAlder,10,20\nBirch,5,15\n", 2, "Asiakas,2025-01,2025-02"),
     "months by name": (

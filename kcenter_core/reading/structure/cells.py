@@ -12,6 +12,7 @@ from kcenter_core.reading.structure import labels
 
 # However many numbers a row has, they count as this many, since a header may have many too.
 MOST_LIKENESS = 3.0
+_CODE_LENGTH = 14
 _NUMBER = re.compile(r"[^\w\s]{0,2} ?\d[\d.,'’\s]*([eE][-+]?\d+)? ?[^\w\s]?")
 _YEAR = re.compile(r"(19[89]|20[0-6])\d")
 _NUMBERED = re.compile(r"(\D{1,20})(\d{1,3})")
@@ -37,7 +38,7 @@ class Signs(NamedTuple):
 
 
 def kind_of(cell: str) -> str:
-    """One of `FIGURES`, "word", "" for a blank, or a pattern such as "a9 9a" for a code."""
+    """One of `FIGURES`, "word", "" for a blank, or a pattern such as "A9 9A" for a code."""
     if is_blank_cell(cell):
         return ""
     if not re.search(r"\d", cell[:200]):
@@ -46,7 +47,8 @@ def kind_of(cell: str) -> str:
         return "date"
     if len(cell) < 40 and _NUMBER.fullmatch(cell):
         return "fraction" if re.search(r"[.,]\d", cell) else "whole"
-    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+( [^\W\d]+)*", "a", cell[:40]))
+    letters = "a" if cell.islower() else "A"
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+( [^\W\d]+)*", letters, cell[:40]))
 
 
 def compared(cell: str, kind: str, column: list[tuple[str, str]]) -> Signs:
@@ -66,9 +68,13 @@ def compared(cell: str, kind: str, column: list[tuple[str, str]]) -> Signs:
         return Signs(0, 0, 0, 1 if kinds.count(kind) > len(kinds) / 4 else 0.5)
     coded = share([each != "word" for each in kinds])
     if figures > 0.5 or (kind == "word" and coded > 0.8):
-        return Signs(1, known, 0, 0)
+        # "12 pallets" may be one of the numbers below it, and "Mill Lane" one of the addresses.
+        is_weak = labels.is_amount(cell) or (figures <= 0.5 and max(map(len, cells)) > _CODE_LENGTH)
+        # A postcode with letters is no header in a column that has other such codes.
+        is_weak |= kind != "word" and coded > figures
+        return Signs(0.2 if is_weak and not known else 1, known, 0, 0)
     if known or kind != "word":
-        return Signs(0, known, 0, 0 if known or coded <= 0.5 else 0.5)
+        return Signs(0, known, 0, 0 if known or coded <= 0.5 else 0.25)
     if "_" in cell and not any("_" in text for text in cells):
         return Signs(0, 0, 1, 0)
     styles = set(map(_style, cells))

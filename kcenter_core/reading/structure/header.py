@@ -133,10 +133,13 @@ class Top:
         """The rows above `end` that fit the columns, or that form a small table of their own."""
         rows = range(min(end, len(self.rows)))
         records = {at: self._kinds[at] for at in rows if self._is_record(at)}
+        # A lone cell is a title, unless many rows of the table have no more than that.
+        least = 1 if share([count == 1 for count in self._counts[end:]]) > 0.2 else 2
         return tuple(
             at
             for at in rows
             if (self._counts[at] > 1 and (self._is_data(at) or self._has_amount(at)))
+            or self._counts[at] == least == 1 < self._usual
             or (at in records and records[at] in (records.get(at - 1), records.get(at + 1)))
         )
 
@@ -150,7 +153,9 @@ class Top:
 
     def _continues(self, at: int) -> bool:
         """Whether this row completes the header above it, or underlines it."""
-        if at >= len(self.rows) - 1 or set(self._kinds[at]) & set(FIGURES):
+        if at >= len(self.rows) - 1 or holds_position(self.rows[at]):
+            return False
+        if set(self._kinds[at]) & set(FIGURES) or any(map(labels.is_amount, self._cells[at])):
             return False
         if not "".join(self.rows[at]).strip("-=_+"):
             return True
@@ -164,19 +169,18 @@ class Top:
         )
 
     def _below(self, at: int) -> list[int]:
-        """The rows to compare with. Where many have digits, the others may be headings too."""
+        """The rows to compare with. Where many have figures, the others may be headings too."""
         own = [cell.lower() for cell in self._cells[at]]
         rows = range(at + 1, min(len(self.rows), at + 1 + COMPARED_ROWS))
         others = [row for row in rows if [cell.lower() for cell in self._cells[row]] != own]
-        figured = [row for row in others if set(self._kinds[row]) - {"", "word"}]
+        figured = [row for row in others if set(self._kinds[row]) & set(FIGURES)]
         return figured if len(figured) >= len(others) / 3 else others
 
     def _signs(self, at: int) -> Signs:
         if at not in self._judged:
             below, cells = self._below(at), self._cells[at]
-            periods = (
-                periods_in(cells) if not below or not periods_in(self._cells[below[0]]) else {}
-            )
+            counts_too = below and any(periods_in(self._cells[below[0]]).values())
+            periods = {} if counts_too else periods_in(cells)
             said = {}
             for place, (cell, kind) in enumerate(zip(cells, self._kinds[at], strict=True)):
                 column = [(self._cells[row][place], self._kinds[row][place]) for row in below]

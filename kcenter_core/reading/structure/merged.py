@@ -60,7 +60,8 @@ def with_doubt_of_blanks(table: Table) -> Table:
         cells = table.cells[column].head(2_000)
         given = cells[cells != ""]
         is_sparse = 0 < len(given) <= 0.7 * len(cells) and len(cells) > 2 and cells.iloc[0] != ""
-        if not is_sparse or (given == given.shift()).any():
+        repeats = given.duplicated() if column == table.headers[0] else given == given.shift()
+        if not is_sparse or repeats.any():
             break
         # Places with coordinates of their own often lack a name or a number.
         if labels.says_which(column) and not (placed and headers.name_column([column])):
