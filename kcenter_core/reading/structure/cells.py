@@ -70,8 +70,8 @@ def compared(cell: str, kind: str, column: list[tuple[str, str]]) -> Signs:
     if figures > 0.5 or (kind == "word" and coded > 0.8):
         # "12 pallets" may be one of the numbers below it, and "Mill Lane" one of the addresses.
         is_weak = labels.is_amount(cell) or (figures <= 0.5 and max(map(len, cells)) > _CODE_LENGTH)
-        # A postcode with letters is no header in a column that has other such codes.
-        is_weak |= kind != "word" and coded > figures
+        # A foreign postcode is no label if it has no letters, or if its column has other codes.
+        is_weak |= kind != "word" and (coded > figures or not any(map(str.isalpha, cell)))
         return Signs(0.2 if is_weak and not known else 1, known, 0, 0)
     if known or kind != "word":
         return Signs(0, known, 0, 0 if known or coded <= 0.5 else 0.25)

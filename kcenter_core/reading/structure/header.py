@@ -169,12 +169,13 @@ class Top:
         )
 
     def _below(self, at: int) -> list[int]:
-        """The rows to compare with. Where many have figures, the others may be headings too."""
+        """The rows to compare with. Where many have figures, rows of mere words may be headings."""
         own = [cell.lower() for cell in self._cells[at]]
         rows = range(at + 1, min(len(self.rows), at + 1 + COMPARED_ROWS))
         others = [row for row in rows if [cell.lower() for cell in self._cells[row]] != own]
-        figured = [row for row in others if set(self._kinds[row]) & set(FIGURES)]
-        return figured if len(figured) >= len(others) / 3 else others
+        if share([bool(set(self._kinds[row]) & set(FIGURES)) for row in others]) < 1 / 3:
+            return others
+        return [row for row in others if set(self._kinds[row]) - {"", "word"}]
 
     def _signs(self, at: int) -> Signs:
         if at not in self._judged:
