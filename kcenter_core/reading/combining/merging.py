@@ -16,6 +16,7 @@ from kcenter_core.reading.combining.keys import folded, loosely
 from kcenter_core.reading.combining.repeats import column_of_places, spots_of
 from kcenter_core.reading.coordinates.values import Positions
 from kcenter_core.reading.findings import Findings
+from kcenter_core.reading.formulas import check_values
 from kcenter_core.reading.table import Table
 
 LINES = "lines"
@@ -70,6 +71,7 @@ def merged(
 
     Columns that differ between a customer's lines are dropped, unless they are `needed`.
     """
+    check_values(table.cells[column], table.rows)
     spots = _spots(table, found, address)
     groups = _groups(table.cells[column], spots)
     chosen, scattered = _usual_lines(groups, spots, found)

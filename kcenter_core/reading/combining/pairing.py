@@ -11,6 +11,7 @@ from kcenter_core.reading.choices import Choices, NeedsChoice, quote_some, quote
 from kcenter_core.reading.combining.keys import Key, positions
 from kcenter_core.reading.combining.others import title
 from kcenter_core.reading.findings import Findings
+from kcenter_core.reading.formulas import check_values
 from kcenter_core.reading.table import Table
 
 
@@ -51,6 +52,8 @@ def only_tie(table: Table, other: Table, keys: list[Key], *, own_is_one: bool) -
 def paired(table: Table, other: Table, tie: Tie, findings: Findings, *, own_is_one: bool) -> Ints:
     """For each row of the side that refers, the position of the row that it names, or -1."""
     ours, theirs = table.cells[tie.own], other.cells[tie.their]
+    check_values(ours, table.rows)
+    check_values(theirs, other.rows)
     found = positions(theirs, ours) if own_is_one else positions(ours, theirs)
     if not (found >= 0).any():
         some = [it.unique().tolist()[:3] for it in (table.sample(tie.own), other.sample(tie.their))]

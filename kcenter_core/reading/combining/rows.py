@@ -7,7 +7,6 @@ import numpy as np
 
 from kcenter_core.errors import InputError, counted
 from kcenter_core.model import ledger
-from kcenter_core.model.provenance import name_rows
 from kcenter_core.reading import addresses
 from kcenter_core.reading.accounts import Account
 from kcenter_core.reading.amounts import amounts_or_nothing, read_amounts, usual_decimal_mark
@@ -36,7 +35,6 @@ from kcenter_core.reading.coordinates.choose import choose_positions, in_degrees
 from kcenter_core.reading.coordinates.values import Positions
 from kcenter_core.reading.findings import Findings
 from kcenter_core.reading.table import Table
-from kcenter_core.reading.totals import totals_rows
 
 
 class Rows(NamedTuple):
@@ -76,9 +74,7 @@ def one_row_each(table: Table, others: Others, choices: Choices, findings: Findi
         if (wanted := getattr(choices, role)) is not None
         and not (role == flow and others.demand is not None)
     }
-    before = table.rows
     table, found, lacking = _located(table, choices)
-    books.own.settle(np.setdiff1d(before, table.rows), ledger.TOTAL)
     if found.lat and found.lon:
         used = {"lat": found.lat, "lon": found.lon} | used
     is_whole = not lacking and bool(np.isfinite(found.points).all() and found.points.all())
@@ -184,17 +180,11 @@ def _named_in(table: Table, choices: Choices) -> Choices:
 
 
 def _located(table: Table, choices: Choices) -> tuple[Table, Positions, NoPositions | None]:
-    """Without rows of totals."""
     lacking = None
     try:
         found = choose_positions(table, choices)
     except NoPositions as none:
         found, lacking = Positions(np.full((len(table.rows), 2), np.nan)), none
-    totals = totals_rows(table, found.points)
-    if totals.any() and not totals.all():
-        note = f"Left out as a total: {name_rows(table.rows[totals].tolist())}."
-        table = replace(table.take(~totals), notes=(*table.notes, note))
-        found = replace(found, points=found.points[~totals])
     return table, found if lacking else in_degrees(table, found, choices), lacking
 
 
