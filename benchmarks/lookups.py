@@ -1,11 +1,13 @@
 """How well and how quickly stores are placed by postcode or town, without their coordinates."""
 
 import time
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.harness import data_file, heading, row
+from kcenter_core.errors import KCenterError
 from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.places import gazetteer
 from kcenter_core.reading.read import read_locations
@@ -16,7 +18,14 @@ FILES = {
     "UK pharmacies": "uk_pharmacies_noheader.csv",
     "Starbucks": "world_starbucks.csv",
 }
+LINES = {
+    "Walmart": [["STREETADDR"], ["STRCITY"], ["STRSTATE", "ZIPCODE"]],
+    "French fuel stations": [["adresse"], ["codepostal", "commune"]],
+    "UK pharmacies": [[f"Column {at}"] for at in range(3, 8)],
+    "Starbucks": [["Street Address"], ["City"], ["State/Province", "Postcode"], ["Country"]],
+}
 ROWS = 100_000
+SAMPLES, SAMPLE_ROWS = 30, 100
 
 
 def stripped(file: str) -> tuple[pd.DataFrame, np.ndarray]:
@@ -39,6 +48,61 @@ def accuracy(
         f"{len(places.reading.flagged) / len(table):.1%} flagged",
         *(("97%, 3 km, 1%", placed >= 0.97 and median <= 3 and wrong <= 0.01) if judged else ()),
     )
+
+
+def on_one_line(title: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Each address in one cell, in the order that is usual for the file."""
+    cells = [table[[*names]].agg(" ".join, axis="columns").str.strip() for names in LINES[title]]
+    lines = [", ".join(filter(None, each)) for each in zip(*cells, strict=True)]
+    return pd.DataFrame({"name": [f"Store {at}" for at in range(len(table))], "address": lines})
+
+
+class Tally(NamedTuple):
+    """The samples that were refused, and shares of the rows of all the others."""
+
+    refused: int
+    placed: float
+    silent: float
+    flagged: float
+
+    @property
+    def is_met(self) -> bool:
+        return not self.refused and self.silent <= 0.003 and self.flagged <= 0.05
+
+
+def sampled(
+    table: pd.DataFrame, truth: np.ndarray, count: int, *, header: bool = True, **options: Any
+) -> Tally:
+    """Seeded samples of 100 rows, each read as a file of its own."""
+    random, refused, totals = np.random.default_rng(0), 0, np.zeros(3)
+    for _ in range(count):
+        rows = random.choice(len(table), SAMPLE_ROWS, replace=False)
+        data = table.iloc[rows].to_csv(index=False, header=header).encode()
+        try:
+            places = read_locations(data, **options)
+        except KCenterError:
+            refused += 1
+            continue
+        km = great_circle_km(places.coordinates, truth[rows][places.rows - 1 - header])
+        flagged = np.isin(places.rows, places.reading.flagged["row"])
+        totals += np.isfinite(km).sum(), ((km > 50) & ~flagged).sum(), flagged.sum()
+    return Tally(refused, *(totals / max((count - refused) * SAMPLE_ROWS, 1)))
+
+
+def samples() -> None:
+    for title, file in FILES.items():
+        table, truth = stripped(file)
+        for form, tally in (
+            ("in columns", sampled(table, truth, SAMPLES, header="noheader" not in file)),
+            ("in one cell", sampled(on_one_line(title, table), truth, SAMPLES)),
+        ):
+            row(
+                f"{title}, {SAMPLES} samples of {SAMPLE_ROWS} rows {form}",
+                f"{SAMPLES - tally.refused} read, {tally.placed:.1%} placed, {tally.silent:.2%} "
+                f"over 50 km off unflagged, {tally.flagged:.1%} flagged",
+                "all read, 0.3% off, 5% flagged",
+                tally.is_met,
+            )
 
 
 def speed() -> None:
@@ -72,6 +136,7 @@ def main() -> None:
     india = read_locations(data_file("planners/in_postcodes.xlsx"), look_up=False).columns
     truth = read_locations(data_file("planners/in_coordinates.xlsx")).coordinates
     accuracy("Indian customers", india, truth, judged=False)
+    samples()
     speed()
 
 

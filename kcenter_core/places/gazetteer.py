@@ -26,6 +26,11 @@ def read(name: str, country: str | None = None) -> pd.DataFrame:
     return table
 
 
+def part_for(name: str, country: str) -> Any:
+    """A country's part of one of the files, as an Arrow table with the numbers as stored."""
+    return pq.read_table(DATA / f"{name}.parquet", filters=[("country", "==", country)])
+
+
 @cache
 def towns() -> pd.DataFrame:
     """Every place of 500 people or more: country, region (a code), name, population, lon, lat."""

@@ -13,6 +13,15 @@ _ACCENTS = re.compile("[\u0300-\u036f]")
 _NO_WORD = re.compile(r"[\W_]+")
 _SHORT = {"saint": "st", "sainte": "ste", "sankt": "st", "sint": "st", "fort": "ft", "mount": "mt"}
 _SHORT |= {"north": "n", "south": "s", "east": "e", "west": "w", "heights": "hts"}
+_OF = r"( (of|de la|de l|del|des|de|du|di|do|da|d|van)\b)?"
+_KIND_OF_AREA = (
+    r"\b(state|estado|provinc(e|ia|ie)|prefecture|region[e]?|county|co|departe?ment|departamento|"
+    rf"canton|kanton|oblast|voivodeship|wojewodztwo|powiat|parish|tinh|sheng|ken)\b{_OF}| do$"
+)
+_KIND_OF_TOWN = (
+    r"\b(city( and)?|citta metropolitana|royal|metropolitan|borough|district|council|municipality|"
+    rf"gemeente|regierungsbezirk|greater|shi|si|gun)\b{_OF}"
+)
 
 
 def words_of(name: str) -> list[str]:
@@ -27,14 +36,29 @@ def key_of(name: str) -> str:
     return "".join(words_of(name))
 
 
+def area_key(name: str, *, loosely: bool = False) -> str:
+    """The same for "Provincia di Brescia" and "Brescia", and for "Co. Cork" and "County Cork".
+
+    Only `loosely` is "City of York" the same as "York", since Kansas City is not Kansas.
+    """
+    plain = re.sub(_KIND_OF_AREA, " ", " ".join(words_of(name)))
+    return (re.sub(_KIND_OF_TOWN, " ", plain) if loosely else plain).replace(" ", "")
+
+
 def short_key(key: str) -> int:
     """Two bytes: enough to tell whether a postcode's few places include this one."""
     return zlib.crc32(key.encode()) & 0xFFFF
 
 
-@lru_cache(1_000)
 def postcode_key(country: str, text: str) -> str:
-    """The part of a postcode that the gazetteer knows, without spaces, dashes or leading zeros."""
+    """A postcode as the gazetteer lists it, which is without leading zeros."""
+    code = plain_postcode(country, text)
+    return code.lstrip("0") if code.isdigit() else code
+
+
+@lru_cache(1_000)
+def plain_postcode(country: str, text: str) -> str:
+    """The part of a postcode that the gazetteer knows, without spaces or dashes."""
     code = re.sub(r"\.0+$", "", text.strip().upper())
     code = re.sub(r"\s*CEDEX.*|^[A-Z]{1,3} ?- ?(?=\d{3})", "", code)
     if country in _ZIP_COUNTRIES:
@@ -45,8 +69,9 @@ def postcode_key(country: str, text: str) -> str:
         code = code[:-3] if re.search(r".{2}\d[A-Z]{2}$", code) else spaced.partition(" ")[0]
     elif re.fullmatch(rf"{country}\d{{3,}}", code):
         code = code[2:]
-    code = code[: _KNOWN_LENGTH.get(country)]
-    return code.lstrip("0") if code.isdigit() else code
+    elif country == "AR" and (lettered := re.fullmatch(r"[A-Z](\d{4})([A-Z]{3})?", code)):
+        code = lettered[1]
+    return code[: _KNOWN_LENGTH.get(country)]
 
 
 _ZIP_COUNTRIES = {"US", "PR", "VI", "GU", "AS", "MP"}

@@ -1,6 +1,7 @@
-"""Rows without coordinates: which columns say where they are, and where the gazetteer puts them."""
+"""Rows without coordinates: where the gazetteer puts them, and what the planner is told."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,48 +9,39 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kcenter_core.arrays import Bools, Floats, Ints
-from kcenter_core.errors import InputError, counted
+from kcenter_core.errors import InputError, counted, name_some
 from kcenter_core.model.provenance import Spot
 from kcenter_core.places.gazetteer import CREDIT
-from kcenter_core.places.lookup.country import country_code
-from kcenter_core.places.lookup.matching import Address, Match
+from kcenter_core.places.lookup.country import country_code, country_name
+from kcenter_core.places.lookup.inference import UnclearCountry
+from kcenter_core.places.lookup.matching import NO_POSTCODES, REGION, ZONE, Match
+from kcenter_core.places.lookup.parts import Address
 from kcenter_core.places.lookup.precision import PLACED_AT, PLACED_BY, PLACED_KM
-from kcenter_core.places.lookup.search import UnclearCountry, look_up
+from kcenter_core.places.lookup.search import look_up
 from kcenter_core.places.town_grid import is_given, on_globe
-from kcenter_core.reading import headers, meanings
-from kcenter_core.reading.choices import ADDRESS_PARTS, Choices, NeedsChoice, quoted
+from kcenter_core.reading import meanings
+from kcenter_core.reading.address_sets import (
+    LETTERED_POSTCODE,
+    address_columns,
+    chosen_set,
+    has_addresses,
+)
+from kcenter_core.reading.choices import Choices, NeedsChoice, quoted
 from kcenter_core.reading.coordinates.pairs import parse_pair
 from kcenter_core.reading.findings import Findings
 from kcenter_core.reading.numbers import is_blank
 from kcenter_core.reading.table import Table, numbers_as_text
 
-# For each part, its headers' words, surest first.
-_PARTS = {
-    "postcode": (
-        r"\w*(post ?codes?|postal( ?code)?|zip( ?code)?s?|plz)|postleitzahl|codepostal|pin ?code|"
-        r"post ?n(r|ummer)|postinumero|eircode|"
-        r"kod pocztowy|posta kodu|iranyitoszam|индекс|郵便番号",
-        r"cp|cap|cep|npa|psc|pin|pc|pcd",
-    ),
-    "town": (
-        r"(?!\w*(capa|velo|electri|ethni))\w*city|town|ort|\w*stadt|ville|commune|comune|ciudad|"
-        r"cidade|citta|localidad|localita|poblacion|municipio|plaats|woonplaats|miasto|mesto|"
-        r"miejscowosc|sehir|город|ortsname",
-        r"municipality|locality|suburb|village|gemeinde|place|kommune",
-    ),
-    "region": (
-        r"\w*state|province|provincia|bundesland|estado|prefecture|canton|kanton|uf|wojewodztwo",
-        r"region|regione|county|st",
-    ),
-    "country": (r"\w*country|pays|pais|paese|nazione|kraj|ulke|страна", r"land|nation|iso|cc|ctry"),
-    "address": (
-        r"\w*(address|adresse|anschrift)|addr|adres|direccion|indirizzo|endereco|morada",
-        r"location|standort",
-    ),
-}
-_NO_PART = r"mail|email|ip|web|url|id|distance|phone|type|size|lat|lon|latitude|longitude"
-LETTERED_POSTCODE = r"[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z]{2}|[A-Z]\d[A-Z] ?\d[A-Z]\d|\d{4} [A-Z]{2}"
-"""British, Canadian and Dutch ones, which are told by their form alone."""
+__all__ = [
+    "LETTERED_POSTCODE",
+    "LookedUp",
+    "address_columns",
+    "has_addresses",
+    "looked_up",
+    "with_provenance",
+]
+
+_SAMPLE = 50
 
 
 @dataclass(frozen=True)
@@ -64,87 +56,37 @@ class LookedUp:
     choices: dict[int, tuple[Spot, ...]] = field(default_factory=dict)
 
 
-def has_addresses(table: Table) -> bool:
-    """Whether any columns could place the rows. This asks no question."""
-    return bool(address_columns(table, Choices()))
-
-
-def address_columns(table: Table, choices: Choices) -> dict[str, str]:
-    """The column for each part of an address. Empty if they would not place anything."""
-    found = {
-        part: table.column(wanted, part)
-        for part in ADDRESS_PARTS
-        if (wanted := getattr(choices, part)) is not None
-    }
-    if choices.country is not None and (column := table.find(choices.country)):
-        found["country"] = column
-    for part, tiers in _PARTS.items():
-        fitting = (
-            column
-            for tier in tiers
-            for column in sorted(table.headers[:200], key=lambda it: len(headers.words(it)))
-            if headers.says(column, tier) and column not in found.values()
-        )
-        if part not in found and (
-            column := next((c for c in fitting if _fits(table, c, part)), "")
-        ):
-            found[part] = column
-    if "postcode" not in found:
-        found |= _by_form(table, found)
-    return found if found.keys() & {"postcode", "town", "address"} else {}
-
-
-def _fits(table: Table, column: str, part: str) -> bool:
-    sample = table.sample(column)
-    if sample.empty or headers.says(column, _NO_PART):
-        return False
-    if part == "postcode":
-        coded = sample.str.contains(r"\d").mean() > 0.5
-        return bool(coded) and not (headers.says(column, "cap") and _is_capacity(table))
-    if part == "address" and not headers.names_address(column):
-        return bool(
-            sample.str.contains(",").mean() > 0.8 and not meanings.holds_numbers(table, column)
-        )
-    return not meanings.holds_numbers(table, column)
-
-
-def _is_capacity(table: Table) -> bool:
-    """CAP is an Italian postcode only beside a town."""
-    return not any(headers.says(other, "comune|citta|localita|city") for other in table.headers)
-
-
-def _by_form(table: Table, found: dict[str, str]) -> dict[str, str]:
-    for at, column in enumerate(table.headers[:50]):
-        sample = table.sample(column)
-        if len(sample) and sample.str.upper().str.fullmatch(LETTERED_POSTCODE).mean() > 0.8:
-            # With no header to go by, the town is where addresses have it: just before.
-            before = {"town": table.headers[at - 1]} if table.headerless and at > 1 else {}
-            return before | found | {"postcode": column}
-    return {}
-
-
 def looked_up(
     table: Table, points: Floats, columns: dict[str, str], choices: Choices, findings: Findings
 ) -> LookedUp | None:
     """Place the rows that have no coordinates, and those that the planner has settled."""
     missing = ~is_given(points) & ~np.isinf(points).any(axis=1) & bool(columns)
+    country = _country(table, choices) if missing.any() or choices.place else None
+    if columns.keys() <= {"region", "country"} and not choices.region:
+        # The middle of a state is no stand-in for the few rows that lack their coordinates.
+        missing &= missing.all()
+        columns |= _town_column(table, columns, country) if missing.any() else {}
     parts = pd.DataFrame(
         {part: _filled(table, columns.get(part), missing) for part in Address._fields}
     )
-    stated = (parts[["postcode", "town", "address"]] != "").any(axis="columns").to_numpy(bool)
+    stated = (parts.drop(columns="country") != "").any(axis="columns").to_numpy(bool)
     missing[missing] = stated
     parts = parts[stated]
     if not missing.any() and not choices.place:
         return None
-    country = _country(table, choices)
     codes = parts.groupby(list(parts.columns), sort=False).ngroup().to_numpy()
     distinct = parts.drop_duplicates()
     asked = list(map(Address._make, zip(*(distinct[it].tolist() for it in distinct), strict=True)))
     try:
-        matches, remarks = look_up(asked, country, points[on_globe(points)])
+        matches, warnings, notes = look_up(asked, country, points[on_globe(points)])
     except UnclearCountry as unclear:
         raise NeedsChoice(str(unclear), ["country"], unclear.likely) from unclear
-    findings.warnings += remarks
+    if missing.all() and not choices.place:
+        _refuse_without_postcodes(matches)
+    findings.warnings += warnings
+    findings.notes += filter(None, (chosen_set(table, choices).note if asked else "", *notes))
+    if not is_given(points).any():
+        matches = _as_list_of_areas(matches, findings)
     which = np.full(len(points), -1)
     which[missing] = codes
     texts = [", ".join(filter(None, each)) for each in asked]
@@ -156,6 +98,46 @@ def looked_up(
         which[at] = len(matches) - 1
         texts.append(answer)
     return _spread(table, points, which, matches, texts, findings)
+
+
+def _town_column(table: Table, columns: dict[str, str], country: str | None) -> dict[str, str]:
+    """Beside a column of states, one of names that are mostly towns in those states."""
+    some = table.take(slice(0, None, len(table.rows) // _SAMPLE + 1))
+    every = np.ones(len(some.rows), dtype=bool)
+    regions, countries = (_filled(some, columns.get(it), every) for it in ("region", "country"))
+    for column in table.headers[:10]:
+        if column in columns.values() or meanings.holds_numbers(table, column):
+            continue
+        rows = zip(some.cells[column], regions, countries, strict=True)
+        with suppress(UnclearCountry):
+            found = look_up([Address("", "", *row) for row in rows], country, np.empty((0, 2)))
+            if np.mean([it.by == "town" and it.support >= 2 for it in found.matches]) >= 0.6:
+                return {"town": column}
+    return {}
+
+
+def _refuse_without_postcodes(matches: list[Match]) -> None:
+    if all(each.doubt == NO_POSTCODES for each in matches):
+        codes = sorted({each.country for each in matches})
+        raise InputError(
+            f"The data has no postcodes for {name_some(map(country_name, codes), len(codes))}, so "
+            "no row can be placed. Add a column of towns, or the coordinates."
+        )
+
+
+def _as_list_of_areas(matches: list[Match], findings: Findings) -> list[Match]:
+    """A list that is made of states or zones gets one warning, and not a flag on each row."""
+    areas = [each for each in matches if each.doubt in (REGION, ZONE)]
+    if not areas or len(areas) < sum(each.spot is not None for each in matches):
+        return matches
+    widest = max(areas, key=lambda each: each.km)
+    what = "the first digits of postcodes" if widest.doubt == ZONE else "states or provinces"
+    findings.warnings.append(
+        f"The list gives only {what}, so each row stands at the middle of its area. Real addresses "
+        f"may be about {np.median([each.km for each in areas]):,.0f} km from there, and "
+        f"{widest.km:,.0f} km in the widest area. Give full postcodes or towns for a finer plan."
+    )
+    return [it._replace(doubt="", choices=()) if it.spot else it for it in matches]
 
 
 def _filled(table: Table, column: str | None, rows: Bools) -> "pd.Series[str]":
@@ -225,9 +207,9 @@ def _spread(
     counts = columns[PLACED_BY][rows & (by != "") & (by != "planner")].value_counts()
     if len(counts):
         ways = ", ".join(f"{count:,} by {way}" for way, count in counts.items())
-        findings.warnings.append(
+        findings.notes.append(
             f"Placed {counted(int(counts.sum()), 'row')} without coordinates ({ways}). Each stands "
-            "at the centre of its postcode or town, usually a few km from the address."
+            f"at the centre of that place, and {PLACED_KM} says how far off that may be."
         )
     doubts = np.array([match.doubt for match in each], dtype=object)[which]
     choices = {int(table.rows[at]): each[which[at]].choices for at in np.flatnonzero(doubts != "")}

@@ -1,48 +1,43 @@
-"""One address within one country: postcode first, checked against the town."""
+"""One address within one country: the place with the most support, and any doubt about it."""
 
 import math
-import re
-from difflib import get_close_matches
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from kcenter_core.model.geometry import EARTH_RADIUS_KM
 from kcenter_core.model.provenance import Spot
-from kcenter_core.places.lookup.country import Country, Postcode, Town
-from kcenter_core.places.words import key_of, short_key
+from kcenter_core.places.lookup import weighing
+from kcenter_core.places.lookup.areas import Area
+from kcenter_core.places.lookup.country import Country
+from kcenter_core.places.lookup.parts import Address, Part, split
+from kcenter_core.places.lookup.postcodes import Postcode
+from kcenter_core.places.lookup.towns import CITY, Town
+from kcenter_core.places.lookup.weighing import WIDE_KM, Weighed, is_wide, km_between
 
-SEVERAL, UNKNOWN = NOT_PLACED = ("several towns fit", "no known postcode or town")
-DISAGREE = "postcode and town disagree"
+SEVERAL = "several towns fit"
+UNKNOWN = "no known postcode or town"
+NO_POSTCODES = "the data has no postcodes for its country"
+NOT_PLACED = (SEVERAL, UNKNOWN, NO_POSTCODES)
 LARGEST = "the largest of several towns of that name"
 WIDE = "a postcode that covers a wide area"
 NEARBY = "unknown postcode, placed among similar ones"
+ZONE = "only the start of a postcode, placed at the middle of its area"
+REGION = "only a state or province, placed at its middle"
+TOWN_OR_REGION = "the name of both a town and a province"
 
 # A town is taken over its namesakes if it is this many times larger: with a flag, and without.
 _LARGER, _FAR_LARGER = 8, 100
-_OTHER_NAME_WEIGHT = 0.25
-_SAME_TOWN_KM, _POSTCODE_KM, _WIDEST_AREA_KM = 15.0, 2.0, 40.0
+_SAME_TOWN_KM, _FAR_KM = 15.0, 300.0
+_SMALL_TOWN = 20_000
 _MOST_CHOICES = 6
-# Where a town's position is surer than its postcode's, and how far off that may be. Of Brazil's
-# and China's codes only those for a whole town are known, and India's are often estimated.
-_ROUGH_KM = {"BR": 0.0, "CN": 0.0, "IN": 50.0}
-_AROUND_A_NAME = re.compile(
-    r"(?i)^(city of|ciudad de|gemeinde|stadt) |"
-    r"[ -](city|town|township|twp|shi|si|gun|gu|ku|cho|machi|district|county|"
-    r"cedex.*|\d+\w{0,3})$|"
-    r"[市县縣区區]$"
-)
-
-
-class Address(NamedTuple):
-    address: str = ""
-    postcode: str = ""
-    town: str = ""
-    region: str = ""
-    country: str = ""
 
 
 class Match(NamedTuple):
-    """`km` is how far off it may well be. `weight` is how much it says for the country, up to 1."""
+    """`km` is how far off it may well be. `weight` is how much it says for the country, up to 1.
+
+    `support` is about the number of parts that agree. `unexplained` is a name that was neither
+    understood nor ruled out.
+    """
 
     spot: Spot | None = None
     by: str = ""
@@ -51,150 +46,189 @@ class Match(NamedTuple):
     choices: tuple[Spot, ...] = ()
     country: str = ""
     weight: float = 0.0
+    support: float = 0.0
+    unexplained: str = ""
 
 
-@lru_cache(200_000)
-def town_keys(text: str) -> tuple[str, ...]:
-    """The name as it is, then its parts without words such as "City" or "Cedex"."""
-    if text.isalpha() and text.isascii():
-        return (key_of(text),)
-    parts = [text, *(part.strip() for part in re.split(r"[,()/]| - ", text))]
-    forms = (form for part in parts for form in (part, _AROUND_A_NAME.sub("", part)))
-    return tuple(key for key in map(key_of, dict.fromkeys(forms)) if key and not key.isdigit())
+def match(land: Country, address: Address, width: int = 0) -> Match:
+    """`width` is the number of digits to which the list cuts its postcodes, if it does."""
+    postcode, parts = split(land, address)
+    code = land.postcodes.find(postcode, width) if postcode else None
+    return _match(land, code, parts, bool(postcode.strip("0-")))
 
 
-def match(land: Country, postcode: str, town: str, region: str) -> Match:
-    if postcode and (code := land.postcode(postcode)):
-        return _by_postcode(land, code, town, region)
-    named = _named(land, town)
-    towns, in_region = _within(land, named, region)
-    area = land.postcode_area(postcode) if postcode else None
-    if area is not None and (near := _near(area, named, _WIDEST_AREA_KM)):
-        return _at_town(land, near)._replace(weight=0.9)
-    if towns and (area is None or in_region):
-        found = _by_town(land, towns)
-        if in_region and not postcode:
-            return found._replace(weight=max(found.weight, 1.0 if len(region) > 3 else 0.6))
-        return found._replace(weight=found.weight / 2) if region and not in_region else found
-    choices = _spots(land, named)
-    if area is not None and area.spread_km <= _WIDEST_AREA_KM:
-        if towns and (large := _by_town(land, towns)).weight > 0.3:
-            return large._replace(doubt=DISAGREE, choices=(_spot(land, area), *choices))
-        found = _at_postcode(land, area, 0.02)
-        return found._replace(doubt=NEARBY, choices=(_spot(land, area), *choices))
-    if towns:
-        return _by_town(land, towns)
-    return Match(doubt=UNKNOWN, choices=choices)
-
-
-def suggestions(land: Country, town: str) -> tuple[Spot, ...]:
+def suggestions(land: Country, address: Address) -> tuple[Spot, ...]:
     """Towns that are spelt nearly so. They are offered, and never taken."""
-    keys = town_keys(town)[:1]
-    close = [it for key in keys for it in get_close_matches(key, land.own_keys[key[:2]], 3, 0.8)]
-    return _spots(land, tuple(each for key in close for each in land.towns_named(key)))
+    names = [part.text for part in split(land, address)[1] if part.may_be_town and not part.towns]
+    return _spots(land, (town for name in names[-2:] for town in land.towns.spelt_like(name)))
 
 
-def _named(land: Country, town: str) -> tuple[Town, ...]:
-    return next(filter(None, map(land.towns_named, town_keys(town))), ())
-
-
-def _within(land: Country, towns: tuple[Town, ...], region: str) -> tuple[tuple[Town, ...], bool]:
-    """Those in the region, and whether the region had a say."""
-    if not towns or not region:
-        return towns, False
-    tiers, is_name = land.regions_named(region)
-    for codes in tiers:
-        if inside := tuple(town for town in towns if town.region in codes):
-            return inside, True
-    return (() if is_name else towns), False
-
-
-@lru_cache(50_000)
-def _by_postcode(land: Country, code: Postcode, name: str, region: str) -> Match:
-    keys = town_keys(name)
-    # Canada's rural codes, of which only three characters are known, span hundreds of km.
-    is_vast = land.code == "CA" and code.key[1:2] == "0"
-    named = tuple(town for key in keys for town in land.towns_named(key))
-    near = _near(code, named, 400.0 if is_vast else _ROUGH_KM.get(land.code, 0.0))
-    if near is not None:
-        is_finer = is_vast or land.code in _ROUGH_KM or _radius_km(near) < code.spread_km / 2
-        return (_at_town(land, near) if is_finer else _at_postcode(land, code, 1.0))._replace(
-            weight=1.0
-        )
-    if any(short_key(key) in code.places for key in keys):
-        return _at_postcode(land, code, 1.0)
-    towns, in_region = _within(land, _named(land, name), region)
-    if not towns:
-        return _at_postcode(land, code, 0.1 if keys else 0.5)
-    choices = (_spot(land, code), *_spots(land, towns))
-    if in_region and (town := _by_town(land, towns)).spot and _is_elsewhere(code, towns):
-        return town._replace(doubt=DISAGREE, choices=choices, weight=0.1)
-    return _at_postcode(land, code, 0.05)._replace(doubt=DISAGREE, choices=choices)
-
-
-def _is_elsewhere(code: Postcode, towns: tuple[Town, ...]) -> bool:
-    """Town and region agree with each other, and the postcode is nowhere near."""
-    return min(_km(code, town) for town in towns) > 300
-
-
-def _by_town(land: Country, towns: tuple[Town, ...]) -> Match:
-    best = max(towns, key=_size)
-    rivals = [town for town in towns if _km(best, town) > _SAME_TOWN_KM + _radius_km(best)]
-    lead = _size(best) / max(map(_size, rivals)) if rivals else math.inf
-    found = _at_town(land, best)
-    if lead >= _FAR_LARGER:
+@lru_cache(100_000)
+def _match(land: Country, code: Postcode | None, parts: tuple[Part, ...], is_coded: bool) -> Match:
+    places = [it for it in weighing.weighed(land, code, parts) if _is_possible(it, parts)]
+    if not places:
+        return _without_town(land, parts, is_coded)
+    best = places[0] if len(places) == 1 else max(places, key=lambda it: _rank(it, code))
+    if code is not None and best.has_postcode:
+        found = _at_postcode(land, code, best, parts)
+    else:
+        found = _among_namesakes(land, best, places, parts)
+    if not best.doubt:
         return found
-    choices = _spots(land, (best, *rivals))
+    # The planner is offered what each of the parts that disagree would mean on its own.
+    others = (
+        *found.choices[:1],
+        *([_spot(land, code)] if code else []),
+        *_spots(land, (town for part in parts if not part.is_label for town in part.towns)),
+        *(_spot(land, area) for area in _areas_in(parts)[:2]),
+    )
+    found = found._replace(choices=tuple(dict.fromkeys(others)))
+    if found.spot is None:
+        return found
+    if best.doubt != weighing.UNEXPLAINED:
+        return found._replace(doubt=best.doubt, weight=min(found.weight / 2, 0.05))
+    unknown = (it.text for it in parts[best.at + 1 :] if not any(len(a.rows) for a in it.areas))
+    if found.doubt:
+        return found._replace(weight=found.weight / 2)
+    return found._replace(doubt=best.doubt, weight=found.weight / 2, unexplained=next(unknown, ""))
+
+
+def _is_possible(each: Weighed, parts: tuple[Part, ...]) -> bool:
+    """A town well outside the state that is given is a namesake, unless the postcode confirms it."""
+    if each.has_postcode or not isinstance(each.place, Town):
+        return True
+    if not each.has_area and each.at and _is_outside(each.place, parts[each.at].regions):
+        return False  # In "Quillhaven, Indiana", Indiana is not the town in Pennsylvania.
+    if each.doubt != weighing.OTHER_REGION:
+        return True
+    return not any(_is_outside(each.place, part.regions) for part in parts[each.at + 1 :])
+
+
+def _is_outside(town: Town, regions: tuple[Area, ...]) -> bool:
+    return bool(regions) and not any(
+        town.row in it.members or it.is_near(town, WIDE_KM)
+        for it in regions
+    )
+
+
+def _rank(each: Weighed, code: Postcode | None) -> tuple[float, ...]:
+    """By support. Among equals the finest part wins if all agree, and else the largest town."""
+    place, support = each.place, round(each.support, 1)
+    if not isinstance(place, Town):
+        return support, not each.doubt, -math.inf
+    if code is not None and each.has_postcode:
+        return support, not each.doubt, -km_between(code, place)
+    if code is not None and each.has_area and km_between(code, place) > _FAR_KM:
+        support += 0.2  # Town and state agree, and a postcode so far away has a slip in it.
+    return support, not each.doubt, 0 if each.doubt else -each.at, place.size
+
+
+def _at_postcode(land: Country, code: Postcode, best: Weighed, parts: tuple[Part, ...]) -> Match:
+    """At the postcode, or at its town if that is the finer of the two."""
+    km, town, weight = code.km, best.place, 1.0 if code.kind == "listed" else 0.9
+    if isinstance(town, Town):
+        is_rough = code.kind != "listed" or km > WIDE_KM or land.code in weighing.ROUGH_KM
+        if is_rough or town.km < code.spread_km / 2:
+            return Match(
+                _spot(land, town), "town", town.km, "", (), land.code, weight, best.support
+            )
+        km = min(km, max(km_between(code, town) + town.km, 2.0))
+    elif not best.has_town:
+        weight = 0.1 if any(part.may_be_town for part in parts) and not best.has_area else 0.5
+        weight *= 1.0 if code.places else 0.2
+    spot = _spot(land, code)
+    doubt = {"zone": ZONE, "similar": NEARBY}.get(code.kind, WIDE if km > WIDE_KM else "")
+    if doubt == NEARBY and km > WIDE_KM:
+        return Match(doubt=UNKNOWN, choices=(spot,))
+    choices = (spot,) if doubt else ()
+    return Match(spot, "postcode", km, doubt, choices, land.code, weight, best.support)
+
+
+def _among_namesakes(
+    land: Country, best: Weighed, places: list[Weighed], parts: tuple[Part, ...]
+) -> Match:
+    """At a town that no postcode confirms."""
+    equals = (it.place for it in places if it.at == best.at and it.support == best.support)
+    towns = [town for town in equals if isinstance(town, Town)]
+    town = max(towns, key=lambda it: it.size)
+    rivals = [it for it in towns if km_between(town, it) > _SAME_TOWN_KM + town.km]
+    lead = town.size / max(it.size for it in rivals) if rivals else math.inf
+    weight = min(math.sqrt(max(town.population, 500) / 2e6), 0.8)
+    if best.has_area:
+        weight = max(weight, 1.0 if len(parts[-1].text) > 3 else 0.6)
+    found = Match(_spot(land, town), "town", town.km, "", (), land.code, weight, best.support)
+    if not best.has_area and (regions := _confusable(town, parts[best.at])):
+        return _town_or_region(land, found, town, regions)
+    if lead >= _FAR_LARGER:
+        return found._replace(choices=_spots(land, [town])) if best.doubt else found
+    choices = _spots(land, (town, *rivals))
     if lead >= _LARGER:
         return found._replace(doubt=LARGEST, choices=choices)
-    return Match(doubt=SEVERAL, choices=choices, country=land.code, weight=found.weight)
+    return found._replace(spot=None, by="", km=0.0, doubt=SEVERAL, choices=choices)
 
 
-def _size(town: Town) -> float:
-    return max(town.population, 500) * (1 if town.is_own else _OTHER_NAME_WEIGHT)
+def _confusable(town: Town, part: Part) -> tuple[Area, ...]:
+    """The provinces of the town's name, unless the town is plainly their chief place."""
+    if _is_outside(town, part.regions):
+        return part.regions
+    provinces = (it for it in part.areas if it in part.regions or not len(it.rows))
+    return tuple(filter(is_wide, provinces)) if town.population < _SMALL_TOWN else ()
 
 
-def _radius_km(town: Town) -> float:
-    """How far a town's addresses usually are from its centre: 2 km at 25,000, 7 at a million."""
-    return 1 + 0.006 * math.sqrt(town.population)
+def _town_or_region(land: Country, found: Match, town: Town, regions: tuple[Area, ...]) -> Match:
+    known = [area for area in regions if len(area.rows) and area.level != "country"]
+    choices = (*(_spot(land, area) for area in known), *_spots(land, [town]))
+    if known and town.population < CITY:
+        found = _at_area(land, known[0])
+    return found._replace(doubt=TOWN_OR_REGION, choices=choices)
 
 
-def _near(code: Postcode, towns: tuple[Town, ...], slack: float) -> Town | None:
-    best, least = None, math.inf
-    for town in towns:
-        km = _km(code, town)
-        if km < least and km <= 20 + slack + code.spread_km + min(3 * _radius_km(town), 30):
-            best, least = town, km
-    return best
+def _without_town(land: Country, parts: tuple[Part, ...], is_coded: bool) -> Match:
+    """An address that names only areas stands at the smallest. An unknown town is not placed."""
+    parts = tuple(part for part in parts if part.is_firm or part.areas)
+    areas = _areas_in(parts)
+    if areas and all(part.areas for part in parts) and not any(it.towns for it in parts[:-1]):
+        around = [it for it in areas if all(_overlaps(it, part) for part in parts)]
+        if len(around) == 1 or (around and around[0].level == "region"):
+            found = _at_area(
+                land, min(around, key=lambda it: len(it.rows)) if parts[1:] else around[0]
+            )
+            return found._replace(weight=0.8 if len(parts[0].text) > 3 else 0.3, support=len(parts))
+    towns = (town for part in parts if not part.is_label for town in part.towns)
+    choices = (*_spots(land, towns), *(_spot(land, area) for area in areas[:1] if parts[1:]))
+    doubt = NO_POSTCODES if is_coded and not len(land.postcodes) else UNKNOWN
+    code = land.code if doubt == NO_POSTCODES else ""
+    return Match(doubt=doubt, choices=choices, country=code, support=0.5 * bool(areas))
 
 
-def _km(start: Postcode | Town, end: Town) -> float:
-    """Flat, which is good enough to tell near from far, and many times quicker."""
-    east = ((start.lon - end.lon + 180) % 360 - 180) * math.cos(math.radians(start.lat))
-    return math.radians(math.hypot(east, start.lat - end.lat)) * EARTH_RADIUS_KM
+def _areas_in(parts: tuple[Part, ...]) -> list[Area]:
+    """Those with a position, that the parts name for certain."""
+    named = (area for part in parts if part.is_firm for area in part.regions or part.areas)
+    return [area for area in named if len(area.rows) and area.level != "country"]
 
 
-def _at_postcode(land: Country, code: Postcode, weight: float) -> Match:
-    km = max(code.spread_km, _POSTCODE_KM)
-    spot, is_wide = _spot(land, code), km > _WIDEST_AREA_KM
-    return Match(spot, "postcode", km, WIDE * is_wide, (spot,) * is_wide, land.code, weight)
+def _overlaps(area: Area, part: Part) -> bool:
+    return any(
+        area.members <= other.members or other.members <= area.members for other in part.areas
+    )
 
 
-def _at_town(land: Country, town: Town) -> Match:
-    weight = min(math.sqrt(max(town.population, 500) / 2e6), 0.8)
-    return Match(_spot(land, town), "town", _radius_km(town), "", (), land.code, weight)
+def _at_area(land: Country, area: Area) -> Match:
+    spot = _spot(land, area)
+    return Match(spot, "region", area.middle[2], REGION, (spot,), land.code, 0.3, 1.0)
 
 
-def _spot(land: Country, place: Postcode | Town) -> Spot:
+def _spot(land: Country, place: Postcode | Town | Area) -> Spot:
+    if isinstance(place, Area):
+        return Spot(f"the middle of {place.name}, {land.name}", *place.middle[:2])
     if isinstance(place, Postcode):
-        key = place.key.zfill(land.digits) if place.key.isdecimal() else place.key
-        return Spot(f"postcode {key}, {land.name}", place.lon, place.lat)
-    parts = (place.name, *land.regions.get(place.region, [])[:1], land.name)
-    return Spot(", ".join(dict.fromkeys(parts)), place.lon, place.lat)
+        return Spot(f"{place.label}, {land.name}", place.lon, place.lat)
+    names = filter(None, (place.name, land.areas.region_name(place.region), land.name))
+    return Spot(", ".join(dict.fromkeys(names)), place.lon, place.lat)
 
 
-def _spots(land: Country, towns: tuple[Town, ...]) -> tuple[Spot, ...]:
-    largest = sorted(towns, key=_size, reverse=True)[:_MOST_CHOICES]
+def _spots(land: Country, towns: Iterable[Town]) -> tuple[Spot, ...]:
+    largest = sorted(towns, key=lambda town: -town.size)[:_MOST_CHOICES]
     return tuple(
         (spot := _spot(land, town))._replace(label=f"{spot.label} ({town.population:,} people)")
         for town in largest

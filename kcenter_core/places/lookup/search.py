@@ -1,191 +1,199 @@
-"""Look a list of addresses up, working out their country where the list does not say."""
+"""Look a list of addresses up, each in the country that it names or that the list is in."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
-import pyarrow.parquet as pq
 
 from kcenter_core.arrays import Floats
-from kcenter_core.errors import InputError, name_some
-from kcenter_core.places import gazetteer
-from kcenter_core.places.lookup import lines
-from kcenter_core.places.lookup.country import country, country_code, country_name
-from kcenter_core.places.lookup.matching import (
-    SEVERAL,
-    UNKNOWN,
-    Address,
-    Match,
-    match,
-    suggestions,
-    town_keys,
-)
-from kcenter_core.places.words import postcode_key
+from kcenter_core.errors import name_some
+from kcenter_core.places.lookup.country import TERRITORIES, country, country_code, country_name
+from kcenter_core.places.lookup.inference import UnclearCountry, inferred
+from kcenter_core.places.lookup.lists import matches_in
+from kcenter_core.places.lookup.matching import NO_POSTCODES, SEVERAL, UNKNOWN, Match, suggestions
+from kcenter_core.places.lookup.parts import Address, country_ending
 
-_SAMPLE, _MOST_TRIED, _MOST_SUGGESTED = 200, 12, 200
-# Countries that cut a postcode short, each in its own way.
-_POSTCODE_STYLES = ("", "US", "GB", "CA", "NL")
-# Their addresses are often filed under the larger country, and the gazetteer lists them apart.
-_TERRITORIES = {
-    "US": ("PR", "VI", "GU"),
-    "FR": ("RE", "GP", "MQ", "GF", "YT", "MC"),
-    "GB": ("IM", "JE", "GG"),
-    "CN": ("HK", "MO"),
-}
+_MOST_SUGGESTED = 200
+_NOWHERE = Match(doubt=UNKNOWN)
 
 
-class UnclearCountry(InputError):
-    def __init__(self, likely: Sequence[str]) -> None:
-        super().__init__(likely)
-        self.likely = tuple(likely)
+class Found(NamedTuple):
+    """A match for each address, with what may be wrong and what was only done."""
 
-    def __str__(self) -> str:
-        if not self.likely:
-            return (
-                "The file has addresses but no coordinates, and no known postcode or town was "
-                "found in them. Choose their country, or add postcodes, towns or coordinates."
-            )
-        names = name_some(map(country_name, self.likely), 0, 4)
-        return f"It is not clear which country the places are in. They could be in {names}."
+    matches: list[Match]
+    warnings: list[str]
+    notes: list[str]
 
 
-def look_up(
-    addresses: list[Address], default: str | None, known: Floats
-) -> tuple[list[Match], list[str]]:
-    """A match for each address, and warnings. `known` are the list's places with coordinates."""
-    groups: dict[str, list[int]] = defaultdict(list)
-    addresses = [_with_country(each) for each in addresses]
-    for at, each in enumerate(addresses):
-        groups[each.country].append(at)
-    matches, warnings = [Match(doubt=UNKNOWN)] * len(addresses), []
-    for label, rows in groups.items():
+def look_up(addresses: list[Address], given: str | None, known: Floats) -> Found:
+    """`given` is the planner's country. `known` are the list's places with coordinates."""
+    found = Found([_NOWHERE] * len(addresses), [], [])
+    for label, rows in _grouped(each.country for each in addresses).items():
         group = [addresses[at] for at in rows]
-        code = (country_code(label) if label else None) or default
-        found = [_match(code, each) for each in group] if code else []
-        if not found or (label and not any(each.weight for each in found)):
-            try:
-                codes = _inferred(group, known)
-            except UnclearCountry:
-                if not label and len(rows) > len(addresses) / 2:
-                    raise
+        try:
+            if named := country_code(label) if label else None:
+                matches = _in_named(named, label, group, given, known, found)
+            elif given:
+                matches = _in_given(given, group)
             else:
-                guessed = [_best(codes, each) for each in group]
-                if not found or np.mean([each.weight for each in guessed]) > 0.7:
-                    found = guessed
-                    warnings += _said(label, found)
-        for at, one in zip(rows, found, strict=False):
-            matches[at] = one
-    _suggest(addresses, matches, default)
-    return matches, warnings
+                matches = _in_inferred(label, group, known, found)
+        except UnclearCountry:
+            if not label and len(rows) > len(addresses) / 2:
+                raise
+            continue
+        for at, one in zip(rows, matches, strict=True):
+            found.matches[at] = one
+    _suggest(addresses, found.matches, given)
+    _tell_of_countries(addresses, given, found)
+    return found
 
 
-def _with_country(address: Address) -> Address:
-    if not address.address or address.postcode or address.town:
-        return address
-    line, code = lines.without_country(address.address)
-    return address._replace(address=line, country=address.country or code or "")
+def _grouped(labels: Iterable[str]) -> dict[str, list[int]]:
+    groups = defaultdict(list)
+    for at, label in enumerate(labels):
+        groups[label].append(at)
+    return groups
 
 
-def _match(code: str, address: Address) -> Match:
-    land = country(code)
-    if not address.postcode and not address.town:
-        postcode, town, region = lines.parsed(land, address.address)
-        return match(land, postcode, town, address.region or region)
-    found = match(land, address.postcode, address.town, address.region)
-    if found.doubt != UNKNOWN:
-        return found
-    # The cells may hold more than their headers say, as "20095 Hamburg" does.
-    line = ", ".join(filter(None, (address.town, address.postcode)))
-    postcode, town, region = lines.parsed(land, line)
-    if (again := match(land, postcode, town, address.region or region)).spot:
-        return again
-    abroad = (
-        match(country(it), address.postcode, address.town, "") for it in _TERRITORIES.get(code, ())
-    )
-    return next((each for each in abroad if each.weight >= 0.5), found)
+def _in_named(
+    named: str, label: str, group: list[Address], given: str | None, known: Floats, found: Found
+) -> list[Match]:
+    """In the country of the row's own cell, unless that plainly means something else."""
+    matches = matches_in(named, group)
+    if given and given != named and country(given).areas.named(label):
+        # Under a header such as "Land", BY is Bavaria and not Belarus.
+        home = matches_in(given, [it._replace(region=it.region or label) for it in group])
+        return [
+            ours if ours.spot and ours.support >= theirs.support else theirs
+            for ours, theirs in zip(home, matches, strict=True)
+        ]
+    if any(each.weight or each.doubt == NO_POSTCODES for each in matches):
+        return matches
+    try:
+        guessed = _in_any(inferred(group, known), group)
+    except UnclearCountry:
+        return matches
+    if np.mean([each.weight for each in guessed]) <= 0.7:
+        return matches
+    found.warnings.append(_taken_for(label, guessed))
+    return guessed
 
 
-def _best(codes: list[str], address: Address) -> Match:
-    """In the one country that fits it far better than the others."""
-    if len(codes) == 1:
-        return _match(codes[0], address)
-    best, second, *_ = sorted((_match(it, address) for it in codes), key=lambda it: -it.weight)
+def _in_given(given: str, group: list[Address]) -> list[Match]:
+    """Only a country's full name at the end of an address can take it out of the given one."""
+    matches = matches_in(given, group)
+    for at, (ending, abroad) in _where_they_end(group, given).items():
+        home = matches[at]
+        is_code = len(ending) == 2 and ending.isascii() and ending != "UK"
+        if abroad.spot and abroad.support > home.support + 0.5 * (not home.doubt) and not is_code:
+            matches[at] = abroad
+        elif abroad.spot and home.doubt:
+            matches[at] = home._replace(choices=(*home.choices, abroad.spot))
+    return matches
+
+
+def _in_inferred(label: str, group: list[Address], known: Floats, found: Found) -> list[Match]:
+    """Where each address plainly says. The rest are where they fit best, taken together."""
+    ends = _where_they_end(group, None)
+    matches = [ends[at][1] if at in ends else _NOWHERE for at in range(len(group))]
+    rows = [at for at in range(len(group)) if at not in ends or not _is_plain(*ends[at])]
+    if not rows:
+        return matches
+    rest = [group[at] for at in rows]
+    try:
+        codes = inferred(rest, known)
+    except UnclearCountry as unclear:
+        if sum(at not in ends for at in rows) > len(group) / 2:
+            raise
+        codes, rows = list(unclear.likely), [at for at in rows if at in ends]
+        rest = [group[at] for at in rows]
+    guessed = []
+    for at, home in zip(rows, _in_any(codes, rest) if codes else [], strict=False):
+        if at not in ends or _stays_home(*ends[at], home, codes):
+            matches[at] = home
+            guessed.append(home)
+    if any(each.country for each in guessed):
+        # Where the parts of nearly every address agree, the country is beyond doubt.
+        sure = sum(each.support >= 2 and not each.doubt for each in guessed)
+        is_sure = not label and sure >= max(3, 0.8 * len(guessed))
+        (found.notes if is_sure else found.warnings).append(_taken_for(label, guessed))
+    return matches
+
+
+def _where_they_end(group: list[Address], home: str | None) -> dict[int, tuple[str, Match]]:
+    """For each address that may end in another country: those words, and its match there."""
+    endings, ends = [country_ending(each) for each in group], {}
+    for code, rows in _grouped(code or "" for _, code in endings).items():
+        if code and code != home:
+            for at, one in zip(rows, matches_in(code, [group[at] for at in rows]), strict=True):
+                ends[at] = (endings[at][0], one)
+    return ends
+
+
+def _is_plain(ending: str, there: Match) -> bool:
+    """A code such as CA or ES may be a state's, so it takes a postcode and a town to confirm it."""
+    needed = 3 if len(ending) == 2 else 2
+    return there.spot is not None and not there.doubt and there.support >= needed
+
+
+def _stays_home(ending: str, there: Match, home: Match, codes: list[str]) -> bool:
+    """Whether the last words are a state or a town of the list's country, and not a country."""
+    lands = [country(code) for code in ([home.country] if home.country else codes)]
+    is_local = any(land.areas.named(ending) or land.towns.has(ending) for land in lands)
+    if home.doubt == SEVERAL and not home.country:
+        return is_local
+    return home.support >= there.support and (is_local or bool(home.spot and not home.doubt))
+
+
+def _in_any(codes: list[str], group: list[Address]) -> list[Match]:
+    """Each in the one country that fits it far better than the others."""
+    each = [matches_in(code, group) for code in codes]
+    return each[0] if len(each) == 1 else [_best(rivals) for rivals in zip(*each, strict=True)]
+
+
+def _best(rivals: Iterable[Match]) -> Match:
+    best, second, *_ = sorted(rivals, key=lambda it: -it.weight)
     if best.weight >= 2.5 * second.weight:
         return best
     choices = (spot for it in (best, second) for spot in it.choices or filter(None, [it.spot]))
-    return Match(doubt=UNKNOWN if not best.weight else SEVERAL, choices=tuple(choices))
+    return Match(doubt=SEVERAL, choices=tuple(choices))
 
 
-def _inferred(addresses: list[Address], known: Floats) -> list[str]:
-    """One country, or several where each address plainly belongs to one of them."""
-    sample = addresses[:: len(addresses) // _SAMPLE + 1]
-    if len(known):
-        rows, _ = gazetteer.nearest_towns(known[:: len(known) // _SAMPLE + 1])
-        shares = gazetteer.towns()["country"].iloc[rows].value_counts(normalize=True)
-        if shares.iloc[0] >= 0.9:
-            return [str(shares.index[0])]
-    codes = _possible(sample)
-    if not codes:
-        raise UnclearCountry([])
-    weights = np.array([[_match(code, each).weight for each in sample] for code in codes])
-    if not weights.any():
-        raise UnclearCountry([])
-    # Each address has one vote, which goes whole to every country that fits it best.
-    votes = (weights / np.maximum(weights.max(axis=0), 1e-9))[:, weights.any(axis=0)].mean(axis=1)
-    order = np.argsort(-votes, kind="stable")
-    best, second = votes[order[0]], votes[order[1]] if len(codes) > 1 else 0.0
-    ranked = np.sort(np.vstack([weights, np.zeros(len(sample))]), axis=0)
-    is_plain = (ranked[-1] >= 0.2) & (ranked[-1] >= 2.5 * ranked[-2])
-    winners = [codes[at] for at in np.unique(weights.argmax(axis=0)[is_plain])]
-    if len(winners) > 1 and is_plain.mean() >= 0.7 and best < 0.9:
-        return codes
-    # A few postcodes alone fit a second country by chance far more often than many do.
-    margin = max(0.2, min(0.5, 1.5 / np.sqrt(len(sample))))
-    # A word or two that happen to be villages somewhere show nothing.
-    own = weights[order[0]]
-    is_shown = (own > 0).mean() >= 0.5 and (own.sum() >= 0.15 or (own > 0).sum() >= 4)
-    if best >= 0.7 and best - second >= margin and is_shown:
-        return [codes[order[0]]]
-    raise UnclearCountry([codes[at] for at in order if votes[at] >= best / 2])
+def _names(codes: Iterable[str]) -> str:
+    counts = Counter(filter(None, codes))
+    return name_some((country_name(code) for code, _ in counts.most_common()), len(counts))
 
 
-def _possible(sample: list[Address]) -> list[str]:
-    """The countries that know most of these postcodes and towns."""
-    names: set[str] = set()
-    codes: set[str] = set()
-    for each in sample:
-        line = f"{each.town}, {each.postcode}" if each.town or each.postcode else each.address
-        names.update(key for text in (each.town, *lines.phrases(line)) for key in town_keys(text))
-        for text in (each.postcode, *lines.POSTCODE.findall(line.upper())):
-            codes.update(postcode_key(style, text) for style in _POSTCODE_STYLES)
-    hits: Counter[str] = Counter()
-    for file, keys in (("town_names", names - {""}), ("postcodes", codes - {""})):
-        if keys:
-            columns = ["country", "key", *(["town"] if file == "town_names" else [])]
-            path = gazetteer.DATA / f"{file}.parquet"
-            found = pq.read_table(path, columns=columns, filters=[("key", "in", keys)]).to_pandas()
-            if "town" in found:
-                # The home of a city counts for more than those of the villages named after it.
-                sizes = gazetteer.towns()["population"].to_numpy()[found["town"]]
-                largest = found.iloc[np.argsort(-sizes)].drop_duplicates("key")
-                hits.update(3 * largest["country"].tolist())
-            hits.update(found.drop_duplicates(["country", "key"])["country"].tolist())
-    most = max(hits.values(), default=0)
-    return [code for code, count in hits.most_common(_MOST_TRIED) if count > most / 20]
-
-
-def _said(label: str, found: list[Match]) -> list[str]:
-    counts = Counter(each.country for each in found if each.country)
-    names = name_some((country_name(code) for code, _ in counts.most_common()), len(counts))
+def _taken_for(label: str, matches: list[Match]) -> str:
     what = f'The country "{label[:40]}"' if label else "The country"
-    return [f"{what} was taken to be {names}, judging by the places."] if counts else []
+    return f"{what} was taken to be {_names(it.country for it in matches)}, judging by the places."
 
 
-def _suggest(addresses: list[Address], matches: list[Match], default: str | None) -> None:
-    usual = default or next((each.country for each in matches if each.country), None)
-    unknown = [at for at, each in enumerate(matches) if each.doubt == UNKNOWN and not each.choices]
+def _suggest(addresses: list[Address], matches: list[Match], given: str | None) -> None:
+    usual = given or next((each.country for each in matches if each.country), None)
+    unknown = [at for at, each in enumerate(matches) if each.doubt == UNKNOWN]
     for at in unknown[:_MOST_SUGGESTED]:
-        address = addresses[at]
-        if code := country_code(address.country) or usual:
-            town = address.town or lines.parsed(country(code), address.address)[1]
-            matches[at] = matches[at]._replace(choices=suggestions(country(code), town))
+        if code := country_code(addresses[at].country) or usual:
+            similar = suggestions(country(code), addresses[at])
+            matches[at] = matches[at]._replace(choices=(*similar, *matches[at].choices))
+
+
+def _tell_of_countries(addresses: list[Address], given: str | None, found: Found) -> None:
+    """Says which rows are outside the given country, and whose postcodes the data lacks."""
+    used = {each.country for each in found.matches}
+    if given and (others := used - {"", given, *TERRITORIES.get(given, ())}):
+        found.warnings.append(
+            f"The country was given as {country_name(given)}, but some rows name their own, and "
+            f"were placed there: {_names(sorted(others))}. Filter or correct them if that is wrong."
+        )
+    coded = {
+        each.country
+        for address, each in zip(addresses, found.matches, strict=True)
+        if each.country and (address.postcode or each.doubt == NO_POSTCODES)
+    }
+    if lacking := sorted(code for code in coded if not len(country(code).postcodes)):
+        is_lost = any(each.doubt == NO_POSTCODES for each in found.matches)
+        (found.warnings if is_lost else found.notes).append(
+            f"The data has no postcodes for {_names(lacking)}, so only towns can place rows there."
+        )
