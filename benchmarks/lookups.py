@@ -67,7 +67,8 @@ class Tally(NamedTuple):
 
     @property
     def is_met(self) -> bool:
-        return not self.refused and self.silent <= 0.003 and self.flagged <= 0.05
+        is_read = not self.refused and self.placed >= 0.97
+        return is_read and self.silent <= 0.003 and self.flagged <= 0.05
 
 
 def sampled(
@@ -100,7 +101,7 @@ def samples() -> None:
                 f"{title}, {SAMPLES} samples of {SAMPLE_ROWS} rows {form}",
                 f"{SAMPLES - tally.refused} read, {tally.placed:.1%} placed, {tally.silent:.2%} "
                 f"over 50 km off unflagged, {tally.flagged:.1%} flagged",
-                "all read, 0.3% off, 5% flagged",
+                "all read, 97% placed, 0.3% off, 5% flagged",
                 tally.is_met,
             )
 

@@ -8,12 +8,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from kcenter_core.arrays import Floats, Ints
+from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.model.geometry import EARTH_RADIUS_KM, great_circle_km, to_coordinates, to_points
 from kcenter_core.places import gazetteer
 from kcenter_core.places.lookup.postcodes import SPREAD_SHARE, Postcode
 from kcenter_core.places.lookup.towns import Town, all_towns
-from kcenter_core.places.words import area_key, key_of, words_of
+from kcenter_core.places.words import area_keys, key_of, words_of
 
 # Where addresses shorten a region's name as they please, as in "Q. Roo" or "KZN".
 _ABBREVIATING = {"US", "CA", "AU", "BR", "MX", "IN", "DE", "ZA", "MY"}
@@ -54,10 +54,23 @@ class Area:
         at = np.searchsorted(people[order].cumsum(), SPREAD_SHARE * people.sum())
         return float(centre[0]), float(centre[1]), max(float(away[order[at]]), 5.0)
 
+    def holds(self, place: Town | Postcode) -> bool:
+        """Of a postcode only the region is known, so no district holds one."""
+        if self.level == "district":
+            return isinstance(place, Town) and place.row in self.members
+        return self.level == "country" or place.region == self.code
+
     def is_near(self, place: Town | Postcode, km: float) -> bool:
         """Whether one of its towns lies within that distance."""
+        return bool(self._within(place, km).any())
+
+    def largest_near(self, place: Town | Postcode, km: float) -> int:
+        """The population of its largest town within that distance."""
+        return int(all_towns()["population"][self.rows[self._within(place, km)]].max(initial=0))
+
+    def _within(self, place: Town | Postcode, km: float) -> Bools:
         cosines = self._points @ to_points(np.array([place.lon, place.lat]))[0]
-        return bool((cosines >= np.cos(km / EARTH_RADIUS_KM)).any())
+        return np.asarray(cosines >= np.cos(km / EARTH_RADIUS_KM))
 
 
 class Areas:
@@ -88,19 +101,19 @@ class Areas:
             (area, [*names, code] if code.isalpha() else names)
             for code, (area, names) in self._regions.items()
         ]
-        for each in gazetteer.part_for("districts", self._country).to_pylist():
-            area = Area(each["name"], "district", np.array(each["towns"], dtype=np.int64))
-            named.append((area, [each["name"], each["code"]]))
+        table = gazetteer.part_for("districts", self._country)
+        columns = (table[it].to_numpy() for it in ("name", "code", "towns"))
+        for name, code, rows in zip(*columns, strict=True):
+            named.append((Area(name, "district", rows), [name, code] if code else [name]))
         found = defaultdict(list)
         for area, names in named:
-            for key in {area_key(it, loosely=how) for it in names for how in (False, True)} - {""}:
+            for key in {key for name in names for key in area_keys(name) if key}:
                 found[key].append(area)
         return dict(found)
 
     def named(self, text: str) -> tuple[Area, ...]:
         """Those with this name or official code, the regions first."""
-        text = text.removeprefix(f"{self._country}-")
-        return tuple(self._by_key.get(area_key(text) or key_of(text), ()))
+        return tuple(self._by_key.get(area_keys(text.removeprefix(f"{self._country}-"))[0], ()))
 
     def abbreviated(self, text: str) -> tuple[Area, ...]:
         """The regions that a few letters could stand for, by their initials if any fit."""

@@ -13,11 +13,12 @@ from kcenter_core.errors import InputError, name_some
 from kcenter_core.places import gazetteer
 from kcenter_core.places.lookup.country import country_name
 from kcenter_core.places.lookup.lists import matches_in
-from kcenter_core.places.lookup.parts import LONGEST_NAME, POSTCODE, Address, segments
+from kcenter_core.places.lookup.parts import Address
+from kcenter_core.places.lookup.splitting import LONGEST_NAME, POSTCODE, segments
 from kcenter_core.places.lookup.towns import town_keys
-from kcenter_core.places.words import area_key, postcode_key
+from kcenter_core.places.words import area_keys, postcode_key
 
-_SAMPLE, _MOST_TRIED = 200, 12
+_SAMPLE, _PLENTY, _MOST_TRIED = 200, 20, 12
 # Countries that cut a postcode short, each in its own way.
 _POSTCODE_STYLES = ("", "US", "GB", "CA", "NL", "AR")
 
@@ -48,7 +49,12 @@ def inferred(addresses: list[Address], known: Floats) -> list[str]:
     codes = _possible(sample)
     if not codes:
         raise UnclearCountry([])
-    weights = np.array([[it.weight for it in matches_in(code, sample)] for code in codes])
+    first = [each.weight for each in matches_in(codes[0], sample)]
+    # No other country will rival one in which so many addresses agree with themselves.
+    if first.count(1.0) >= max(_PLENTY, 0.9 * len(sample)):
+        return codes[:1]
+    others = ([each.weight for each in matches_in(code, sample)] for code in codes[1:])
+    weights = np.array([first, *others])
     if not weights.any():
         raise UnclearCountry([])
     # Each address has one vote, which goes whole to every country that fits it best.
@@ -74,14 +80,16 @@ def _possible(sample: list[Address]) -> list[str]:
     """The countries that know most of these postcodes, towns and regions."""
     names: set[str] = set()
     codes: set[str] = set()
-    hits: Counter[str] = Counter()
+    regions: set[str] = set()
     for each in sample:
         line = f"{each.town}, {each.postcode}" if each.town or each.postcode else each.address
         names.update(key for text in (each.town, *_phrases(line)) for key in town_keys(text))
-        for text in (each.region, *segments(line)[-1:]):
-            hits.update(_countries_with_region().get(area_key(text), ()))
+        regions.update(area_keys(text)[0] for text in (each.region, *segments(line)[-1:]))
         for text in (each.postcode, *POSTCODE.findall(line.upper())):
             codes.update(postcode_key(style, text) for style in _POSTCODE_STYLES)
+    hits = Counter(
+        code for key in sorted(regions) for code in _countries_with_region().get(key, ())
+    )
     for file, keys in (("town_names", names - {""}), ("postcodes", codes - {""})):
         if keys:
             columns = ["country", "key", *(["town"] if file == "town_names" else [])]
@@ -110,7 +118,8 @@ def _countries_with_region() -> dict[str, list[str]]:
     found = defaultdict(list)
     table = gazetteer.regions().reset_index()
     for country, code, name, others in table.itertuples(index=False):
-        for key in set(map(area_key, [name, *others, *([code] if code.isalpha() else [])])) - {""}:
+        names = [name, *others, *([code] if code.isalpha() else [])]
+        for key in {area_keys(each)[0] for each in names} - {""}:
             found[key].append(country)
     return dict(found)
 
@@ -118,5 +127,5 @@ def _countries_with_region() -> dict[str, list[str]]:
 def are_regions(names: Sequence[str]) -> bool:
     """Whether most of the names are those of one country's states or provinces."""
     known = _countries_with_region()
-    hits = Counter(code for name in names for code in set(known.get(area_key(name), ())))
+    hits = Counter(code for name in names for code in set(known.get(area_keys(name)[0], ())))
     return max(hits.values(), default=0) >= max(0.7 * len(names), 1)

@@ -7,8 +7,9 @@ import numpy as np
 
 from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.places.lookup.country import TERRITORIES, Country, country
-from kcenter_core.places.lookup.matching import ZONE, Match, match
-from kcenter_core.places.lookup.parts import Address, split
+from kcenter_core.places.lookup.matching import NEARBY, ZONE, Match, match
+from kcenter_core.places.lookup.parts import Address
+from kcenter_core.places.lookup.splitting import split
 from kcenter_core.places.words import key_of
 
 _SAMPLE = 200
@@ -22,8 +23,9 @@ def matches_in(code: str, addresses: Sequence[Address]) -> list[Match]:
         addresses = [Address(region=each.town or each.address) for each in addresses]
     found = [match(land, each, width) for each in addresses]
     for at, (address, home) in enumerate(zip(addresses, found, strict=True)):
-        if code in TERRITORIES and (home.doubt or home.spot is None):
-            found[at] = _or_overseas(code, address, home, is_cut=width > 0)
+        is_listed = home.by == "postcode" and home.doubt not in (NEARBY, ZONE)
+        if code in TERRITORIES and home.doubt and not is_listed:
+            found[at] = _or_overseas(code, address, home, width)
     return _with_labels_explained(found)
 
 
@@ -35,21 +37,26 @@ def _is_list_of_regions(land: Country, addresses: Sequence[Address]) -> bool:
     names = [parts[0] for each in sample if len(parts := split(land, each)[1]) == 1]
     regions = [name for name in names if name.regions]
     townless = sum(
-        not any(town.row in area.members for town in name.towns for area in name.regions)
+        not any(area.holds(town) for town in name.towns for area in name.regions)
         for name in regions
     )
     return len(regions) >= max(0.9 * len(sample), 3) and townless >= 0.25 * len(regions)
 
 
-def _or_overseas(code: str, address: Address, home: Match, *, is_cut: bool) -> Match:
-    """In a territory, if more of the address agrees there than at home."""
-    others = (match(country(it), address) for it in TERRITORIES[code])
-    best = max(others, key=lambda it: it.support * (it.weight >= 0.5))
-    if best.weight < 0.5 or best.support <= home.support or best.spot is None:
+def _or_overseas(code: str, address: Address, home: Match, width: int) -> Match:
+    """In a territory, if more of the address agrees there. A village's name is not enough."""
+    others = (match(country(it), address, width) for it in TERRITORIES[code])
+    likely = (
+        it
+        for it in others
+        if it.spot and (it.support >= 2 or it.weight >= 0.5 or (width and it.doubt == ZONE))
+    )
+    best = max(likely, key=lambda it: it.support, default=home)
+    if best.support <= home.support or best.spot is None:
         return home
     if home.doubt == ZONE and best.support < 2:
         # A lone 606 is Chicago's zone, or Puerto Rico's 00606 without its zeros.
-        return home if is_cut else home._replace(choices=(*home.choices, best.spot))
+        return home._replace(choices=(*home.choices, best.spot))
     return best
 
 

@@ -9,9 +9,10 @@ from kcenter_core.model.provenance import Spot
 from kcenter_core.places.lookup import weighing
 from kcenter_core.places.lookup.areas import Area
 from kcenter_core.places.lookup.country import Country
-from kcenter_core.places.lookup.parts import Address, Part, split
+from kcenter_core.places.lookup.parts import Address, Part
 from kcenter_core.places.lookup.postcodes import Postcode
-from kcenter_core.places.lookup.towns import CITY, Town
+from kcenter_core.places.lookup.splitting import split
+from kcenter_core.places.lookup.towns import CITY, Town, town_km
 from kcenter_core.places.lookup.weighing import WIDE_KM, Weighed, is_wide, km_between
 
 SEVERAL = "several towns fit"
@@ -68,29 +69,32 @@ def _match(land: Country, code: Postcode | None, parts: tuple[Part, ...], is_cod
     places = [it for it in weighing.weighed(land, code, parts) if _is_possible(it, parts)]
     if not places:
         return _without_town(land, parts, is_coded)
-    best = places[0] if len(places) == 1 else max(places, key=lambda it: _rank(it, code))
+    best = places[0] if len(places) == 1 else _best(places, code)
     if code is not None and best.has_postcode:
         found = _at_postcode(land, code, best, parts)
     else:
         found = _among_namesakes(land, best, places, parts)
-    if not best.doubt:
-        return found
-    # The planner is offered what each of the parts that disagree would mean on its own.
-    others = (
+    return _doubted(land, found, best, code, parts) if best.doubt else found
+
+
+def _doubted(
+    land: Country, found: Match, best: Weighed, code: Postcode | None, parts: tuple[Part, ...]
+) -> Match:
+    """With the doubt, and with what each of the parts would mean on its own as the choices."""
+    towns = (town for part in parts if not part.is_label for town in part.towns)
+    choices = (
         *found.choices[:1],
         *([_spot(land, code)] if code else []),
-        *_spots(land, (town for part in parts if not part.is_label for town in part.towns)),
-        *(_spot(land, area) for area in _areas_in(parts)[:2]),
+        *_spots(land, towns),
+        *(_spot(land, area) for area in _areas_in(parts[1:])[-2:]),
     )
-    found = found._replace(choices=tuple(dict.fromkeys(others)))
-    if found.spot is None:
+    is_mild = best.doubt == weighing.UNEXPLAINED
+    weight = found.weight / 2 if is_mild else min(found.weight / 2, 0.05)
+    found = found._replace(choices=tuple(dict.fromkeys(choices)), weight=weight)
+    if found.spot is None or (is_mild and found.doubt):
         return found
-    if best.doubt != weighing.UNEXPLAINED:
-        return found._replace(doubt=best.doubt, weight=min(found.weight / 2, 0.05))
-    unknown = (it.text for it in parts[best.at + 1 :] if not any(len(a.rows) for a in it.areas))
-    if found.doubt:
-        return found._replace(weight=found.weight / 2)
-    return found._replace(doubt=best.doubt, weight=found.weight / 2, unexplained=next(unknown, ""))
+    unknown = (it.text for it in parts[best.at + 1 :] if is_mild and not _areas_in((it,)))
+    return found._replace(doubt=best.doubt, unexplained=next(unknown, ""))
 
 
 def _is_possible(each: Weighed, parts: tuple[Part, ...]) -> bool:
@@ -105,10 +109,16 @@ def _is_possible(each: Weighed, parts: tuple[Part, ...]) -> bool:
 
 
 def _is_outside(town: Town, regions: tuple[Area, ...]) -> bool:
-    return bool(regions) and not any(
-        town.row in it.members or it.is_near(town, WIDE_KM)
-        for it in regions
-    )
+    return bool(regions) and not any(it.holds(town) or it.is_near(town, WIDE_KM) for it in regions)
+
+
+def _best(places: list[Weighed], code: Postcode | None) -> Weighed:
+    best = max(places, key=lambda it: _rank(it, code))
+    if code is None or best.has_town:
+        return best
+    # If town and state agree on one place far from the postcode, the postcode has a slip in it.
+    rivals = [it for it in places if it.has_town and it.has_area]
+    return rivals[0] if len(rivals) == 1 and km_between(code, rivals[0].place) > _FAR_KM else best
 
 
 def _rank(each: Weighed, code: Postcode | None) -> tuple[float, ...]:
@@ -118,8 +128,6 @@ def _rank(each: Weighed, code: Postcode | None) -> tuple[float, ...]:
         return support, not each.doubt, -math.inf
     if code is not None and each.has_postcode:
         return support, not each.doubt, -km_between(code, place)
-    if code is not None and each.has_area and km_between(code, place) > _FAR_KM:
-        support += 0.2  # Town and state agree, and a postcode so far away has a slip in it.
     return support, not each.doubt, 0 if each.doubt else -each.at, place.size
 
 
@@ -136,6 +144,9 @@ def _at_postcode(land: Country, code: Postcode, best: Weighed, parts: tuple[Part
     elif not best.has_town:
         weight = 0.1 if any(part.may_be_town for part in parts) and not best.has_area else 0.5
         weight *= 1.0 if code.places else 0.2
+    if land.code in weighing.ROUGH_KM and not best.has_town:
+        # Such a code stands for the whole of its town.
+        km = max(km, town_km(land.areas.whole.largest_near(code, _SAME_TOWN_KM)))
     spot = _spot(land, code)
     doubt = {"zone": ZONE, "similar": NEARBY}.get(code.kind, WIDE if km > WIDE_KM else "")
     if doubt == NEARBY and km > WIDE_KM:
@@ -195,7 +206,7 @@ def _without_town(land: Country, parts: tuple[Part, ...], is_coded: bool) -> Mat
             )
             return found._replace(weight=0.8 if len(parts[0].text) > 3 else 0.3, support=len(parts))
     towns = (town for part in parts if not part.is_label for town in part.towns)
-    choices = (*_spots(land, towns), *(_spot(land, area) for area in areas[:1] if parts[1:]))
+    choices = (*_spots(land, towns), *(_spot(land, area) for area in _areas_in(parts[1:])[:1]))
     doubt = NO_POSTCODES if is_coded and not len(land.postcodes) else UNKNOWN
     code = land.code if doubt == NO_POSTCODES else ""
     return Match(doubt=doubt, choices=choices, country=code, support=0.5 * bool(areas))

@@ -9,7 +9,7 @@ import numpy as np
 
 from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.places import gazetteer
-from kcenter_core.places.words import plain_postcode
+from kcenter_core.places.words import ZIP_COUNTRIES, plain_postcode
 
 SPREAD_SHARE = 0.8
 """The share of an area's places that lie within its stated spread."""
@@ -68,13 +68,17 @@ class Postcodes:
     @cached_property
     def _numbered(self) -> tuple[Any, Any]:
         """The postcodes that are numbers, in order, with their rows."""
-        pairs = sorted((int(key), at) for key, at in self._index.items() if key.isdecimal())
-        numbers, rows = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-        return np.ascontiguousarray(numbers), rows
+        keys = self._columns["key"]
+        rows = np.flatnonzero(list(map(str.isdecimal, keys)))
+        numbers = keys[rows].astype(np.int64)
+        order = numbers.argsort()
+        return numbers[order], rows[order]
 
     @cached_property
     def digits(self) -> int:
         """How long its postcodes are, or 0 if they are not numbers."""
+        if self._country in ZIP_COUNTRIES:
+            return 5
         numbers = self._numbered[0]
         return len(str(numbers[len(numbers) * 9 // 10])) if len(numbers) > len(self) / 2 else 0
 

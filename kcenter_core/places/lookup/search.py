@@ -12,7 +12,8 @@ from kcenter_core.places.lookup.country import TERRITORIES, country, country_cod
 from kcenter_core.places.lookup.inference import UnclearCountry, inferred
 from kcenter_core.places.lookup.lists import matches_in
 from kcenter_core.places.lookup.matching import NO_POSTCODES, SEVERAL, UNKNOWN, Match, suggestions
-from kcenter_core.places.lookup.parts import Address, country_ending
+from kcenter_core.places.lookup.parts import Address
+from kcenter_core.places.lookup.splitting import country_ending
 
 _MOST_SUGGESTED = 200
 _NOWHERE = Match(doubt=UNKNOWN)

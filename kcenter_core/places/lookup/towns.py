@@ -41,8 +41,12 @@ class Town(NamedTuple):
 
     @property
     def km(self) -> float:
-        """How far its addresses usually are from its centre: 2 km at 25,000, 7 at a million."""
-        return 1 + 0.006 * math.sqrt(self.population)
+        return town_km(self.population)
+
+
+def town_km(population: int) -> float:
+    """How far a town's addresses usually are from its centre: 2 km at 25,000, 7 at a million."""
+    return 1 + 0.006 * math.sqrt(population)
 
 
 @cache
@@ -88,11 +92,12 @@ class Towns:
 
     def _with_key(self, key: str) -> tuple[Town, ...]:
         last, keys, rows, own = self._names
-        known, at, found = all_towns(), last.get(key, -1), []
+        at, found = last.get(key, -1), []
+        names, regions, people, lons, lats = map(all_towns().__getitem__, Town._fields[1:-1])
         while at >= 0 and keys[at] == key:
             row = rows[at]
-            fields = (known[name].item(row) for name in Town._fields[1:-1])
-            found.append(Town._make((row, *fields, own[at])))
+            position = lons.item(row), lats.item(row)
+            found.append(Town(row, names[row], regions[row], people.item(row), *position, own[at]))
             at -= 1
         return tuple(found)
 

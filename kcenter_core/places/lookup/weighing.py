@@ -10,7 +10,7 @@ from typing import NamedTuple
 from kcenter_core.model.geometry import EARTH_RADIUS_KM
 from kcenter_core.places.lookup.areas import Area
 from kcenter_core.places.lookup.country import Country
-from kcenter_core.places.lookup.parts import Part, is_code
+from kcenter_core.places.lookup.parts import Part
 from kcenter_core.places.lookup.postcodes import Postcode
 from kcenter_core.places.lookup.towns import CITY, Town, city_keys, town_keys
 
@@ -31,6 +31,7 @@ and China's codes only those for a whole town are known, and India's are often e
 _BY_POSTCODE = {"listed": 1.1, "zone": 0.9, "similar": 0.9}
 _INSIDE, _BESIDE = 1.0, 0.8
 _BESIDE_KM = 20.0
+_COMPASS = {"NE", "NW", "SE", "SW"}
 
 
 class Weighed(NamedTuple):
@@ -93,7 +94,7 @@ def _as_town(
             continue
         if at > own and (doubt := _contradiction(part, parts, areas, is_sure=fits)):
             doubts.append(doubt)
-        elif not fits and _might_contradict(parts, at, own, town):
+        elif not fits and not (areas and at > own) and _might_contradict(parts, at, own, town):
             doubts.append(UNEXPLAINED)
     support = sum(agreed) + (_BY_POSTCODE[code.kind] if code is not None and fits else 0)
     return Weighed(town, own, support, _gravest(doubts), fits, True, bool(areas))
@@ -107,6 +108,10 @@ def _as_postcode(code: Postcode, parts: tuple[Part, ...]) -> Weighed:
         _INSIDE if at == own else _agreement(part, code, has_postcode=True)
         for at, part in enumerate(parts)
     ]
+    first = next((at for at, part in enumerate(parts) if part.may_be_town), own)
+    if own < 0 <= first and parts[first].towns:
+        # The town is not near, and does not agree just because its province has the same name.
+        agreed[first] = 0.0
     areas, doubts = _areas_agreeing(parts, agreed, own), []
     town_at = max((at for at, it in enumerate(parts) if it.may_be_town and not it.areas), default=0)
     for at, part in enumerate(parts):
@@ -133,7 +138,7 @@ def _areas_agreeing(parts: tuple[Part, ...], agreed: list[float], own: int) -> l
 
 def _is_rival(town: Town, areas: list[Part]) -> bool:
     """Outside the state that postcode and address agree on, only a city is more than a namesake."""
-    is_inside = all(any(town.row in area.members for area in part.areas) for part in areas)
+    is_inside = all(any(area.holds(town) for area in part.areas) for part in areas)
     return is_inside or town.size >= CITY
 
 
@@ -145,11 +150,7 @@ def _agreement(part: Part, place: Town | Postcode, *, has_postcode: bool) -> flo
     """
     areas = part.regions if part.regions and not has_postcode else part.areas
     for area in areas:
-        if area.level == "country" or (
-            place.row in area.members
-            if isinstance(place, Town)
-            else place.region == area.code != ""
-        ):
+        if area.holds(place):
             return _INSIDE
     if part.regions and not has_postcode:
         return 0.0
@@ -160,12 +161,9 @@ def _agreement(part: Part, place: Town | Postcode, *, has_postcode: bool) -> flo
 
 
 def _contradiction(part: Part, parts: tuple[Part, ...], areas: list[Part], *, is_sure: bool) -> str:
-    """What is wrong if a part does not agree. `is_sure` says that postcode and town agree.
-
-    If a state agrees with them as well, the part means something else, as in "Wichita (NE), KS".
-    """
-    if is_sure and any(each.regions for each in areas) and not (part.is_label or part.abroad):
-        return ""
+    """What is wrong if a part does not agree. `is_sure` says that postcode and town agree."""
+    if areas and part.text in _COMPASS and not part.is_label:
+        return ""  # In "Wichita (NE), KS" it is the side of town, and not Nebraska.
     if part.regions:
         return OTHER_REGION
     if is_sure and part.towns:
@@ -178,16 +176,16 @@ def _contradiction(part: Part, parts: tuple[Part, ...], areas: list[Part], *, is
 def _might_contradict(parts: tuple[Part, ...], at: int, own: int, town: Town) -> bool:
     """Whether an unexplained part could move a town that no postcode confirms.
 
-    A name after the town may be the county of a namesake, and so may a code, unless the town is a
-    city with no known namesake. A name before it is a quarter or a building, unless it is a town
-    itself, or the supposed town may be the state that it lies in.
+    A name after the town may be the county of a namesake. A province whose position the data
+    lacks is less of a risk, so a city with no namesake is trusted there. A name before the town is
+    a quarter or a building, unless it is a town itself or the supposed town may be its state.
     """
     part = parts[at]
     if at < own:
         return at == own - 1 and (bool(part.towns) or any(map(is_wide, parts[own].regions)))
-    if is_code(part.text) and town.population >= CITY:
-        return part.is_firm and sum(each.is_own for each in parts[own].towns) > 1
-    return part.is_firm or bool(part.areas)
+    if part.is_firm and part.areas and town.population >= CITY:
+        return sum(each.is_own for each in parts[own].towns) > 1
+    return part.is_firm or (bool(part.areas) and len(part.text) > 1)
 
 
 def _is_city(part: Part) -> bool:
