@@ -104,7 +104,8 @@ def chosen_set(table: Table, choices: Choices) -> Chosen:
         found["country"] = column
     columns, note = _columns(table), ""
     sets = _rival_sets(columns)
-    named = [_owner(column, part) for part, column in found.items()]
+    owners = {each.header: each.owner for each in columns}
+    named = [owners.get(column, _owner(column, part)) for part, column in found.items()]
     if named and (found.keys() & _LOCATING or named[0] in sets):
         owner = named[0]
     elif sets:
@@ -135,7 +136,26 @@ def _columns(table: Table) -> list[_Column]:
                 is_said = header not in found and re.search(rf"\b(?:{pattern})\b", plain[header])
                 if is_said and _fits(table, header, part, tier):
                     found[header] = _Column(header, part, tier, _owner(header, part))
-    return list(found.values())
+    return _told_apart(list(found.values()))
+
+
+def _told_apart(columns: list[_Column]) -> list[_Column]:
+    """Two postcodes or towns for delivery, as "Shipping Zip" and "Delivery Zip", are two sets."""
+    words = defaultdict(set)
+    for each in columns:
+        if each.owner == _DELIVERY and each.part in ("postcode", "town") and not each.tier:
+            words[each.part].add(_role_words(each.header))
+    if all(len(said) < 2 for said in words.values()):
+        return columns
+    return [
+        it._replace(owner=_role_words(it.header)) if it.owner == _DELIVERY else it for it in columns
+    ]
+
+
+def _role_words(header: str) -> str:
+    said = " ".join(headers.words(header))
+    found = re.search(rf"\b(?:{_ROLES[_DELIVERY]})", said)
+    return f"{found[0]} address" if found else ""
 
 
 def _without_role(header: str) -> tuple[str, str]:

@@ -18,6 +18,7 @@ from kcenter_core.places.lookup.matching import NO_POSTCODES, REGION, ZONE, Matc
 from kcenter_core.places.lookup.parts import Address
 from kcenter_core.places.lookup.precision import PLACED_AT, PLACED_BY, PLACED_KM
 from kcenter_core.places.lookup.search import look_up
+from kcenter_core.places.lookup.weighing import CONFLICTS
 from kcenter_core.places.town_grid import is_given, on_globe
 from kcenter_core.reading import meanings
 from kcenter_core.reading.address_sets import (
@@ -41,7 +42,7 @@ __all__ = [
     "with_provenance",
 ]
 
-_SAMPLE = 50
+_SAMPLE, _NEARLY_ALL = 50, 0.9
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,10 @@ class LookedUp:
 def looked_up(
     table: Table, points: Floats, columns: dict[str, str], choices: Choices, findings: Findings
 ) -> LookedUp | None:
-    """Place the rows that have no coordinates, and those that the planner has settled."""
+    """Place the rows that have no coordinates, and those that the planner has settled.
+
+    If names beside a column of states turn out to be towns, their column is added to `columns`.
+    """
     missing = ~is_given(points) & ~np.isinf(points).any(axis=1) & bool(columns)
     country = _country(table, choices) if missing.any() or choices.place else None
     if columns.keys() <= {"region", "country"} and not choices.region:
@@ -128,16 +132,20 @@ def _refuse_without_postcodes(matches: list[Match]) -> None:
 def _as_list_of_areas(matches: list[Match], findings: Findings) -> list[Match]:
     """A list that is made of states or zones gets one warning, and not a flag on each row."""
     areas = [each for each in matches if each.doubt in (REGION, ZONE)]
-    if not areas or len(areas) < sum(each.spot is not None for each in matches):
+    placed = sum(each.spot is not None for each in matches)
+    if not areas or len(areas) < _NEARLY_ALL * placed:
         return matches
     widest = max(areas, key=lambda each: each.km)
     what = "the first digits of postcodes" if widest.doubt == ZONE else "states or provinces"
     findings.warnings.append(
-        f"The list gives only {what}, so each row stands at the middle of its area. Real addresses "
+        f"{'The' if len(areas) == placed else 'Nearly all of the'} list gives only {what}, so each "
+        "such row stands at the middle of its area. Real addresses "
         f"may be about {np.median([each.km for each in areas]):,.0f} km from there, and "
         f"{widest.km:,.0f} km in the widest area. Give full postcodes or towns for a finer plan."
     )
-    return [it._replace(doubt="", choices=()) if it.spot else it for it in matches]
+    return [
+        it._replace(doubt="", choices=()) if it.doubt in (REGION, ZONE) else it for it in matches
+    ]
 
 
 def _filled(table: Table, column: str | None, rows: Bools) -> "pd.Series[str]":
@@ -176,7 +184,7 @@ def _settled(row: int, answer: str, named: str, country: str | None) -> Match:
         match = look_up([Address(address=answer, country=named)], country, np.empty((0, 2)))[0][0]
     except InputError:
         match = Match()
-    if match.spot is None:
+    if match.spot is None or match.doubt in CONFLICTS:
         raise NeedsChoice(
             f"Row {row}: {quoted(answer)} is not one known place. Add its region and country, or "
             "give its latitude and longitude, such as 52.52, 13.405.",

@@ -98,7 +98,7 @@ def _doubted(
 
 
 def _is_possible(each: Weighed, parts: tuple[Part, ...]) -> bool:
-    """A town well outside the state that is given is a namesake, unless the postcode confirms it."""
+    """A town well outside the given state is a namesake, unless the postcode confirms it."""
     if each.has_postcode or not isinstance(each.place, Town):
         return True
     if not each.has_area and each.at and _is_outside(each.place, parts[each.at].regions):

@@ -47,8 +47,8 @@ def is_code(text: str) -> bool:
 
 
 @lru_cache(200_000)
-def part_named(land: Country, text: str, is_label: bool = False) -> Part:
-    """The same text always gives the same object, so parts are quick to compare."""
+def part_named(land: Country, text: str, is_label: bool = False, whole: str = "") -> Part:
+    """`whole` is the longer name that the text was cut from, which a postcode may list."""
     areas, code = land.areas.named(text), country_written(text)
     if code == land.code:
         areas = (land.areas.whole, *areas)
@@ -68,7 +68,7 @@ def part_named(land: Country, text: str, is_label: bool = False) -> Part:
         is_firm = False
     # In the region's cell, a code is far more often a region's than a country's.
     abroad = None if areas or (is_label and is_short) else code
-    hashes = frozenset(map(short_key, town_keys(text)))
+    hashes = frozenset(map(short_key, town_keys(text) + town_keys(whole)))
     regions = tuple(area for area in areas if area.level != "district" and is_firm)
     is_other = regions or abroad or not is_firm or len(text) < 3
     may_be_town = not is_label and bool(towns or not is_other)

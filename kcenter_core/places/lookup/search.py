@@ -173,7 +173,7 @@ def _taken_for(label: str, matches: list[Match]) -> str:
 
 def _suggest(addresses: list[Address], matches: list[Match], given: str | None) -> None:
     usual = given or next((each.country for each in matches if each.country), None)
-    unknown = [at for at, each in enumerate(matches) if each.doubt == UNKNOWN]
+    unknown = [at for at, each in enumerate(matches) if each.doubt in (UNKNOWN, NO_POSTCODES)]
     for at in unknown[:_MOST_SUGGESTED]:
         if code := country_code(addresses[at].country) or usual:
             similar = suggestions(country(code), addresses[at])

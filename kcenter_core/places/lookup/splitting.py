@@ -6,12 +6,13 @@ from functools import lru_cache
 from kcenter_core.places.lookup.country import Country, country_written
 from kcenter_core.places.lookup.parts import Address, Part, is_code, part_named
 
-POSTCODE = re.compile(
-    r"(?<![\w-])(?:[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z]{2}|[A-Z]\d[A-Z] ?\d[A-Z]\d|"
-    r"[A-Z]\d{4}(?:[A-Z]{3})?|[A-Z]\d[\dW] ?[A-Z][A-Z\d]{3}|"
-    r"(?:[A-Z]{1,2}-)?(?:\d{2,5}-\d{3,4}|\d{3} \d{2,3}(?!\d)|\d{4} ?[A-Z]{2}(?= |$)|\d{3,9}))"
-    r"(?![\w-])"
+_CODES = (
+    r"[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z]{2}|[A-Z]\d[A-Z] ?\d[A-Z]\d|[A-Z]\d{4}(?:[A-Z]{3})?|"
+    r"[A-Z]\d[\dW] ?[A-Z][A-Z\d]{3}|(?:[A-Z]{1,2}-)?(?:\d{2,5}-\d{3,4}|\d{3} \d{2,3}|\d{3,9})"
 )
+POSTCODE = re.compile(rf"(?<![\w-])(?:(?:NL-)?\d{{4}} ?[A-Z]{{2}}(?= |$)|{_CODES})(?![\w-])")
+# Outside the Netherlands the letters in "5250 La Rinconada" belong to the town.
+_NOT_DUTCH = re.compile(rf"(?<![\w-])(?:{_CODES})(?![\w-])")
 LONGEST_NAME = 4
 """The most words that are tried as a name at the end of other words."""
 _COMMAS = re.compile(r"\s*(?:[,;|\n]| [-–] )[\s,]*")
@@ -31,7 +32,7 @@ def split(land: Country, address: Address) -> tuple[str, tuple[Part, ...]]:
         # Beside a town or a postcode, the address may be a mere street or the whole line again.
         code, names = _in_line(land, address.address, has_street=True)
         if address.town:
-            same = (at for at, it in enumerate(names) if parts and it.hashes == parts[0].hashes)
+            same = (at for at, it in enumerate(names) if parts and it.hashes & parts[0].hashes)
             names = names[next(same, len(names)) :]
         if names if address.town else not address.postcode or "," in address.address:
             postcode, parts = code, (*names, *(it for it in parts[1:] if it not in names))
@@ -103,7 +104,8 @@ def _postcode_in(
     land: Country, text: str, *, is_first: bool, is_last: bool
 ) -> re.Match[str] | None:
     """The last code in a segment that is not the number of a house or a box."""
-    for found in reversed(list(POSTCODE.finditer(text.upper() if text.isascii() else text))):
+    pattern = POSTCODE if land.code == "NL" else _NOT_DUTCH
+    for found in reversed(list(pattern.finditer(text.upper() if text.isascii() else text))):
         code, before, rest = found[0], text[: found.start()].strip(), text[found.end() :].strip()
         may_lack_zero = code == text or not (is_first or (before and rest))
         if len(code) < land.postcodes.digits - may_lack_zero:
@@ -168,7 +170,10 @@ def _names(land: Country, texts: tuple[str, ...]) -> tuple[Part, ...]:
             pieces = [text]
         if pieces and not any(part.may_be_town and not part.areas for part in parts):
             pieces[-1:] = _peeled(land, pieces[-1])
-        parts[:0] = (part_named(land, piece) for piece in pieces)
+        parts[:0] = (
+            part_named(land, it, False, text) if it != text and not at else part_named(land, it)
+            for at, it in enumerate(pieces)
+        )
     return tuple(parts) or tuple(part_named(land, text) for text in texts)
 
 

@@ -19,7 +19,8 @@ OTHER_REGION = "the state or province lies elsewhere"
 OTHER_DISTRICT = "the county or district lies elsewhere"
 ABROAD = "the address seems to be in another country"
 UNEXPLAINED = "a part of the address was not understood"
-_GRAVEST_FIRST = (ABROAD, DISAGREE, OTHER_REGION, OTHER_DISTRICT, UNEXPLAINED)
+CONFLICTS = (ABROAD, DISAGREE, OTHER_REGION, OTHER_DISTRICT, UNEXPLAINED)
+"""The doubts that arise between the parts of an address, the gravest first."""
 
 WIDE_KM = 40.0
 ROUGH_KM = {"BR": 0.0, "CN": 0.0, "IN": 50.0}
@@ -55,7 +56,8 @@ def weighed(land: Country, code: Postcode | None, parts: tuple[Part, ...]) -> li
         for town in part.towns
     ]
     places = [_as_town(town, at, code, parts, fits) for at, town, fits in named if fits]
-    if any(not each.doubt for each in places):
+    # Such a town cannot be beaten, unless its name may stand for its province.
+    if any(not each.doubt and not (each.at and parts[each.at].regions) for each in places):
         return places
     places += [_as_town(town, at, code, parts, fits) for at, town, fits in named if not fits]
     return places if code is None else [*places, _as_postcode(code, parts)]
@@ -67,8 +69,8 @@ def km_between(start: Postcode | Town, end: Postcode | Town) -> float:
     return math.radians(math.hypot(east, start.lat - end.lat)) * EARTH_RADIUS_KM
 
 
-def is_wide(area: Area) -> bool:
-    return not len(area.rows) or area.middle[2] > WIDE_KM
+def is_wide(area: Area, km: float = WIDE_KM) -> bool:
+    return not len(area.rows) or area.middle[2] > km
 
 
 def _fits_postcode(land: Country, town: Town, code: Postcode) -> bool:
@@ -182,7 +184,8 @@ def _might_contradict(parts: tuple[Part, ...], at: int, own: int, town: Town) ->
     """
     part = parts[at]
     if at < own:
-        return at == own - 1 and (bool(part.towns) or any(map(is_wide, parts[own].regions)))
+        is_state = any(is_wide(area, _BESIDE_KM) for area in parts[own].regions)
+        return at == own - 1 and (bool(part.towns) or is_state)
     if part.is_firm and part.areas and town.population >= CITY:
         return sum(each.is_own for each in parts[own].towns) > 1
     return part.is_firm or (bool(part.areas) and len(part.text) > 1)
@@ -194,4 +197,4 @@ def _is_city(part: Part) -> bool:
 
 
 def _gravest(doubts: list[str]) -> str:
-    return min(doubts, key=_GRAVEST_FIRST.index) if doubts else ""
+    return min(doubts, key=CONFLICTS.index) if doubts else ""
