@@ -179,6 +179,7 @@ def test_a_state_is_no_stand_in_for_missing_coordinates():
         ("IT", "Brescia BS", BRESCIA),
         ("IT", "Castro (BG)", (10.06, 45.8)),
         ("BR", "Av. Paulista, 1000, São Paulo - SP, 01310-100", SAO_PAULO),
+        ("KR", "INCHEON-SI", (126.71, 37.46)),
         ("BR", "Santos/SP", (-46.33, -23.96)),
         ("DE", "Frankfurt (Oder)", (14.55, 52.35)),
         ("FR", "Saint-Denis (93)", (2.36, 48.94)),

@@ -82,7 +82,7 @@ def _in_line(land: Country, line: str, *, has_street: bool = False) -> tuple[str
         return "", _in_words(land, line)
     texts, postcode = segments(line), ""
     for at in reversed(range(len(texts))):
-        is_first = has_street and at == 0
+        is_first = at == 0 and (has_street or len(texts) > 1)
         if found := _postcode_in(land, texts[at], is_first=is_first, is_last=at == len(texts) - 1):
             postcode, around = found[0], (texts[at][: found.start()], texts[at][found.end() :])
             texts[at : at + 1] = filter(None, (it.strip(" -") for it in around))
@@ -166,7 +166,7 @@ def _names(land: Country, texts: tuple[str, ...]) -> tuple[Part, ...]:
     for text in reversed(texts):
         pieces = list(filter(None, _BRACKETS.split(text)))
         # "Frankfurt (Oder)" is one name, but "St. Joseph (S)" is not St. Josephs.
-        if len(pieces) > 1 and len(pieces[-1]) > 2 and _is_known(land, text):
+        if len(pieces) > 1 and "(" not in text[-4:] and _is_known(land, text):
             pieces = [text]
         if pieces and not any(part.may_be_town and not part.areas for part in parts):
             pieces[-1:] = _peeled(land, pieces[-1])

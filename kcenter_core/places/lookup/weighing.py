@@ -74,6 +74,8 @@ def is_wide(area: Area, km: float = WIDE_KM) -> bool:
 
 
 def _fits_postcode(land: Country, town: Town, code: Postcode) -> bool:
+    if abs(town.lat - code.lat) > 1.5 + code.km / 50:
+        return False  # Most namesakes are ruled out by their latitude, which is quicker.
     km = km_between(code, town) - 20 - ROUGH_KM.get(land.code, 0.0)
     if code.kind != "listed":
         extent = code.km + WIDE_KM
