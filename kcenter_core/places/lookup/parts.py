@@ -20,7 +20,7 @@ class Address(NamedTuple):
     country: str = ""
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Part:
     """A name in an address, with all that it could mean in one country.
 
@@ -32,7 +32,7 @@ class Part:
     """
 
     text: str
-    hashes: frozenset[int]
+    hashes: tuple[int, ...]
     towns: tuple[Town, ...]
     areas: tuple[Area, ...]
     is_firm: bool
@@ -40,6 +40,9 @@ class Part:
     is_label: bool
     regions: tuple[Area, ...]
     may_be_town: bool
+
+    def is_among(self, hashes: tuple[int, ...]) -> bool:
+        return any(each in hashes for each in self.hashes)
 
 
 def is_code(text: str) -> bool:
@@ -68,7 +71,7 @@ def part_named(land: Country, text: str, is_label: bool = False, whole: str = ""
         is_firm = False
     # In the region's cell, a code is far more often a region's than a country's.
     abroad = None if areas or (is_label and is_short) else code
-    hashes = frozenset(map(short_key, town_keys(text) + town_keys(whole)))
+    hashes = tuple(map(short_key, town_keys(text) + town_keys(whole)))
     regions = tuple(area for area in areas if area.level != "district" and is_firm)
     is_other = regions or abroad or not is_firm or len(text) < 3
     may_be_town = not is_label and bool(towns or not is_other)

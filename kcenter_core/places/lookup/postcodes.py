@@ -19,7 +19,7 @@ _LONGEST_ZONE = 3
 _LISTS_RANGES = {"BR"}
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Postcode:
     """A listed code, a zone given by its first digits, or the codes similar to an unlisted one.
 
@@ -34,7 +34,7 @@ class Postcode:
     km: float
     region: str
     kind: Literal["listed", "zone", "similar"] = "listed"
-    places: frozenset[int] = frozenset()
+    places: tuple[int, ...] = ()
 
     @property
     def is_number(self) -> bool:
@@ -130,7 +130,7 @@ class Postcodes:
             spread,
             max(spread, known["reach_km"].item(at), _LEAST_KM),
             known["region"][at],
-            places=frozenset(known["places"][offsets[at] : offsets[at + 1]].tolist()),
+            places=tuple(known["places"][offsets[at] : offsets[at + 1]].tolist()),
         )
 
     def _starting_with(

@@ -27,12 +27,15 @@ _LINKS = {"de", "di", "du", "da", "do", "del", "des", "la", "le", "of"}
 
 def split(land: Country, address: Address) -> tuple[str, tuple[Part, ...]]:
     """The postcode, and the names from the finest to the coarsest. Streets are left out."""
+    if address.town and address.postcode.replace("-", "").isdecimal():
+        # The commonest case needs the least work.
+        return address.postcode, _beside_postcode(land, address.town, address.region)
     postcode, parts = _in_line(land, address.town) if address.town else ("", ())
     if address.address and not (address.town and (postcode or address.postcode)):
         # Beside a town or a postcode, the address may be a mere street or the whole line again.
         code, names = _in_line(land, address.address, has_street=True)
         if address.town:
-            same = (at for at, it in enumerate(names) if parts and it.hashes & parts[0].hashes)
+            same = (at for at, it in enumerate(names) if parts and it.is_among(parts[0].hashes))
             names = names[next(same, len(names)) :]
         if names if address.town else not address.postcode or "," in address.address:
             postcode, parts = code, (*names, *(it for it in parts[1:] if it not in names))
@@ -79,7 +82,7 @@ def _in_postcode_cell(land: Country, cell: str) -> tuple[str, tuple[Part, ...]]:
 
 def _in_line(land: Country, line: str, *, has_street: bool = False) -> tuple[str, tuple[Part, ...]]:
     if not _DIGIT.search(line):
-        return "", _in_words(land, line)
+        return "", _without_street(land, tuple(segments(line)))
     texts, postcode = segments(line), ""
     for at in reversed(range(len(texts))):
         is_first = at == 0 and (has_street or len(texts) > 1)
@@ -96,8 +99,8 @@ def _in_line(land: Country, line: str, *, has_street: bool = False) -> tuple[str
 
 
 @lru_cache(200_000)
-def _in_words(land: Country, line: str) -> tuple[Part, ...]:
-    return _without_street(land, tuple(segments(line)))
+def _beside_postcode(land: Country, town: str, region: str) -> tuple[Part, ...]:
+    return _in_line(land, town)[1] + (_labels(land, region) if region else ())
 
 
 def _postcode_in(
@@ -111,8 +114,8 @@ def _postcode_in(
         if len(code) < land.postcodes.digits - may_lack_zero:
             continue
         if rest and not before and (is_first or _STREET.search(rest)):
-            places = known.places if (known := land.postcodes.find(code)) else frozenset()
-            is_postcode = any(it.towns or it.hashes & places for it in _names(land, (rest,)))
+            places = known.places if (known := land.postcodes.find(code)) else ()
+            is_postcode = any(it.towns or it.is_among(places) for it in _names(land, (rest,)))
         elif is_first and before and not rest and code.isdigit() and not before[-1].isdigit():
             is_postcode = any(it.towns or it.areas for it in _without_street(land, (before,)))
         elif is_first:

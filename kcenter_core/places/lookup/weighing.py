@@ -106,7 +106,7 @@ def _as_town(
 
 def _as_postcode(code: Postcode, parts: tuple[Part, ...]) -> Weighed:
     """The postcode's own list of places knows many a village that is too small to be a town."""
-    listed = (at for at, it in enumerate(parts) if not it.is_label and it.hashes & code.places)
+    listed = (at for at, it in enumerate(parts) if not it.is_label and it.is_among(code.places))
     own = next(listed, -1)
     agreed = [
         _INSIDE if at == own else _agreement(part, code, has_postcode=True)
