@@ -14,7 +14,7 @@ from kcenter_core.errors import InputError, counted, name_some
 from kcenter_core.model import ledger
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.provenance import Reading, choice_warnings
-from kcenter_core.reading import addresses, headers
+from kcenter_core.reading import addresses, headers, meanings
 from kcenter_core.reading.accounts import Books
 from kcenter_core.reading.amounts import amounts_or_nothing, read_amounts, usual_decimal_mark
 from kcenter_core.reading.choices import AMOUNTS, Choices, NeedsChoice, NoPositions, figure, quoted
@@ -232,6 +232,13 @@ def _with_choices(rows: pd.DataFrame, looked: addresses.LookedUp | None) -> pd.D
 def _name_column(table: Table, own: list[str], taken: list[str], rows: Rows) -> str | None:
     """The list's own columns come before joined ones. With no position, a key will do."""
     ours = [each for each in table.headers if each in own]
+    # A customer's "depot" names the depot, and so it repeats.
+    taken = taken + [
+        each
+        for each in table.headers[:100]
+        if meanings.role_named(each) in ("sites", "sources")
+        and table.sample(each).nunique() <= len(table.sample(each)) / 2
+    ]
     found = _by_words(table, ours, taken) or rows.merged_by
     found = found or _by_words(table, table.headers, taken)
     free = (each for each in ours if each not in taken and table.cells[each].is_unique)

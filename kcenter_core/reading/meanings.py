@@ -23,7 +23,7 @@ DEMAND = (
     r"demands?|\w*bedarf|nachfrage|demande|demanda|domanda|popyt|zapotrzebowanie|poptavka|vraag|"
     r"talep|efterfragan|спрос|需求量?|需要",
     # Quantities, weights, volumes, pallets and packages, each in several languages; then SAP's.
-    r"qty|quantity|quantities|quantite|qte|quantita|q ?ta|quantidade|qtde?|cantidad|\w*mengen?|"
+    r"\w*(qty|quantity)\w*|quantities|quantite|qte|quantita|q ?ta|quantidade|qtde?|cantidad|\w*mengen?|"
     r"stuckzahl|aantal|hoeveelheid|ilosc|mnozstvi|antal|maara|miktar|adet|количество|数量|"
     r"weights?|\w*gewicht|poids|peso|waga|vikt|вес|重量|ton(ne)?s|tonnen|tonnage|toneladas|"
     r"tonnellate|volumes?|volumen|\w*absatz|pallets?|pale(tten|ttes|ts|tes|ty)|bancali|loads|"
@@ -39,11 +39,12 @@ _CAPACITY = (
 _NO_AMOUNT = r"id|type|date|code|index|factor|penalty|percent|pct|share|min|minimum|uom"
 # Quantities of goods that are not delivered, or that describe one item, and the sales force.
 _NO_DEMAND = (
-    r"\w*stock\w*|inventory|on (hand|order)|reorder|available|\w*bestand|returned|cancel+ed|"
+    r"\w*stock\w*|inventory|\w*on ?(hand|order)|\w*perunit|reorder|available|\w*bestand|returned|cancel+ed|"
     r"limit|^unit|per (unit|piece|item|case|pallet|order|shipment|delivery)|"
     r"reps?|org\w*|office|person|manager|district|group|area|territory|tax|channel|"
     r"(sales|orders|shipments|deliveries) (order|doc\w*|no|nr|num|number|key|ref|line|item|status)"
 )
+_NO_HANDLING = r"per (km|miles?|stop|trip|hour|order|shipment|vehicle|sq\w*|m 2)|km"
 _OPERATING = r"operating|operation(s|al)?|running|opex|betrieb\w*"
 _AMOUNTS = {
     "demand": (DEMAND, f"{MONEY}|{_CAPACITY}|max|maximum|{_NO_DEMAND}"),
@@ -53,7 +54,10 @@ _AMOUNTS = {
         (rf"fix\w*|rent|annual|yearly|{_OPERATING}", MONEY),
         f"{PER_UNIT}|handling|transport|freight|hours?|days?|since|{ONCE}",
     ),
-    "handling": ((r"handling|umschlag\w*", f"({MONEY}) (per|pro)|(unit|variable) ({MONEY})"), "km"),
+    "handling": (
+        (r"handling|umschlag\w*", f"({MONEY}) (per|pro)|(unit|variable) ({MONEY})"),
+        _NO_HANDLING,
+    ),
     "supply": ((r"supply|output|production|angebot", _CAPACITY, *DEMAND[:2]), MONEY),
 }
 _PER = r"(per|pro|par|por|al|je|a|each) "
@@ -78,7 +82,7 @@ _NOUNS = {
     r"proveedor(es)?|fornitor[ei]|fornecedor(es)?|leveranciers?",
     "stores": r"customers?|cust|clients?|stores?|shops?|outlets?|branch(es)?|retail\w*|dealers?|"
     r"buyers?|markets?|demand( points?)?|kunden?\w*|debitor\w*|filialen?|magasins?|tiendas?|"
-    r"lojas?|client[ei]s?|ship ?to|sold ?to|consignee|destinations?|klant(en)?|klien[tc]\w*|"
+    r"lojas?|client[ei]s?|ship ?to|sold ?to|consignee|recipients?|receivers?|destinations?|klant(en)?|klien[tc]\w*|"
     r"accounts?",
 }
 _ANY_SITE = r"sites?|facility|facilities|cent(er|re)s?"
@@ -99,7 +103,8 @@ ORDERS = (
 _OTHER_THINGS = (
     r"employees?|staff|personnel|people|reps?|mitarbeiter|personal|employes|empleados|dipendenti|"
     r"funcionarios|medewerkers|pracownicy|products?|items?|articles?|artikel|produ[ik]t[es]?|"
-    r"productos|prodotti|produtos|categor\w+|shippers|carriers|payments?"
+    r"productos|prodotti|produtos|categor\w+|shippers|carriers|payments?|"
+    r"vehicles?|trucks?|fleet|transport\w*|freight|tariffs?"
 )
 NOT_DELIVERED = r"returns?|retouren|stock|inventory|\w*bestande?|purchase ?orders?|purchasing"
 """Words in the name of a sheet whose quantities do not go to the stores."""

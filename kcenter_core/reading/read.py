@@ -210,7 +210,8 @@ def other_table(source: Source, kind: str, own: Table, choices: Choices) -> Tabl
     named = sheet_named(sheets, sheet)
     if named is not None or len(sheets) == 1:
         table = choose_sheet([named or sheets[0]], Choices())
-        return replace(table, name=table.name if len(sheets) > 1 else label or table.name)
+        # The header's row can be chosen only for the list itself, so nothing may advise that here.
+        return replace(table, name=table.name if len(sheets) > 1 else label or table.name, top={})
     column = (
         getattr(choices, choices.flow) if kind == "demand" else choices.cost or choices.capacity
     )

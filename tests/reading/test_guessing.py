@@ -89,6 +89,7 @@ def test_lines_without_an_order_are_in_the_ledger_whatever_the_filter():
         (("Units in stock", "Unit weight", "Qty"), (9, 8, 2), 8),
         (("Demand 2024", "Demand 2025"), (2, 3), None),
         (("Jan", "Feb", "Mar"), (2, 3, 4), None),
+        (("QUANTITYINSTOCK", "QUANTITYORDERED"), (9, 5), 20),
         (("Sales",), (5,), None),
         (("Tank size (m3)",), (5,), None),
         (("Total kg", "Sales Order"), (5, 7001), 20),
@@ -179,3 +180,10 @@ def test_an_exported_plan_reads_back_without_a_table_of_trips(tmp_path):
     kc.export(kc.solve(first.problem(), 2), tmp_path / "plan.xlsx")
     again = kc.read_workbook(tmp_path / "plan.xlsx")
     assert again.table is None and again.stores.demand.tolist() == [8, 11, 9, 7]
+
+
+@pytest.mark.parametrize("name", ["vehicleTypes", "Sheet3", "transportCosts"])
+def test_other_figures_that_are_numbered_alike_are_not_the_sites(name):
+    figures = [["id", "maxWeight", "fixedCosts"], [1, 12_000, 300]]
+    depot = book({"Customers": CUSTOMERS, "Depots": CUSTOMERS[:2], name: figures}).existing
+    assert depot.reading.used.keys() == {"lat", "lon", "name"}

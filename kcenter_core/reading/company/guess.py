@@ -59,7 +59,7 @@ class _Sheet:
         self.name = short_name(part.file if table.name == part.file else part.sheet.name)
         self.is_placed, self.demand_tier = is_placed(table), demand_tier(table)
         self.has_figures = bool(site_columns(table))
-        self.is_of_orders = says(self.name, meanings.ORDERS)
+        self.is_of_orders = says(self.name, meanings.ORDERS) and not says(self.name, meanings.MONEY)
         self.is_of_other_things = meanings.names_other_things(self.name)
         first = "" if self.is_of_orders else table.headers[0]
         said = [meanings.role_named(text) for text in (self.name, first)]
@@ -241,7 +241,9 @@ class _Guess:
     def _give_named(self, sheet: _Sheet, named: str) -> None:
         own = "sources" if named == "sources" else "candidates"
         holder = self._holder(own) or (self._holder("existing") if own != "sources" else None)
-        if holder and not sheet.is_placed and _refers(sheet, holder, own, by_numbering=True):
+        # Figures alone do not make a sheet one about sites, so its numbering proves nothing.
+        is_named = meanings.role_named(sheet.name) is not None or says(sheet.name, meanings.MONEY)
+        if holder and not sheet.is_placed and _refers(sheet, holder, own, by_numbering=is_named):
             if own == "sources" and meanings.likely_amounts(sheet.table, "supply"):
                 return self._give("supply", sheet)
             if own != "sources" and sheet.has_figures:
