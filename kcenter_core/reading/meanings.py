@@ -101,7 +101,7 @@ ORDERS = (
 """Words in the name of a sheet whose rows are demand, not places."""
 
 _OTHER_THINGS = (
-    r"employees?|staff|personnel|people|reps?|mitarbeiter|personal|employes|empleados|dipendenti|"
+    r"employees?|staff|personnel|people|reps?|mitarbeiter|personal|employes|salaries|empleados|dipendenti|"
     r"funcionarios|medewerkers|pracownicy|products?|items?|articles?|artikel|produ[ik]t[es]?|"
     r"productos|prodotti|produtos|categor\w+|shippers|carriers|payments?|"
     r"vehicles?|trucks?|fleet|transport\w*|freight|tariffs?"

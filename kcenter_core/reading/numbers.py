@@ -14,6 +14,8 @@ NO_VALUE = "#FORMULA!"
 """What stands in a cell whose formula has no stored value."""
 CELL_ERROR = r"#([A-ZÀ-Ü¡¿_]{3,12}|DIV/0)[!?]"
 _BLANK = rf"(?i:|[-–—?.]+|#?n/?a|n\.a\.|nan|null|none|nil|\\N|k\.a\.|unknown|tbd|tbc|{CELL_ERROR})"
+# Arrow compiles a pattern anew at each call, which takes longer than matching a few cells.
+_IS_BLANK, _FEW_CELLS = re.compile(_BLANK).fullmatch, 1_000
 _CURRENCY = r"[A-Z]{0,2}\$|[€£¥₹₺₽]|EUR|USD|GBP|CHF|PLN|SEK|NOK|DKK|CZK|zł|kr\.?|Kč"
 _UNIT = rf"{_CURRENCY}|kg|t|lbs?|m[23²³]|pcs|pallets?|units?|%"
 _WITH_UNIT = rf"^(?P<sign>-?)(?P<before>{_CURRENCY})? ?(?P<number>.*?) ?(?P<after>{_UNIT})?$"
@@ -29,6 +31,8 @@ _COULD_BE_THOUSANDS = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 
 def is_blank(cells: "pd.Series[str]") -> Bools:
     """Empty, or one of the usual ways to write that nothing is known."""
+    if len(cells) < _FEW_CELLS:
+        return np.array([bool(_IS_BLANK(cell)) for cell in cells.tolist()], dtype=bool)
     return cells.str.fullmatch(_BLANK).to_numpy(bool)
 
 

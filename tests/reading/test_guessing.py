@@ -187,3 +187,25 @@ def test_other_figures_that_are_numbered_alike_are_not_the_sites(name):
     figures = [["id", "maxWeight", "fixedCosts"], [1, 12_000, 300]]
     depot = book({"Customers": CUSTOMERS, "Depots": CUSTOMERS[:2], name: figures}).existing
     assert depot.reading.used.keys() == {"lat", "lon", "name"}
+
+
+@pytest.mark.parametrize("order", ["Sales Order", "VBELN"])
+def test_orders_are_a_link_under_any_header(order):
+    stores = [["Account", *CUSTOMERS[0][1:]], *PLACES]
+    orders = [[order, "Store No"], [1, 2], [2, 2], [3, 4]]
+    lines = [[order, "Qty"], [1, 10], [1, 20], [2, 30], [3, 40]]
+    found = book({"Ship-tos": stores, "Orders": orders, "Order lines": lines})
+    assert found.stores.demand.tolist() == [0, 60, 0, 40]
+
+
+@pytest.mark.parametrize(
+    ("text", "total"),
+    [
+        ("town;country;kg\nKassel;DE;1,500.25\nBremen;DE;2,499.75\n", 4000),
+        ("id,town,lat,lon,kg\n1,Ulm,48.4,10.0,7\n,* Ulm,,,7\n2,Hof,50.3,11.9,5\n,* Hof,,,5\n", 12),
+        ("name,lat,lon,kg\nA,50.1,8.1,7\nPage 1,,,\nname,lat,lon,kg\nB,51.2,9.2,5\n", 12),
+    ],
+)
+def test_printed_reports_lose_nothing_and_gain_nothing(text, total):
+    stores = kc.read_workbook(text.encode(), country="DE").stores
+    assert (len(stores), stores.demand.sum(), stores.reading.ledger.words) == (2, total, None)

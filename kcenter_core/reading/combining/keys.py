@@ -94,7 +94,7 @@ def likely_keys(
             continue
         hits = np.split(_index_in(asked, loosely(one.cells[column])) >= 0, ends[:-1])
         for (other, sample), hit in zip(samples.items(), hits, strict=True):
-            evidence = hit.any() and _evidence(one.name, column, other, role, sample[hit])
+            evidence = hit.any() and _evidence(one, column, other, role, sample[hit])
             if evidence and hit.mean() >= (0.001 if evidence >= _SAME_HEADER else 0.2):
                 keys.append(Key(column, other, float(hit.mean()), evidence))
     fullest = max((key.share for key in keys if not key.is_by_numbering), default=0)
@@ -129,10 +129,14 @@ def _possible(table: Table) -> list[str]:
         if len(sample := table.sample(column))
         and not sample.str.match(_DATED).all()
         and not (
-            (meanings.names_amount(column) or headers.axis(column))
+            (_names_figures(column) or headers.axis(column))
             and meanings.holds_numbers(table, column)
         )
     ]
+
+
+def _names_figures(header: str) -> bool:
+    return meanings.names_amount(header) and not headers.says(header, "sales (order|doc\\w*)")
 
 
 def short_name(name: str) -> str:
@@ -146,7 +150,7 @@ def _subject(text: str) -> str:
     return re.sub(r"(?<=...)(s|id|nr|nummer)$", "", said)
 
 
-def _evidence(table: str, one: str, many: str, role: str | None, shared: "pd.Series[str]") -> int:
+def _evidence(table: Table, one: str, many: str, role: str | None, shared: "pd.Series[str]") -> int:
     """For the column `one` of that table, and the column `many`, which have `shared` values."""
     alike = "".join(headers.words(one)) == "".join(headers.words(many))
     same_header, distinctive = alike and not headers.is_generic(one), _are_distinctive(shared)
@@ -155,24 +159,30 @@ def _evidence(table: str, one: str, many: str, role: str | None, shared: "pd.Ser
         named = meanings.role_named(header)
         named = role if named == "sites" and role in ("candidates", "existing") else named
         to_place = role is None and headers.says(header, "location|place|node")
-        is_table = _subject(header) == _subject(short_name(table.rpartition(", ")[2])) != ""
+        is_table = _subject(header) == _subject(short_name(table.name.rpartition(", ")[2])) != ""
         return to_place or is_table or (named is not None and named == role)
 
     is_label = headers.names_identifier(one) or headers.name_column([one]) is not None
     # A customer's "SalesRepID" is a label too, but of something else.
-    is_own_label = is_label and (not _subject(one) or names_the_rows(one))
-    if names_the_rows(many) and (same_header or distinctive or is_own_label):
+    is_own_label = names_the_rows(one) or (is_label and not _subject(one))
+    # "Customer age" speaks of the customer, but does not say which one.
+    last = " ".join(headers.words(many)[-1:])
+    refers = names_the_rows(many) and (
+        distinctive or headers.names_identifier(many) or names_the_rows(last) or not _subject(last)
+    )
+    if refers and (same_header or distinctive or is_own_label):
         return _BOTH if same_header else _NAMES_THE_ROWS
     # Two columns headed "Discount" share their values too, without being a key.
-    if same_header and (is_label or distinctive or shared.str.fullmatch(r"\d{4,}").all()):
+    is_whole = shared.str.fullmatch(r"\d+").all()
+    is_key = is_whole and (one == table.headers[0] or shared.str.len().min() >= 4)
+    if same_header and (is_label or distinctive or is_key):
         return _SAME_HEADER
     if distinctive:
         return _VALUES
-    if names_the_rows(many) and is_label:
+    if refers and is_label:
         return _VALUES
     both_ids = headers.names_identifier(one) and headers.names_identifier(many)
     unrelated = meanings.role_named(many) is not None or meanings.names_other_things(many)
-    is_whole = shared.str.fullmatch(r"\d+").all()
     return _NUMBERING if (alike and is_whole) or (both_ids and not unrelated) else 0
 
 

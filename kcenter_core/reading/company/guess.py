@@ -247,7 +247,8 @@ class _Guess:
             if own == "sources" and meanings.likely_amounts(sheet.table, "supply"):
                 return self._give("supply", sheet)
             if own != "sources" and sheet.has_figures:
-                return self._give("costs", sheet)
+                adds = site_columns(sheet.table).keys() - site_columns(holder.table).keys()
+                return self._give("costs", sheet) if adds else None
         if named != "sites":
             return self._give(named, sheet)
         if "candidates" in self.held:

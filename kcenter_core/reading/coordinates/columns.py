@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -43,6 +44,16 @@ class Find(NamedTuple):
 
 def find_coordinates(table: Table) -> list[Find]:
     """Everything in the table that could be its coordinates, surest first."""
+    if table not in _FOUND:
+        _FOUND[table] = _find_coordinates(table)
+    return list(_FOUND[table])
+
+
+# Guessing the roles of a workbook's sheets asks about each of them many times.
+_FOUND: WeakKeyDictionary[Table, list[Find]] = WeakKeyDictionary()
+
+
+def _find_coordinates(table: Table) -> list[Find]:
     finds = [find for pair in named_pairs(table) if (find := _judge_pair(table, *pair))]
     if not any(find.rank == NAMED for find in finds):
         finds += [find for column in table.headers if (find := _judge_single(table, column))]

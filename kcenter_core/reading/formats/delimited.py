@@ -99,8 +99,9 @@ def _score(lines: list[str], delimiter: str) -> tuple[bool, int, float] | None:
 
 def _is_header(record: list[str]) -> bool:
     labels = [cell for cell in record[:300] if not re.search(r"[;|\t]|\d[.,]\d", cell)]
-    return len(labels) == len(record[:300]) and any(
-        headers.axis(label) or headers.names_both(label) for label in labels
+    all_worded = len(labels) > 2 and all(re.search(r"[^\W\d]{2}", label) for label in labels)
+    return len(labels) == len(record[:300]) and (
+        all_worded or any(headers.axis(label) or headers.names_both(label) for label in labels)
     )
 
 

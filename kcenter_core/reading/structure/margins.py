@@ -57,7 +57,10 @@ def without_repeats(body: Table, names: list[str]) -> Table:
     if not repeats.any():
         return body
     before = body.take(np.flatnonzero(repeats[1:]))
-    titles = before.rows[(before.cells != "").to_numpy(bool).sum(axis=1) == 1]
+    lone = before.take((before.cells != "").to_numpy(bool).sum(axis=1) == 1)
+    is_footer = [labels.is_remark("".join(row)) for row in lone.cells.to_numpy().tolist()]
+    titles = lone.rows[~np.array(is_footer, dtype=bool)]
+    repeats |= np.isin(body.rows, lone.rows[np.array(is_footer, dtype=bool)])
     rest = body.without(repeats, HEADING).noted(
         f"Left out as a repeated header: {name_rows(body.rows[repeats].tolist())}."
     )

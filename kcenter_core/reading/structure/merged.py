@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from kcenter_core.arrays import Ints
-from kcenter_core.reading import headers
-from kcenter_core.reading.choices import quote_some, quoted
+from kcenter_core.reading import headers, meanings
+from kcenter_core.reading.choices import AMOUNTS, quote_some, quoted
 from kcenter_core.reading.structure import labels
 from kcenter_core.reading.table import Table
 
@@ -25,7 +25,7 @@ def with_merged_cells(body: Table) -> Table:
         cells, own = body.cells[column], np.arange(len(body.rows))
         source = _sources(body.rows, ranges[ranges[:, 2] == at])
         wanted = (source != own) & (cells == "").to_numpy(bool) & (cells != "").to_numpy()[source]
-        if not labels.says_which(column):
+        if not (labels.says_which(column) or _numbers_groups(body, at)):
             amounts = wanted.copy()
             amounts[wanted] = list(map(labels.is_amount, cells.iloc[source[wanted]].tolist()))
             single += [column] if amounts.any() else []
@@ -41,6 +41,14 @@ def with_merged_cells(body: Table) -> Table:
     if single:
         body = body.noted(f"Merged numbers in {quote_some(single)} count once, in their first row.")
     return replace(body, copied=tuple(copied))
+
+
+def _numbers_groups(body: Table, at: int) -> bool:
+    """Whole numbers at the left, under a header that is no amount, number orders or customers."""
+    column = body.headers[at]
+    is_amount = any(meanings.tier_of(column, it) is not None for it in AMOUNTS)
+    is_left = at < min(_GROUPING_COLUMNS, len(body.headers) - 1)
+    return is_left and not is_amount and bool(body.sample(column).str.isdigit().all())
 
 
 def _sources(rows: Ints, ranges: Ints) -> Ints:

@@ -28,8 +28,11 @@ _BARE = (
 _ALONE = r"all|alle|overall|result|resultat|résultat|Σ"
 TOTAL = rf"(?i:({_PLAIN}|{_BARE})(:.*| \(.*| [0-9].*| all .*| of .*)?)"
 _EDGE = r"[\s:*=()\[\]/,.–—-]"
-_MENTION = rf"(?i)(^|{_EDGE})({_PLAIN}|{_BARE})($|{_EDGE})|^({_ALONE}):?$|^all (customers|stores)$"
-_WORD = re.compile(rf"(?<!\w)(?:(?P<plain>{_PLAIN})|{_BARE}|^(?:{_ALONE}))(?!\w)", re.IGNORECASE)
+# SAP marks its totals with asterisks, and no word.
+_MENTION = rf"(?i)(^|{_EDGE})({_PLAIN}|{_BARE})($|{_EDGE})|^({_ALONE}):?$|^all (customers|stores)$|^\*+( |$)"
+_WORD = re.compile(
+    rf"(?<!\w)(?:(?P<plain>{_PLAIN})|{_BARE}|^(?:{_ALONE}))(?!\w)|^\*+(?= |$)", re.IGNORECASE
+)
 _SEARCHED_COLUMNS, _SMALL_TABLE = 2, 20_000
 
 
