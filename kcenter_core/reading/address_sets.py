@@ -5,8 +5,11 @@ from collections import defaultdict
 from itertools import combinations
 from typing import NamedTuple
 
+from kcenter_core.places.lookup.country import country_code
+from kcenter_core.places.lookup.evidence import are_postcodes_of
 from kcenter_core.places.lookup.inference import are_regions
 from kcenter_core.reading import headers, meanings
+from kcenter_core.reading.address_values import columns_by_value
 from kcenter_core.reading.choices import ADDRESS_PARTS, Choices, NeedsChoice, quoted
 from kcenter_core.reading.table import Table
 
@@ -17,7 +20,7 @@ LETTERED_POSTCODE = r"[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z]{2}|[A-Z]\d[A-Z] ?\d[A-Z]\d|\
 _PARTS = {
     "postcode": (
         r"\w*(post ?codes?|postal( ?code)?|zip( ?code)?s?|plz)|postleitzahl|codepostal|pin ?code|"
-        r"post ?n(r|ummer)|postinumero|eircode|"
+        r"post ?n(r|ummer)|postinumero|eircode|pstlz|"
         r"kod pocztowy|posta kodu|iranyitoszam|индекс|郵便番号",
         r"cp|cap|cep|npa|psc|pin|pc|pcd",
     ),
@@ -29,7 +32,7 @@ _PARTS = {
     ),
     "region": (
         r"\w*state|province|provincia|bundesland|estado|prefecture|canton|kanton|uf|wojewodztwo",
-        r"region|regione|county|st|prov|departement",
+        r"region|regione|regio|county|st|prov|departement",
     ),
     "country": (r"\w*country|pays|pais|paese|nazione|kraj|ulke|страна", r"land|nation|iso|cc|ctry"),
     "address": (
@@ -84,13 +87,27 @@ class Chosen(NamedTuple):
 
 
 def has_addresses(table: Table) -> bool:
-    """Whether any columns hold postcodes, towns or whole addresses. This asks no question."""
-    return any(it.part in _LOCATING for it in _columns(table)) or bool(_by_form(table, {}))
+    """Whether any columns hold postcodes, towns or whole addresses. This asks no question.
+
+    It is asked of every sheet, so values are looked up only where there is no header to go by.
+    """
+    if any(it.part in _LOCATING for it in _columns(table)) or _by_form(table, {}):
+        return True
+    return table.headerless and bool(columns_by_value(table))
 
 
 def address_columns(table: Table, choices: Choices) -> dict[str, str]:
     """The column for each part of an address. Empty if they would not place anything."""
-    return chosen_set(table, choices).columns
+    if named := chosen_set(table, choices).columns:
+        return named
+    if choices.country is None or (column := table.find(choices.country)) is None:
+        return columns_by_value(table, country_code(choices.country or ""))
+    found = columns_by_value(table)
+    return (
+        {part: it for part, it in found.items() if it != column} | {"country": column}
+        if found
+        else {}
+    )
 
 
 def chosen_set(table: Table, choices: Choices) -> Chosen:
@@ -181,7 +198,7 @@ def _fits(table: Table, column: str, part: str, tier: int) -> bool:
         return False
     if part == "postcode":
         coded = sample.str.contains(r"\d").mean() > 0.5
-        return bool(coded) and not (headers.says(column, "cap") and _is_capacity(table))
+        return bool(coded) and not (headers.says(column, "cap") and _is_capacity(table, column))
     if meanings.holds_numbers(table, column):
         return False
     if part == "address" and not headers.names_address(column):
@@ -191,9 +208,13 @@ def _fits(table: Table, column: str, part: str, tier: int) -> bool:
     return True
 
 
-def _is_capacity(table: Table) -> bool:
-    """CAP is an Italian postcode only beside a town."""
-    return not any(headers.says(other, "comune|citta|localita|city") for other in table.headers)
+def _is_capacity(table: Table, column: str) -> bool:
+    """CAP is a postcode beside a town, or beside a country or province if Italy has such codes."""
+    if any(headers.says(other, "comune|citta|localita|city") for other in table.headers):
+        return False
+    areas = "|".join((*_PARTS["country"], "provincia|prov|regione"))
+    has_area = any(headers.says(other, areas) for other in table.headers)
+    return not (has_area and are_postcodes_of("IT", table.sample(column).unique().tolist()))
 
 
 def _by_form(table: Table, found: dict[str, str]) -> dict[str, str]:

@@ -87,8 +87,10 @@ def looked_up(
         raise NeedsChoice(str(unclear), ["country"], unclear.likely) from unclear
     if missing.all() and not choices.place:
         _refuse_without_postcodes(matches)
+    if asked:
+        _tell_of_columns(table, columns, choices, findings)
     findings.warnings += warnings
-    findings.notes += filter(None, (chosen_set(table, choices).note if asked else "", *notes))
+    findings.notes += notes
     if not is_given(points).any():
         matches = _as_list_of_areas(matches, findings)
     which = np.full(len(points), -1)
@@ -102,6 +104,21 @@ def looked_up(
         which[at] = len(matches) - 1
         texts.append(answer)
     return _spread(table, points, which, matches, texts, findings)
+
+
+def _tell_of_columns(
+    table: Table, columns: dict[str, str], choices: Choices, findings: Findings
+) -> None:
+    """Says which columns were used, if there were others or if only their values told."""
+    named, note = chosen_set(table, choices)
+    findings.notes += filter(None, [note])
+    # A planner who gives the country of a list of names has said that they are towns.
+    if not named and (table.headerless or columns.keys() != {"town"}):
+        taken = ", ".join(f"{quoted(column)} as the {part}" for part, column in columns.items())
+        findings.warnings.append(
+            f"No header names an address, so the columns were chosen by their values: {taken}. "
+            "If that is wrong, choose the columns yourself."
+        )
 
 
 def _town_column(table: Table, columns: dict[str, str], country: str | None) -> dict[str, str]:

@@ -83,7 +83,7 @@ def _possible(sample: list[Address]) -> list[str]:
     regions: set[str] = set()
     for each in sample:
         line = f"{each.town}, {each.postcode}" if each.town or each.postcode else each.address
-        names.update(key for text in (each.town, *_phrases(line)) for key in town_keys(text))
+        names.update(key for text in (each.town, *phrases(line)) for key in town_keys(text))
         regions.update(area_keys(text)[0] for text in (each.region, *segments(line)[-1:]))
         for text in (each.postcode, *POSTCODE.findall(line.upper())):
             codes.update(postcode_key(style, text) for style in _POSTCODE_STYLES)
@@ -105,7 +105,7 @@ def _possible(sample: list[Address]) -> list[str]:
     return [code for code, count in hits.most_common(_MOST_TRIED) if count > most / 20]
 
 
-def _phrases(line: str) -> list[str]:
+def phrases(line: str) -> list[str]:
     """Everything in a line that could be a town's name."""
     runs = [it.split() for it in segments(re.sub("[()/]", ",", POSTCODE.sub(",", line)))]
     ends = [" ".join(run[-size:]) for run in runs for size in range(1, LONGEST_NAME + 1)]
