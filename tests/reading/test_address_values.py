@@ -9,11 +9,11 @@ from kcenter_core.reading.read import opened
 
 GERMAN = [("20095", "Hamburg"), ("34117", "Kassel"), ("4109", "Leipzig"), ("89073", "Ulm")]
 CITIES = ["Hamburg", "Kassel", "Leipzig", "Ulm", "Rostock", "Erfurt"]
-CODES = "20095 34117 04109 89073 18055 99084 24103 28195 30159 44135 50667 54290 80331".split()
+CODES = "20095 34117 04109 89073 18055 99084 24103 28195 30159 44135 50667 54290 80331"
 SURNAMES = (
     "Johnson Williams Jones Miller Davis Wilson Anderson Taylor Thomas Moore Jackson Martin Lee "
     "Thompson Clark Lewis Robinson Walker Allen Wright"
-).split()
+)
 
 
 def file_of(rows, header=""):
@@ -33,7 +33,7 @@ def table_of(rows, header=""):
         (["Houston;MS", "Salem;OR", "Dayton;OH"], ["town", "region"]),
         (["Fresno;CA", "Salinas;CA", "Redding;CA"], ["town", "region"]),
         (["69001 Lyon;FR", "34117 Kassel;DE", "25121 Brescia;IT"], ["address", "country"]),
-        ([f"{code};Germany" for code in CODES], ["postcode", "country"]),
+        ([f"{code};Germany" for code in CODES.split()], ["postcode", "country"]),
         (CITIES, ["town"]),
     ],
 )
@@ -55,13 +55,13 @@ def test_unknown_headers_are_judged_by_value_only_once_the_sheet_is_chosen():
 @pytest.mark.parametrize(
     ("rows", "header"),
     [
-        (SURNAMES, ""),
-        ([f"{name};USA" for name in SURNAMES], "Driver;Country"),
-        ([f"{name};TX" for name in SURNAMES], ""),
+        (SURNAMES.split(), ""),
+        ([f"{name};USA" for name in SURNAMES.split()], "Driver;Country"),
+        ([f"{name};TX" for name in SURNAMES.split()], ""),
         ([f"{10001 + at};USA" for at in range(20)], ""),
         ([f"{10001 + at};NY" for at in range(20)], ""),
         ([f"{1000 + 500 * at};Belgium" for at in range(16)], ""),
-        ([f"{code};Germany" for code in CODES], "Account no;Country"),
+        ([f"{code};Germany" for code in CODES.split()], "Account no;Country"),
         (CITIES, "Product"),
         (["120;Italy", "150;Italy", "180;Italy"], "Cap;Country"),
         (["25000;Italy", "40000;Italy", "12000;Italy"], "Cap;Country"),

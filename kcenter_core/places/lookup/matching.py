@@ -1,6 +1,7 @@
 """One address within one country: the place with the most support, and any doubt about it."""
 
 import math
+import re
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from kcenter_core.places.lookup.postcodes import Postcode
 from kcenter_core.places.lookup.splitting import split
 from kcenter_core.places.lookup.towns import CITY, Town, town_km
 from kcenter_core.places.lookup.weighing import WIDE_KM, Weighed, is_wide, km_between
+from kcenter_core.places.words import key_of
 
 SEVERAL = "several towns fit"
 UNKNOWN = "no known postcode or town"
@@ -25,6 +27,7 @@ NEARBY = "unknown postcode, placed among similar ones"
 ZONE = "only the start of a postcode, placed at the middle of its area"
 REGION = "only a state or province, placed at its middle"
 TOWN_OR_REGION = "the name of both a town and a province"
+RESPELT = "placed at a town that is spelt slightly differently"
 
 # A town is taken over its namesakes if it is this many times larger: with a flag, and without.
 _LARGER, _FAR_LARGER = 8, 100
@@ -62,6 +65,22 @@ def suggestions(land: Country, address: Address) -> tuple[Spot, ...]:
     """Towns that are spelt nearly so. They are offered, and never taken."""
     names = [part.text for part in split(land, address)[1] if part.may_be_town and not part.towns]
     return _spots(land, (town for name in names[-2:] for town in land.towns.spelt_like(name)))
+
+
+def respelt(land: Country, address: Address) -> Match | None:
+    """At the one town in the given state whose name differs only by a doubled letter."""
+    if not (address.town and address.region):
+        return None
+    towns = land.towns.spelt_like(address.town)
+    names = {it.name for it in towns if _undoubled(it.name) == _undoubled(address.town)}
+    found = match(land, address._replace(town=names.pop())) if len(names) == 1 else Match()
+    if found.spot is None or found.doubt or found.support < 2:
+        return None
+    return found._replace(doubt=RESPELT, choices=(found.spot,))
+
+
+def _undoubled(name: str) -> str:
+    return re.sub(r"(.)\1", r"\1", key_of(name))
 
 
 @lru_cache(100_000)
@@ -163,6 +182,7 @@ def _among_namesakes(
     towns = [town for town in equals if isinstance(town, Town)]
     town = max(towns, key=lambda it: it.size)
     rivals = [it for it in towns if km_between(town, it) > _SAME_TOWN_KM + town.km]
+    rivals = [it for it in rivals if not _is_mere_alias(it, town)]
     lead = town.size / max(it.size for it in rivals) if rivals else math.inf
     weight = min(math.sqrt(max(town.population, 500) / 2e6), 0.8)
     if best.has_area:
@@ -176,6 +196,12 @@ def _among_namesakes(
     if lead >= _LARGER:
         return found._replace(doubt=LARGEST, choices=choices)
     return found._replace(spot=None, by="", km=0.0, doubt=SEVERAL, choices=choices)
+
+
+def _is_mere_alias(rival: Town, town: Town) -> bool:
+    """Whether a far smaller town has a city's name only as an alias, as Kehl has Kiel's."""
+    is_city = town.is_own and town.population >= CITY and town.size >= _LARGER * rival.size
+    return is_city and not rival.is_own and key_of(town.name)[:4] not in key_of(rival.name)
 
 
 def _confusable(town: Town, part: Part) -> tuple[Area, ...]:
@@ -239,8 +265,8 @@ def _spot(land: Country, place: Postcode | Town | Area) -> Spot:
 
 
 def _spots(land: Country, towns: Iterable[Town]) -> tuple[Spot, ...]:
-    largest = sorted(towns, key=lambda town: -town.size)[:_MOST_CHOICES]
+    largest = list({it.row: it for it in sorted(towns, key=lambda town: -town.size)}.values())
     return tuple(
         (spot := _spot(land, town))._replace(label=f"{spot.label} ({town.population:,} people)")
-        for town in largest
+        for town in largest[:_MOST_CHOICES]
     )

@@ -11,7 +11,14 @@ from kcenter_core.errors import name_some
 from kcenter_core.places.lookup.country import TERRITORIES, country, country_code, country_name
 from kcenter_core.places.lookup.inference import UnclearCountry, inferred
 from kcenter_core.places.lookup.lists import matches_in
-from kcenter_core.places.lookup.matching import NO_POSTCODES, SEVERAL, UNKNOWN, Match, suggestions
+from kcenter_core.places.lookup.matching import (
+    NO_POSTCODES,
+    SEVERAL,
+    UNKNOWN,
+    Match,
+    respelt,
+    suggestions,
+)
 from kcenter_core.places.lookup.parts import Address
 from kcenter_core.places.lookup.splitting import country_ending
 
@@ -177,7 +184,8 @@ def _suggest(addresses: list[Address], matches: list[Match], given: str | None) 
     for at in unknown[:_MOST_SUGGESTED]:
         if code := country_code(addresses[at].country) or usual:
             similar = suggestions(country(code), addresses[at])
-            matches[at] = matches[at]._replace(choices=(*similar, *matches[at].choices))
+            offered = matches[at]._replace(choices=(*similar, *matches[at].choices))
+            matches[at] = respelt(country(code), addresses[at]) or offered
 
 
 def _tell_of_countries(addresses: list[Address], given: str | None, found: Found) -> None:
