@@ -8,6 +8,7 @@ from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import LANE_UNITS
+from kcenter_core.reading.meanings import stated_unit
 from kcenter_core.travel.named_table import DistanceTable
 
 
@@ -45,7 +46,19 @@ def input_warnings(problem: Problem) -> list[str]:
         f"{places.source or role}: {warning}"
         for role, places in input_files(problem).items()
         if places.reading is not None
-        for warning in places.reading.warnings
+        for warning in (*places.reading.warnings, *_other_units(places, problem.stores))
+    ]
+
+
+def _other_units(places: Locations, stores: Locations) -> list[str]:
+    """Capacity and supply are set against the demand, so they must be in its unit."""
+    used, demand = (it.reading.used if it.reading else {} for it in (places, stores))
+    theirs = stated_unit(demand.get("demand", ""))
+    return [
+        f'Column "{used[amount]}" is in {own}, but the demand "{demand["demand"]}" is in {theirs}. '
+        "Nothing was converted, so give both in one unit."
+        for amount in ("capacity", "supply")
+        if theirs and (own := stated_unit(used.get(amount, ""))) not in (None, theirs)
     ]
 
 

@@ -63,7 +63,7 @@ _ROLES = {
         r"ship(ping|ment)?( ?to)?|deliver[y]?|dest(ination|ino|inazione|inatario|inataire)?|"
         r"consignee|recipient|receiver|drop ?off|to|liefer(ung)?|versand|ziel|nach|entlade|"
         r"(waren)?empfanger|livraison|arrivee|entrega|envio|consegna|spedizione|aflever|bezorg|"
-        r"bestemming|dostawy|leverans"
+        r"bestemming|dostaw[ay]|leverans"
     ),
     _OWN: r"customer|client|cliente|kunden?|store|shop|site|physical|visiting|besuchs?|bezoek",
 }

@@ -9,7 +9,8 @@ from kcenter_core.reading.numbers import is_blank
 from kcenter_core.reading.table import Table
 
 MONEY = (
-    r"costs?|prices?|rates?|tariffs?|tarifs?|charges?|fees?|freight|rent|lease|spend|eur|euros?|usd|"
+    r"costs?|prices?|rates?|tariffs?|tarifs?|charges?|fees?|freight|rent|lease|spend|eur|euros?|"
+    r"usd|"
     r"gbp|chf|inr|dollars?|\w*kosten|\w*preis|\w*miete|fracht|couts?|prix|loyer|cost[eo]s?|custos?|"
     r"precios?|prezzo|koszt|c ?ij|fixedcosts?|opex|capex"
 )
@@ -23,13 +24,17 @@ DEMAND = (
     r"demands?|\w*bedarf|nachfrage|demande|demanda|domanda|popyt|zapotrzebowanie|poptavka|vraag|"
     r"talep|efterfragan|спрос|需求量?|需要",
     # Quantities, weights, volumes, pallets and packages, each in several languages; then SAP's.
-    r"\w*(qty|quantity)\w*|quantities|quantite|qte|quantita|q ?ta|quantidade|qtde?|cantidad|\w*mengen?|"
+    r"\w*(qty|quantity)\w*|"
+    r"quantities|quantite|qte|quantita|q ?ta|quantidade|qtde?|cantidad|\w*mengen?|"
     r"stuckzahl|aantal|hoeveelheid|ilosc|mnozstvi|antal|maara|miktar|adet|количество|数量|"
     r"weights?|\w*gewicht|poids|peso|waga|vikt|вес|重量|ton(ne)?s|tonnen|tonnage|toneladas|"
-    r"tonnellate|volumes?|volumen|\w*absatz|pallets?|pale(tten|ttes|ts|tes|ty)|bancali|loads|"
+    r"tonnellate|volumes?|volumen|\w*absatz|"
+    r"pallets?|pale(tten|ttes|ts|tes|ty|s)|bancali|loads|"
     r"truckloads|cases|cartons|parcels|pieces|colli|colis|cajas|caixas|(?<!\w )(units|unidades)|"
+    r"^(shipped|delivered|ordered)$|"
     rf"units (sold|shipped|ordered|delivered)|{UNITS}|kwmeng|lfimg|fkimg|ntgew|brgew",
-    r"orders|sales|shipments|deliveries|\w*umsatz|population|pop|people|inhabitants|einwohner",
+    r"orders|sales|shipments|deliveries|\w*umsatz|population|pop|people|inhabitants|einwohner|"
+    r"^(grand )?total$",
 )
 """Words that say demand, words for a quantity of goods, and words for what may stand in for it."""
 
@@ -39,7 +44,8 @@ _CAPACITY = (
 _NO_AMOUNT = r"id|type|date|code|index|factor|penalty|percent|pct|share|min|minimum|uom"
 # Quantities of goods that are not delivered, or that describe one item, and the sales force.
 _NO_DEMAND = (
-    r"\w*stock\w*|inventory|\w*on ?(hand|order)|\w*perunit|reorder|available|\w*bestand|returned|cancel+ed|"
+    r"\w*stock\w*|inventory|\w*on ?(hand|order)|\w*perunit|(re|back ?)order\w*|"
+    r"open|outstanding|available|\w*bestand|returned|cancel+ed|"
     r"limit|^unit|per (unit|piece|item|case|pallet|order|shipment|delivery)|"
     r"reps?|org\w*|office|person|manager|district|group|area|territory|tax|channel|"
     r"(sales|orders|shipments|deliveries) (order|doc\w*|no|nr|num|number|key|ref|line|item|status)"
@@ -60,18 +66,33 @@ _AMOUNTS = {
     ),
     "supply": ((r"supply|output|production|angebot", _CAPACITY, *DEMAND[:2]), MONEY),
 }
+_MEASURES = {
+    "kg": "kgs?",
+    "tonnes": "t|ton(ne)?s?|tonnen",
+    "pounds": "lbs?",
+    "pallets": r"pall?et\w*",
+    "m³": "m 3|cbm",
+    "m²": "m 2|sqm|qm",
+    "square feet": "sq ?ft",
+}
 _PER = r"(per|pro|par|por|al|je|a|each) "
 _PERIODS = {
     "year": (1.0, r"annual\w*|yearly|jahres\w*|jahrlich\w*|annuel\w*|anual", "year|annum|jahr|an"),
     "quarter": (4.0, r"quarterly|quartals\w*|trimestriel\w*", "quarter|quartal|trimestre"),
     "month": (
         12.0,
-        r"monthly|monats\w*|monatlich\w*|mensu[ae]l\w*|mensile",
-        "month|monat|mois|mes",
+        r"monthly|mthly|mtl|pcm|monats\w*|monatlich\w*|mensu[ae]l\w*|mensile",
+        "month|mo|monat|mois|mes",
     ),
     "week": (52.18, r"weekly|wochen\w+|hebdo\w*|semanal", "week|woche|semaine|semana"),
     "day": (365.25, r"daily|tages\w+|taglich\w*|journalier\w*|diari[ao]", "day|tag|jour|dia"),
 }
+_A_PERIOD = (
+    r"^((19|20)\d\d )?(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|mrz|mai|okt|dez|\w+uary?|"
+    r"march|marz|april|jun[ei]|jul[yi]|august|(sept|nov|de[cz])ember|o[ck]tober|q [1-4]|(k?w|"
+    r"week|month|period) \d\d?|"
+    r"(fy )?(19|20)\d\d)( \d+)*$"
+)
 
 # Nouns say what the rows are. The two states say whether a warehouse is there yet.
 _NOUNS = {
@@ -82,7 +103,8 @@ _NOUNS = {
     r"proveedor(es)?|fornitor[ei]|fornecedor(es)?|leveranciers?",
     "stores": r"customers?|cust|clients?|stores?|shops?|outlets?|branch(es)?|retail\w*|dealers?|"
     r"buyers?|markets?|demand( points?)?|kunden?\w*|debitor\w*|filialen?|magasins?|tiendas?|"
-    r"lojas?|client[ei]s?|ship ?to|sold ?to|consignee|recipients?|receivers?|destinations?|klant(en)?|klien[tc]\w*|"
+    r"lojas?|client[ei]s?|ship ?to|sold ?to|consignee|recipients?|receivers?|destinations?|"
+    r"klant(en)?|klien[tc]\w*|"
     r"accounts?",
 }
 _ANY_SITE = r"sites?|facility|facilities|cent(er|re)s?"
@@ -96,16 +118,24 @@ ORDERS = (
     r"demands?|orders?|order ?(lines?|details?|items?)|lines|sales\w*|shipments?|deliveries|"
     r"purchases?|"
     r"volumes?|forecasts?|invoices?|transactions?|auftra\w+|bestell\w+|lieferungen|positionen|"
-    r"commandes?|ventes|lignes|pedidos?|ventas|lineas|ordini|vendite|righe|vendas|zamowienia"
+    r"commandes?|ventes|lignes|pedidos?|ordine|\w*regels|ventas|lineas|ordini|vendite|righe|vendas|zamowienia"
 )
 """Words in the name of a sheet whose rows are demand, not places."""
 
 _OTHER_THINGS = (
-    r"employees?|staff|personnel|people|reps?|mitarbeiter|personal|employes|salaries|empleados|dipendenti|"
-    r"funcionarios|medewerkers|pracownicy|products?|items?|articles?|artikel|produ[ik]t[es]?|"
+    r"employees?|staff|personnel|people|reps?|mitarbeiter|personal|employes|salaries|empleados|"
+    r"dipendenti|"
+    r"funcionarios|medewerkers|pracownicy|products?|items?|articles?|artikel|"
+    r"produ[ik]t[es]?|"
     r"productos|prodotti|produtos|categor\w+|shippers|carriers|payments?|"
     r"vehicles?|trucks?|fleet|transport\w*|freight|tariffs?"
 )
+NOT_OURS = (
+    r"competit\w+|closed|rejected|former|obsolete|inactive|archived?|wettbewerb\w*|konkurrenz|"
+    r"geschlossen\w*|concurren\w+"
+)
+"""Words that take any role from the places that they describe."""
+
 NOT_DELIVERED = r"returns?|retouren|stock|inventory|\w*bestande?|purchase ?orders?|purchasing"
 """Words in the name of a sheet whose quantities do not go to the stores."""
 
@@ -115,8 +145,16 @@ class Period(NamedTuple):
     in_a_year: float
 
 
+YEAR = Period("year", 1.0)
+
+
 def names_amount(header: str) -> bool:
     return says(header, "|".join((MONEY, _CAPACITY, *DEMAND))) and not names_identifier(header)
+
+
+def names_period(header: str) -> bool:
+    """Such as "Jan", "Q3 2025" or "2024"."""
+    return says(header, _A_PERIOD)
 
 
 def holds_numbers(table: Table, column: str) -> bool:
@@ -133,6 +171,10 @@ def stated_period(header: str) -> Period | None:
         if says(text, f"{adjective}|{_PER}({noun})"):
             return Period(name, count)
     return None
+
+
+def stated_unit(header: str) -> str | None:
+    return next((unit for unit, pattern in _MEASURES.items() if says(header, pattern)), None)
 
 
 def tier_of(header: str, role: str) -> int | None:
@@ -162,6 +204,8 @@ def likely_amounts(
 
 def role_named(text: str) -> str | None:
     """The role in a sheet's name, a header or a cell. "sites" are warehouses, open or not."""
+    if says(text, NOT_OURS) and not says(text, ORDERS):
+        return None
     said = " ".join(words(text))
     starts = {
         match.start(): role
@@ -180,6 +224,8 @@ def role_named(text: str) -> str | None:
 
 def names_other_things(name: str) -> bool:
     """Whether a sheet is named for staff, goods or the like, and not for places or their orders."""
+    if says(name, NOT_OURS) and not says(name, ORDERS):
+        return True
     if says(name, "locations?|points?|address(es)?") or role_named(name) in _NOUNS:
         return False
     return says(name, NOT_DELIVERED) or (says(name, _OTHER_THINGS) and not says(name, ORDERS))

@@ -1,5 +1,7 @@
 """Point out what a list seems to hold and the planner has not asked for. Nothing is changed."""
 
+import re
+
 import numpy as np
 
 from kcenter_core.arrays import Floats
@@ -15,10 +17,11 @@ from kcenter_core.reading.combining.repeats import (
 )
 from kcenter_core.reading.findings import Findings
 from kcenter_core.reading.table import Table
+from kcenter_core.reading.unlike_rows import about_places
 
-_A_PERIOD = (
-    r"^((19|20)\d\d )?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|january|february|march|"
-    r"april|june|july|q [1-4]|(k?w|week|month|period) \d\d?|(fy )?(19|20)\d\d)( \d+)*$"
+_THOUSANDS = (
+    r"(?i)\b[kmt] ?[€$£]|[€$£] ?[km]\b|\b[kmt](eur|usd|gbp|chf)\b|\b1?['.,]?000\W?s?\b|"
+    r"thousand|million|\b(tsd|mio)\b"
 )
 
 
@@ -33,6 +36,9 @@ def hints_about(
 ) -> list[Hint]:
     """Mixed roles, repeated customers and unused demand. What no option settles is a warning."""
     _warn_of_one_offs(table, used, findings)
+    _warn_of_other_costs(table, used, findings)
+    _warn_of_thousands(used, findings)
+    findings.warnings += about_places(table, has_money=bool(used.keys() & {"cost", "handling"}))
     if choices.role != "stores" or (used.keys() & AMOUNTS) - {"demand", "priority"}:
         return []
     hints = [None if has_roles else _about_roles(table, used), _about_demand(table, used, findings)]
@@ -88,7 +94,7 @@ def _about_demand(table: Table, used: dict[str, str], findings: Findings) -> Hin
         also = f" So does {quote_some(likely[1:], 3)}." if likely[1:] else ""
         text = f"Column {quoted(likely[0])} looks like demand but is not used, so each store counts"
         return Hint(f"{text} as 1.{also}", "demand", likely[0])
-    periods = [it for it in table.headers[:300] if headers.says(it, _A_PERIOD)]
+    periods = [it for it in table.headers[:300] if meanings.names_period(it)]
     if len(periods := [it for it in periods if meanings.holds_numbers(table, it)]) > 1:
         findings.warnings.append(
             f"Columns {quote_some(periods, 3)} may be demand by period, but each store counts as "
@@ -110,4 +116,27 @@ def _warn_of_one_offs(table: Table, used: dict[str, str], findings: Findings) ->
             findings.warnings.append(
                 f"Column {quoted(column)} seems to be paid once, and {fate}. To count it rightly, "
                 "spread it over the years of the site's use and add that to its yearly cost."
+            )
+
+
+def _warn_of_other_costs(table: Table, used: dict[str, str], findings: Findings) -> None:
+    """Rent, labour and energy may each have a column, and only one is the site's cost."""
+    if "cost" not in used or headers.says(used["cost"], r"total|gesamt\w*"):
+        return
+    # "Base fixed cost" is a step on the way to "Fixed cost", and no second cost.
+    own = set(headers.words(used["cost"]))
+    others = meanings.likely_amounts(table, "cost", used.values())
+    if others := [it for it in others if not own <= set(headers.words(it))]:
+        findings.warnings.append(
+            f"Only {quoted(used['cost'])} counts as a site's yearly cost, and not "
+            f"{quote_some(others, 4)}. To count them all, add a column with their sum."
+        )
+
+
+def _warn_of_thousands(used: dict[str, str], findings: Findings) -> None:
+    for column in (used[role] for role in AMOUNTS if role in used):
+        if re.search(_THOUSANDS, column):
+            findings.warnings.append(
+                f"Column {quoted(column)} seems to be in thousands or millions, but its figures "
+                "were taken as they stand. The other amounts and prices must then be so too."
             )

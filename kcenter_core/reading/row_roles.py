@@ -19,7 +19,7 @@ BOTH = "stores and candidates"
 
 _KIND = r"type|typ|role|kind|category|class|art|tipo|function|status|layer|echelon|\w+typ"
 _FLAG = rf"{meanings.STATES['existing']}|exists|must|keep|force"
-_YES, _NO = "1|true|yes|y|x|ja|oui|si|wahr", "0|false|no|n|nein|non|falsch|"
+YES, NO = "1|true|yes|y|x|ja|oui|si|wahr", "0|false|no|n|nein|non|falsch|"
 _MOST_KINDS = 12
 
 
@@ -30,6 +30,7 @@ class RowGroup(NamedTuple):
     rows: Ints
     role: str
     doubt: str = ""
+    demand: float = 0.0
 
 
 def role_columns(table: Table, own: str) -> list[str]:
@@ -57,14 +58,21 @@ def row_groups(
             role, unknown = _roles_by_value(table, column, "candidates").get(cells[column]), ""
             role = role or "candidates"
         values = ", ".join(f"{column} = {cell or '(blank)'}" for column, cell in cells.items())
-        group = RowGroup(values, table.rows[at], role or own)
-        if role is None and unknown:
+        own_demand = None if amounts is None else np.nan_to_num(amounts[at])
+        total = 0.0 if own_demand is None else float(own_demand.sum())
+        group = RowGroup(values, table.rows[at], role or own, demand=total)
+        if any(says(cell, meanings.NOT_OURS) for cell in cells.values()):
+            group = group._replace(role="ignore", doubt=f"The rows with {values} were left out.")
+        elif role is None and unknown:
             doubt = f"{quoted(unknown)} in column {quoted(columns[0])} is no known role, so those"
             group = group._replace(doubt=f"{doubt} rows were read as {own}.")
-        is_flagged = own == "stores" != group.role and _is_flag(table, columns[0])
-        groups += (
-            _flagged(group, None if amounts is None else amounts[at]) if is_flagged else [group]
-        )
+        if own == "stores" and group.role == "candidates" and _is_flag(table, columns[0]):
+            groups += _stores_too(group, own_demand)
+        elif own == "stores" and group.role in ("candidates", "existing", "ignore") and total > 0:
+            doubt = f"The rows with {values} are not stores, so their demand of {figure(total)}"
+            groups.append(group._replace(doubt=f"{doubt} is not in the plan."))
+        else:
+            groups.append(group)
     return groups
 
 
@@ -73,13 +81,9 @@ def counted_values(table: Table, column: str) -> str:
     return ", ".join(f"{count:,} × {quoted(str(it))}" for it, count in counts.items())
 
 
-def _flagged(group: RowGroup, demand: Floats | None) -> list[RowGroup]:
+def _stores_too(group: RowGroup, demand: Floats | None) -> list[RowGroup]:
     """A store that is marked as a possible site is still a store, unless it has no demand."""
     served = np.ones(len(group.rows), dtype=bool) if demand is None else demand > 0
-    if group.role != "candidates":
-        lost = 0.0 if demand is None else float(demand[served].sum())
-        doubt = f"The rows with {group.values} are not stores, so their demand of {figure(lost)}"
-        return [group._replace(doubt=f"{doubt} is not in the plan." if lost else "")]
     halves = (
         RowGroup(group.values, group.rows[served], BOTH),
         RowGroup(f"{group.values}, no demand", group.rows[~served], group.role),
@@ -92,7 +96,7 @@ def _values(table: Table, column: str) -> list[str]:
 
 
 def _is_flag(table: Table, column: str) -> bool:
-    return all(re.fullmatch(f"{_YES}|{_NO}", value, re.I) for value in _values(table, column))
+    return all(re.fullmatch(f"{YES}|{NO}", value, re.I) for value in _values(table, column))
 
 
 def _roles_by_value(table: Table, column: str, own: str) -> dict[str, str]:
@@ -102,7 +106,7 @@ def _roles_by_value(table: Table, column: str, own: str) -> dict[str, str]:
         marked = role_named(column) or "existing"
         marked = "existing" if marked == "sites" else marked
         rest = "ignore" if marked == own else own
-        return {it: marked if re.fullmatch(_YES, it, re.I) else rest for it in values}
+        return {it: marked if re.fullmatch(YES, it, re.I) else rest for it in values}
     named = {value: role for value in values if (role := role_named(value))}
     if own == "candidates":
         named |= {it: "existing" for it in values if says(it, "^(active|own|owned|keep|must)$")}

@@ -70,6 +70,8 @@ def opened(
         ]:
             said = (f"{quoted(getattr(each.choices, it))} as {it}" for it in taken)
             terminal.tell(f"Taken for the {role}: {', '.join(said)}.")
+    if lists["stores"].choices.demand is None and lists["stores"].others.demand is None:
+        terminal.tell("No column was taken as the demand, so each store counts as 1.")
     return lists, table
 
 

@@ -33,9 +33,9 @@ def read_and_report(
     options, parts = store_options(reading) | amounts, []
     if auto.is_asked_for(reading):
         parts = auto.parts_for(file, reading, options, {})
-        lists = _read_all(parts, options)
+        lists, faults = _read_all(parts, options)
     else:
-        lists = {"stores": opened(file, **options).read()}
+        lists, faults = {"stores": opened(file, **options).read()}, []
     places, (output, skipped) = lists["stores"], targets
     if output is not None:
         write_file(output, to_csv(clean_table(places)))
@@ -44,7 +44,8 @@ def read_and_report(
     if as_json:
         others = {role: _as_json(each) for role, each in lists.items() if each is not places}
         roles = {"roles": {part.label: part.role for part in parts}, "lists": others}
-        terminal.print_json(_as_json(places) | (roles if parts else {}))
+        said = {"warnings": [*_reading_of(places).warnings, *faults]}
+        terminal.print_json(_as_json(places) | said | (roles if parts else {}))
         return
     for role, each in lists.items():
         _describe(each, role if len(lists) > 1 else "")
@@ -57,23 +58,23 @@ def read_and_report(
         for kind in ("notes", "warnings")
     )
     terminal.say_closing(notes, [path for path in targets if path is not None])
-    for warning in warnings:
+    for warning in (*warnings, *faults):
         terminal.warn(warning)
     if len(_reading_of(places).flagged):
         terminal.inform("To act on flagged rows, add --fix flagged, --exclude flagged or both.")
 
 
-def _read_all(parts: list[Part], options: dict[str, Any]) -> dict[str, Locations]:
+def _read_all(parts: list[Part], options: dict[str, Any]) -> tuple[dict[str, Locations], list[str]]:
     """The flags are for the stores, so what is unclear in another list is left to `solve`."""
-    lists, by_name = {}, bool(having(parts, "distances"))
+    lists, faults, by_name = {}, [], bool(having(parts, "distances"))
     for role, each in opened_lists(parts, {"stores": options}, None).items():
         try:
             lists[role] = each.read(unplaced=by_name)
         except InputError as error:
             if role == "stores":
                 raise
-            terminal.warn(f"{each.label} could not be read. {getattr(error, 'question', error)}")
-    return lists
+            faults.append(f"{each.label} could not be read. {getattr(error, 'question', error)}")
+    return lists, faults
 
 
 def _reading_of(places: Locations) -> Reading:

@@ -16,8 +16,9 @@ from kcenter_core.reading.table import Table
 _MOST_COLUMNS = 40
 # How much speaks for a pair of columns, from least to most: small whole numbers overlap; values
 # agree that would not by chance; the headers are the same; the header of the referring column
-# names the other table's rows, as "customer no" does; or both of the last two hold.
-_NUMBERING, _VALUES, _SAME_HEADER, _NAMES_THE_ROWS, _BOTH = range(1, 6)
+# names the other table's rows, as "customer no" does; both of the last two hold; or it names the
+# receiver of the goods, who need not be the customer that pays.
+_NUMBERING, _VALUES, _SAME_HEADER, _NAMES_THE_ROWS, _BOTH, _RECEIVES = range(1, 7)
 _DATED = r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}"
 
 
@@ -128,14 +129,16 @@ def _possible(table: Table) -> list[str]:
         for column in table.headers[:_MOST_COLUMNS]
         if len(sample := table.sample(column))
         and not sample.str.match(_DATED).all()
-        and not (
-            (_names_figures(column) or headers.axis(column))
-            and meanings.holds_numbers(table, column)
-        )
+        and not (_names_figures(column) and meanings.holds_numbers(table, column))
     ]
 
 
 def _names_figures(header: str) -> bool:
+    # The N of "N° client" is no northing, and a "Sales order" is no sales figure.
+    if headers.axis(header) and not (
+        meanings.role_named(header) or headers.says(header, meanings.ORDERS)
+    ):
+        return True
     return meanings.names_amount(header) and not headers.says(header, "sales (order|doc\\w*)")
 
 
@@ -171,6 +174,8 @@ def _evidence(table: Table, one: str, many: str, role: str | None, shared: "pd.S
         distinctive or headers.names_identifier(many) or names_the_rows(last) or not _subject(last)
     )
     if refers and (same_header or distinctive or is_own_label):
+        if headers.says(many, r"ship ?to|deliver\w*|consignee|warenempfanger"):
+            return _RECEIVES
         return _BOTH if same_header else _NAMES_THE_ROWS
     # Two columns headed "Discount" share their values too, without being a key.
     is_whole = shared.str.fullmatch(r"\d+").all()

@@ -16,6 +16,7 @@ from kcenter_core.reading.combining.others import title
 from kcenter_core.reading.findings import Findings
 from kcenter_core.reading.headers import says
 from kcenter_core.reading.table import Table
+from kcenter_core.reading.unlike_rows import about_lines
 
 _DELIVERED = r"ship\w*|deliver\w*|dest\w*|liefer\w*|livraison|entrega|consegna"
 
@@ -126,7 +127,10 @@ def _amounts(lines: Table, column: str, choices: Choices, findings: Findings) ->
         raise
     except InputError as error:
         raise InputError(f"In {title(lines)}: {error}") from error
-    findings.warnings += [f"In {title(lines)}: {each}" for each in (*lines.warnings, *doubts)]
+    findings.warnings += [
+        f"In {title(lines)}: {each}"
+        for each in (*lines.warnings, *doubts, *about_lines(lines, column))
+    ]
     findings.notes += [f"In {title(lines)}: {each}" for each in lines.notes]
     return amounts
 

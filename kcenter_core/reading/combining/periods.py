@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from kcenter_core.model.ledger import HEADING
 from kcenter_core.model.provenance import Hint
 from kcenter_core.reading import meanings
 from kcenter_core.reading.amounts import amounts_or_nothing
-from kcenter_core.reading.choices import Choices, NeedsChoice, figure, quoted
+from kcenter_core.reading.choices import Choices, NeedsChoice, figure, quote_some, quoted
 from kcenter_core.reading.combining.spans import Span, check_one_date, span_of
 from kcenter_core.reading.findings import Findings
-from kcenter_core.reading.headers import says
 from kcenter_core.reading.table import Table
 
 _ABOUT_A_YEAR = (0.9, 1.1)
@@ -48,7 +48,8 @@ def yearly_factors(
             "No column of dates or periods was found, so nothing can be scaled to a year.",
             ["to_year", "date"],
         )
-    _warn_of_scenarios(dated, findings)
+    unstated = [used[it] for it in (flow, "capacity", "cost") if it in used and it not in factors]
+    _warn_of_titles([*dated[:1], places], unstated, findings)
     return factors
 
 
@@ -82,6 +83,8 @@ def _by_span(span: Span, places: Table, column: str, choices: Choices, findings:
             Hint(f"{text} The sum counts as one year.", "to_year", "", choices.role)
         )
         return 1.0
+    if span.doubt:
+        findings.warnings.append(f"Column {quoted(span.column)} {span.doubt}")
     covers, factor = f"Column {quoted(span.column)} covers {span.words}", 1 / years
     if choices.scales_to_year:
         check_one_date(span)
@@ -93,11 +96,15 @@ def _by_span(span: Span, places: Table, column: str, choices: Choices, findings:
     return 1.0
 
 
-def _warn_of_scenarios(dated: list[Table], findings: Findings) -> None:
-    for table in dated:
-        for column in (it for it in table.headers if says(it, "s[cz]enari(o|os|en)")):
-            if (count := table.cells[column].nunique()) > 1:
+def _warn_of_titles(tables: list[Table], columns: list[str], findings: Findings) -> None:
+    """A sheet's name or title may say "weekly" for columns whose own headers say nothing."""
+    for table in tables if columns else ():
+        titles = {row for fate, rows in table.left_out if fate == HEADING for row in rows[:20]}
+        cells = (it for row in titles for it in table.top.get(row, ()) if it not in table.headers)
+        for text in (table.name, *cells):
+            if meanings.stated_period(text) not in (None, meanings.YEAR):
                 findings.warnings.append(
-                    f"Column {quoted(column)} has {count:,} values, and all were summed. If they "
-                    "are alternatives, keep one with a filter."
+                    f"The sheet says {quoted(text)}, but {quote_some(columns)} counts as yearly. "
+                    'If it is not, put a word such as "monthly" or "weekly" in its header.'
                 )
+                return

@@ -35,6 +35,7 @@ from kcenter_core.reading.coordinates.choose import choose_positions, in_degrees
 from kcenter_core.reading.coordinates.values import Positions
 from kcenter_core.reading.findings import Findings
 from kcenter_core.reading.table import Table
+from kcenter_core.reading.unlike_rows import about_lines
 
 
 class Rows(NamedTuple):
@@ -96,6 +97,8 @@ def one_row_each(table: Table, others: Others, choices: Choices, findings: Findi
         or repeats.repeated_customers(table, found.points, used.get("name"))
     ):
         dated.append(table)
+    if flow in used and others.demand is None:
+        findings.warnings += about_lines(table, used[flow])
     yearly = periods.yearly_factors(result, used, dated, choices, findings)
     return Rows(result, places.found, len(table.rows), used, address, lacking, merged_by, yearly)
 

@@ -5,14 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from kcenter_core.errors import counted
 from kcenter_core.reading.choices import NeedsChoice, quote_some, quoted
 from kcenter_core.reading.headers import says
 from kcenter_core.reading.table import Table
 
+Days = NDArray[np.datetime64]
+
 _YEAR_DAYS = 365.25
-_DATE = r"\w*dat(e|um)|fecha|data|day|tag|jour|timestamp|time|period[eo]?"
+_DATE = r"\w*dat(e|um)?|fecha|data|day|tag|jour|timestamp|time|period[eo]?"
 _NOT_OF_THE_ORDER = r"open\w*|since|birth|founded|start|valid|updated|modified|lead"
 # Of several dates, the best come first: when the goods were ordered, when they moved, any date.
 _OF_THE_ORDER = (
@@ -31,7 +34,11 @@ _PERIODS = {
         12.0,
     ),
     "quarter": (r"quarters?|qtr|quartal|trimestre", r"((fy)?\d{2,4}\W?)?q[1-4](\W*\d{2,4})?", 4.0),
-    "year": (r"years?|yr|fy|\w*jahr|annee|ano|anno|jaar", r"(fy ?)?(19|20)\d\d|fy ?\d\d", 1.0),
+    "year": (
+        r"years?|yr|fy|\w*jahr|annee|ano|anno|jaar",
+        r"(fy ?)?(19|20)\d\d([/-]\d{2,4})?|fy ?\d\d",
+        1.0,
+    ),
 }
 _DAY_FORMATS = (
     *("%Y-%m-%d", "%Y%m%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y"),
@@ -50,6 +57,7 @@ class Span(NamedTuple):
     words: str
     periods: int = 0
     rivals: tuple[str, ...] = ()
+    doubt: str = ""
 
 
 def span_of(table: Table, named: str | None = None) -> Span | None:
@@ -81,7 +89,7 @@ def check_one_date(span: Span) -> None:
 
 
 def _likeliest_dates(table: Table, columns: list[str]) -> Span | None:
-    written = r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}"
+    written = r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|20[12]\d[01]\d[0-3]\d$"
     dated = [it for it in columns if says(it, _DATE) or table.sample(it).str.match(written).all()]
     for pattern in (*_OF_THE_ORDER, _DATE, ""):
         fitting = (it for it in dated if says(it, pattern))
@@ -146,8 +154,26 @@ def _of_dates(table: Table, column: str) -> Span | None:
     regular = len(steps) and np.ptp(steps) <= 3 and (len(steps) > 1 or _are_months(days))
     regular = regular and steps[0] in (7, 14, *range(28, 32), *range(89, 93), 365, 366)
     length = int(steps.sum()) + (round(float(steps.mean())) if regular else 1)
-    return Span(column, length / _YEAR_DAYS, f"{counted(length, 'day')} ({days[0]} to {days[-1]})")
+    words = f"{counted(length, 'day')} ({days[0]} to {days[-1]})"
+    return Span(column, length / _YEAR_DAYS, words, doubt=_doubt_of_dates(days, options))
 
 
-def _are_months(days: "np.typing.NDArray[np.datetime64]") -> bool:
+def _doubt_of_dates(days: Days, readings: list[Days]) -> str:
+    """`days` is the one of the `readings` that was taken."""
+    length, steps = days[-1] - days[0], np.diff(days)
+    if not _are_months(days) and any(each[-1] - each[0] > 1.5 * length for each in readings):
+        return (
+            f"could have the day or the month first. It was read as {days[0]} to {days[-1]}. If "
+            "that is wrong, write the dates with the year first."
+        )
+    if len(days) >= 10 and steps.max() > length / 2:
+        gap = int(steps.argmax())
+        return (
+            f"has no date between {days[gap]} and {days[gap + 1]}. One stray date can hide how "
+            "short a time the other rows cover."
+        )
+    return ""
+
+
+def _are_months(days: Days) -> bool:
     return bool((days.astype("datetime64[M]") == days).all())

@@ -16,7 +16,7 @@ from kcenter_core.reading.company.columns import STAND_IN, demand_tier, site_col
 from kcenter_core.reading.company.parts import IGNORE, OPEN, Part, one_sheet_each, split
 from kcenter_core.reading.coordinates.choose import has_coordinates
 from kcenter_core.reading.headers import says
-from kcenter_core.reading.row_roles import role_columns
+from kcenter_core.reading.row_roles import BOTH, role_columns, row_groups
 from kcenter_core.reading.table import Table
 from kcenter_core.reading.trips.finding import looks_like_trips, may_cover
 
@@ -34,7 +34,9 @@ def with_roles(parts: Sequence[Part]) -> list[Part]:
     result = []
     for sheet, whole in wholes.items():
         own = [it for it in parts if it.sheet is sheet] if sheet in chosen else [guess.on(whole)]
-        result += [piece for part in own for piece in _split_if_sure(part, len(guess.held) > 1)]
+        for part in own:
+            is_settled = part.is_chosen and part.role == "stores"
+            result += [part] if is_settled else split_if_sure(part)
     return one_sheet_each(result)
 
 
@@ -42,13 +44,28 @@ def is_placed(table: Table) -> bool:
     return has_coordinates(table) or has_addresses(table)
 
 
-def _split_if_sure(part: Part, is_one_of_several: bool) -> list[Part]:
-    """A list on its own stays whole unless a value marks the stores. The reader then warns."""
-    pieces = split(part)
-    roles = {role for piece in pieces for role in piece.roles}
-    is_sure = any(part.role in piece.roles and not piece.remark for piece in pieces)
-    has_stores = part.role != "stores" or "stores" in roles
-    return pieces if has_stores and (is_sure or is_one_of_several) else [part]
+def split_if_sure(part: Part) -> list[Part]:
+    """No row leaves the stores on a guess if it may be a customer. The reader then warns.
+
+    A "Builders warehouse" is one, if it has demand or if the sheet or column is named for them.
+    """
+    if part.role != "stores" or part.table is None or part.rows is not None:
+        return split(part)
+    columns = role_columns(part.table, "stores")
+    groups = row_groups(part.table, columns, "stores") if columns else []
+    leaving = [it for it in groups if it.role not in ("stores", BOTH)]
+    names = (_name_of(part, part.table), *columns)
+    are_customers = any(meanings.role_named(name) == "stores" for name in names)
+    # A plant's figure is what it makes, but a "Plant nursery" buys.
+    last_words = {it.values: meanings.role_named(it.values.split()[-1]) for it in leaving}
+    has_demand = any(it.demand > 0 and last_words[it.values] != "sources" for it in leaving)
+    marks_stores = any(it.role in ("stores", BOTH) and not it.doubt for it in groups)
+    is_sure = marks_stores and not has_demand and not (are_customers and leaving)
+    return split(part) if is_sure else [part]
+
+
+def _name_of(part: Part, table: Table) -> str:
+    return short_name(part.file if table.name == part.file else part.sheet.name)
 
 
 class _Sheet:
@@ -56,10 +73,11 @@ class _Sheet:
 
     def __init__(self, part: Part, table: Table) -> None:
         self.part, self.table = part, table
-        self.name = short_name(part.file if table.name == part.file else part.sheet.name)
+        self.name = _name_of(part, table)
         self.is_placed, self.demand_tier = is_placed(table), demand_tier(table)
         self.has_figures = bool(site_columns(table))
         self.is_of_orders = says(self.name, meanings.ORDERS) and not says(self.name, meanings.MONEY)
+        self.is_summary = says(self.name, r"summary|pivot|overview|ubersicht|totals")
         self.is_of_other_things = meanings.names_other_things(self.name)
         first = "" if self.is_of_orders else table.headers[0]
         said = [meanings.role_named(text) for text in (self.name, first)]
@@ -101,7 +119,18 @@ class _Guess:
             role, question = self._asked[part.sheet]
             return replace(part, role=role + OPEN, remark=question)
         role = next((role for role, sheet in self.held.items() if sheet is part.sheet), IGNORE)
-        return replace(part, role=role, remark=self._doubt(part) if role == IGNORE else "")
+        doubts = {IGNORE: self._doubt, "demand": self._doubt_of_demand}
+        return replace(part, role=role, remark=doubts[role](part) if role in doubts else "")
+
+    def _doubt_of_demand(self, part: Part) -> str:
+        lines, stores = self._sheets[part.sheet], self._holder("stores")
+        if stores is not None and stores.demand_tier in (0, 1):
+            own = quoted(meanings.likely_amounts(stores.table, "demand")[0])
+            return f"It gives the demand, though the stores have a column {own} of their own."
+        if lines.demand_tier == STAND_IN:
+            column = quoted(meanings.likely_amounts(lines.table, "demand")[0])
+            return f"It has no quantity of goods, so {column} stands in for the demand."
+        return ""
 
     def _doubt(self, part: Part) -> str:
         sheet, demand = self._sheets.get(part.sheet), self._holder("demand")
@@ -215,7 +244,9 @@ class _Guess:
     def _find_demand(self, stores: _Sheet) -> None:
         if "demand" not in self.held and (sheets := self._lines_for(stores)):
             self._give_or_ask(
-                "demand", sheets, lambda it: (it.demand_tier != STAND_IN, it.is_of_orders)
+                "demand",
+                sheets,
+                lambda it: (it.demand_tier != STAND_IN, it.is_of_orders, not it.is_summary),
             )
         if (lines := self._holder("demand")) is not None:
             free = {it.table: it for it in self._free()}

@@ -12,7 +12,7 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.reading.choices import NeedsChoice, quote_some, quoted
 from kcenter_core.reading.combining.others import JOINED
-from kcenter_core.reading.company.guess import with_roles
+from kcenter_core.reading.company.guess import split_if_sure, with_roles
 from kcenter_core.reading.company.lists import opened_lists, trips_in
 from kcenter_core.reading.company.parts import (
     IGNORE,
@@ -154,7 +154,7 @@ def company_parts(
         part = parts[at]
         if (header_row := options.get("header_row")) is not None:
             part = part_of(part.file, part.sheet, part.title, header_row)
-        parts[at] = part.chosen_as("stores")
+        parts[at : at + 1] = split_if_sure(part.chosen_as("stores"))
     joined = {
         kind.replace("through", "links"): (file, None)
         for kind in JOINED

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from kcenter_core.arrays import Ints
 from kcenter_core.reading import headers, meanings
@@ -25,7 +26,7 @@ def with_merged_cells(body: Table) -> Table:
         cells, own = body.cells[column], np.arange(len(body.rows))
         source = _sources(body.rows, ranges[ranges[:, 2] == at])
         wanted = (source != own) & (cells == "").to_numpy(bool) & (cells != "").to_numpy()[source]
-        if not (labels.says_which(column) or _numbers_groups(body, at)):
+        if not (labels.says_which(column) or _numbers_groups(body, at, cells.iloc[source[wanted]])):
             amounts = wanted.copy()
             amounts[wanted] = list(map(labels.is_amount, cells.iloc[source[wanted]].tolist()))
             single += [column] if amounts.any() else []
@@ -43,12 +44,12 @@ def with_merged_cells(body: Table) -> Table:
     return replace(body, copied=tuple(copied))
 
 
-def _numbers_groups(body: Table, at: int) -> bool:
+def _numbers_groups(body: Table, at: int, merged: "pd.Series[str]") -> bool:
     """Whole numbers at the left, under a header that is no amount, number orders or customers."""
     column = body.headers[at]
     is_amount = any(meanings.tier_of(column, it) is not None for it in AMOUNTS)
     is_left = at < min(_GROUPING_COLUMNS, len(body.headers) - 1)
-    return is_left and not is_amount and bool(body.sample(column).str.isdigit().all())
+    return is_left and not is_amount and bool(merged.str.isdigit().all())
 
 
 def _sources(rows: Ints, ranges: Ints) -> Ints:

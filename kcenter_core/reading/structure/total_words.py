@@ -29,7 +29,10 @@ _ALONE = r"all|alle|overall|result|resultat|résultat|Σ"
 TOTAL = rf"(?i:({_PLAIN}|{_BARE})(:.*| \(.*| [0-9].*| all .*| of .*)?)"
 _EDGE = r"[\s:*=()\[\]/,.–—-]"
 # SAP marks its totals with asterisks, and no word.
-_MENTION = rf"(?i)(^|{_EDGE})({_PLAIN}|{_BARE})($|{_EDGE})|^({_ALONE}):?$|^all (customers|stores)$|^\*+( |$)"
+_MENTION = (
+    rf"(?i)(^|{_EDGE})({_PLAIN}|{_BARE})($|{_EDGE})|^({_ALONE}):?$|^all (customers|stores)$|"
+    r"^\*+( |$)"
+)
 _WORD = re.compile(
     rf"(?<!\w)(?:(?P<plain>{_PLAIN})|{_BARE}|^(?:{_ALONE}))(?!\w)|^\*+(?= |$)", re.IGNORECASE
 )
@@ -51,16 +54,18 @@ def total_labels(table: Table, gapped: Bools) -> tuple[Ints, Ints]:
         hits = np.array(compute.match_substring_regex(pa.array(cells), _MENTION), dtype=bool)
         if hits.any():
             rows = rows[hits]
-            found = _strengths(table, rows, cells[hits].tolist())
+            found = _strengths(table, rows, cells[hits].tolist(), gapped[rows])
             better = found > strength[rows]
             strength[rows[better]], place[rows[better]] = found[better], at
     return strength, place
 
 
-def _strengths(table: Table, rows: Ints, cells: list[str]) -> Ints:
+def _strengths(table: Table, rows: Ints, cells: list[str], gapped: Bools) -> Ints:
     """The label in "60601 Total" is keyed if 60601 stands in the row before or after it."""
     strengths, rests = zip(*map(_split, cells), strict=True)
     found, rest = np.array(strengths), np.array(rests, dtype=object)
+    # "Grand Total Foods" is a name, in a row that has all that the others have.
+    found[(found == PLAIN) & (rest != "") & ~gapped & (len(table.headers) > 3)] = IN_NAME
     named = np.flatnonzero(found == IN_NAME)
     for step in (-1, 1):
         beside = table.cells.iloc[np.clip(rows[named] + step, 0, len(table.rows) - 1), :20]

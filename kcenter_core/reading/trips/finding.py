@@ -51,10 +51,7 @@ def _is_of_trips(block: Block, name: str) -> bool:
         )
         if is_list or not all(map(block.holds_figures, across)):
             return False
-        dated = all(
-            headers.says(it, r"(19|20)\d\d|q|jan\w*|dec\w*")
-            for it in (names[grid.value], names[-1])
-        )
+        dated = np.mean([meanings.names_period(it) for it in names[grid.value :]]) > 0.5
         titled = headers.says(name, _TRIPS) or units.kind_of(f"{name} {names[0]}") is not None
         return not dated and (titled or len(across) >= 3 or not names[0])
     for value in (
@@ -63,7 +60,10 @@ def _is_of_trips(block: Block, name: str) -> bool:
         with suppress(InputError):
             start, end, _ = columns.long_layout(block, value)
             pairs = block.body.cells.iloc[:, [start, end or 0]]
-            is_orders = any(headers.says(it, "date|order|product|shipment") for it in names)
+            is_orders = (
+                headers.says(name, meanings.ORDERS)
+                and not headers.says(name, f"{_TRIPS}|{meanings.MONEY}")
+            ) or any(headers.says(it, "date|order|product|shipment") for it in names)
             return (
                 not is_orders
                 and pairs.duplicated().mean() < 0.6
