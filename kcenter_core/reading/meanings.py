@@ -102,9 +102,11 @@ _NOUNS = {
     r"production|producers?|manufactur\w+|werke?|lieferant(en)?|usines?|fournisseurs?|fabricas?|"
     r"proveedor(es)?|fornitor[ei]|fornecedor(es)?|leveranciers?",
     "stores": r"customers?|cust|clients?|stores?|shops?|outlets?|branch(es)?|retail\w*|dealers?|"
-    r"buyers?|markets?|demand( points?)?|kunden?\w*|debitor\w*|filialen?|magasins?|tiendas?|"
+    r"buyers?|markets?|demand( points?)?|kunden?\w*|debit(o|eu)r\w*|filialen?|magasins?|tiendas?|"
     r"lojas?|client[ei]s?|ship ?to|sold ?to|consignee|recipients?|receivers?|destinations?|"
-    r"klant(en)?|klien[tc]\w*|"
+    r"klant\w*|"
+    r"winkels?|(customer|cust|client|store|shop)(id|no|nr|num|number|code|key|name)|"
+    r"klien[tc]\w*|"
     r"accounts?",
 }
 _ANY_SITE = r"sites?|facility|facilities|cent(er|re)s?"

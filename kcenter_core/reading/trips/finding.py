@@ -20,6 +20,9 @@ _TOP_ROWS = 2_000
 
 
 def looks_like_trips(sheet: Table) -> bool:
+    of_trips = headers.says(sheet.name, f"{_TRIPS}|{meanings.MONEY}|times?")
+    if headers.says(sheet.name, meanings.ORDERS) and not of_trips:
+        return False
     blocks = blocks_of(sheet.take(slice(_TOP_ROWS))) if sheet.points is None else []
     return any(_is_of_trips(block, sheet.name) for block in blocks)
 
@@ -60,10 +63,7 @@ def _is_of_trips(block: Block, name: str) -> bool:
         with suppress(InputError):
             start, end, _ = columns.long_layout(block, value)
             pairs = block.body.cells.iloc[:, [start, end or 0]]
-            is_orders = (
-                headers.says(name, meanings.ORDERS)
-                and not headers.says(name, f"{_TRIPS}|{meanings.MONEY}")
-            ) or any(headers.says(it, "date|order|product|shipment") for it in names)
+            is_orders = any(headers.says(it, "date|order|product|shipment") for it in names)
             return (
                 not is_orders
                 and pairs.duplicated().mean() < 0.6
