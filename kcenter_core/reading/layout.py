@@ -57,7 +57,7 @@ def _under_header(sheet: Table, header_row: int | None) -> Table:
         if header.doubtful and len(body.rows):
             body = body.warned(
                 f"Row {sheet.rows[header.at]} ({quote_some(list(filter(None, names)), 3)}) was "
-                "taken as the header, though it reads like the rows below it. If it is data, "
+                "left out as the header, though it reads like the rows below it. If it is data, "
                 "choose 0 as the header row."
             )
     if sheet.widths is not None and len(body.rows):

@@ -162,7 +162,7 @@ def names_period(header: str) -> bool:
 def holds_numbers(table: Table, column: str) -> bool:
     sample = table.sample(column)
     sample = sample[~is_blank(sample)]
-    numeric = sample.str.fullmatch(r"[^0-9A-Za-z]{0,3}[0-9][-+0-9.,'eE ]*[^0-9]{0,10}")
+    numeric = sample.str.fullmatch(r"[^0-9A-Za-z]{0,3}[0-9][-+0-9.,'eE ]*[^0-9]{0,8}")
     return bool(len(sample) and numeric.mean() > 0.9)
 
 

@@ -101,7 +101,9 @@ def _by_roles(files: dict[str, Opened], columns: list[str]) -> dict[str, Opened]
                 raise InputError(
                     f"{file.label} has rows of {role}, and so has {result[role].label}."
                 )
-            doubts = tuple(part.remark for part in having(parts, role) if part.remark)
+            doubts = tuple(
+                part.remark for part in parts if part.remark and role == next(iter(counts))
+            )
             others = replace(file.others, rows=others_for(parts, role).rows, warnings=doubts)
             result[role] = replace(file, others=others)
             if role != "stores" == own:

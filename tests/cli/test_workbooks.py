@@ -254,3 +254,9 @@ def test_a_named_column_of_roles_overrides_the_guessed_one(kcenter, tmp_path):
     for flag, counts in (("", (1, 0)), ("--roles next_year", (0, 1))):
         result = kcenter.json(f"solve both.csv --auto -k 2 {flag}")
         assert (result["existing"], result["sources"]) == counts
+
+
+def test_demand_that_leaves_the_stores_with_its_role_is_a_warning(kcenter, tmp_path):
+    (tmp_path / "own.csv").write_text("lat,lon,type,kg\n50,8,Shop,5\n51,9,Shop,6\n52,9,Depot,70\n")
+    result = kcenter.json("solve own.csv -k 2 --demand kg --roles type")
+    assert "demand of 70 is not in the plan" in warnings(result)

@@ -107,12 +107,13 @@ def test_a_quantity_for_a_month_is_scaled_only_on_request():
     assert book(sheets, to_year=True).stores.demand.tolist() == [24] * 4
 
 
-def test_a_flag_that_takes_demand_out_of_the_plan_is_a_warning():
+def test_no_guess_takes_demand_out_of_the_plan():
     rows = [
         [*row, *own]
         for row, own in zip(CUSTOMERS, [("is_depot", "kg"), (1, 7), *[(0, 1)] * 3], strict=True)
     ]
-    assert "demand of 7 is not in the plan" in book({"Shops": rows}).stores.reading.warnings[0]
+    stores = book({"Sheet1": rows}).stores
+    assert stores.demand.sum() == 10 and "--roles is_depot" in stores.reading.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -209,3 +210,37 @@ def test_orders_are_a_link_under_any_header(order):
 def test_printed_reports_lose_nothing_and_gain_nothing(text, total):
     stores = kc.read_workbook(text.encode(), country="DE").stores
     assert (len(stores), stores.demand.sum(), stores.reading.ledger.words) == (2, total, None)
+
+
+def typed(header, *values):
+    return [[*row, value] for row, value in zip(CUSTOMERS, [header, *values], strict=True)]
+
+
+def test_kinds_of_customer_stay_stores_and_so_does_a_sheet_that_is_chosen_as_them():
+    kinds = ("Store", "Store", "DC", "Plant")
+    assert len(book({"Network": typed("Type", *kinds)}).stores) == 2
+    for sheets in (
+        {"Network": typed("Customer type", *kinds)},
+        {"Customers": typed("Type", *kinds), "Orders": ORDERS},
+    ):
+        stores = book(sheets).stores
+        assert len(stores) == 4 and "seems to give rows their roles" in stores.reading.warnings[0]
+    assert (
+        len(book({"Network": typed("Type", *kinds)}, sheet_role={"Network": "stores"}).stores) == 4
+    )
+
+
+@pytest.mark.parametrize("name", ["Competitor warehouses", "Closed depots", "Rejected sites"])
+def test_places_that_are_not_ours_get_no_role(name):
+    assert book({"Customers": CUSTOMERS, name: CUSTOMERS[:3]}).roles[name] == "ignore"
+
+
+def test_the_receiver_of_the_goods_beats_the_customer_that_pays():
+    orders = [["Customer ID", "Ship-to ID", "qty"], [1, 2, 5], [1, 3, 6], [4, 4, 7]]
+    customers = [["Customer ID", *CUSTOMERS[0][1:]], *PLACES]
+    assert book({"Customers": customers, "Orders": orders}).stores.demand.tolist() == [0, 5, 6, 7]
+
+
+def test_orders_do_not_replace_the_stores_own_demand_in_silence():
+    found = book({"Customers": typed("Demand", 1, 2, 3, 4), "Open orders": ORDERS})
+    assert '"Demand" of their own' in found.stores.reading.warnings[0]

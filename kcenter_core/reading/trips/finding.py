@@ -8,7 +8,7 @@ import pandas as pd
 from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import KM_PER_MILE
 from kcenter_core.reading import headers, meanings
-from kcenter_core.reading.combining.keys import positions
+from kcenter_core.reading.combining.keys import positions, short_name
 from kcenter_core.reading.table import SAMPLE_ROWS, Table
 from kcenter_core.reading.trips import columns, units
 from kcenter_core.reading.trips.blocks import Block, blocks_of
@@ -21,7 +21,9 @@ _TOP_ROWS = 2_000
 
 def looks_like_trips(sheet: Table) -> bool:
     of_trips = headers.says(sheet.name, f"{_TRIPS}|{meanings.MONEY}|times?")
-    if headers.says(sheet.name, meanings.ORDERS) and not of_trips:
+    name = short_name(sheet.name)
+    of_stores = len(headers.words(name)) == 1 and meanings.role_named(name) == "stores"
+    if (of_stores or headers.says(name, meanings.ORDERS)) and not of_trips:
         return False
     blocks = blocks_of(sheet.take(slice(_TOP_ROWS))) if sheet.points is None else []
     return any(_is_of_trips(block, sheet.name) for block in blocks)
