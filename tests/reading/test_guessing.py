@@ -244,3 +244,21 @@ def test_the_receiver_of_the_goods_beats_the_customer_that_pays():
 def test_orders_do_not_replace_the_stores_own_demand_in_silence():
     found = book({"Customers": typed("Demand", 1, 2, 3, 4), "Open orders": ORDERS})
     assert '"Demand" of their own' in found.stores.reading.warnings[0]
+
+
+def test_depots_are_not_taken_for_the_stores_for_want_of_any():
+    with pytest.raises(kc.KCenterError, match="No sheet seems to hold the stores"):
+        book({"Employees": CUSTOMERS, "Depots": CUSTOMERS})
+    assert len(book({"Notes": [["read me"], ["first"]], "Facilities": CUSTOMERS}).stores) == 4
+
+
+@pytest.mark.parametrize("name", ["Warehouse costs", "Candidate costs"])
+def test_warehouses_that_have_a_sheet_of_costs_are_on_offer(name):
+    names = ["North", "East", "South", "West"]
+    sites = [
+        ["warehouse", "lat", "lon"],
+        *([it, *row[2:]] for it, row in zip(names, PLACES, strict=True)),
+    ]
+    costs = [["warehouse", "rent"], *zip(names, (10, 25, 31, 47), strict=True)]
+    found = book({"Customers": CUSTOMERS, "Warehouses": sites, name: costs})
+    assert found.existing is None and found.candidates.cost.tolist() == [10, 25, 31, 47]

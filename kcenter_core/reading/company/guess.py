@@ -8,12 +8,12 @@ from dataclasses import replace
 from typing import Any
 
 from kcenter_core.reading import meanings
-from kcenter_core.reading.addresses import has_addresses
 from kcenter_core.reading.choices import quote_some, quoted
-from kcenter_core.reading.combining.keys import leads_through, likely_keys, short_name
+from kcenter_core.reading.combining.keys import leads_through
 from kcenter_core.reading.combining.siblings import link_for, positions_for
-from kcenter_core.reading.company.columns import STAND_IN, demand_tier, site_columns
+from kcenter_core.reading.company.columns import STAND_IN, site_columns
 from kcenter_core.reading.company.parts import IGNORE, OPEN, Part, one_sheet_each, split
+from kcenter_core.reading.company.sheets import Sheet, name_of, offers_sites, refers
 from kcenter_core.reading.coordinates.choose import has_coordinates
 from kcenter_core.reading.headers import says
 from kcenter_core.reading.row_roles import BOTH, role_columns, row_groups
@@ -40,10 +40,6 @@ def with_roles(parts: Sequence[Part]) -> list[Part]:
     return one_sheet_each(result)
 
 
-def is_placed(table: Table) -> bool:
-    return has_coordinates(table) or has_addresses(table)
-
-
 def split_if_sure(part: Part) -> list[Part]:
     """No row leaves the stores on a guess if it may be a customer. The reader then warns.
 
@@ -54,7 +50,7 @@ def split_if_sure(part: Part) -> list[Part]:
     columns = role_columns(part.table, "stores")
     groups = row_groups(part.table, columns, "stores") if columns else []
     leaving = [it for it in groups if it.role not in ("stores", BOTH)]
-    names = (_name_of(part, part.table), *columns)
+    names = (name_of(part, part.table), *columns)
     are_customers = any(meanings.role_named(name) == "stores" for name in names)
     # A plant's figure is what it makes, but a "Plant nursery" buys.
     last_words = {it.values: meanings.role_named(it.values.split()[-1]) for it in leaving}
@@ -64,41 +60,12 @@ def split_if_sure(part: Part) -> list[Part]:
     return split(part) if is_sure else [part]
 
 
-def _name_of(part: Part, table: Table) -> str:
-    return short_name(part.file if table.name == part.file else part.sheet.name)
-
-
-class _Sheet:
-    """What one sheet shows by itself."""
-
-    def __init__(self, part: Part, table: Table) -> None:
-        self.part, self.table = part, table
-        self.name = _name_of(part, table)
-        self.is_placed, self.demand_tier = is_placed(table), demand_tier(table)
-        self.has_figures = bool(site_columns(table))
-        self.is_of_orders = says(self.name, meanings.ORDERS) and not says(self.name, meanings.MONEY)
-        self.is_summary = says(self.name, r"summary|pivot|overview|ubersicht|totals")
-        self.is_of_other_things = meanings.names_other_things(self.name)
-        first = "" if self.is_of_orders else table.headers[0]
-        said = [meanings.role_named(text) for text in (self.name, first)]
-        # A name such as "Warehouses" leaves open what a header such as "Candidate site" settles.
-        said = said[1:] if said[0] == "sites" and said[1] in meanings.STATES else said
-        by_figures = "sites" if self.has_figures and self.demand_tier is None else None
-        self.named = next(filter(None, said), None if self.is_of_orders else by_figures)
-        self.anchor: _Sheet | None = None
-        """The sheet that has this one's positions."""
-
-    @property
-    def can_stand(self) -> bool:
-        return self.is_placed or self.anchor is not None
-
-
 class _Guess:
     def __init__(self, parts: list[Part], taken: dict[str, Table], chosen: set[Table]) -> None:
         self.held = {role: sheet for role, sheet in taken.items() if role != IGNORE}
         self._asked: dict[Table, tuple[str, str]] = {}
         self._chosen = chosen
-        self._sheets = {it.sheet: _Sheet(it, it.table) for it in parts if it.table is not None}
+        self._sheets = {it.sheet: Sheet(it, it.table) for it in parts if it.table is not None}
         self._trips = [
             part.sheet
             for part in parts
@@ -106,6 +73,7 @@ class _Guess:
             and not (part.sheet in self._sheets and self._sheets[part.sheet].is_placed)
             and looks_like_trips(part.sheet)
         ]
+        self._grids = list(self._trips)
         self._find_anchors()
         self._find_trips()
         if "stores" not in self.held:
@@ -136,6 +104,8 @@ class _Guess:
         sheet, demand = self._sheets.get(part.sheet), self._holder("demand")
         if part.sheet in self._trips:
             return "It has trips too, and was not used."
+        if part.sheet in self._grids:
+            return "It looks like a table of trips, but does not name the stores, and was not used."
         if sheet is None or sheet.is_of_other_things or "stores" not in self.held:
             return part.remark if part.table is None and not part.sheet.aside else ""
         if demand is not None and sheet.table.headers == demand.table.headers:
@@ -147,20 +117,20 @@ class _Guess:
             return "No column of numbers in it could be tied to the stores as their demand."
         return "It has places too, and was not used." if sheet.is_placed else ""
 
-    def _holder(self, role: str) -> _Sheet | None:
+    def _holder(self, role: str) -> Sheet | None:
         return self._sheets.get(self.held[role]) if role in self.held else None
 
-    def _free(self, *, other_things: bool = False) -> list[_Sheet]:
+    def _free(self, *, other_things: bool = False) -> list[Sheet]:
         """Those that may still get a role, the placed and large ones first."""
         busy = {*self.held.values(), *self._chosen, *self._asked, *self._trips}
         free = [it for key, it in self._sheets.items() if key not in busy]
         free = [it for it in free if other_things or not it.is_of_other_things]
         return sorted(free, key=lambda it: (not it.is_placed, -it.part.size))
 
-    def _give(self, role: str, sheet: _Sheet) -> None:
+    def _give(self, role: str, sheet: Sheet) -> None:
         self.held.setdefault(role, sheet.part.sheet)
 
-    def _give_or_ask(self, role: str, sheets: list[_Sheet], merit: Callable[[_Sheet], Any]) -> None:
+    def _give_or_ask(self, role: str, sheets: list[Sheet], merit: Callable[[Sheet], Any]) -> None:
         merits = [merit(sheet) for sheet in sheets]
         best = [it for it, own in zip(sheets, merits, strict=True) if own == max(merits)]
         if len(best) == 1:
@@ -191,12 +161,20 @@ class _Guess:
             self.held.setdefault("distances", max(self._trips, key=lambda it: it.cells.size))
 
     def _find_stores(self, parts: list[Part]) -> None:
-        if free := self._free():
-            self._give_or_ask("stores", free, self._merit_as_stores)
+        free, has_trips = self._free(), "distances" in self.held
+        fitting = [
+            it
+            for it in free
+            if it.named == "stores" or (not it.named and (it.can_stand or has_trips))
+        ]
+        # Depots or plants are taken for the stores only where no other sheet has any places.
+        is_plain = sum(it.is_placed for it in self._sheets.values()) <= 1
+        if sheets := fitting or (free if is_plain else []):
+            self._give_or_ask("stores", sheets, self._merit_as_stores)
         elif len(parts) == 1 and parts[0].sheet not in {*self._trips, *self._chosen}:
             self.held["stores"] = parts[0].sheet
 
-    def _merit_as_stores(self, sheet: _Sheet) -> tuple[bool, ...]:
+    def _merit_as_stores(self, sheet: Sheet) -> tuple[bool, ...]:
         # Orders name places too, but their customers are the stores.
         is_lines = sheet.is_of_orders and not sheet.is_placed
         stands = sheet.can_stand and not (
@@ -209,17 +187,17 @@ class _Guess:
             stands,
             sheet.named == "stores" and not (sheet.is_of_orders and self._refers_to_stores(sheet)),
             bool(lines) or has_own,
-            any(_refers(it, sheet, "stores") for it in lines) or has_own,
+            any(refers(it, sheet, "stores") for it in lines) or has_own,
             sheet.is_placed,
             has_own and sheet.demand_tier != STAND_IN,
             has_coordinates(sheet.table),
         )
 
-    def _refers_to_stores(self, orders: _Sheet) -> bool:
+    def _refers_to_stores(self, orders: Sheet) -> bool:
         lists = (it for it in self._free() if it.named == "stores" and not it.is_of_orders)
-        return any(it.can_stand and _refers(orders, it, "stores") for it in lists)
+        return any(it.can_stand and refers(orders, it, "stores") for it in lists)
 
-    def _lines_for(self, stores: _Sheet) -> list[_Sheet]:
+    def _lines_for(self, stores: Sheet) -> list[Sheet]:
         """The sheets with quantities that can be traced to these stores."""
         free = [it for it in self._free() if it is not stores]
         links = [*filter(None, [self._holder("links")]), *free]
@@ -232,7 +210,7 @@ class _Guess:
             and (lines.is_of_orders or lines.named in ("stores", None))
             and (lines.is_of_orders or not (lines.is_placed or stores.demand_tier in (0, 1)))
             and (
-                _refers(lines, stores, "stores", by_numbering=lines.is_of_orders)
+                refers(lines, stores, "stores", by_numbering=lines.is_of_orders)
                 or any(
                     leads_through(stores.table, it.table, lines.table)
                     for it in links
@@ -241,7 +219,7 @@ class _Guess:
             )
         ]
 
-    def _find_demand(self, stores: _Sheet) -> None:
+    def _find_demand(self, stores: Sheet) -> None:
         if "demand" not in self.held and (sheets := self._lines_for(stores)):
             self._give_or_ask(
                 "demand",
@@ -269,12 +247,12 @@ class _Guess:
                 elif sheet.part.size <= _FEW:
                     self._give("sources", sheet)
 
-    def _give_named(self, sheet: _Sheet, named: str) -> None:
+    def _give_named(self, sheet: Sheet, named: str) -> None:
         own = "sources" if named == "sources" else "candidates"
         holder = self._holder(own) or (self._holder("existing") if own != "sources" else None)
         # Figures alone do not make a sheet one about sites, so its numbering proves nothing.
         is_named = meanings.role_named(sheet.name) is not None or says(sheet.name, meanings.MONEY)
-        if holder and not sheet.is_placed and _refers(sheet, holder, own, by_numbering=is_named):
+        if holder and not sheet.is_placed and refers(sheet, holder, own, by_numbering=is_named):
             if own == "sources" and meanings.likely_amounts(sheet.table, "supply"):
                 return self._give("supply", sheet)
             if own != "sources" and sheet.has_figures:
@@ -282,14 +260,14 @@ class _Guess:
                 return self._give("costs", sheet) if adds else None
         if named != "sites":
             return self._give(named, sheet)
-        if "candidates" in self.held:
-            return self._give("existing", sheet)
+        if (sites := self._holder("candidates")) is not None:
+            return self._give("positions" if sites.anchor is sheet else "existing", sheet)
         on_offer = (
-            sheet.has_figures
+            any(it.has_figures for it in self._sheets.values() if sheet in (it, it.anchor))
             or says(sheet.name, "sites?")
             or self.held.keys() & {"existing", "distances"}
         )
-        if on_offer or role_columns(sheet.table, "candidates") or _offers_sites(sheet.table):
+        if on_offer or role_columns(sheet.table, "candidates") or offers_sites(sheet.table):
             return self._give("candidates", sheet)
         if sheet.part.size <= _FEW:
             return self._give("existing", sheet)
@@ -299,18 +277,3 @@ class _Guess:
             "candidate sites to choose from. Choose its role.",
         )
         return None
-
-
-def _refers(sheet: _Sheet, to: _Sheet, role: str, *, by_numbering: bool = False) -> bool:
-    """Numbering alone counts only if asked for, and if both tables list each number once."""
-    keys = likely_keys(to.table, sheet.table, role)
-    if keys and keys[0].is_by_numbering:
-        alike = keys[0].one.casefold() == keys[0].many.casefold()
-        return by_numbering and alike and sheet.part.size == to.part.size and keys[0].share == 1
-    return bool(keys) and keys[0].is_telling
-
-
-def _offers_sites(table: Table) -> bool:
-    kinds = (table.sample(column).unique() for column in table.headers[:40])
-    values = (value for each in kinds if len(each) <= _FEW for value in each)
-    return any(meanings.role_named(value) == "candidates" for value in values)

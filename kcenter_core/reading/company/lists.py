@@ -11,8 +11,8 @@ from kcenter_core.reading.combining.keys import likely_keys
 from kcenter_core.reading.combining.others import Others
 from kcenter_core.reading.combining.siblings import positions_for
 from kcenter_core.reading.company.columns import likely_columns
-from kcenter_core.reading.company.guess import is_placed
 from kcenter_core.reading.company.parts import IGNORE, LISTS, Part, having
+from kcenter_core.reading.company.sheets import is_placed
 from kcenter_core.reading.coordinates.choose import has_coordinates
 from kcenter_core.reading.distance_table import TableChoices, table_in
 from kcenter_core.reading.read import Opened, choices_of
