@@ -48,9 +48,12 @@ def test_from_the_workbook_to_the_report(visit, tmp_path):
     press(page, "Use your own file")
     upload(page, WORKBOOKS[0].path)
     drawn_map(page, stores=60)
-    as_in_the_manual(page, "900 of 900 rows")
     assert figure(page, "Total demand") in MANUAL
+    expect(page.get_by_test_id("stAlertContentWarning")).to_have_count(0)
     picture(page, "stores")
+    page.get_by_text("What was done, and where every row went").first.click()
+    expect(page.get_by_text("900 of 900 rows")).to_be_visible()
+    as_in_the_manual(page, "900 of 900 rows")
 
     go_to(page, "How many warehouses")
     choose(page, "Goal", "Lowest yearly cost")

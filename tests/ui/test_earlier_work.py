@@ -7,9 +7,11 @@ from pathlib import Path
 import pytest
 
 import kcenter_core as kc
+from kcenter_core.export.cautions import input_warnings
 from kcenter_core.study import study_bytes
 from kcenter_ui.session import opening, state, store
 from kcenter_ui.session.samples import GERMANY, WORKBOOKS
+from kcenter_ui.text import plain
 from tests.ui import tabs
 from tests.ui.app import press, scattered, session, settled, words
 from tests.ui.tabs import (
@@ -230,7 +232,9 @@ def test_what_the_last_release_saved_opens_whole(folder):
     shutil.copy(RELEASED, folder / f"{'b' * 32}.json")
     (folder / f"{'b' * 32}.txt").write_text("As it was labelled")
     then, app = kc.open_study(RELEASED), visit("b" * 32)
-    assert key_of(app) == "b" * 32 and not app.warning and not app.error
+    assert key_of(app) == "b" * 32 and not app.error
+    (about_files,) = app.warning
+    assert about_files.value == "\n\n".join(map(plain, input_warnings(then.plan.problem)))
     now = on_disk(key_of(tabs.keep(app, "One more")))
     assert now.plan.fingerprint == then.plan.fingerprint
     assert list(now.scenarios) == [*then.scenarios, "One more"]
