@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.errors import InputError, counted, name_some
+from kcenter_core.model.ledger import HEADING
 from kcenter_core.model.provenance import Spot
 from kcenter_core.places.gazetteer import CREDIT
 from kcenter_core.places.lookup.country import country_code, country_name
@@ -119,6 +120,13 @@ def _tell_of_columns(
             f"No header names an address, so the columns were chosen by their values: {taken}. "
             "If that is wrong, choose the columns yourself."
         )
+        # Headers that do not say what their columns hold may be no headers at all.
+        above = [int(rows.max()) for fate, rows in table.left_out[:1] if fate == HEADING]
+        if above and not table.headerless:
+            findings.warnings.append(
+                f"Row {above[0]} was left out as the header, though it names no address. If it is "
+                "data, choose 0 as the header row."
+            )
 
 
 def _town_column(table: Table, columns: dict[str, str], country: str | None) -> dict[str, str]:

@@ -262,3 +262,29 @@ def test_warehouses_that_have_a_sheet_of_costs_are_on_offer(name):
     costs = [["warehouse", "rent"], *zip(names, (10, 25, 31, 47), strict=True)]
     found = book({"Customers": CUSTOMERS, "Warehouses": sites, name: costs})
     assert found.existing is None and found.candidates.cost.tolist() == [10, 25, 31, 47]
+
+
+def test_a_customer_called_grand_total_stays_though_its_number_is_a_sum():
+    rows = "1,Alder,Kassel\n2,Birch,Bremen\n3,Grand Total Foods,Passau\n4,Dell,Trier\n"
+    assert len(kc.read_locations(f"Account,Customer,Town\n{rows}".encode(), country="DE")) == 4
+
+
+def test_a_first_row_that_passes_for_a_header_is_named_when_values_gave_the_address():
+    towns = [
+        "Hofbieber, Hesse",
+        "Kassel, Hesse",
+        "Passau, Bavaria",
+        "Erfurt, Thuringia",
+        "Hof, Bavaria",
+    ]
+    names = ["Land Markt", "Alder GmbH", "Birch AG", "Cedar KG", "Dell OHG"]
+    stores = book({"A": list(zip(names, towns, strict=True))}).stores
+    assert len(stores) == 5 or any("Row 1" in it for it in stores.reading.warnings)
+
+
+def test_degree_signs_do_not_make_a_western_file_japanese():
+    rows = "".join(
+        f"{name};49°5{at}'25N;1°4{at}'59E\n" for at, name in enumerate(["Uzès", *"ABCDEFG"])
+    )
+    stores = kc.read_locations(f"name;lat;lon\n{rows}".encode("cp1252"))
+    assert len(stores) == 8 and stores.names[0] == "Uzès"

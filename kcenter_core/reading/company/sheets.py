@@ -29,7 +29,9 @@ class Sheet:
         self.is_placed, self.demand_tier = is_placed(table), demand_tier(table)
         self.has_figures = bool(site_columns(table))
         self.is_of_orders = says(self.name, meanings.ORDERS) and not says(self.name, meanings.MONEY)
-        self.is_summary = says(self.name, r"summary|pivot|overview|ubersicht|totals")
+        self.is_summary = says(
+            self.name, r"summary|pivot|overview|ubersicht|overzicht|podsumowanie|resum\w+|totals"
+        )
         is_of_shipments = self.is_placed and says(self.name, r"transport\w*|freight")
         self.is_of_other_things = meanings.names_other_things(self.name) and not is_of_shipments
         first = "" if self.is_of_orders else table.headers[0]

@@ -118,7 +118,8 @@ def _as_western(match: re.Match[str]) -> str:
 
 
 def _code_page(sample: bytes, words: list[bytes]) -> str:
-    letters = b"".join(words)
+    # The degree signs of coordinates are no letters of another script.
+    letters = b"".join(word for word in words if word.strip(b"\xb0\xba"))
     if sum(byte > 127 for byte in letters) > 0.6 * len(letters) and len(max(words, key=len)) > 3:
         from charset_normalizer import from_bytes
 

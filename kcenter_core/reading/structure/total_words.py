@@ -65,7 +65,7 @@ def _strengths(table: Table, rows: Ints, cells: list[str], gapped: Bools) -> Int
     strengths, rests = zip(*map(_split, cells), strict=True)
     found, rest = np.array(strengths), np.array(rests, dtype=object)
     # "Grand Total Foods" is a name, in a row that has all that the others have.
-    found[(found == PLAIN) & (rest != "") & ~gapped & (len(table.headers) > 3)] = IN_NAME
+    found[(found == PLAIN) & (rest != "") & ~gapped & (len(table.headers) > 2)] = IN_NAME
     named = np.flatnonzero(found == IN_NAME)
     for step in (-1, 1):
         beside = table.cells.iloc[np.clip(rows[named] + step, 0, len(table.rows) - 1), :20]
