@@ -11,6 +11,8 @@ from kcenter_core.reading.choices import figure, quoted
 from kcenter_core.reading.numbers import is_blank
 from kcenter_core.reading.table import Table
 
+_ROWS_FOR_THE_MARK = 10_000
+
 
 class Account:
     """The fate of each row of one table. Every step that takes rows away must say so here.
@@ -49,11 +51,15 @@ class Account:
     def weigh(self, column: str, rows: Ints, demand: Floats, decimal: str | None) -> None:
         """Note the demand that was read. That of the other rows is read as far as it can be."""
         whole = np.full(len(self.table.rows), np.nan)
+        read = self._at(rows)
         if len(rows) < len(whole) and column in self.table.headers:
-            usual = usual_decimal_mark(self.table, None)
-            whole = amounts_or_nothing(self.table, column, decimal, usual).copy()
+            # Some of the rows that were read go along, as they may settle the decimal mark.
+            rest = np.ones(len(whole), dtype=bool)
+            rest[read[_ROWS_FOR_THE_MARK:]] = False
+            some = self.table.only([column]).take(rest)
+            whole[rest] = amounts_or_nothing(some, column, decimal, usual_decimal_mark(some, None))
             whole[slice(0) if self.table.spilled is None else self.table.spilled] = np.nan
-        whole[self._at(rows)] = demand
+        whole[read] = demand
         self._demand, self._column = whole, column
 
     def follow(self, own: "Account") -> None:
