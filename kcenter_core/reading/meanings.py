@@ -51,11 +51,12 @@ _NO_DEMAND = (
     r"(sales|orders|shipments|deliveries) (order|doc\w*|no|nr|num|number|key|ref|line|item|status)"
 )
 _NO_HANDLING = r"per (km|miles?|stop|trip|hour|order|shipment|vehicle|sq\w*|m 2)|km"
+_VEHICLE = r"[fl]tl|trucks?|vehicles?|trailers?|lkw"
 _OPERATING = r"operating|operation(s|al)?|running|opex|betrieb\w*"
 _AMOUNTS = {
     "demand": (DEMAND, f"{MONEY}|{_CAPACITY}|max|maximum|{_NO_DEMAND}"),
     "priority": (("priority|prioritat|priorite|prioridad|priorita|prioriteit",), "id"),
-    "capacity": ((_CAPACITY, f"max(imum)? ({DEMAND[1]}|throughput)"), MONEY),
+    "capacity": ((_CAPACITY, f"max(imum)? ({DEMAND[1]}|throughput)"), f"{MONEY}|{_VEHICLE}"),
     "cost": (
         (rf"fix\w*|rent|annual|yearly|{_OPERATING}", MONEY),
         f"{PER_UNIT}|handling|transport|freight|hours?|days?|since|{ONCE}",

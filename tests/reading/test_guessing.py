@@ -288,3 +288,8 @@ def test_degree_signs_do_not_make_a_western_file_japanese():
     )
     stores = kc.read_locations(f"name;lat;lon\n{rows}".encode("cp1252"))
     assert len(stores) == 8 and stores.names[0] == "Uzès"
+
+
+def test_the_capacity_of_a_sites_trucks_is_not_its_own():
+    sites = with_columns("outboundFtlCapacityWeight", "maxWeight", values=(24, 900))
+    assert book({"Customers": CUSTOMERS, "Sites": sites}).candidates.capacity.tolist() == [900] * 4
