@@ -151,9 +151,7 @@ def _with_site_columns(file: Opened, flags: ProblemFlags, *, leads: bool) -> Ope
 
 def _point_out(places: Locations, file: Opened, role: str, flags: ProblemFlags) -> None:
     assert places.reading is not None
-    used, table = places.reading.used, file.table
-    if file.others.rows is not None:
-        table = table.take(np.isin(table.rows, file.others.rows))
+    used, table = places.reading.used, file.others.own_rows(file.table)
     for note in places.reading.notes:
         terminal.tell(f"{places.source}: {note}")
     unused = {"stores": ("priority",), "sources": ("supply",)}.get(role, SITE_AMOUNTS)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from kcenter_core.arrays import Ints
 from kcenter_core.reading.choices import NeedsChoice, quoted
 from kcenter_core.reading.table import Table
@@ -26,6 +28,9 @@ class Others:
     warnings: tuple[str, ...] = ()
     question: NeedsChoice | None = None
     """About the roles of the sheets. Nothing is read until it is answered."""
+
+    def own_rows(self, table: Table) -> Table:
+        return table if self.rows is None else table.take(np.isin(table.rows, self.rows))
 
     @property
     def joined(self) -> dict[str, Table]:

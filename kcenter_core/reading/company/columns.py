@@ -25,7 +25,7 @@ def likely_columns(table: Table, others: Others, role: str, demand: str = "") ->
 
     An amount that is in doubt is left out, and the reader then asks for it or warns of it.
     """
-    own = table if others.rows is None else table.take(np.isin(table.rows, others.rows))
+    own = others.own_rows(table)
     found: dict[str, str | None] = {}
     if role == "stores":
         found["demand"] = sure_demand(others.demand or own, is_required=others.demand is not None)
@@ -42,7 +42,7 @@ def supply_among_demand(table: Table, others: Others, demand: str | None) -> str
     """Where rows are marked "Supply" and "Demand", one column holds the volumes of both."""
     if others.rows is None or not (column := table.find(demand or "")):
         return None
-    own = table.take(np.isin(table.rows, others.rows))
+    own = others.own_rows(table)
     is_marked = any(own.cells[it].str.fullmatch("(?i)supply").all() for it in own.headers)
     return column if is_marked and meanings.holds_numbers(own, column) else None
 
