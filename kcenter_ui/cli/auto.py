@@ -57,7 +57,8 @@ def opened(
     for role in (it for it in options if any(options[it].values()) and not having(parts, it)):
         if not any(part.is_asked_about for part in parts) and role != "stores":
             raise InputError(f"Flags are given for the {role}, but no sheet has that role.")
-    of_table.pop("encoding", None)
+    for role in (it for it in options if it != "stores" and "encoding" in options[it]):
+        raise InputError(f"With --auto, an encoding cannot be chosen for the {role} alone.")
     with sources.speaking_of_the_table():
         table = trips_in(parts, table_choices(**of_table))
     named = dict.fromkeys(it for it in SITE_AMOUNTS if getattr(flags, f"site_{it}") is not None)

@@ -101,9 +101,8 @@ def _by_roles(files: dict[str, Opened], columns: list[str]) -> dict[str, Opened]
                 raise InputError(
                     f"{file.label} has rows of {role}, and so has {result[role].label}."
                 )
-            doubts = tuple(
-                part.remark for part in parts if part.remark and role == next(iter(counts))
-            )
+            every = (*file.others.warnings, *(part.remark for part in parts if part.remark))
+            doubts = every if role == next(iter(counts)) else ()
             others = replace(file.others, rows=others_for(parts, role).rows, warnings=doubts)
             result[role] = replace(file, others=others)
             if role != "stores" == own:

@@ -260,3 +260,20 @@ def test_demand_that_leaves_the_stores_with_its_role_is_a_warning(kcenter, tmp_p
     (tmp_path / "own.csv").write_text("lat,lon,type,kg\n50,8,Shop,5\n51,9,Shop,6\n52,9,Depot,70\n")
     result = kcenter.json("solve own.csv -k 2 --demand kg --roles type")
     assert "demand of 70 is not in the plan" in warnings(result)
+
+
+def test_auto_honours_or_refuses_the_options_of_another_list(kcenter, tmp_path):
+    (tmp_path / "rents.csv").write_text("Candidate,rent\nNorth,7\nSouth,9\n")
+    line = "solve 18_customers.csv --auto -k 1 --candidates 18_candidates.csv --candidates-option"
+    kcenter.text(f"{line} costs-from=rents.csv -o study.json")
+    assert kc.open_study("study.json").question.candidates.cost.tolist() == [7, 9]
+    assert "encoding cannot be chosen" in kcenter.refusal(f"{line} encoding=cp1250")
+
+
+def test_a_column_of_roles_keeps_the_warnings_about_other_sheets(kcenter):
+    rows = pd.read_csv("12_roles_supply.csv")
+    with pd.ExcelWriter("two.xlsx") as book:
+        rows.to_excel(book, sheet_name="North", index=False)
+        rows.to_excel(book, sheet_name="South", index=False)
+    result = kcenter.json("solve two.xlsx#North --auto -k 1 --roles type")
+    assert '"South": It has places too' in warnings(result)

@@ -15,7 +15,7 @@ from kcenter_core.reading.company.parts import IGNORE, LISTS, Part, having
 from kcenter_core.reading.company.sheets import is_placed
 from kcenter_core.reading.coordinates.choose import has_coordinates
 from kcenter_core.reading.distance_table import TableChoices, table_in
-from kcenter_core.reading.read import Opened, choices_of
+from kcenter_core.reading.read import OPTION_FOR, Opened, choices_of, other_table
 from kcenter_core.reading.sheets import choose_sheet
 from kcenter_core.reading.table import Table
 from kcenter_core.reading.trips.finding import stated_unit
@@ -77,6 +77,11 @@ def opened_lists(
         table = _under_header(part, given.get("header_row"))
         if (wanted := given.get("demand")) is not None:
             others = _with_demand_column(parts, table, others, wanted)
+        for kind, option in OPTION_FOR.items():
+            if (source := given.pop(option, None)) is not None:
+                named = choices_of({k: v for k, v in given.items() if k not in OPTION_FOR.values()})
+                joined: dict[str, Any] = {kind: other_table(source, kind, table, named)}
+                others = replace(others, **joined)
         stores = lists["stores"].choices if lists else choices_of(given)
         shared = {"plane": None if "crs" in given else stores.plane, "country": stores.country}
         likely = likely_columns(table, others, role, stores.demand or "")
