@@ -28,21 +28,30 @@ class YearlyCost(_TwoParts):
 
     inbound: float
     handling: float
+    unserved: float
+    """The price of the demand that is left out."""
 
     def __new__(
-        cls, warehouses: float, transport: float, inbound: float = 0.0, handling: float = 0.0
+        cls,
+        warehouses: float,
+        transport: float,
+        inbound: float = 0.0,
+        handling: float = 0.0,
+        unserved: float = 0.0,
     ) -> "YearlyCost":
         cost = super().__new__(cls, warehouses, transport)
-        cost.inbound, cost.handling = inbound, handling
+        cost.inbound, cost.handling, cost.unserved = inbound, handling, unserved
         return cost
 
     @property
     def parts(self) -> dict[str, float]:
-        return self._asdict() | {"inbound": self.inbound, "handling": self.handling}
+        """`unserved` is among them only where it is above 0."""
+        parts = self._asdict() | {"inbound": self.inbound, "handling": self.handling}
+        return parts | ({"unserved": self.unserved} if self.unserved else {})
 
     @property
     def total(self) -> float:
-        return self.warehouses + self.transport + self.inbound + self.handling
+        return self.warehouses + self.transport + self.inbound + self.handling + self.unserved
 
     def __repr__(self) -> str:
         return f"YearlyCost({', '.join(f'{name}={it!r}' for name, it in self.parts.items())})"

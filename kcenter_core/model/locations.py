@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from kcenter_core.arrays import Bools, Floats, Ints, digest, frozen
 from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import KM_PER_UNIT
+from kcenter_core.model.orders import Labels, OrderLines, labels_of
 from kcenter_core.model.provenance import Reading
 
 LARGEST = 1e30
@@ -22,10 +23,11 @@ class Locations:
     """Places with one entry each in every array. Build with `read_locations` or `Locations.of`.
 
     `coordinates` is longitude then latitude in WGS 84, or x then y on a grid whose unit is
-    `plane`, or NaN where a place is known by name only. A site's own `capacity`, yearly `cost` and
-    `handling` cost per unit, and a source's `supply`, are NaN where none is stated. `columns`
-    holds the planner's own columns, `rows` each place's row number in the file, and `reading` what
-    the reader understood of that file.
+    `plane`, or NaN where a place is known by name only. A site's own `capacity`, `site_minimum`,
+    yearly `cost` and `handling` cost per unit, and a source's `supply` and `supply_limit`, are NaN
+    where none is stated. `site_group` and `product` are then "". `lines` holds the demand rows
+    where a store has several, or its demand was scaled. `columns` holds the planner's own columns,
+    `rows` each place's row number in the file, and `reading` what the reader understood of it.
     """
 
     coordinates: Floats
@@ -43,6 +45,11 @@ class Locations:
     handling: Floats
     supply: Floats
     plane: str | None = None
+    site_minimum: Floats
+    site_group: Labels
+    supply_limit: Floats
+    product: Labels
+    lines: OrderLines | None = None
 
     @classmethod
     def of(
@@ -63,6 +70,11 @@ class Locations:
         supply: ArrayLike | None = None,
         plane: str | None = None,
         unplaced: bool = False,
+        site_minimum: ArrayLike | None = None,
+        site_group: ArrayLike | None = None,
+        supply_limit: ArrayLike | None = None,
+        product: ArrayLike | None = None,
+        lines: OrderLines | None = None,
     ) -> "Locations":
         """Check and freeze the arrays.
 
@@ -70,7 +82,11 @@ class Locations:
             coordinates: A pair for each place: longitude then latitude, or x then y.
             names: By default "Row 1" and so on.
             demand, priority: One number for each place. By default 1.
-            capacity, cost, handling, supply: One number for each place, or NaN for none.
+            capacity, cost, handling, supply, site_minimum, supply_limit: One number for each
+                place, or NaN for none.
+            site_group, product: One label for each place, or a blank. A source with a blank
+                product makes them all.
+            lines: The demand rows of stores that take several products or shipments.
             columns: Your own columns, which the exports carry along.
             plane: "km", "mi" or "m" if the coordinates lie on a flat grid.
             unplaced: Allow NaN coordinates, for places that a table knows by name.
@@ -97,6 +113,8 @@ class Locations:
         broken = np.flatnonzero(~usable)
         if len(broken):
             raise InputError(f"Row {numbers[broken[0]]}: the coordinates are not usable numbers.")
+        if lines is not None and ((lines.stores < 0) | (lines.stores >= count)).any():
+            raise InputError(f"An order line is for none of the {count} places.")
         return cls(
             points,
             labels,
@@ -112,6 +130,11 @@ class Locations:
             handling=_amounts(handling, "handling cost", numbers, default=np.nan),
             supply=_amounts(supply, "supply", numbers, default=np.nan),
             plane=plane,
+            site_minimum=_amounts(site_minimum, "minimum", numbers, default=np.nan),
+            site_group=_labels(site_group, "group", count),
+            supply_limit=_amounts(supply_limit, "supply limit", numbers, default=np.nan),
+            product=_labels(product, "product", count),
+            lines=lines,
         )
 
     def __len__(self) -> int:
@@ -144,7 +167,17 @@ class Locations:
             supply=self.supply[which],
             plane=self.plane,
             unplaced=True,
+            site_minimum=self.site_minimum[which],
+            site_group=self.site_group[which],
+            supply_limit=self.supply_limit[which],
+            product=self.product[which],
+            lines=None if self.lines is None else self.lines.take(which, len(self)),
         )
+
+    @cached_property
+    def order_lines(self) -> OrderLines:
+        """`lines` or, where there are none, one line for each place."""
+        return self.lines or OrderLines.of(np.arange(len(self)), self.demand, self.product)
 
     @cached_property
     def has_positions(self) -> bool:
@@ -186,7 +219,16 @@ class Locations:
     def fingerprint(self) -> str:
         """Changes with anything that can change a plan or its labels."""
         numbers = (self.coordinates, self.demand, self.priority, self.capacity, self.cost)
-        return digest(*numbers, self.handling, self.supply, self.names, self.plane)
+        rules = (self.site_minimum, self.supply_limit, self.lines and self.lines.fingerprint)
+        stated = (each if each.any() else None for each in (self.site_group, self.product))
+        return digest(*numbers, self.handling, self.supply, self.names, self.plane, *rules, *stated)
+
+
+def _labels(values: ArrayLike | None, what: str, count: int) -> Labels:
+    labels = frozen(np.full(count, "", dtype=object), "O") if values is None else labels_of(values)
+    if labels.shape != (count,):
+        raise InputError(f"The {what} needs one label for each of {count:,} places.")
+    return labels
 
 
 def _numbers(values: ArrayLike, what: str) -> Floats:

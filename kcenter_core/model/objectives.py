@@ -25,6 +25,8 @@ class Served(NamedTuple):
     priority: Floats
     limit: float
     yearly_cost: Callable[[], float]
+    unserved: float = 0.0
+    """The demand that no trip carries."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +59,11 @@ class Objective:
         return self.is_sum and not self.is_share
 
 
+def _share_beyond(served: Served) -> float:
+    beyond = (served.demand * (served.trips > lenient(served.limit))).sum()
+    return float((beyond + served.unserved) / (served.demand.sum() + served.unserved))
+
+
 MAX = Objective(
     name="max",
     label="Shortest longest trip",
@@ -78,9 +85,7 @@ COVERAGE = Objective(
     label="Most demand within a limit",
     noun="demand beyond limit",
     unit="share",
-    value=lambda served: float(
-        np.average(served.trips > lenient(served.limit), weights=served.demand)
-    ),
+    value=_share_beyond,
 )
 COST = Objective(
     name="cost",

@@ -10,7 +10,7 @@ from kcenter_core.arrays import Bools, Floats, Ints, digest
 from kcenter_core.errors import InputError
 from kcenter_core.model.costs import CostModel, YearlyCost
 from kcenter_core.model.objectives import ROUNDING_TOLERANCE, lenient
-from kcenter_core.model.problem import Problem
+from kcenter_core.model.problem import Problem, Promise
 from kcenter_core.model.travel import Trips, Warehouses
 
 FREE_TOLERANCE = 1e-4
@@ -35,6 +35,25 @@ class Flows(NamedTuple):
     trips: Trips
 
 
+class InboundFlows(NamedTuple):
+    """What each row of the sources ships to each warehouse, product by product."""
+
+    sources: Ints
+    warehouses: Ints
+    products: Ints
+    """Positions in `Problem.products`, or 0 where no products are named."""
+    amounts: Floats
+    km: Floats
+    """NaN where only the price of the leg is known."""
+    prices: Floats
+    """For one unit, from a table of lane prices. NaN for a leg that is priced by its km."""
+
+    def costs(self, costs: CostModel) -> Floats:
+        """The yearly cost of each flow."""
+        by_km = costs.inbound_cost * self.km if costs.inbound_cost else 0.0
+        return self.amounts * np.where(np.isnan(self.prices), by_km, self.prices)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan:
     """A measured placement. Only `measure` makes one from sites, so no solver scores itself.
@@ -42,7 +61,8 @@ class Plan:
     Existing warehouses come first. `origins` gives each warehouse's row in the travel model, and
     `assignment` each store's warehouse, both from 0. `distances` is in `unit`; `km` and `minutes`
     describe the same trips where they are known. A store whose supply is split has its largest
-    supplier there, and all of them in `flows`, from which every figure comes.
+    supplier there, and all of them in `flows`, from which every figure comes. A store that is not
+    served at all has the warehouse `UNSERVED`, NaN for its trip, and no entry in `flows`.
     """
 
     problem: Problem
@@ -67,10 +87,13 @@ class Plan:
     notes: tuple[str, ...] = ()
     seconds: float = 0.0
     lane_prices: Floats | None = None
-    """What one unit costs on each store's trip, where a table prices the lanes."""
+    """What one unit costs on each store's trip, where a table or a rate card prices it."""
     inbound_km: Floats | None = None
     """With sources: how far the average unit travels to each warehouse."""
     split_flows: Flows | None = None
+    """`flows`, where some store is split or not wholly served."""
+    inbound_flows: InboundFlows | None = None
+    """Where sources have products, limits or lane prices. They then give the inbound cost."""
 
     @property
     def k(self) -> int:
@@ -122,12 +145,29 @@ class Plan:
         return self.problem.stores.demand[self.flows.stores] * self.flows.shares
 
     @cached_property
+    def unserved(self) -> Floats:
+        """The share of each store's demand that no warehouse serves."""
+        rest = 1.0 - np.bincount(self.flows.stores, self.flows.shares, len(self.assignment))
+        return np.where(rest > ROUNDING_TOLERANCE, rest, 0.0)
+
+    @property
+    def unserved_demand(self) -> float:
+        return float(self.unserved @ self.problem.stores.demand)
+
+    @cached_property
+    def product_loads(self) -> Floats:
+        """What each warehouse (rows) handles of each of the problem's products, or one column."""
+        stores = self.problem.stores
+        mix = stores.order_lines.mix(len(stores))[:, self.flows.stores] * self.flow_demand
+        return np.column_stack([np.bincount(self.flows.warehouses, row, self.k) for row in mix])
+
+    @cached_property
     def longest_trips(self) -> Floats:
-        """Each store's trip, or its longest where its supply is split."""
+        """Each store's trip, or its longest where its supply is split. NaN where it has none."""
         if self.split_flows is None:
             return self.distances
-        longest = np.zeros(len(self.distances))
-        np.maximum.at(longest, self.flows.stores, self.flows.trips.costs)
+        longest = np.full(len(self.distances), np.nan)
+        np.fmax.at(longest, self.flows.stores, self.flows.trips.costs)
         return longest
 
     @property
@@ -139,9 +179,12 @@ class Plan:
 
     @cached_property
     def figures(self) -> Figures:
-        p95, median = np.percentile(self.longest_trips, [95, 50])
+        """Of the stores that are served."""
+        if not len(trips := self.longest_trips[~np.isnan(self.longest_trips)]):
+            return Figures(0.0, 0.0, 0.0, 0.0)
+        p95, median = np.percentile(trips, [95, 50])
         mean = self._by_demand(self.flows.trips.costs)
-        return Figures(float(self.longest_trips.max()), float(p95), float(median), mean)
+        return Figures(float(trips.max()), float(p95), float(median), mean)
 
     def _by_demand(self, values: Floats | Bools) -> float:
         weights = self.flow_demand if self.flow_demand.any() else self.flows.shares
@@ -162,16 +205,21 @@ class Plan:
         return capacities_at(self.problem, self.origins)
 
     def share_within(self, limit: float) -> float:
-        """The share of demand whose trip is at most `limit`."""
-        return self._by_demand(self.flows.trips.costs <= lenient(limit))
+        """The share of demand whose trip is at most `limit`. What is unserved is not within it."""
+        within = self.flows.trips.costs <= lenient(limit)
+        if self.unserved.any():
+            return float(self.flow_demand @ within / self.problem.stores.demand.sum())
+        return self._by_demand(within)
+
+    def keeps(self, promise: Promise) -> bool:
+        if self.figures.longest <= lenient(promise.limit) and not self.unserved.any():
+            return True
+        return promise.share < 1 and lenient(self.share_within(promise.limit)) >= promise.share
 
     @property
     def keeps_promise(self) -> bool:
-        """Also true where none was made. A search keeps it; a plan changed by hand may not."""
-        promise = self.problem.promise
-        if promise is None or self.figures.longest <= lenient(promise.limit):
-            return True
-        return promise.share < 1 and lenient(self.share_within(promise.limit)) >= promise.share
+        """Every tier, if there are any. A search keeps them; a plan changed by hand may not."""
+        return all(self.keeps(promise) for promise in self.problem.tiers)
 
     def warehouse_costs(self, costs: CostModel) -> Floats:
         """Each warehouse's yearly cost, without transport."""
@@ -195,10 +243,14 @@ class Plan:
             lengths = trips.costs if trips.km is None else trips.km
             transport = costs.transport_cost * float((carried * lengths).sum())
         inbound = 0.0
-        if self.inbound_km is not None and costs.inbound_cost > 0:
+        if self.inbound_flows is not None:
+            inbound = float(self.inbound_flows.costs(costs).sum())
+        elif self.inbound_km is not None and costs.inbound_cost > 0:
             inbound = costs.inbound_cost * float(loads[loads > 0] @ self.inbound_km[loads > 0])
         handling = float(loads @ handling_at(self.problem, self.origins, costs))
-        return YearlyCost(float(self.warehouse_costs(costs).sum()), transport, inbound, handling)
+        left_out = (self.problem.unserved_cost or 0.0) * self.unserved_demand
+        sites = float(self.warehouse_costs(costs).sum())
+        return YearlyCost(sites, transport, inbound, handling, left_out)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -226,6 +278,11 @@ def handling_at(problem: Problem, origins: Ints, costs: CostModel) -> Floats:
     """The cost of one unit through the existing warehouses, then through new ones."""
     own = _site_values(problem, origins, "handling")
     return np.where(np.isnan(own), costs.handling_cost, own)
+
+
+def minimums_at(problem: Problem, origins: Ints) -> Floats:
+    """The least that the existing warehouses, and then new ones, must handle."""
+    return np.nan_to_num(_site_values(problem, origins, "site_minimum"))
 
 
 def _site_values(problem: Problem, origins: Ints, column: str) -> Floats:

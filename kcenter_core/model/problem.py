@@ -9,15 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kcenter_core.arrays import Floats, digest
-from kcenter_core.model import problem_checks
+from kcenter_core.model import problem_checks, rule_checks
 from kcenter_core.model.area import Area, AreaGiven, area_from
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import COST, DEFAULT_OBJECTIVE, OBJECTIVES, Objective
+from kcenter_core.model.rate_card import RateCard
 from kcenter_core.model.travel import LANE_UNITS, TripData, TripTable
 
 PRICE_PER_UNIT = "per unit"
 """Stands for the unit where lane prices are all that is known of the trips."""
+_AMOUNTS = ("detour", "speed", "service_limit", "capacity", "service_share", "unserved_cost")
 
 
 class Promise(NamedTuple):
@@ -25,6 +27,11 @@ class Promise(NamedTuple):
 
     limit: float
     share: float
+
+    def words(self, unit: str) -> str:
+        """Such as "60% of demand within 100 km"."""
+        who = "every store" if self.share == 1 else f"{100 * self.share:g}% of demand"
+        return f"{who} within {self.limit:,g} {unit}".strip()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +57,10 @@ class Problem:
         area: Where new warehouses may stand: "land", polygons (a file, a GeoDataFrame or a
             shapely geometry), or a list of both.
         avoid: Polygons in which none may stand.
+        promises: Pairs of a limit and a share, such as `[(100, 0.6), (300, 1)]`, which are all
+            kept, under any objective.
+        unserved_cost: Under "cost" and "coverage", demand may be left out at this price a unit.
+        rate_card: From `read_rate_card`. It prices the trips to the stores.
 
     Raises:
         KCenterError: A setting cannot be used, or two do not go together.
@@ -78,14 +89,19 @@ class Problem:
     split: bool = False
     area: AreaGiven = None
     avoid: AreaGiven = None
+    promises: Sequence[tuple[float, float]] = ()
+    unserved_cost: float | None = None
+    rate_card: RateCard | None = None
     # Set by `from_points` and `from_matrix` only.
     on_globe: bool = True
     matrix: Floats | None = None
     existing_columns: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("detour", "speed", "service_limit", "capacity", "service_share"):
+        for name in _AMOUNTS:
             object.__setattr__(self, name, problem_checks.amount(name, getattr(self, name)))
+        pairs = rule_checks.promise_pairs(self.promises)
+        object.__setattr__(self, "promises", tuple(Promise(*pair) for pair in pairs))
         for name in ("area", "avoid"):
             object.__setattr__(self, name, area_from(getattr(self, name), name, self.geographic))
         problem_checks.check_kinds(self)
@@ -94,6 +110,7 @@ class Problem:
         if self.travel is None:
             object.__setattr__(self, "travel", self._implied_travel())
         problem_checks.check_settings(self)
+        rule_checks.check_rules(self)
 
     def _implied_travel(self) -> str:
         if self.table is not None and not self.has_lane_prices:
@@ -173,7 +190,7 @@ class Problem:
 
     def usual_objective(self, costs: CostModel | None) -> str:
         """The objective to propose for newly given sites: cost, if they state theirs."""
-        if self.has_lane_prices:
+        if self.has_own_prices:
             return COST.name
         states_costs = self.has_site_costs or self.has_site_handling or self.sources is not None
         priced = costs is not None and costs.transport_cost > 0 and self.travel != "time"
@@ -187,9 +204,22 @@ class Problem:
 
     @property
     def promise(self) -> Promise | None:
+        """The one made with `service_limit` and `service_share`. `tiers` has them all."""
         if self.service_limit is None or self.service_share is None:
             return None
         return Promise(self.service_limit, self.service_share)
+
+    @property
+    def tiers(self) -> tuple[Promise, ...]:
+        """Every promise, by rising limit."""
+        own = () if self.promise is None else (self.promise,)
+        return tuple(sorted({*own, *(Promise(*pair) for pair in self.promises)}))
+
+    @property
+    def products(self) -> tuple[str, ...]:
+        """Those that the stores take. "" stands for demand rows that name none."""
+        is_named = self.stores.lines is not None or self.stores.product.any()
+        return self.stores.order_lines.product_names if is_named else ()
 
     @property
     def areas(self) -> tuple[Area | None, Area | None]:
@@ -229,9 +259,29 @@ class Problem:
         return self.table is not None and self.table.unit in LANE_UNITS
 
     @property
+    def has_own_prices(self) -> bool:
+        """Lane prices or a rate card replace the price per km."""
+        return self.has_lane_prices or self.rate_card is not None
+
+    @property
     def has_site_handling(self) -> bool:
-        lists = (self.listed_sites, self.existing)
-        return any(places is not None and not np.isnan(places.handling).all() for places in lists)
+        return any(not np.isnan(sites.handling).all() for sites in self._site_lists)
+
+    @property
+    def has_minimums(self) -> bool:
+        return any((sites.site_minimum > 0).any() for sites in self._site_lists)
+
+    @property
+    def has_groups(self) -> bool:
+        return self.listed_sites is not None and bool(self.listed_sites.site_group.any())
+
+    @property
+    def has_supply_limits(self) -> bool:
+        return self.sources is not None and not np.isnan(self.sources.supply_limit).all()
+
+    @property
+    def _site_lists(self) -> list[Locations]:
+        return [sites for sites in (self.listed_sites, self.existing) if sites is not None]
 
     @property
     def listed_sites(self) -> Locations | None:
@@ -250,10 +300,8 @@ class Problem:
 
     @property
     def has_capacity(self) -> bool:
-        return self.capacity is not None or any(
-            places is not None and not np.isnan(places.capacity).all()
-            for places in (self.listed_sites, self.existing)
-        )
+        own = (not np.isnan(sites.capacity).all() for sites in self._site_lists)
+        return self.capacity is not None or any(own)
 
     @property
     def has_site_costs(self) -> bool:

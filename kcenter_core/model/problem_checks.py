@@ -19,11 +19,11 @@ TRAVELS = ("straight", "distance", "time")
 
 
 def amount(name: str, value: object) -> float | None:
-    """An optional setting as a finite number above 0. A service limit may be 0."""
+    """An optional setting as a finite number above 0. A service limit and a price may be 0."""
     if value is None:
         return None
     number = float(value) if isinstance(value, Real) else math.nan
-    if not (0 < number < math.inf or (number == 0 and name == "service_limit")):
+    if not (0 < number < math.inf or (number == 0 and name in ("service_limit", "unserved_cost"))):
         raise InputError(f"The {name.replace('_', ' ')} must be a number above 0, not {value!r}.")
     return number
 
@@ -213,7 +213,8 @@ def _check_supply(problem: Settings) -> None:
             raise InputError("Every source has a supply of 0.")
     if not isinstance(problem.split, bool | np.bool_):
         raise InputError(f"Give split as True or False, not {problem.split!r}.")
-    if problem.split and not problem.has_capacity:
+    can_bind = problem.has_capacity or problem.has_minimums or problem.has_supply_limits
+    if problem.split and not can_bind:
         raise InputError(
             "Split supply matters only when warehouses can be full. "
             "Give capacities, or leave it out."
@@ -241,7 +242,8 @@ def _check_objective(problem: Settings) -> None:
 def _check_prices(problem: Settings) -> None:
     costs = problem.costs or CostModel()
     prices = (price for name, price in costs.prices.items() if name != "write_off_years")
-    if not (any(prices) or problem.has_site_costs or problem.has_site_handling):
+    by_site = problem.has_site_costs or problem.has_site_handling
+    if not (any(prices) or by_site or problem.has_own_prices):
         raise InputError(
             "The cost objective needs costs. Give a transport cost, or what warehouses cost."
         )

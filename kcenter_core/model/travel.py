@@ -13,6 +13,8 @@ from kcenter_core.model.locations import Locations
 
 Assignment = NDArray[Any]
 """Each store's warehouse; or with split supply a table of shares, warehouses × stores."""
+UNSERVED = -1
+"""The warehouse of a store that is left out. In a table, its shares add up to less than 1."""
 
 
 class Warehouses(NamedTuple):
@@ -36,15 +38,17 @@ def picked(warehouses: Warehouses, which: Ints | slice) -> Warehouses:
     return Warehouses(warehouses.origins[which], warehouses.coordinates[which])
 
 
-def one_at_a_time(stores: Ints, warehouses: Ints) -> tuple[Ints, list[Ints]]:
+def one_at_a_time(stores: Ints, warehouses: Ints, count: int) -> tuple[Ints, list[Ints]]:
     """Trips, sorted by store, as whole assignments: each store's first supplier, then its second.
 
-    Also gives the assignment that each trip is in. Travel measures one trip a store at a time.
+    Also gives the assignment that each trip is in. Travel measures one trip a store at a time,
+    for all `count` stores, so one that has no such trip is given a stand-in.
     """
-    first = np.flatnonzero(np.diff(stores, prepend=-1))
-    turns, assignments = np.arange(len(stores)) - first[stores], []
-    for turn in range(turns.max() + 1):
-        assignments.append(warehouses[first])
+    turns = np.arange(len(stores)) - np.searchsorted(stores, stores)
+    first, assignments = np.zeros(count, dtype=np.int64), []
+    first[stores[turns == 0]] = warehouses[turns == 0]
+    for turn in range(turns.max(initial=0) + 1):
+        assignments.append(first.copy())
         assignments[-1][stores[turns == turn]] = warehouses[turns == turn]
     return turns, assignments
 

@@ -78,7 +78,7 @@ def _flows(problem: Problem, warehouses: Warehouses, shares: Floats) -> Flows | 
         return None
     if not problem.split:
         raise AssertionError("A store was split, which the problem does not allow.")
-    rank, assignments = one_at_a_time(stores, slots)
+    rank, assignments = one_at_a_time(stores, slots, shares.shape[1])
     rounds = [travel_of(problem).trips(warehouses, chosen) for chosen in assignments]
     columns: list[Any] = [
         None if each[0] is None else frozen(np.array(each)[rank, stores])

@@ -41,7 +41,7 @@ def routes_of(plan: Plan) -> list[Floats] | None:
 
 def _traced(plan: Plan) -> list[Floats] | None:
     travel, flows = travel_of(plan.problem), plan.flows
-    turns, assignments = one_at_a_time(flows.stores, flows.warehouses)
+    turns, assignments = one_at_a_time(flows.stores, flows.warehouses, len(plan.assignment))
     rounds = [travel.routes(plan.warehouses, each) or [] for each in assignments]
     trips = zip(turns.tolist(), flows.stores.tolist(), strict=True)
     return [rounds[turn][store] for turn, store in trips] if rounds[0] else None
