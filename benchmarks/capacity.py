@@ -14,15 +14,15 @@ import kcenter_core as kc
 from benchmarks.capacity_instances import Plain, cpcp, orlib_cap, promised, published, real_stores
 from benchmarks.harness import data_file, heading, row, timed
 from kcenter_core.control import Control
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.allocator import Allocator
 from kcenter_core.solvers.capacity.bounds.decision import Decision
 from kcenter_core.solvers.capacity.bounds.sum_relaxation import SumRelaxation
 from kcenter_core.solvers.capacity.construction import construct
-from kcenter_core.solvers.capacity.formulation import Facilities
+from kcenter_core.solvers.capacity.facilities import Facilities
 from kcenter_core.solvers.capacity.local_search import IteratedLocalSearch
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solving.prepare import prepare
-from kcenter_core.travel.warehouses import existing_warehouses
 
 PROGRAM_SECONDS = 15
 SIZES = ((30, 30, 4), (50, 50, 5), (60, 20, 8), (80, 25, 6), (100, 20, 5), (100, 30, 10))
@@ -183,7 +183,7 @@ def capacity_steps(stores, k):
     """For `benchmarks.work`: each kind of step, and a call that gives the work that it counted."""
     stores = stores.take(np.arange(len(stores) - 300, len(stores)))
     problem = kc.Problem(stores, "candidates", "mean", capacity=1.1 * stores.demand.sum() / k)
-    instance, control = prepare(problem, existing_warehouses(problem), Control()), Control()
+    instance, control = prepare(problem, network_of(problem).existing, Control()), Control()
     allocator = Allocator(instance, seed=0)
     first = construct(allocator, Solution.on(instance, np.arange(k)), control, prove=False)
     search, facilities = (

@@ -14,6 +14,7 @@ import kcenter_core as kc
 from benchmarks.capacity import capacity_steps
 from benchmarks.harness import ROOT, heading, row
 from kcenter_core.control import Control
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers import work
 from kcenter_core.solvers.center.free_swaps import FreeSwaps
 from kcenter_core.solvers.center.primal_search import polish
@@ -30,7 +31,6 @@ from kcenter_core.solvers.median.pool import horizon_of, pairs_work
 from kcenter_core.solvers.median.swaps import swap_search
 from kcenter_core.solvers.shared.rng import new_rng
 from kcenter_core.solving.prepare import prepare
-from kcenter_core.travel.warehouses import existing_warehouses
 
 BUDGET = 1e8
 Steps = Iterator[tuple[str, Callable[[], float]]]
@@ -38,7 +38,7 @@ Steps = Iterator[tuple[str, Callable[[], float]]]
 
 
 def instance_of(problem: kc.Problem) -> Instance:
-    return prepare(problem, existing_warehouses(problem), Control())
+    return prepare(problem, network_of(problem).existing, Control())
 
 
 def center_steps(stores: kc.Locations, k: int) -> Steps:

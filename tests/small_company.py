@@ -7,8 +7,8 @@ import pandas as pd
 
 from kcenter_core import CostModel, Locations, Problem
 from kcenter_core.model.travel import at_coordinates
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solving.allocate import plan_for
-from kcenter_core.travel.warehouses import on_sites
 
 PRICES = CostModel(setup_cost=500, write_off_years=5, operating_cost=50, transport_cost=4)
 AWKWARD_NAMES = ["=1+1", "<img src=x onerror=alert(1)>", "${x}", 'Zoë "Ltd", 東京\nWest', "{{7*7}}"]
@@ -39,7 +39,7 @@ def depot():
 def placed(problem, where):
     """The plan with new warehouses at coordinates, or on site numbers. No solver is involved."""
     where = np.array(where)
-    new = at_coordinates(where) if where.ndim == 2 else on_sites(problem, where)
+    new = at_coordinates(where) if where.ndim == 2 else network_of(problem).on_sites(where)
     return plan_for(problem, new, algorithm="edited")
 
 

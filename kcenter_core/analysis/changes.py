@@ -14,8 +14,8 @@ from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import NOWHERE
+from kcenter_core.network.plans import counterparts
 from kcenter_core.solving.allocate import plan_for
-from kcenter_core.travel.sites import counterparts
 from kcenter_core.travel.sources import variant
 
 TODAY = "today"

@@ -12,8 +12,9 @@ from kcenter_core.errors import InputError, UnsupportedError
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.problem_checks import amount
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.registry import ALGORITHMS, algorithm_named
-from kcenter_core.travel.sources import source_of, travel_of
+from kcenter_core.travel.sources import source_of
 
 __all__ = ["Comparison", "compare"]
 
@@ -82,7 +83,7 @@ def compare(
         faults = [error for error in reasons.values() if not isinstance(error, UnsupportedError)]
         if faults:
             raise faults[-1]
-    notes = list(travel_of(problem).notes)
+    notes = list(network_of(problem).travel.notes)
     if undone := outcomes.count(None):
         notes.append(f"The work was stopped with {undone:,} of {len(trials):,} runs not done.")
     return Comparison(problem, plans, refusals, tuple(notes))

@@ -15,9 +15,9 @@ from kcenter_core.errors import InputError
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import TabulatedTravel
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.registry import algorithm_named
 from kcenter_core.solving.search import check_request, search
-from kcenter_core.travel.sources import travel_of
 
 Outcome = Plan | InputError | None
 """A plan, the reason why there is none, or None if a stop came first."""
@@ -46,7 +46,7 @@ def run_trials(
 
 def work_out_trips(problem: Problem, control: Control) -> None:
     """Search the roads now, so that the first algorithm to run is not timed for it."""
-    if isinstance(travel := travel_of(problem), TabulatedTravel):
+    if isinstance(travel := network_of(problem).travel, TabulatedTravel):
         travel.table(control)
 
 

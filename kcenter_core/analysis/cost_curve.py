@@ -12,9 +12,8 @@ from kcenter_core.errors import InfeasibleError, InputError
 from kcenter_core.model.costs import CostModel, YearlyCost
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.refusals import check_capacity
-from kcenter_core.solving.offer import vacant_sites
-from kcenter_core.travel.sources import travel_of
 
 NEAR_CHEAPEST = 0.01
 SMALL_GAIN = 0.01
@@ -32,7 +31,7 @@ def only_km_count(problem: Problem, costs: CostModel | None) -> bool:
     """Whether the shortest average trip is also the cheapest network for a given k."""
     by_site = problem.has_site_costs or problem.has_site_handling or problem.has_lane_prices
     inbound = problem.sources is not None and costs is not None and costs.inbound_cost > 0
-    return not (by_site or inbound) and travel_of(problem).km_per_unit is not None
+    return not (by_site or inbound) and network_of(problem).travel.km_per_unit is not None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -177,5 +176,8 @@ def _could_have_fewer(plan: Plan) -> bool:
 
 
 def _could_have_more(plan: Plan) -> bool:
-    has_room = plan.problem.placement == "free" or vacant_sites(plan.problem, plan.origins).any()
+    has_room = (
+        plan.problem.placement == "free"
+        or network_of(plan.problem).vacant_sites(plan.origins).any()
+    )
     return bool(has_room and plan.distances.any())

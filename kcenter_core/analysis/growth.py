@@ -7,6 +7,8 @@ import numpy as np
 from kcenter_core.arrays import Ints
 from kcenter_core.model.plan import Plan, capacities_at
 from kcenter_core.model.travel import Warehouses, joined
+from kcenter_core.network.plans import new_warehouses
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.farthest import farthest_first
@@ -14,8 +16,6 @@ from kcenter_core.solving.allocate import allocate
 from kcenter_core.solving.measure import assignment_of, measure
 from kcenter_core.solving.notes import position_notes
 from kcenter_core.solving.prepare import to_solution, to_warehouses
-from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import new_warehouses
 
 
 def grown(plan: Plan, k: int, instance: Instance) -> Plan:
@@ -41,7 +41,7 @@ def _handing_over(plan: Plan, added: Warehouses) -> Ints:
     problem = plan.problem
     assignment, trips, demand = plan.assignment.copy(), plan.distances.copy(), problem.stores.demand
     capacities = capacities_at(problem, np.concatenate([plan.origins, added.origins]))
-    for slot, costs in enumerate(travel_of(problem).costs(added), start=plan.k):
+    for slot, costs in enumerate(network_of(problem).travel.costs(added), start=plan.k):
         nearer = np.flatnonzero(costs < trips)
         nearer = nearer[np.argsort(-(problem.stores.priority * trips)[nearer], kind="stable")]
         taken = nearer[np.cumsum(demand[nearer]) <= capacities[slot]]

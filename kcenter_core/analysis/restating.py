@@ -7,10 +7,9 @@ from dataclasses import replace
 from kcenter_core.errors import InfeasibleError
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.network.plans import new_warehouses, opens_a_site_twice
 from kcenter_core.solving.measure import assignment_of, measure
 from kcenter_core.solving.notes import position_notes
-from kcenter_core.travel.sites import opens_a_site_twice
-from kcenter_core.travel.warehouses import new_warehouses
 
 
 def restated(plan: Plan, problem: Problem) -> Plan:

@@ -18,9 +18,9 @@ from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import ROUNDING_TOLERANCE
 from kcenter_core.model.plan import FREE_TOLERANCE, Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
 from kcenter_core.solving.search import most_warehouses
-from kcenter_core.travel.sources import travel_of
 
 Key = tuple[str, int]
 """A placement and a k."""
@@ -116,7 +116,7 @@ def restriction_cost(
         solve(sorted(keys), 1 - left, 1 - 0.7 * left)
         left *= 0.7
 
-    travel = travel_of(problems["candidates"])
+    travel = network_of(problems["candidates"]).travel
     notes = (f"All plans are measured by {travel.label}.", *placements.notes, *travel.notes)
     remarks = {key: _remark(outcomes[key], notes) for key in asked}
     extra = {}

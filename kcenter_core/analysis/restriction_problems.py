@@ -10,9 +10,10 @@ from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import MEAN
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.network.plans import new_warehouses
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.travel.sources import source_of, with_straight_lines
-from kcenter_core.travel.warehouses import new_warehouses, on_sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Placements:
             names = free_plan.names[yardstick.existing_count :]
             listed = Locations.of(new, names=names)
             yardstick = replace(yardstick, candidates=listed, split=free_plan.problem.split)
-        sites = on_sites(yardstick, np.arange(len(new)))
+        sites = network_of(yardstick).on_sites(np.arange(len(new)))
         plan = plan_for(yardstick, sites, algorithm=free_plan.algorithm, control=control)
         notes = (*free_plan.notes, *plan.notes)
         return replace(plan, seed=free_plan.seed, seconds=free_plan.seconds, notes=notes)

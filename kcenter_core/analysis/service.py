@@ -16,14 +16,13 @@ from kcenter_core.model.plan import Plan, capacities_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.problem_checks import amount
 from kcenter_core.model.travel import TabulatedTravel, at_coordinates, joined
+from kcenter_core.network.resolved import network_of
 from kcenter_core.places.region import region_of
 from kcenter_core.solvers.capacity.refusals import NotFoundError, check_capacity
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solving.offer import vacant_sites
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.solving.search import check_request, search
-from kcenter_core.travel.sources import travel_of, variant
-from kcenter_core.travel.warehouses import existing_warehouses, on_sites
+from kcenter_core.travel.sources import variant
 
 _SHARE_ROUNDING = 1e-12
 _PROOF_MARGIN = 1e-9
@@ -147,14 +146,19 @@ def _question(problem: Problem, limit: float, share: float) -> Problem:
 
 def _shortest_trips(problem: Problem, control: Control) -> tuple[Floats, bool]:
     """Each store's trip with a warehouse on every allowed site, and whether those loads fit."""
-    travel, demand = travel_of(problem), problem.stores.demand
-    fixed = existing_warehouses(problem)
+    travel, demand = network_of(problem).travel, problem.stores.demand
+    fixed = network_of(problem).existing
     if problem.placement == "free":
         if (region := region_of(problem)) is None:
             return np.zeros(len(demand)), not problem.has_capacity
         sites = joined(fixed, at_coordinates(region.nearest(problem.stores.coordinates)))
         return travel.trips(sites, travel.nearest(sites)).costs, not problem.has_capacity
-    sites = joined(fixed, on_sites(problem, np.flatnonzero(vacant_sites(problem, fixed.origins))))
+    sites = joined(
+        fixed,
+        network_of(problem).on_sites(
+            np.flatnonzero(network_of(problem).vacant_sites(fixed.origins))
+        ),
+    )
     if isinstance(travel, TabulatedTravel):
         table = travel.table(control.part(0.0, 0.0))
         nearest, trips = np.zeros(len(demand), dtype=np.int64), np.full(len(demand), np.inf)
@@ -185,7 +189,7 @@ class _Trials:
     ) -> None:
         self.problem, self.limit, self.share = problem, limit, share
         self.algorithm, self.seed, self.control = algorithm, seed, control
-        sites = prepare(problem, existing_warehouses(problem), control.part(0.0, 0.0)).site_count
+        sites = prepare(problem, network_of(problem).existing, control.part(0.0, 0.0)).site_count
         self.most = problem.existing_count + (
             sites if problem.split else min(sites, len(problem.stores))
         )
@@ -260,7 +264,7 @@ class _Trials:
         if not fit:
             self.attempt(self.most)
             raise self.give_up()
-        if travel_of(self.problem).slack > 0:
+        if network_of(self.problem).travel.slack > 0:
             tried = "To save memory only some junctions were tried, and none of those is"
             raise self._out_of_reach(trips, tried, "The smallest limit found to work is")
         raise self._out_of_reach(trips, "No allowed site is", "The smallest limit that works is")
@@ -276,7 +280,7 @@ class _Trials:
         return self._out_of_reach(plan.longest_trips, opening, ending)
 
     def _out_of_reach(self, trips: Floats, opening: str, ending: str) -> OutOfReachError:
-        stores, unit = self.problem.stores, travel_of(self.problem).unit
+        stores, unit = self.problem.stores, network_of(self.problem).travel.unit
         order = np.argsort(trips)
         served = np.cumsum(stores.demand[order])
         enough = np.searchsorted(served, (self.share - _SHARE_ROUNDING) * served[-1])

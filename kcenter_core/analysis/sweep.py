@@ -19,12 +19,12 @@ from kcenter_core.errors import InfeasibleError, InputError, StoppedError
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.solving.search import check_request, search
 from kcenter_core.travel.sources import source_of, variant
-from kcenter_core.travel.warehouses import existing_warehouses
 
 __all__ = ["Sweep", "sweep"]
 
@@ -90,7 +90,7 @@ def sweep(
         problem = variant(problem, costs=costs)
 
     setup_share = source_of(problem).setup_share(0.2)
-    instance = prepare(problem, existing_warehouses(problem), control.part(0.0, setup_share))
+    instance = prepare(problem, network_of(problem).existing, control.part(0.0, setup_share))
     usable, notes = _within_room(wanted, problem.existing_count, instance.site_count)
     chains = [_Chain(problem, part, algorithm, seed, time_limit) for part in _split(usable)]
     outcomes: dict[int, Plan | InfeasibleError] = {}

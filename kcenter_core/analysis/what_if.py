@@ -25,15 +25,13 @@ from kcenter_core.model.objectives import ROUNDING_TOLERANCE
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Warehouses, at_coordinates, joined, picked
+from kcenter_core.network.resolved import network_of
 from kcenter_core.places.region import region_of
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.solving.measure import assignment_of, measure
 from kcenter_core.solving.notes import position_notes
-from kcenter_core.solving.offer import sites_in_area, unsupplied_sites, vacant_sites
 from kcenter_core.solving.search import search
-from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import on_sites
 
 __all__ = ["add", "move", "pin", "remove", "reoptimise", "unpin"]
 
@@ -186,13 +184,13 @@ def _warehouse_at(plan: Plan, place: Place, others: Ints) -> Warehouses:
     if problem.placement == "free":
         region = region_of(problem)
         return at_coordinates(point if region is None else region.nearest(point[None]))
-    travel = travel_of(problem)
+    travel = network_of(problem).travel
     offered = to_points(travel.coordinates[: travel.site_count], on_globe=problem.geographic)
     apart = np.linalg.norm(offered - to_points(point, on_globe=problem.geographic), axis=1)
-    apart[~vacant_sites(problem, plan.origins[others])] = np.inf
+    apart[~network_of(problem).vacant_sites(plan.origins[others])] = np.inf
     if np.isinf(apart).all():
         raise InputError("Every allowed site already has a warehouse.")
-    return on_sites(problem, np.array([apart.argmin()]))
+    return network_of(problem).on_sites(np.array([apart.argmin()]))
 
 
 def _on_listed_site(plan: Plan, site: int, others: Ints) -> Warehouses:
@@ -201,13 +199,13 @@ def _on_listed_site(plan: Plan, site: int, others: Ints) -> Warehouses:
         raise InputError("Only candidate sites have numbers. Give a longitude and a latitude.")
     if not 0 <= site < len(listed):
         raise InputError(f"There is no site {site}: the {len(listed):,} sites count from 0.")
-    if not sites_in_area(plan.problem)[site]:
+    if not network_of(plan.problem).in_area[site]:
         raise InputError(f"{listed.names[site]} is outside the area. Choose another site.")
-    if unsupplied_sites(plan.problem)[site]:
+    if network_of(plan.problem).unsupplied[site]:
         raise InputError(f"The sources cannot reach {listed.names[site]}. Choose another site.")
-    if not vacant_sites(plan.problem, plan.origins[others])[site]:
+    if not network_of(plan.problem).vacant_sites(plan.origins[others])[site]:
         raise InputError(f"{listed.names[site]} already has a warehouse. Choose another site.")
-    return on_sites(plan.problem, np.array([site]))
+    return network_of(plan.problem).on_sites(np.array([site]))
 
 
 def _checked_point(problem: Problem, place: Place) -> Floats:

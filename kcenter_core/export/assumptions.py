@@ -9,8 +9,8 @@ from kcenter_core.export.cautions import input_files
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.registry import ALGORITHMS
-from kcenter_core.travel.pricing import supply_shares
 
 
 def settings_in_words(plan: Plan, miles: bool = False) -> dict[str, str]:
@@ -40,8 +40,8 @@ def settings_in_words(plan: Plan, miles: bool = False) -> dict[str, str]:
         said["Capacity"] = "As stated for each site"
     if problem.split:
         said["Split supply"] = "A store may be served by several warehouses"
-    if problem.sources is not None:
-        nearest = supply_shares(problem) is None
+    if (supply := network_of(problem).supply) is not None:
+        nearest = supply.shares is None
         said["Inbound"] = (
             "From the nearest source" if nearest else "From every source, by its supply"
         )

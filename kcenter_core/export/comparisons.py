@@ -6,8 +6,8 @@ from kcenter_core.analysis.compare import Comparison
 from kcenter_core.analysis.restriction import RestrictionCost
 from kcenter_core.export.wording import PLACEMENTS, shown_unit
 from kcenter_core.model.problem import Problem
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.registry import ALGORITHMS
-from kcenter_core.travel.sources import travel_of
 
 BEHIND, BALANCE, SECONDS = "Behind best (%)", "Load balance", "Run time (s)"
 BEST_SEED, WORST_SEED = "Best seed", "Worst seed"
@@ -70,7 +70,7 @@ def restriction_table(cost: RestrictionCost, miles: bool = False) -> pd.DataFram
 def for_file(result: Comparison | RestrictionCost) -> pd.DataFrame:
     """The library's table, with what a reader needs to know what its figures are."""
     problem = result.problem
-    travel = travel_of(problem)
+    travel = network_of(problem).travel
     return result.table().assign(objective=problem.objective, unit=travel.unit, travel=travel.label)
 
 

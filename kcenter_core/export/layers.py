@@ -13,7 +13,7 @@ from kcenter_core.export.antimeridian import cut_at_antimeridian
 from kcenter_core.export.own_columns import with_own_columns
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
-from kcenter_core.travel.warehouses import routes_of
+from kcenter_core.network.plans import routes_of
 
 _POSITION = ["longitude", "latitude", "x", "y"]
 _ON_LINES = (

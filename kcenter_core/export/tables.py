@@ -16,9 +16,8 @@ from kcenter_core.model.geometry import KM_PER_MILE
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Flows, Plan
 from kcenter_core.model.travel import Trips
+from kcenter_core.network.resolved import network_of
 from kcenter_core.places.naming import warehouse_whereabouts
-from kcenter_core.travel.pricing import inbound_legs, supply_shares
-from kcenter_core.travel.sources import travel_of
 
 _OF_THE_STORE = ("name", "longitude", "latitude", "x", "y", "demand", "priority")
 
@@ -105,7 +104,7 @@ def _figures(plan: Plan, flows: Flows, miles: bool) -> pd.DataFrame:
     columns |= _trips(plan, flows.trips, miles)
     if flows.trips.prices is not None:
         columns["lane_price"] = flows.trips.prices
-    if (access := travel_of(problem).access_km) is not None:
+    if (access := network_of(problem).travel.access_km) is not None:
         columns["off_road_km"] = access[served]
     if problem.service_limit is not None:
         columns["within_limit"] = flows.trips.costs <= lenient(problem.service_limit)
@@ -117,9 +116,9 @@ def _figures(plan: Plan, flows: Flows, miles: bool) -> pd.DataFrame:
 
 def inbound_figures(plan: Plan) -> pd.DataFrame:
     """A row for each source and each warehouse that it feeds, indexed by the source's position."""
-    sources = plan.problem.sources
-    assert sources is not None
-    legs, shares = inbound_legs(plan.problem, plan.warehouses), supply_shares(plan.problem)
+    supply = network_of(plan.problem).supply
+    assert supply is not None
+    sources, legs, shares = supply.sources, supply.km(plan.warehouses), supply.shares
     parts = np.eye(len(sources))[legs.argmin(axis=1)] if shares is None else shares
     carried = plan.loads[:, None] * parts
     slots, feeding = np.nonzero(carried)

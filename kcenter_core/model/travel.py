@@ -143,6 +143,13 @@ class Travel(ABC):
         """
         return None
 
+    def prices_from(self, sources: Locations) -> Floats | None:
+        """What one unit costs to each origin (rows) from each source, NaN where none is stated.
+
+        None if no inbound leg has a price of its own.
+        """
+        return None
+
     def about_sources(self, sources: Locations) -> tuple[str, ...]:
         """Like `notes`, but about the inbound leg."""
         return ()

@@ -63,7 +63,10 @@ class Algorithm:
     name: str
     label: str
     summary: str
-    solve: Callable[[Instance, int, Run], Solution]
+    solve: Callable[[Instance, int, Run], Solution] | None
+    """None for the project's own algorithms, for which `solving/methods.py` picks the search."""
+    proves: bool = False
+    """Whether it goes on until its bound meets its plan."""
     objectives: tuple[str, ...] = ("max", "mean")
     """Those it can be asked for; any other is refused."""
     steers_by: tuple[str, ...] | None = None
@@ -76,6 +79,8 @@ class Algorithm:
     capacity: bool = False
     promise: bool = False
     """Whether it honours existing or pinned warehouses, priorities, capacities and a promise."""
+    rules: bool = False
+    """Whether it honours the rules that only the general program knows."""
     area: bool = False
     """Whether its free form keeps to an area. Otherwise its warehouses are moved into it."""
     warm_start: bool = False

@@ -8,8 +8,6 @@ from kcenter_core.solvers.baselines.entries import BASELINES
 from kcenter_core.solvers.baselines.two_approx import two_approx
 from kcenter_core.solvers.contract import Algorithm
 from kcenter_core.solvers.dragoon import dragoon
-from kcenter_core.solvers.dragoon_plus import dragoon_plus
-from kcenter_core.solvers.exact import exact
 
 DEFAULT_ALGORITHM = "dragoon-plus"
 
@@ -17,13 +15,14 @@ _DRAGOON_PLUS = Algorithm(
     name="dragoon-plus",
     label="Dragoon Plus",
     summary="Dragoon's plan, improved by a deeper search, with proof of how good it is.",
-    solve=dragoon_plus,
+    solve=None,
     objectives=tuple(OBJECTIVES),
     random=True,
     fixed=True,
     priorities=True,
     capacity=True,
     promise=True,
+    rules=True,
     area=True,
     warm_start=True,
 )
@@ -35,7 +34,7 @@ _ENTRIES = (
         name="exact",
         label="Exact",
         summary="Goes on until the plan is proven best, or until its time limit.",
-        solve=exact,
+        proves=True,
     ),
     Algorithm(
         name="dragoon",

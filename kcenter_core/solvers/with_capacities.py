@@ -21,14 +21,15 @@ from kcenter_core.solvers.median.aggregation import spread_of_sites
 from kcenter_core.solvers.median.free_coverage import cell_points, surely_within
 from kcenter_core.solvers.median.pair_program import pairings_of
 from kcenter_core.solvers.median.relocation import moved
+from kcenter_core.solvers.program.pairings import Pairings
 from kcenter_core.solvers.promise.feasibility import covering
 from kcenter_core.solvers.promise.parameters import PROMISE
 from kcenter_core.solvers.promise.refusal import Advice, PromiseError, limit_kept, refusal
 from kcenter_core.solvers.promise.search import solve_with_promise
 from kcenter_core.solvers.promise.within_capacity import Fitted, keeping_share, keeps
 from kcenter_core.solvers.shared.nearby import spots_around, usual_reach
-from kcenter_core.solvers.shared.pairings import Pairings
 from kcenter_core.solvers.space import COVERAGE, MEAN
+from kcenter_core.solvers.uncapacitated import solve_uncapacitated
 
 _POOL_SITES = 300
 _CELL_WORK = 2e7
@@ -57,7 +58,8 @@ def _without_capacities(instance: Instance, k: int, run: Run) -> Solution:
         return Solution.on(instance, np.empty(0, dtype=np.int64))
     control = run.control.redirect(without_value, time_limit=0.3 * run.control.seconds_left)
     loose = replace(run, control=control, effort=run.effort / 3)
-    start = solve_with_promise(replace(instance, capacity=None), k, loose, prove=False)
+    search = solve_uncapacitated if instance.promise is None else solve_with_promise
+    start = search(replace(instance, capacity=None), k, loose, prove=False)
     return replace(start, dragoon_value=None)
 
 

@@ -11,16 +11,14 @@ from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Plan, capacities_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Assignment, Warehouses, joined
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.assign import assign_within_capacity
 from kcenter_core.solvers.instance import Promise
+from kcenter_core.solvers.program.pairings import Pairings
 from kcenter_core.solvers.promise.knapsack import released
 from kcenter_core.solvers.promise.within_capacity import Fitted, keeping_share
-from kcenter_core.solvers.shared.pairings import Pairings
 from kcenter_core.solving import money
 from kcenter_core.solving.measure import measure
-from kcenter_core.travel.pricing import unit_costs
-from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import existing_warehouses
 
 
 def allocate(
@@ -40,21 +38,21 @@ def idle_to_nearest(problem: Problem, warehouses: Warehouses, assignment: Assign
     idle = problem.stores.demand == 0
     if not (problem.goal.is_money and idle.any()):
         return assignment
-    nearest = travel_of(problem).nearest(warehouses)
+    nearest = network_of(problem).travel.nearest(warehouses)
     if assignment.ndim == 2:
         return np.where(idle, np.arange(len(assignment))[:, None] == nearest, assignment)
     return np.where(idle, nearest, assignment)
 
 
 def _by_the_rules(problem: Problem, warehouses: Warehouses, control: Control | None) -> Assignment:
-    travel, promise = travel_of(problem), problem.promise
+    travel, promise = network_of(problem).travel, problem.promise
     by_trip = money.in_proportion(problem) and not money.has_surcharges(problem)
     if by_trip and not problem.has_capacity:
         return travel.nearest(warehouses)
     costs = trips = travel.costs(warehouses)
     if not by_trip:
         assert problem.costs is not None
-        costs = _nearest_on_ties(unit_costs(problem, warehouses, problem.costs), trips)
+        costs = _nearest_on_ties(network_of(problem).unit_costs(warehouses, problem.costs), trips)
     capacities, control = capacities_at(problem, warehouses.origins), control or Control()
     if promise is None:
         if not problem.has_capacity:
@@ -118,5 +116,5 @@ def plan_for(
     problem: Problem, new: Warehouses, *, algorithm: str, control: Control | None = None
 ) -> Plan:
     """Allocate the stores to the existing and the `new` warehouses, and measure that."""
-    assignment = allocate(problem, joined(existing_warehouses(problem), new), control)
+    assignment = allocate(problem, joined(network_of(problem).existing, new), control)
     return measure(problem, new, assignment, algorithm=algorithm)

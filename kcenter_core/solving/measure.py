@@ -12,11 +12,8 @@ from kcenter_core.model.objectives import Served, lenient
 from kcenter_core.model.plan import Flows, Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Assignment, Trips, Warehouses, joined, one_at_a_time
+from kcenter_core.network.resolved import network_of
 from kcenter_core.places.lookup.precision import precision_note
-from kcenter_core.travel.pricing import inbound_km, inbound_notes
-from kcenter_core.travel.sites import existing_sites
-from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import existing_warehouses
 
 
 def measure(problem: Problem, new: Warehouses, assignment: Assignment, *, algorithm: str) -> Plan:
@@ -24,19 +21,19 @@ def measure(problem: Problem, new: Warehouses, assignment: Assignment, *, algori
 
     Raises an InfeasibleError if `assignment` has a trip with no way, or overfills a warehouse.
     """
-    travel = travel_of(problem)
-    warehouses = joined(existing_warehouses(problem), new)
+    travel = network_of(problem).travel
+    warehouses = joined(network_of(problem).existing, new)
     main, flows = assignment, None
     if assignment.ndim == 2:
         main, flows = assignment.argmax(axis=0), _flows(problem, warehouses, assignment)
     trips = travel.trips(warehouses, main.astype(np.int64))
     inbound, notes = None, travel.notes + travel.remarks(warehouses, main.astype(np.int64))
-    if problem.sources is not None:
-        inbound = frozen(inbound_km(problem, warehouses))
-        notes += inbound_notes(problem)
+    if (supply := network_of(problem).supply) is not None:
+        inbound = frozen(supply.average_km(warehouses))
+        notes += supply.notes
     if trips.km is not None and (coarse := precision_note(problem.stores, trips.km)):
         notes += (coarse,)
-    sites = np.concatenate([existing_sites(problem), new.origins])
+    sites = np.concatenate([network_of(problem).existing_sites, new.origins])
     plan = Plan(
         problem=problem,
         coordinates=frozen(warehouses.coordinates),
@@ -79,7 +76,7 @@ def _flows(problem: Problem, warehouses: Warehouses, shares: Floats) -> Flows | 
     if not problem.split:
         raise AssertionError("A store was split, which the problem does not allow.")
     rank, assignments = one_at_a_time(stores, slots, shares.shape[1])
-    rounds = [travel_of(problem).trips(warehouses, chosen) for chosen in assignments]
+    rounds = [network_of(problem).travel.trips(warehouses, chosen) for chosen in assignments]
     columns: list[Any] = [
         None if each[0] is None else frozen(np.array(each)[rank, stores])
         for each in zip(*rounds, strict=True)

@@ -20,10 +20,8 @@ from kcenter_core.model.geometry import to_points
 from kcenter_core.model.plan import yearly_costs_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Travel, Warehouses, joined
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.instance import Instance, Surcharge
-from kcenter_core.travel.pricing import outbound_costs, supply_shares, surcharges
-from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import every_origin
 
 TOKEN_SHARE = 1e-11
 """Far below the rounding that a proof allows for."""
@@ -40,7 +38,7 @@ def transport_is_free(problem: Problem) -> bool:
 
 def in_proportion(problem: Problem) -> bool:
     """Whether the search can work on the trips themselves."""
-    travel = travel_of(problem)
+    travel = network_of(problem).travel
     priced_by_trip = travel.lane_prices is None and travel.km_per_unit is not None
     return priced_by_trip or not problem.goal.is_money or transport_is_free(problem)
 
@@ -48,10 +46,10 @@ def in_proportion(problem: Problem) -> bool:
 def cost_table(problem: Problem) -> Floats:
     """Where not `in_proportion`: what one unit costs from each origin to each store."""
     assert problem.costs is not None
-    travel, rate = travel_of(problem), problem.costs.transport_cost
+    travel, rate = network_of(problem).travel, problem.costs.transport_cost
     kept = _last_table.get(travel)
     if kept is None or kept[0] != rate:
-        table = outbound_costs(problem, every_origin(problem), problem.costs)
+        table = network_of(problem).outbound_costs(network_of(problem).every_origin, problem.costs)
         kept = rate, np.ascontiguousarray(table)
         _last_table.clear()
         _last_table[travel] = kept
@@ -67,17 +65,17 @@ def _price_of_unit(problem: Problem) -> float:
     if not in_proportion(problem):
         return 1.0
     if transport_is_free(problem):
-        most_carried = float(problem.stores.demand.sum()) * travel_of(problem).longest
+        most_carried = float(problem.stores.demand.sum()) * network_of(problem).travel.longest
         return _token_total(problem) / most_carried
     rate = 0.0 if problem.costs is None else problem.costs.transport_cost
-    return rate * (travel_of(problem).km_per_unit or 1.0)
+    return rate * (network_of(problem).travel.km_per_unit or 1.0)
 
 
 def _token_total(problem: Problem) -> float:
     """The most that the token price adds to a plan: a tiny share of the smallest real price."""
     costs, demand = problem.costs, problem.stores.demand.sum()
     assert costs is not None
-    per_unit = [costs.handling_cost, costs.inbound_cost * travel_of(problem).longest]
+    per_unit = [costs.handling_cost, costs.inbound_cost * network_of(problem).travel.longest]
     yearly = [
         [costs.operating_cost, costs.setup_cost / costs.write_off_years],
         demand * np.array(per_unit),
@@ -119,7 +117,10 @@ def surcharge_of(
     unit = _price_of_unit(problem)
     if not has_surcharges(problem):
         return None, costs.handling_cost / unit
-    each, kept = surcharges(problem, joined(fixed, offered), costs) / unit, len(fixed.origins)
+    each, kept = (
+        network_of(problem).surcharges(joined(fixed, offered), costs) / unit,
+        len(fixed.origins),
+    )
     if problem.existing is not None and (unfed := np.isinf(each[: problem.existing_count])).any():
         names = name_some(problem.existing.names[unfed], int(unfed.sum()))
         raise InfeasibleError(f"There is no way from the sources to {names}.")
@@ -129,12 +130,12 @@ def surcharge_of(
     surcharge = Surcharge(each[:kept] - least, each[kept:] - least)
     if free:
         surcharge = surcharge._replace(constant=costs.handling_cost / unit - least)
-    if free and problem.sources is not None and costs.inbound_cost > 0:
-        shares = supply_shares(problem)
+    if free and (supply := network_of(problem).supply) is not None and costs.inbound_cost > 0:
+        shares = supply.shares
         surcharge = surcharge._replace(
-            sources=to_points(problem.sources.coordinates, on_globe=problem.geographic),
+            sources=to_points(supply.sources.coordinates, on_globe=problem.geographic),
             shares=np.empty(0) if shares is None else shares,
-            rate=costs.inbound_cost * (travel_of(problem).km_per_unit or 1.0) / unit,
+            rate=costs.inbound_cost * (network_of(problem).travel.km_per_unit or 1.0) / unit,
         )
     return surcharge, least
 

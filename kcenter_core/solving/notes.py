@@ -6,11 +6,10 @@ from kcenter_core.errors import counted, name_some
 from kcenter_core.model.objectives import COST
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.network.resolved import network_of
 from kcenter_core.places.region import in_water
 from kcenter_core.solvers.contract import Algorithm
 from kcenter_core.solving.money import transport_is_free
-from kcenter_core.solving.offer import sites_in_area, unsupplied_sites
-from kcenter_core.travel.sources import travel_of
 
 
 def position_notes(plan: Plan) -> list[str]:
@@ -79,11 +78,11 @@ def site_notes(problem: Problem) -> list[str]:
     """The listed or road sites that were not on offer."""
     if problem.placement == "free":
         return []
-    allowed, listed, notes = sites_in_area(problem), problem.listed_sites, []
+    allowed, listed, notes = network_of(problem).in_area, problem.listed_sites, []
     every = counted(len(allowed), "road site" if listed is None else "candidate site")
     if not allowed.all():
         notes.append(f"The area rules out {(~allowed).sum():,} of the {every}.")
-    if len(cut_off := np.flatnonzero(unsupplied_sites(problem))):
+    if len(cut_off := np.flatnonzero(network_of(problem).unsupplied)):
         names = "" if listed is None else f": {name_some(listed.names[cut_off], len(cut_off))}"
         notes.append(
             f"For lack of a way from the sources, {len(cut_off):,} of the {every} could not be "
@@ -94,7 +93,7 @@ def site_notes(problem: Problem) -> list[str]:
 
 def _price_notes(problem: Problem) -> list[str]:
     # Sources that rule a site out have played a part, whatever the goal and the prices.
-    rule_out = problem.placement != "free" and unsupplied_sites(problem).any()
+    rule_out = problem.placement != "free" and network_of(problem).unsupplied.any()
     sources, notes = problem.sources is not None and not rule_out, []
     if transport_is_free(problem):
         notes.append("Transport to the stores has no price, so long trips cost this plan nothing.")
@@ -123,7 +122,7 @@ def gap_notes(plan: Plan) -> list[str]:
     problem = plan.problem
     if plan.lower_bound is None or plan.optimal:
         return []
-    if travel_of(problem).slack > 0:
+    if network_of(problem).travel.slack > 0:
         return ["The bound allows for the junctions left out, so the true gap may be far less."]
     placed = plan.k - problem.existing_count - len(plan.pinned)
     if problem.placement == "free" and problem.has_capacity and placed:

@@ -11,6 +11,7 @@ from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import capacities_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import TabulatedTravel, Warehouses, at_coordinates
+from kcenter_core.network.resolved import network_of
 from kcenter_core.places.outline import Outline
 from kcenter_core.places.region import region_of
 from kcenter_core.solvers.contract import Solution
@@ -24,11 +25,7 @@ from kcenter_core.solvers.space import (
     objective_code,
 )
 from kcenter_core.solving import money
-from kcenter_core.solving.offer import distinct_vacant_sites
-from kcenter_core.travel.sites import taken_by
-from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.straight import StraightTravel
-from kcenter_core.travel.warehouses import on_sites
 
 _FAR_FACTOR = 1e4
 _MOST_ON_A_STORE = 100
@@ -36,7 +33,7 @@ _MOST_ON_A_STORE = 100
 
 def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
     """`fixed` holds the existing warehouses and then the pinned ones."""
-    travel, free = travel_of(problem), problem.placement == "free"
+    travel, free = network_of(problem).travel, problem.placement == "free"
     if isinstance(travel, TabulatedTravel):
         # This is the slow step, so it comes first, where it can show progress and be stopped.
         travel.table(control)
@@ -47,10 +44,14 @@ def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
     if isinstance(travel, StraightTravel) and not (problem.has_capacity or one_by_one):
         first, group = distinct_rows(points)
     origins = (
-        _free_origins(problem, first) if free else distinct_vacant_sites(problem, fixed.origins)
+        _free_origins(problem, first)
+        if free
+        else network_of(problem).distinct_vacant_sites(fixed.origins)
     )
     offered = (
-        at_coordinates(problem.stores.coordinates[origins]) if free else on_sites(problem, origins)
+        at_coordinates(problem.stores.coordinates[origins])
+        if free
+        else network_of(problem).on_sites(origins)
     )
     area, sites = _outline(problem) if free else None, to_spots(problem, offered)
     if area is not None:
@@ -92,7 +93,7 @@ def prepare(problem: Problem, fixed: Warehouses, control: Control) -> Instance:
 
 
 def to_spots(problem: Problem, warehouses: Warehouses) -> Floats:
-    if isinstance(travel_of(problem), StraightTravel):
+    if isinstance(network_of(problem).travel, StraightTravel):
         return to_points(warehouses.coordinates, on_globe=problem.geographic)
     spots = np.zeros((len(warehouses.origins), 3))
     spots[:, 0] = warehouses.origins
@@ -102,7 +103,7 @@ def to_spots(problem: Problem, warehouses: Warehouses) -> Floats:
 def to_warehouses(problem: Problem, instance: Instance, solution: Solution) -> Warehouses:
     if problem.placement != "free":
         assert solution.sites is not None
-        return on_sites(problem, instance.origins[solution.sites])
+        return network_of(problem).on_sites(instance.origins[solution.sites])
     coordinates = to_coordinates(solution.spots, on_globe=problem.geographic)
     # A warehouse on a store takes the store's own numbers, free of conversion error.
     for slot, spot in enumerate(solution.spots):
@@ -120,7 +121,7 @@ def to_solution(problem: Problem, instance: Instance, warehouses: Warehouses) ->
     """Those of the warehouses that stand on sites still on offer, or moved into the area."""
     if instance.free:
         return Solution(instance.allowed(to_spots(problem, warehouses)))
-    taken = taken_by(problem, warehouses.origins)
+    taken = network_of(problem).taken_by(warehouses.origins)
     return Solution.on(instance, np.flatnonzero(taken[instance.origins]))
 
 
@@ -141,7 +142,7 @@ def _outline(problem: Problem) -> Outline | None:
 def _promise(problem: Problem, control: Control) -> Promise | None:
     if problem.promise is None:
         return None
-    travel, (limit, share) = travel_of(problem), problem.promise
+    travel, (limit, share) = network_of(problem).travel, problem.promise
     trips = None
     if isinstance(travel, TabulatedTravel) and not money.in_proportion(problem):
         trips = travel.table(control)
@@ -158,7 +159,7 @@ def _space(
     surcharge: Surcharge | None,
     control: Control,
 ) -> Space:
-    travel = travel_of(problem)
+    travel = network_of(problem).travel
     table = np.empty((0, 0))
     if isinstance(travel, TabulatedTravel):
         kind, scale, table = TABLE, 1.0, travel.table(control)

@@ -1,34 +1,28 @@
 """`solve`: from a problem and a number of warehouses to a measured plan."""
 
-import math
 import time
 from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
 
-from kcenter_core.arrays import Ints
-from kcenter_core.control import Control, Progress
-from kcenter_core.errors import InfeasibleError, InputError, UnsupportedError, counted
+from kcenter_core.control import Control
+from kcenter_core.errors import InputError, UnsupportedError
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.problem_checks import amount
-from kcenter_core.model.travel import NOWHERE, Warehouses, joined, picked
-from kcenter_core.solvers.capacity.refusals import check_capacity
-from kcenter_core.solvers.contract import CUT_SHORT, Algorithm, Run, Solution
-from kcenter_core.solvers.instance import Instance
-from kcenter_core.solvers.promise.refusal import PromiseError
+from kcenter_core.model.travel import NOWHERE, TabulatedTravel, Warehouses, joined, picked
+from kcenter_core.network.plans import new_warehouses
+from kcenter_core.network.resolved import network_of
+from kcenter_core.solvers.contract import CUT_SHORT, Algorithm
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solvers.shared.farthest import extended
-from kcenter_core.solvers.shared.reach import few_patterns, reaching_all, sites_needed
-from kcenter_core.solving import money
 from kcenter_core.solving.allocate import allocate, idle_to_nearest
 from kcenter_core.solving.measure import measure
-from kcenter_core.solving.notes import caveats, gap_notes, position_notes, site_notes
-from kcenter_core.solving.offer import sites_in_area, unsupplied_sites
-from kcenter_core.solving.prepare import prepare, to_solution, to_warehouses
-from kcenter_core.travel.sources import source_of, travel_of, variant
-from kcenter_core.travel.warehouses import existing_warehouses, new_warehouses
+from kcenter_core.solving.methods import found_for
+from kcenter_core.solving.notes import caveats, gap_notes, position_notes
+from kcenter_core.solving.prepare import prepare
+from kcenter_core.solving.task import Task
+from kcenter_core.travel.sources import source_of, variant
 
 
 def solve(
@@ -94,30 +88,16 @@ def search(
         raise InputError(f"The seed must be a whole number of 0 or more, not {seed!r}.")
     control = (control or Control()).part(time_limit=amount("time_limit", time_limit))
 
-    fixed = joined(existing_warehouses(problem), pinned)
-    setup_share = source_of(problem).setup_share(0.3)
-    instance = prepare(problem, fixed, control.part(0.0, setup_share))
+    network, setup_share = network_of(problem), source_of(problem).setup_share(0.3)
+    if isinstance(network.travel, TabulatedTravel):
+        # This is the slow step, so it comes first, where it can show progress and be stopped.
+        network.travel.table(control.part(0.0, setup_share))
+    fixed = joined(network.existing, pinned)
     count = int(k) - len(fixed.origins)
-    _check_room(problem, instance, count)
-    check_capacity(problem, int(k))
-    in_plan_units = money.converter(problem, instance, fixed, count)
-
-    def forward(step: Progress) -> None:
-        done = setup_share + step.fraction * (1 - setup_share)
-        control.report(done, step.message, in_plan_units(step.value), in_plan_units(step[3]))
-
-    run = Run(seed=int(seed), control=control.redirect(forward), effort=effort)
-    if start is not None and method.warm_start and count > 0:
-        earlier = to_solution(problem, instance, _unpinned(start, pinned))
-        run = replace(run, start=extended(instance, earlier, count))
-    try:
-        solution = _run(problem, method, instance, count, run)
-    except InfeasibleError as error:
-        error.args = (" ".join([str(error), *site_notes(problem)]),)
-        raise
-
-    placed = to_warehouses(problem, instance, solution)
-    assignment = solution.assignment
+    earlier = _unpinned(start, pinned) if start is not None and method.warm_start else None
+    own = control.part(setup_share, 1.0)
+    found = found_for(Task(problem, fixed, count, method, int(seed), effort, own, earlier))
+    placed, assignment, bound = found[:3]
     if assignment is None:
         assignment = allocate(problem, joined(fixed, placed), control)
     else:
@@ -125,10 +105,9 @@ def search(
     plan = measure(problem, joined(pinned, placed), assignment, algorithm=method.name)
     if not plan.keeps_promise:
         raise AssertionError("The search returned a plan that breaks its promise.")
-    bound = in_plan_units(_allowing_for_slack(problem, solution.lower_bound))
-    if count == 0 and solution.lower_bound is None:
+    if count == 0 and bound is None:
         bound = plan.value
-    elif problem.promise is not None and travel_of(problem).slack > 0 and not control.expired:
+    elif problem.promise is not None and network.travel.slack > 0 and not control.expired:
         # A site that was left out may keep the promise where its neighbour does not.
         loose, quiet = variant(problem, service_share=None), control.redirect(None)
         bound = search(
@@ -136,12 +115,12 @@ def search(
         ).lower_bound
     if bound is not None and start is not None and _asks_the_same(start, plan, pinned):
         bound = max(bound, start.lower_bound or 0.0)
-    notes = [*plan.notes, *caveats(problem, method), *solution.notes, *position_notes(plan)]
+    notes = [*plan.notes, *caveats(problem, method), *found.notes, *position_notes(plan)]
     plan = replace(
         plan,
         seed=int(seed),
         lower_bound=_checked_bound(bound, plan),
-        dragoon_value=in_plan_units(solution.dragoon_value),
+        dragoon_value=found.dragoon_value,
         pinned=tuple(range(problem.existing_count, len(fixed.origins))),
     )
     notes += gap_notes(plan)
@@ -181,65 +160,8 @@ def most_warehouses(problem: Problem) -> int:
     """The largest k that `solve` accepts. For road travel this computes the travel table."""
     return (
         problem.existing_count
-        + prepare(problem, existing_warehouses(problem), Control()).site_count
+        + prepare(problem, network_of(problem).existing, Control()).site_count
     )
-
-
-def _check_room(problem: Problem, instance: Instance, count: int) -> None:
-    if count <= instance.site_count:
-        return
-    if not instance.free:
-        allowed, wanted = sites_in_area(problem), counted(count, "new warehouse")
-        left = f"{counted(instance.site_count, 'site')} of the {len(allowed):,} on offer"
-        if unsupplied := int(unsupplied_sites(problem).sum()):
-            raise InfeasibleError(
-                f"The sources cannot reach {counted(unsupplied, 'site')}. That leaves {left}, too "
-                f"few for {wanted}. Add trips from the sources, or lower k."
-            )
-        if not allowed.all():
-            raise InfeasibleError(
-                f"The area leaves {left}, too few for {wanted}. Allow more, or lower k."
-            )
-    fixed = len(instance.fixed)
-    most = instance.site_count + fixed
-    what = "store locations" if problem.placement == "free" else "sites"
-    raise InputError(
-        f"k is {count + fixed:,}, but there are only {most:,} distinct {what}"
-        f"{' with the existing warehouses' if fixed else ''}. Choose k from "
-        f"{max(1, fixed)} to {most:,}."
-    )
-
-
-def _run(problem: Problem, method: Algorithm, instance: Instance, count: int, run: Run) -> Solution:
-    def needed() -> Ints:
-        return sites_needed(problem, instance, count, run.control)
-
-    # A few islands are counted at once. With many missing pairs that is as hard as the search.
-    counted_first = needed() if count == 0 or few_patterns(instance) else None
-    if count == 0 and instance.capacity is None and instance.promise is None:
-        return Solution.on(instance, np.empty(0, dtype=np.int64))
-    try:
-        solution = method.solve(instance if method.free else instance.on_stores(), count, run)
-    except InfeasibleError as error:
-        reached = isinstance(error, PromiseError) and math.isfinite(error.smallest_limit)
-        if counted_first is None and not reached:
-            needed()
-        raise
-    if instance.cut_off(solution.spots):
-        solution = reaching_all(
-            instance, solution, needed() if counted_first is None else counted_first
-        )
-    return solution if method.area else _into_area(instance, solution, method)
-
-
-def _into_area(instance: Instance, solution: Solution, method: Algorithm) -> Solution:
-    if instance.area is None or (inside := instance.area.holds(solution.spots)).all():
-        return solution
-    note = (
-        f"{method.label} does not know the area, so {counted(int((~inside).sum()), 'warehouse')} "
-        "had to be moved to the nearest allowed point."
-    )
-    return Solution(instance.allowed(solution.spots), notes=(*solution.notes, note))
 
 
 def _unpinned(start: Plan, pinned: Warehouses) -> Warehouses:
@@ -255,21 +177,6 @@ def _asks_the_same(start: Plan, plan: Plan, pinned: Warehouses) -> bool:
         return False
     held = picked(start.warehouses, np.array(start.pinned, dtype=np.int64))
     return all(map(np.array_equal, held, pinned))
-
-
-def _allowing_for_slack(problem: Problem, bound: float | None) -> float | None:
-    """A bound for the sites searched, weakened to hold for the sites left out too."""
-    slack = travel_of(problem).slack
-    if bound is None or slack == 0:
-        return bound
-    if problem.goal.is_share or problem.has_capacity or problem.promise is not None:
-        return 0.0
-    if not money.in_proportion(problem) or not sites_in_area(problem).all():
-        return 0.0
-    if problem.goal.is_money and problem.costs is not None and problem.costs.inbound_cost > 0:
-        # The way from a source to the site that stands in is not known to be nearly as short.
-        return 0.0
-    return max(0.0, bound - slack * float(problem.stores.priority.max()))
 
 
 def _checked_bound(bound: float | None, plan: Plan) -> float | None:

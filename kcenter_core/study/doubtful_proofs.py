@@ -12,11 +12,11 @@ import numpy as np
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.network.plans import opens_a_site_twice
+from kcenter_core.network.resolved import network_of
+from kcenter_core.network.supply import ALL_IN_STRAIGHT_LINES
 from kcenter_core.study.contents import Study
-from kcenter_core.travel.pricing import ALL_IN_STRAIGHT_LINES
-from kcenter_core.travel.sites import opens_a_site_twice, taken_by
-from kcenter_core.travel.sources import source_of, travel_of
-from kcenter_core.travel.warehouses import every_origin, existing_warehouses
+from kcenter_core.travel.sources import source_of
 
 _WITHDRAWN = "The release that made this {what} {fault}, so nothing is proven about it. {remedy}"
 
@@ -79,8 +79,11 @@ def _dropped_a_site(problem: Problem) -> bool:
         return False
     if problem.has_capacity or source_of(problem).by_name:
         return False
-    travel, existing = travel_of(problem), existing_warehouses(problem)
-    sites, taken = travel.coordinates[: travel.site_count], taken_by(problem, existing.origins)
+    travel, existing = network_of(problem).travel, network_of(problem).existing
+    sites, taken = (
+        travel.coordinates[: travel.site_count],
+        network_of(problem).taken_by(existing.origins),
+    )
     on_its_spot = ((sites == place).all(axis=1) for place in existing.coordinates)
     return any(rows.any() and not taken[rows.argmax()] for rows in on_its_spot)
 
@@ -99,7 +102,7 @@ def _mismeasured_inbound(plan: Plan) -> bool:
     is_priced = problem.goal.is_money and problem.costs and problem.costs.inbound_cost > 0
     if sources is None or len(sources) == 1 or not is_priced or problem.placement == "free":
         return False
-    legs = travel_of(problem).km_from(sources, every_origin(problem))
+    legs = network_of(problem).travel.km_from(sources, network_of(problem).every_origin)
     if legs is None:
         return False
     return ALL_IN_STRAIGHT_LINES in plan.notes or bool(np.isnan(legs).all(axis=0).any())

@@ -7,8 +7,7 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.model.geometry import EARTH_RADIUS_KM, to_points
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Trips
-from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import on_sites
+from kcenter_core.network.resolved import network_of
 
 _SAME_SPOT = 1e-6 / EARTH_RADIUS_KM
 """A millimetre, as a chord of the unit sphere."""
@@ -19,7 +18,7 @@ def junctions_at(
     problem: Problem, coordinates: Floats, assignment: Ints, trips: Trips | None
 ) -> tuple[Ints, list[str]]:
     """The site of each new warehouse, and a note for any whose place is no longer a site."""
-    travel = travel_of(problem)
+    travel = network_of(problem).travel
     sites = KDTree(to_points(travel.coordinates[: travel.site_count]))
     found, notes = [], []
     for at in range(problem.existing_count, len(coordinates)):
@@ -30,7 +29,7 @@ def junctions_at(
         if len(nearest) > 1 and trips is not None:
             # A bridge and the street under it share a position, but not their trips.
             served = assignment == at
-            options = travel.costs(on_sites(problem, nearest))[:, served]
+            options = travel.costs(network_of(problem).on_sites(nearest))[:, served]
             choice = int(np.abs(options - trips.costs[served]).sum(axis=1).argmin())
         found.append(nearest[choice])
         if (metres := apart * EARTH_RADIUS_KM * 1000) > _NOTICEABLE_METRES:

@@ -24,13 +24,13 @@ from kcenter_core.model.plan import Flows, Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.provenance import Reading
 from kcenter_core.model.travel import Trips, Warehouses
+from kcenter_core.network.resolved import network_of
 from kcenter_core.study.arrays import Unpacker
 from kcenter_core.study.contents import Answers, Desk, Study
 from kcenter_core.study.junctions import junctions_at
 from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.roads.network import RoadNetwork
-from kcenter_core.travel.sites import existing_sites
-from kcenter_core.travel.sources import source_of, travel_of, variant
+from kcenter_core.travel.sources import source_of, variant
 
 Record = dict[str, Any]
 Thing = TypeVar("Thing")
@@ -276,7 +276,7 @@ def _table(entry: Record, unpack: Unpacker) -> DistanceTable:
 
 
 def _plan(entry: Record, problem: Problem, unpack: Unpacker) -> Plan:
-    travel, kept, listed = travel_of(problem), problem.existing_count, entry["warehouses"]
+    travel, kept, listed = network_of(problem).travel, problem.existing_count, entry["warehouses"]
     coordinates = frozen([each["position"] or (np.nan, np.nan) for each in listed])
     assignment = frozen(unpack(entry["assignment"]), np.int64)
     _require(len(listed) >= kept and coordinates.shape == (len(listed), 2))
@@ -298,7 +298,7 @@ def _plan(entry: Record, problem: Problem, unpack: Unpacker) -> Plan:
     origins = frozen(np.concatenate([travel.site_count + np.arange(kept), new]), np.int64)
     if trips is None:
         trips = travel.trips(Warehouses(origins, coordinates), assignment)
-    chosen = frozen(np.concatenate([existing_sites(problem), new]), np.int64)
+    chosen = frozen(np.concatenate([network_of(problem).existing_sites, new]), np.int64)
 
     inbound = None if problem.sources is None else frozen(unpack(entry["inbound_km"]))
     _require(inbound is None or (inbound.shape == (len(listed),) and (inbound >= 0).all()))

@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from kcenter_core.arrays import Floats, Ints, digest, distinct_rows, frozen
@@ -85,7 +86,8 @@ class DistanceTable:
         """
         join = self.join(sites, stores)
         own = [self._labels[join.turned].listed[at] for at in join.sites.at]
-        taken = {*own, *(self._labels[not join.turned].listed[at] for at in join.stores.at)}
+        served = [self._labels[not join.turned].listed[at] for at in join.stores.at]
+        taken = {*own, *served}
         legs = np.full((len(sources), len(sites)), np.nan)
         is_the_site = np.zeros(legs.shape, dtype=np.bool_)
         for turned in (join.turned, not join.turned):
@@ -96,9 +98,13 @@ class DistanceTable:
                 continue
             found = (self.values.T if turned else self.values)[np.ix_(rows, columns)]
             found[rows < 0], found[:, columns < 0] = np.nan, np.nan
+            if self.unit in LANE_UNITS:
+                # A price from a site to a store is no inbound price, whatever shares their names.
+                starts, ends = (own, served) if turned == join.turned else (served, own)
+                found[np.ix_(pd.Index(labels).isin(starts), pd.Index(own).isin(ends))] = np.nan
             legs = np.where(np.isnan(legs).all(axis=1, keepdims=True), found, legs)
             is_the_site |= np.equal.outer(labels, np.array(own, dtype=object))
-        if np.isnan(legs).all() and not is_the_site.any(axis=0).all():
+        if np.isnan(legs).all() and (self.unit in LANE_UNITS or not is_the_site.any(axis=0).all()):
             return None
         return np.where(is_the_site, 0.0, legs)
 

@@ -110,13 +110,17 @@ class LaneTravel(TableTravel):
             return None
         return self._lengths.km_from(sources, warehouses)
 
+    def prices_from(self, sources: Locations) -> Floats | None:
+        prices = self._from_sources(sources) if self._named.unit == "cost-per-unit" else None
+        return None if prices is None else prices.T
+
     def about_sources(self, sources: Locations) -> tuple[str, ...]:
         if self._from_sources(sources) is None:
             return ()
         return (
-            "The table's prices from the sources to the sites are not used. The inbound leg is "
-            "priced by the inbound cost per km. To use such prices, give them as the sites' "
-            "handling costs per unit.",
+            "The table's prices from the sources to the sites are not used, as they are not for "
+            "one unit. The inbound leg is priced by the inbound cost per km. To use such prices, "
+            "give the whole table as costs per unit.",
         )
 
     def trips(self, warehouses: Warehouses, assignment: Ints) -> Trips:

@@ -13,9 +13,9 @@ from kcenter_core.export import comparisons as tables
 from kcenter_core.export.cautions import coverage_sentences, input_warnings
 from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.files import check_writable, write_file
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
 from kcenter_core.study import is_study
-from kcenter_core.travel.sources import travel_of
 from kcenter_ui.cli import options, terminal
 from kcenter_ui.cli.flags.commands import CompareOptions
 
@@ -84,7 +84,7 @@ def run(
 
 
 def _print(result: Comparison | RestrictionCost, as_json: bool) -> None:
-    problem, travel = result.problem, travel_of(result.problem)
+    problem, travel = result.problem, network_of(result.problem).travel
     said, warnings = [*coverage_sentences(problem), *result.notes], input_warnings(problem)
     for warning in warnings:
         terminal.warn(warning)

@@ -12,10 +12,10 @@ from kcenter_core.export.tables import inbound_figures
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Plan
+from kcenter_core.network.plans import routes_of
 from kcenter_core.places.naming import warehouse_whereabouts
 from kcenter_core.travel.roads.background import background_lines
 from kcenter_core.travel.sources import source_of
-from kcenter_core.travel.warehouses import routes_of
 from kcenter_ui import text
 from kcenter_ui.maps.colours import PALETTE, territory_colours
 from kcenter_ui.maps.ground import ground

@@ -27,7 +27,7 @@ def warm() -> Iterator[str]:
 
 def _roads() -> None:
     import kcenter_core as kc
-    from kcenter_core.travel.warehouses import routes_of
+    from kcenter_core.network.plans import routes_of
 
     stores = kc.read_locations(DATA / "helsinki_shops.csv")
     roads = kc.read_roads(DATA / "helsinki_roads.osm.pbf")

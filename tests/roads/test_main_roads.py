@@ -8,6 +8,7 @@ from pytest import approx
 import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError, InputError
 from kcenter_core.model.geometry import great_circle_km
+from kcenter_core.network.plans import routes_of
 from kcenter_core.travel.roads import caveats
 from kcenter_core.travel.roads.background import background_lines
 from kcenter_core.travel.roads.main import around
@@ -15,7 +16,6 @@ from kcenter_core.travel.roads.main.around import main_roads
 from kcenter_core.travel.roads.main.links import DATA
 from kcenter_core.travel.roads.network import STREET
 from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import routes_of
 from tests.cli.command import Command
 from tests.roads.towns import drives
 from tests.shared_data import shared

@@ -11,12 +11,13 @@ import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError, StoppedError
 from kcenter_core.model.geometry import great_circle_km
+from kcenter_core.network.plans import routes_of
+from kcenter_core.network.resolved import network_of
 from kcenter_core.travel.roads import travel
 from kcenter_core.travel.roads.osm import speeds
 from kcenter_core.travel.roads.read import read_roads
 from kcenter_core.travel.roads.routing import joined
 from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import on_sites, routes_of
 from tests.roads.towns import degrees, drive, drives, grid, places, shared_stores, town, way
 from tests.shared_data import shared
 
@@ -148,10 +149,10 @@ def test_all_of_maltas_shops_are_served_from_one_warehouse_by_the_gozo_ferry():
 def test_table_costs_and_trips_agree_to_the_last_bit(seed, by):
     problem = maze_problem(seed, travel=by, existing=places((3.3, 4.1)))
     model, random = travel_of(problem), np.random.default_rng(seed)
-    chosen = on_sites(problem, np.array([0, 5, 99, model.site_count]))
+    chosen = network_of(problem).on_sites(np.array([0, 5, 99, model.site_count]))
     assignment = random.integers(4, size=70)
     costs, trips = model.costs(chosen), model.trips(chosen, assignment)
-    everything = model.costs(on_sites(problem, np.arange(70)))
+    everything = model.costs(network_of(problem).on_sites(np.arange(70)))
     table = model.table(Control())
     assert (table[chosen.origins] == costs).all() and (table[:70] == everything).all()
     assert (costs[assignment, np.arange(70)] == trips.costs).all()
@@ -162,9 +163,9 @@ def test_table_costs_and_trips_agree_to_the_last_bit(seed, by):
 def test_the_km_of_the_quickest_drives_agree_with_the_trips(seed):
     problem = maze_problem(seed, travel="time")
     model = travel_of(problem)
-    every = on_sites(problem, np.arange(model.site_count))
+    every = network_of(problem).on_sites(np.arange(model.site_count))
     table = model.km(every)
-    assert (model.km(on_sites(problem, np.array([3, 90]))) == table[[3, 90]]).all()
+    assert (model.km(network_of(problem).on_sites(np.array([3, 90]))) == table[[3, 90]]).all()
     for site in range(0, model.site_count, 9):
         assert (model.trips(every, np.full(70, site)).km == table[site]).all()
 
@@ -173,10 +174,10 @@ def test_the_km_of_the_quickest_drives_agree_with_the_trips(seed):
 def test_the_km_from_a_plant_are_those_of_a_drive_from_there(by):
     problem, plants = maze_problem(4, travel=by), places((0.4, 7.1), (9.5, 2.05))
     model = travel_of(problem)
-    every = on_sites(problem, np.arange(model.site_count))
+    every = network_of(problem).on_sites(np.arange(model.site_count))
     sites = kc.Locations.of(model.coordinates)
     inbound = kc.Problem(sites, "candidates", candidates=plants, roads=problem.roads, travel=by)
-    expected = travel_of(inbound).km(on_sites(inbound, np.arange(2)))
+    expected = travel_of(inbound).km(network_of(inbound).on_sites(np.arange(2)))
     assert model.km_from(plants, every) == approx(expected.T, abs=1e-6)
     near, beyond = model.km_from(places((0.4, 7.1), (40, 5)), every).T
     assert near == approx(expected[0], abs=1e-6) and np.isnan(beyond).all()

@@ -7,11 +7,12 @@ import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import great_circle_km
+from kcenter_core.network.plans import routes_of
+from kcenter_core.network.resolved import network_of
 from kcenter_core.travel.roads.area import KM_PER_DEGREE
 from kcenter_core.travel.roads.osm import country
 from kcenter_core.travel.roads.vehicle import TRUCK
 from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import on_sites, routes_of
 from tests.cli.command import Command
 from tests.roads.towns import converted, drive, drives, grid, osm_xml, places, small_trip, town, way
 from tests.shared_data import SMALL, shared
@@ -176,7 +177,9 @@ def test_a_site_and_a_plant_beyond_the_truck_leave_by_van():
     route = routes_of(plan)[0]
     assert great_circle_km(route[:-1], route[1:]).sum() == about(5.5)
     problem = kc.Problem(places((3, 0)), "candidates", roads=roads)
-    assert travel_of(problem).km_from(village, on_sites(problem, np.array([0])))[0, 0] == about(5.5)
+    assert travel_of(problem).km_from(village, network_of(problem).on_sites(np.array([0])))[
+        0, 0
+    ] == about(5.5)
 
 
 def test_a_van_only_road_is_no_short_cut_though_a_store_is_on_it():

@@ -11,12 +11,13 @@ import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.geometry import great_circle_km
+from kcenter_core.network.plans import routes_of
+from kcenter_core.network.resolved import network_of
 from kcenter_core.travel.roads import travel
 from kcenter_core.travel.roads.network import RoadNetwork
 from kcenter_core.travel.roads.routing import joined
 from kcenter_core.travel.roads.vehicle import TRUCK, VAN
 from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import on_sites, routes_of
 from tests.roads.towns import degrees, drive, drives, grid, places, town, way
 
 WAY_ROUND = way((0, 0), (0, 2), (1, 2), (1, 0))
@@ -139,7 +140,9 @@ def test_every_trip_equals_networkx_on_the_roads_that_it_may_use(seed, by):
 def test_goods_from_a_plant_keep_out_of_a_zone_unless_the_plant_is_in_it():
     roads = town(WAY_ROUND, way((0, 0), (1, 0), **LOCAL))
     problem = kc.Problem(places((1, 0)), "candidates", roads=roads)
-    km = travel_of(problem).km_from(places((0, 0), (0.1, 0)), on_sites(problem, np.array([0])))
+    km = travel_of(problem).km_from(
+        places((0, 0), (0.1, 0)), network_of(problem).on_sites(np.array([0]))
+    )
     assert km[0] == about([5, 0.9])
 
 

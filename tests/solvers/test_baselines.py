@@ -11,6 +11,7 @@ import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.errors import UnsupportedError
 from kcenter_core.model.geometry import to_coordinates
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.baselines import annealing, genetic, grasp, kmeans, monte_carlo, swarm
 from kcenter_core.solvers.baselines.embedding import Embedding
 from kcenter_core.solvers.baselines.entries import BASELINES
@@ -20,7 +21,6 @@ from kcenter_core.solvers.baselines.macqueen import random_stores
 from kcenter_core.solvers.baselines.restarts import random_sites
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.solving.search import search
-from kcenter_core.travel.warehouses import existing_warehouses
 
 POINTS = np.random.default_rng(3).random((70, 2)) * 100
 ON_STORES = kc.Problem.from_points(POINTS, "candidates")
@@ -29,7 +29,7 @@ APART = cdist(POINTS, POINTS)
 
 
 def instance_of(problem):
-    return prepare(problem, existing_warehouses(problem), Control())
+    return prepare(problem, network_of(problem).existing, Control())
 
 
 def on_a_line(*xs, **options):

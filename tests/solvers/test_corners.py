@@ -7,9 +7,9 @@ from scipy.spatial.distance import cdist
 import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.model.geometry import to_coordinates
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.promise.corners import corners_near
 from kcenter_core.solving.prepare import prepare
-from kcenter_core.travel.warehouses import existing_warehouses
 from tests.solvers.optima import haversine_km
 
 
@@ -33,7 +33,7 @@ def test_the_best_place_on_an_arc_far_from_its_corners_is_found():
 def test_on_the_globe_two_places_are_at_the_limit_of_both_stores():
     stores = kc.Locations.of([(10.0, 50.0), (14.0, 53.0)])
     problem = kc.Problem(stores, objective="mean", service_limit=300, service_share=0.5)
-    instance = prepare(problem, existing_warehouses(problem), Control())
+    instance = prepare(problem, network_of(problem).existing, Control())
     corners = to_coordinates(corners_near(instance, instance.sites[:1], 100))
     at_limit = np.isclose(haversine_km(corners, stores.coordinates), 300)
     assert at_limit.all(axis=1).sum() == 2

@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.spatial.distance import cdist
 
 import kcenter_core as kc
-from kcenter_core.travel.warehouses import routes_of
+from kcenter_core.network.plans import routes_of
 from tests.roads.towns import places, town, way
 from tests.small_company import on_grid
 

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.model.geometry import to_coordinates
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.center.branching import Branching
 from kcenter_core.solvers.center.circle_walk import new_discs
 from kcenter_core.solvers.center.cover import Sets, members, reduced
@@ -23,14 +24,13 @@ from kcenter_core.solvers.median.continuous_pricing import price_surface
 from kcenter_core.solvers.median.pricing import price_places
 from kcenter_core.solvers.space import PLANE, SPHERE
 from kcenter_core.solving.prepare import prepare
-from kcenter_core.travel.warehouses import existing_warehouses
 from tests.solvers.optima import best_on_sites, haversine_km
 
 seeds = st.integers(0, 2**31)
 
 
 def instance_of(problem):
-    return prepare(problem, existing_warehouses(problem), Control())
+    return prepare(problem, network_of(problem).existing, Control())
 
 
 def covering_case(seed):

@@ -19,6 +19,7 @@ from kcenter_core.analysis.sweep import Sweep
 from kcenter_core.export.geojson import plan_geojson
 from kcenter_core.export.summary import plan_summary
 from kcenter_core.export.tables import assignment_table, warehouse_table
+from kcenter_core.network.resolved import network_of
 from kcenter_core.reading.distance_table import read_distance_table
 from kcenter_core.reading.read import read_locations
 from kcenter_core.solving import search as solving
@@ -36,7 +37,6 @@ from kcenter_core.study.contents import Answers, Desk
 from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.roads.read import read_roads
 from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import on_sites
 from tests import small_company as company
 
 HERE = Path(__file__).parent
@@ -95,7 +95,7 @@ def whole_cost():
 
 def split_plan():
     problem, shares = whole_cost(), np.array([[1, 1, 1, 0.25, 0, 0, 1, 0]])
-    sites = on_sites(problem, [0, 1])
+    sites = network_of(problem).on_sites([0, 1])
     return measure(problem, sites, np.vstack([shares, 1 - shares]), algorithm="edited")
 
 

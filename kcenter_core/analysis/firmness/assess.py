@@ -18,7 +18,7 @@ from kcenter_core.model.costs import CostModel
 from kcenter_core.model.geometry import great_circle_km
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Plan
-from kcenter_core.travel.sources import travel_of
+from kcenter_core.network.resolved import network_of
 
 USUAL_TOLERANCE = 0.01
 _MOST_PAIRS = 50_000_000
@@ -121,7 +121,7 @@ def firmness(
         for slot in slots:
             if problem.placement == "road":
                 held = np.append(np.flatnonzero(real[slot] <= ceiling), plan.origins[slot])
-                zones[slot] = shapely.MultiPoint(travel_of(problem).coordinates[held])
+                zones[slot] = shapely.MultiPoint(network_of(problem).travel.coordinates[held])
             else:
                 values = hope[slot] if sites.reassigns(plan) else real[slot]
                 others[slot] = sites.next_best(plan, slot, values, control)

@@ -6,9 +6,7 @@ from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.travel import Warehouses, joined
-from kcenter_core.travel.pricing import surcharges, unit_costs
-from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import existing_warehouses
+from kcenter_core.network.resolved import network_of
 
 
 class Tables:
@@ -18,17 +16,17 @@ class Tables:
         problem = plan.problem
         self.plan = plan
         self.prices = problem.costs if problem.goal.is_money else None
-        self.trips = travel_of(problem).costs(plan.warehouses)
+        self.trips = network_of(problem).travel.costs(plan.warehouses)
         self.charges = self.trips
         if self.prices is not None:
-            self.charges = unit_costs(problem, plan.warehouses, self.prices)
+            self.charges = network_of(problem).unit_costs(plan.warehouses, self.prices)
 
     def surcharges(self, new: Warehouses) -> Floats:
         problem = self.plan.problem
         if self.prices is None:
             return np.zeros(len(new.origins))
-        every = joined(existing_warehouses(problem), new)
-        return surcharges(problem, every, self.prices)[problem.existing_count :]
+        every = joined(network_of(problem).existing, new)
+        return network_of(problem).surcharges(every, self.prices)[problem.existing_count :]
 
 
 class Moves:

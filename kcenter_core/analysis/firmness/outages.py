@@ -8,8 +8,8 @@ from kcenter_core.analysis.firmness.moves import Tables
 from kcenter_core.control import Control
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.objectives import lenient
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solving.shortfall import allocate_most
-from kcenter_core.travel.pricing import unit_costs
 
 
 class Outage(NamedTuple):
@@ -28,7 +28,7 @@ def outages(tables: Tables, costs: CostModel | None, control: Control) -> list[O
     demand, limit = problem.stores.demand, problem.service_limit
     money = None
     if costs is not None and plan.can_be_priced(costs):
-        money = unit_costs(problem, plan.warehouses, costs)
+        money = network_of(problem).unit_costs(plan.warehouses, costs)
     found = []
     for slot in range(plan.k):
         control.check()

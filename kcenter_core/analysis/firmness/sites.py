@@ -12,11 +12,8 @@ from kcenter_core.errors import InputError
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Plan, capacities_at, yearly_costs_at
 from kcenter_core.model.travel import TabulatedTravel, joined, picked
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solving.measure import assignment_of, measure
-from kcenter_core.solving.offer import distinct_vacant_sites
-from kcenter_core.travel.pricing import unit_costs
-from kcenter_core.travel.sources import travel_of
-from kcenter_core.travel.warehouses import existing_warehouses, on_sites
 
 NEXT_BEST = 3
 _TRIED, _TRIED_WITH_CAPACITIES = 40, 8
@@ -31,9 +28,12 @@ def site_values(tables: Tables, control: Control) -> tuple[Floats, Floats]:
     No assignment beats the hope. Both are infinite for a site that is taken or not allowed.
     """
     plan, problem = tables.plan, tables.plan.problem
-    travel, kept = travel_of(problem), problem.existing_count
+    travel, kept = network_of(problem).travel, problem.existing_count
     real, hope = np.full((2, plan.k, travel.site_count), np.inf)
-    sites, everyone = distinct_vacant_sites(problem, plan.origins), np.arange(len(problem.stores))
+    sites, everyone = (
+        network_of(problem).distinct_vacant_sites(plan.origins),
+        np.arange(len(problem.stores)),
+    )
     table = travel.table(control) if isinstance(travel, TabulatedTravel) else None
     moves = {slot: Moves(tables, slot) for slot in range(kept, plan.k)}
     # The best way to keep a share may send some stores to the cheapest, and some to the nearest.
@@ -43,11 +43,13 @@ def site_values(tables: Tables, control: Control) -> tuple[Floats, Floats]:
         control.check()
         control.report(at / len(sites), "Trying the other sites")
         part = sites[at : at + rows]
-        trips = charges = travel.costs(on_sites(problem, part)) if table is None else table[part]
-        every = joined(existing_warehouses(problem), on_sites(problem, part))
+        trips = charges = (
+            travel.costs(network_of(problem).on_sites(part)) if table is None else table[part]
+        )
+        every = joined(network_of(problem).existing, network_of(problem).on_sites(part))
         rents, own_rents = np.zeros(len(part)), np.zeros(plan.k)
         if tables.prices is not None:
-            charges = unit_costs(problem, every, tables.prices)[kept:]
+            charges = network_of(problem).unit_costs(every, tables.prices)[kept:]
             rents = yearly_costs_at(problem, every.origins, tables.prices)[kept:]
             own_rents = plan.warehouse_costs(tables.prices)
         room = capacities_at(problem, every.origins)[kept:]
@@ -89,7 +91,7 @@ def next_best(plan: Plan, slot: int, values: Floats, control: Control) -> list[P
 
 def _apart(plan: Plan, slot: int) -> Floats:
     """Breaks ties in favour of the nearer site."""
-    travel = travel_of(plan.problem)
+    travel = network_of(plan.problem).travel
     offsets = travel.coordinates[: travel.site_count] - plan.coordinates[slot]
     return np.asarray(np.nan_to_num(np.hypot(*offsets.T)), dtype=np.float64)
 
@@ -99,5 +101,7 @@ def _moved(plan: Plan, slot: int, site: int, control: Control) -> Plan:
         return what_if.move(plan, slot, site, control=control.redirect(None))
     origins: Ints = plan.origins.copy()
     origins[slot] = site
-    new = picked(on_sites(plan.problem, origins), slice(plan.problem.existing_count, None))
+    new = picked(
+        network_of(plan.problem).on_sites(origins), slice(plan.problem.existing_count, None)
+    )
     return measure(plan.problem, new, assignment_of(plan), algorithm=what_if.EDITED)

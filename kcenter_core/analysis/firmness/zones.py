@@ -16,8 +16,8 @@ from kcenter_core.analysis.firmness.moves import Moves, Tables
 from kcenter_core.arrays import Bools, Floats
 from kcenter_core.model.geometry import EARTH_RADIUS_KM, to_coordinates, to_points
 from kcenter_core.model.travel import at_coordinates
+from kcenter_core.network.resolved import network_of
 from kcenter_core.places.region import region_of
-from kcenter_core.travel.sources import travel_of
 from kcenter_core.travel.straight import StraightTravel
 
 _FIRST_RAYS, _REFINEMENTS, _HALVINGS = 48, 7, 9
@@ -33,7 +33,7 @@ class Zone:
     """Offsets from the warehouse are complex numbers, east + i × north, in km or grid units."""
 
     def __init__(self, tables: Tables, slot: int, ceiling: float) -> None:
-        plan, travel = tables.plan, travel_of(tables.plan.problem)
+        plan, travel = tables.plan, network_of(tables.plan.problem).travel
         assert isinstance(travel, StraightTravel)
         self._tables, self._moves, self._ceiling = tables, Moves(tables, slot), ceiling
         self._problem, self._home, self._factor = (

@@ -11,7 +11,7 @@ from kcenter_core.model.objectives import lenient
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Assignment
 from kcenter_core.solvers.capacity.allocator import Allocator, Configuration
-from kcenter_core.solvers.capacity.formulation import Facilities, Limits, solve_formulation
+from kcenter_core.solvers.capacity.facilities import Facilities, solve_among
 from kcenter_core.solvers.capacity.local_search import IteratedLocalSearch
 from kcenter_core.solvers.capacity.perturbation import MOVES
 from kcenter_core.solvers.capacity.refusals import check_fit
@@ -19,6 +19,7 @@ from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.capacity.surrogate import median_surrogate
 from kcenter_core.solvers.contract import Run
 from kcenter_core.solvers.instance import Instance
+from kcenter_core.solvers.shared.mip import Limits
 from kcenter_core.solvers.space import TABLE, Space, objective_code
 
 UNSERVED = -1
@@ -113,7 +114,7 @@ def _least_unserved(allocator: Allocator, control: Control) -> Configuration:
     left_out = (config.assignment == dummy) @ demand
     if left_out > 0 and allowed.size <= _EXACT.pairs:
         costs = np.where(allowed, np.outer(demand, np.arange(dummy + 1) == dummy), np.inf)
-        found = solve_formulation(
+        found = solve_among(
             allocator, Facilities.of(allocator, 0), costs, np.empty(0), surrogate, control, _EXACT,
         )  # fmt: skip
         if found.config is not None and (found.config.assignment == dummy) @ demand < left_out:

@@ -13,11 +13,12 @@ from kcenter_core.model.travel import Assignment
 from kcenter_core.solvers.capacity.allocator import Allocator, Configuration
 from kcenter_core.solvers.capacity.bounds.decision import Decision
 from kcenter_core.solvers.capacity.bounds.parameters import BOUNDS
-from kcenter_core.solvers.capacity.formulation import Facilities, Limits
+from kcenter_core.solvers.capacity.facilities import Facilities
 from kcenter_core.solvers.capacity.perturbation import MOVES, locate_allocate, merit, perturb
 from kcenter_core.solvers.capacity.refusals import check_fit, no_fit, roomiest
 from kcenter_core.solvers.capacity.surrogate import median_surrogate
 from kcenter_core.solvers.contract import Solution
+from kcenter_core.solvers.shared.mip import Limits
 
 
 class ConstructionParameters(NamedTuple):

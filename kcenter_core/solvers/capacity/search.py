@@ -7,7 +7,7 @@ from kcenter_core.solvers.capacity.bounds.parameters import BOUNDS
 from kcenter_core.solvers.capacity.bounds.radius import RadiusBound
 from kcenter_core.solvers.capacity.bounds.sums import SumBound
 from kcenter_core.solvers.capacity.construction import construct
-from kcenter_core.solvers.capacity.formulation import Facilities
+from kcenter_core.solvers.capacity.facilities import Facilities
 from kcenter_core.solvers.capacity.local_search import SEARCH, IteratedLocalSearch
 from kcenter_core.solvers.capacity.perturbation import MOVES, locate_allocate
 from kcenter_core.solvers.capacity.surrogate import median_surrogate

@@ -15,7 +15,9 @@ from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median.lagrangian import bound_of
 from kcenter_core.solvers.median.pairs import opening_of
 from kcenter_core.solvers.median.parameters import MEDIAN
-from kcenter_core.solvers.shared.pairings import Pairings, solve_pairings
+from kcenter_core.solvers.program.assignment import solve_program
+from kcenter_core.solvers.program.pairings import Pairings
+from kcenter_core.solvers.shared.mip import Limits
 
 LARGEST_TABLE = 2e7
 
@@ -51,7 +53,7 @@ def solve_by_pairs(
     node_limit: int | None,
     control: Control,
 ) -> tuple[Ints, float] | None:
-    """As `solve_program`, for the mean. With a finite penalty, the share is kept as a constraint.
+    """The best sites for the mean, and a bound. With a finite penalty the share is kept too.
 
     A plan costs at least the multipliers' bound, plus the gain that its sites forgo, plus what its
     stores pay above their multipliers.
@@ -75,14 +77,8 @@ def solve_by_pairs(
     if np.isfinite(costs).sum() > most_rows:
         return None
     start = np.concatenate([np.arange(kept), kept + np.searchsorted(sites, best)])
-    by_trip = effective.nearest_is_cheapest(instance)
-    answer = solve_pairings(
-        pairings,
-        k,
-        control,
-        node_limit=node_limit,
-        start=start,
-        whole_stores=not by_trip,
-    )
-    found = best if answer.rows is None else sites[answer.rows[kept:] - kept]
-    return found, min(value, answer.bound)
+    # Where the nearest is also the cheapest, the best shares are whole of their own accord.
+    whole = pairings.beyond & (not effective.nearest_is_cheapest(instance))
+    limits = Limits(nodes=node_limit, lean=True)
+    choice, bound, _ = solve_program(pairings.model(k), control, limits, start=start, whole=whole)
+    return best if choice is None else sites[choice.sites[kept:] - kept], min(value, bound)

@@ -1,4 +1,4 @@
-"""The lowest sum that keeps the promise, if one is made, without capacities."""
+"""The lowest sum that keeps the promise, without capacities."""
 
 import math
 from dataclasses import replace
@@ -13,10 +13,9 @@ from kcenter_core.solvers.uncapacitated import solve_uncapacitated
 
 
 def solve_with_promise(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
-    """k may be 0 where there is a promise. Raises a PromiseError if no plan is found."""
+    """k may be 0. Raises a PromiseError if no plan is found."""
     promise, bound = instance.promise, 0.0
-    if promise is None:
-        return solve_uncapacitated(instance, k, run, prove=prove)
+    assert promise is not None
     feasible = first_feasible(instance, k, run.without_figures(0.0, 0.2))
     if k == 0 and promise.for_all:
         return feasible

@@ -27,11 +27,11 @@ from kcenter_core.solvers.median.pool import made_distinct, merged, some_of
 from kcenter_core.solvers.median.relocation import relocated
 from kcenter_core.solvers.median.rounds import NO_PROOF, spend
 from kcenter_core.solvers.median.search import MedianSearch
+from kcenter_core.solvers.program.pairings import Pairings
 from kcenter_core.solvers.promise.corners import corners_near
 from kcenter_core.solvers.promise.knapsack import released
 from kcenter_core.solvers.promise.parameters import PROMISE
 from kcenter_core.solvers.promise.tabu import hopeful_swaps, tabu_search
-from kcenter_core.solvers.shared.pairings import Pairings
 from kcenter_core.solvers.shared.rng import new_rng
 from kcenter_core.solvers.uncapacitated import distinct, dragoon_plan
 

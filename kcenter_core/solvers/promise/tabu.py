@@ -10,8 +10,8 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.compiled import inner, kernel, whole
+from kcenter_core.solvers.program.pairings import Pairings
 from kcenter_core.solvers.promise.parameters import PROMISE
-from kcenter_core.solvers.shared.pairings import Pairings
 from kcenter_core.solvers.shared.rng import below
 from kcenter_core.solvers.shared.two_nearest import TwoNearest, forget, offer, unserved
 

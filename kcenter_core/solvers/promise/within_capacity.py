@@ -10,8 +10,10 @@ import numpy as np
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError
+from kcenter_core.solvers.program.assignment import Answer, solve_program
+from kcenter_core.solvers.program.pairings import Pairings
 from kcenter_core.solvers.promise.parameters import PROMISE
-from kcenter_core.solvers.shared.pairings import Answer, Pairings, solve_pairings
+from kcenter_core.solvers.shared.mip import Limits
 
 
 class Fitted(NamedTuple):
@@ -72,15 +74,14 @@ def keeping_share(
     nodes = None if prove else PROMISE.program_nodes
     if (rank(best)[0] > 0 or bound < rank(best)[1] * (1 - 1e-10)) and not control.expired:
         if np.isfinite(pairings.costs).sum() <= most:
-            answer = solve_pairings(_with_margin(pairings), k, control, node_limit=nodes)
+            answer = solve_program(_with_margin(pairings).model(k), control, Limits(nodes=nodes))
             bound = max(bound, answer.bound * (1 - 1e-10))
             best = min(best, _checked(pairings, answer) or best, key=rank)
         elif best.shares.size <= most * (30 if pairings.split else 2):
             # A penalty seldom uses up the share, so the assignment alone can still gain.
             own = pairings.only(best.rows)
-            if fitted_anew := _checked(
-                own, solve_pairings(_with_margin(own), 0, control, node_limit=1)
-            ):
+            answer = solve_program(_with_margin(own).model(0), control, Limits(nodes=1))
+            if fitted_anew := _checked(own, answer):
                 best = min(best, fitted_anew._replace(rows=best.rows), key=rank)
     return best._replace(bound=bound if rank(best)[0] > 0 else min(bound, rank(best)[1]))
 
@@ -96,8 +97,8 @@ def _with_margin(pairings: Pairings) -> Pairings:
 
 def _checked(pairings: Pairings, answer: Answer) -> Fitted | None:
     """The program's plan, unless its tolerances let a warehouse overflow."""
-    if answer.rows is None or answer.shares is None:
+    if answer.choice is None:
         return None
-    room = math.inf if pairings.room is None else pairings.room[answer.rows]
-    fits = (answer.shares @ pairings.weight <= room * (1 + 5e-10)).all()
-    return Fitted(answer.rows, answer.shares) if fits else None
+    rows, shares = answer.choice
+    room = math.inf if pairings.room is None else pairings.room[rows]
+    return Fitted(rows, shares) if (shares @ pairings.weight <= room * (1 + 5e-10)).all() else None

@@ -15,6 +15,14 @@ from scipy import sparse
 from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.control import Control
 
+_LEAN: dict[str, object] = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+
 
 class Program(NamedTuple):
     """Minimise `costs`·x with `lower` ≤ `rows`·x ≤ `upper` and 0 ≤ x ≤ `ceiling`."""
@@ -35,6 +43,34 @@ class Outcome(NamedTuple):
     bound: float
     duals: Floats | None = None
     """Of the rows, for a solved program with no integer variables."""
+
+
+class Limits(NamedTuple):
+    """How much work one integer program may take. None means no limit."""
+
+    pairs: int = 0
+    """The most pairs of a store and a site for which the caller tries it at all."""
+    nodes: int | None = None
+    checks: int | None = None
+    """How often HiGHS may ask whether to stop, which also counts its work at the root."""
+    patterns: int = 20_000
+    """The most columns of a set covering program."""
+    costless_share: float = 1.0
+    """Of `pairs`, the most for a program without costs, where nothing guides the simplex."""
+    lean: bool = False
+    """Without HiGHS's own heuristics and strong branching. No limit counts their work, and they
+    gain little once a good plan is known."""
+    gap: float = 0.0
+
+    def run(
+        self, program: Program, control: Control, start: Floats | None = None, **options: object
+    ) -> Outcome:
+        if start is not None:
+            options["mip_detect_symmetry"] = False
+        return run_program(
+            program, control, start=start, node_limit=self.nodes, check_limit=self.checks,
+            gap=self.gap, options=(_LEAN if self.lean else {}) | options,
+        )  # fmt: skip
 
 
 def run_program(

@@ -9,8 +9,8 @@ from kcenter_core.export import comparisons as tables
 from kcenter_core.export.side_by_side import towns_in_words
 from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.model.plan import Plan
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.registry import ALGORITHMS
-from kcenter_core.travel.sources import travel_of
 from kcenter_ui import text
 from kcenter_ui.maps.on_page import plan_map
 from kcenter_ui.session import state
@@ -39,7 +39,7 @@ def show_algorithms(comparison: Comparison) -> None:
             "The reasons are under the table."
         )
     averaged = " Figures of random algorithms are averages over their seeds."
-    measured = f"Measured by {travel_of(comparison.problem).label}."
+    measured = f"Measured by {network_of(comparison.problem).travel.label}."
     _table(table, [measured + (averaged if tables.BEST_SEED in table else ""), *comparison.notes])
     download_button(
         "Table CSV", "algorithms.csv", lambda: to_csv(tables.for_file(comparison)), key="algorithms"

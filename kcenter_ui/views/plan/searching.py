@@ -10,8 +10,8 @@ from kcenter_core.analysis import again, what_if
 from kcenter_core.control import Control, Progress
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.network.plans import routes_of
 from kcenter_core.solvers.registry import ALGORITHMS
-from kcenter_core.travel.warehouses import routes_of
 from kcenter_ui import text
 from kcenter_ui.session import jobs, state, work
 from kcenter_ui.widgets import progress

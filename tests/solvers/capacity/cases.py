@@ -12,11 +12,11 @@ from scipy.optimize import linprog
 
 import kcenter_core as kc
 from kcenter_core.control import Control
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import Run
 from kcenter_core.solving.measure import measure
 from kcenter_core.solving.prepare import prepare, to_warehouses
-from kcenter_core.travel.warehouses import existing_warehouses
 
 
 class Case(NamedTuple):
@@ -109,7 +109,7 @@ def optimum(case):
 
 
 def instance_of(problem):
-    return prepare(problem, existing_warehouses(problem), Control())
+    return prepare(problem, network_of(problem).existing, Control())
 
 
 def fitted(problem, k, prove=False, **settings):

@@ -9,10 +9,10 @@ from scipy.optimize import linear_sum_assignment, linprog
 import kcenter_core as kc
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.assign import assign_most
 from kcenter_core.solvers.capacity.transportation import solve_transportation
 from kcenter_core.solving.allocate import plan_for
-from kcenter_core.travel.warehouses import on_sites
 from tests.solvers.capacity.cases import best_assignment, cases
 
 
@@ -24,9 +24,9 @@ def test_placed_warehouses_get_the_best_assignment_that_fits(case):
     best = best_assignment(case, sites)
     if np.isinf(best):
         with pytest.raises(InfeasibleError):
-            plan_for(problem, on_sites(problem, sites), algorithm="given")
+            plan_for(problem, network_of(problem).on_sites(sites), algorithm="given")
     else:
-        plan = plan_for(problem, on_sites(problem, sites), algorithm="given")
+        plan = plan_for(problem, network_of(problem).on_sites(sites), algorithm="given")
         assert plan.value == pytest.approx(best, abs=1e-12)
 
 
@@ -34,7 +34,7 @@ def test_equal_stores_are_assigned_as_by_the_hungarian_method():
     costs = np.random.default_rng(0).random((400, 7)) + np.arange(7) / 5
     problem = kc.Problem.from_matrix(costs, "mean", np.full(400, 0.1), capacity=6.05)
     places = np.repeat(costs, 60, axis=1)
-    plan = plan_for(problem, on_sites(problem, np.arange(7)), algorithm="given")
+    plan = plan_for(problem, network_of(problem).on_sites(np.arange(7)), algorithm="given")
     assert plan.value == pytest.approx(places[linear_sum_assignment(places)].mean())
 
 

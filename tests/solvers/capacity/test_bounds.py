@@ -20,7 +20,7 @@ from kcenter_core.solvers.capacity.bounds.relaxation import CLOSED, OPEN
 from kcenter_core.solvers.capacity.bounds.rounding import rounded
 from kcenter_core.solvers.capacity.bounds.sums import SumBound
 from kcenter_core.solvers.capacity.construction import construct
-from kcenter_core.solvers.capacity.formulation import Facilities
+from kcenter_core.solvers.capacity.facilities import Facilities
 from kcenter_core.solvers.capacity.local_search import IteratedLocalSearch
 from kcenter_core.solvers.capacity.surrogate import within_radius
 from kcenter_core.solvers.contract import Solution

@@ -9,14 +9,14 @@ import kcenter_core as kc
 from benchmarks.capacity import program_value, small_cases
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError, InputError
+from kcenter_core.network.plans import new_warehouses
 from kcenter_core.solvers.capacity import search
-from kcenter_core.solvers.capacity.formulation import Limits
 from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import Run
+from kcenter_core.solvers.shared.mip import Limits
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.solving.search import search as solve_with
-from kcenter_core.travel.warehouses import new_warehouses
 from tests.solvers.capacity.cases import (
     Case,
     best_assignment,

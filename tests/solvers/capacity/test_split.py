@@ -9,9 +9,9 @@ from hypothesis import given, settings
 
 import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError
+from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solving.allocate import plan_for
-from kcenter_core.travel.warehouses import on_sites
 from tests.solvers.capacity.cases import best_assignment, cases, fitted, optimum, town
 
 SMALL = Path(__file__).parents[2] / "small"
@@ -45,9 +45,9 @@ def test_placed_warehouses_get_the_best_flows(case):
     problem, best = case.problem, best_assignment(case, sites)
     if np.isinf(best):
         with pytest.raises(InfeasibleError):
-            plan_for(problem, on_sites(problem, sites), algorithm="given")
+            plan_for(problem, network_of(problem).on_sites(sites), algorithm="given")
     else:
-        plan = plan_for(problem, on_sites(problem, sites), algorithm="given")
+        plan = plan_for(problem, network_of(problem).on_sites(sites), algorithm="given")
         assert plan.value == pytest.approx(best, rel=1e-8, abs=1e-9)
 
 

@@ -16,9 +16,10 @@ from kcenter_core.solvers.capacity.bounds.patterns import Pattern, maximal_patte
 from kcenter_core.solvers.capacity.bounds.relaxation import Relaxation
 from kcenter_core.solvers.capacity.bounds.rounding import rounded
 from kcenter_core.solvers.capacity.cover_search import CoverSearch
-from kcenter_core.solvers.capacity.formulation import Answer, Facilities, Limits, solve_formulation
+from kcenter_core.solvers.capacity.facilities import Answer, Facilities, solve_among
 from kcenter_core.solvers.capacity.surrogate import Surrogate
 from kcenter_core.solvers.capacity.transportation import solve_transportation
+from kcenter_core.solvers.shared.mip import Limits
 
 _FULL_WORK_PAIRS = 500
 """With fewer pairs than this, the covering search does less in proportion."""
@@ -121,9 +122,7 @@ class Decision:
         if self.pairs > limits.pairs * limits.costless_share:
             return None
         costs, opening = np.where(self.allowed, 0.0, np.inf), np.zeros(len(facilities.sites))
-        return solve_formulation(
-            allocator, facilities, costs, opening, surrogate, self.control, limits
-        )
+        return solve_among(allocator, facilities, costs, opening, surrogate, self.control, limits)
 
     def _solve_over(self, patterns: list[Pattern], limits: Limits) -> Answer:
         fixed, to_open = self.allocator.fixed, self.facilities.to_open

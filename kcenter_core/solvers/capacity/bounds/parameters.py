@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from kcenter_core.solvers.capacity.bounds.ascent import Schedule
-from kcenter_core.solvers.capacity.formulation import Limits
+from kcenter_core.solvers.shared.mip import Limits
 
 
 class BoundParameters(NamedTuple):

@@ -7,10 +7,11 @@ import numpy as np
 from kcenter_core.arrays import Floats
 from kcenter_core.solvers.capacity.bounds.decision import Decision
 from kcenter_core.solvers.capacity.bounds.parameters import BOUNDS
-from kcenter_core.solvers.capacity.formulation import Facilities, Limits
+from kcenter_core.solvers.capacity.facilities import Facilities
 from kcenter_core.solvers.capacity.local_search import IteratedLocalSearch
 from kcenter_core.solvers.capacity.perturbation import MOVES
 from kcenter_core.solvers.capacity.surrogate import within_radius
+from kcenter_core.solvers.shared.mip import Limits
 
 
 class RadiusBound:

@@ -11,10 +11,11 @@ from kcenter_core.solvers.capacity.bounds.knapsacks import KnapsackRelaxation
 from kcenter_core.solvers.capacity.bounds.parameters import BOUNDS
 from kcenter_core.solvers.capacity.bounds.relaxation import CLOSED, OPEN, Rows
 from kcenter_core.solvers.capacity.bounds.rounding import rounded
-from kcenter_core.solvers.capacity.formulation import Facilities, Limits, solve_formulation
+from kcenter_core.solvers.capacity.facilities import Facilities, solve_among
 from kcenter_core.solvers.capacity.local_search import IteratedLocalSearch
 from kcenter_core.solvers.capacity.perturbation import MOVES
 from kcenter_core.solvers.capacity.surrogate import coverage_surrogate, median_surrogate
+from kcenter_core.solvers.shared.mip import Limits
 from kcenter_core.solvers.space import COVERAGE, MEAN
 
 
@@ -132,7 +133,7 @@ class SumRelaxation(KnapsackRelaxation):
             return None
         self.work += BOUNDS.program_work * int(choices[choices > 1].sum())
         kept = np.flatnonzero(if_open < cutoff)
-        answer = solve_formulation(
+        answer = solve_among(
             allocator, self.facilities.only(kept), np.where(hopeful, self.costs, np.inf)[:, kept],
             self.opening[kept[allocator.fixed :]], search.surrogate(), search.control, limits,
             cutoff=cutoff,

@@ -17,8 +17,9 @@ from kcenter_core.solvers.capacity.bounds.parameters import BOUNDS
 from kcenter_core.solvers.capacity.bounds.regions import Regions
 from kcenter_core.solvers.capacity.bounds.relaxation import CLOSED, OPEN, UNDECIDED, Rows
 from kcenter_core.solvers.capacity.bounds.sum_relaxation import SumRelaxation
-from kcenter_core.solvers.capacity.formulation import Facilities, Limits
+from kcenter_core.solvers.capacity.facilities import Facilities
 from kcenter_core.solvers.capacity.local_search import IteratedLocalSearch
+from kcenter_core.solvers.shared.mip import Limits
 
 
 class _Node(NamedTuple):

@@ -1,8 +1,4 @@
-"""Which rows are the same site. Solving, editing and comparing plans all ask here.
-
-Some listed rows are existing warehouses: see `Problem.existing_rows`. Other rows on one spot are
-the same site only if nothing but their names could tell them apart.
-"""
+"""A finished plan on its network: its new warehouses, its routes, and its match in another plan."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
@@ -10,44 +6,32 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from kcenter_core.arrays import Bools, Ints, distinct_rows
+from kcenter_core.arrays import Floats, Ints
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
-from kcenter_core.travel.sources import travel_of
+from kcenter_core.model.travel import Warehouses, one_at_a_time, picked
+from kcenter_core.network.resolved import network_of
 
-_numbers: WeakKeyDictionary[Problem, Ints] = WeakKeyDictionary()
-
-
-def site_numbers(problem: Problem) -> Ints:
-    """For each origin of the travel model, the first origin that is the same site."""
-    if problem not in _numbers:
-        travel = travel_of(problem)
-        # Two halls on one spot may add room, or differ in what they cost.
-        has_figures = problem.has_capacity or problem.has_site_costs or problem.has_site_handling
-        if travel.spots is not None and not has_figures:
-            first, group = distinct_rows(travel.spots)
-            numbers = first[group]
-        else:
-            numbers = np.arange(len(travel.coordinates))
-            for origin, rows in enumerate(problem.existing_rows, travel.site_count):
-                numbers[[*rows, origin]] = min(rows, default=origin)
-        _numbers[problem] = numbers
-    return _numbers[problem]
+_routes: WeakKeyDictionary[Plan, list[Floats] | None] = WeakKeyDictionary()
 
 
-def existing_sites(problem: Problem) -> Ints:
-    """The site on offer that each existing warehouse is, or -1 where it is none of them."""
-    if problem.existing is None:
-        return np.empty(0, dtype=np.int64)
-    count = travel_of(problem).site_count
-    numbers = site_numbers(problem)[count:]
-    return np.where(numbers < count, numbers, -1)
+def new_warehouses(plan: Plan) -> Warehouses:
+    return picked(plan.warehouses, slice(plan.problem.existing_count, None))
 
 
-def taken_by(problem: Problem, origins: Ints) -> Bools:
-    """Which of the sites on offer the warehouses at these origins stand on."""
-    numbers = site_numbers(problem)
-    return np.isin(numbers[: travel_of(problem).site_count], numbers[origins])
+def routes_of(plan: Plan) -> list[Floats] | None:
+    """The path of each of the plan's flows, or None where trips do not follow known roads."""
+    if plan not in _routes:
+        _routes[plan] = _traced(plan)
+    return _routes[plan]
+
+
+def _traced(plan: Plan) -> list[Floats] | None:
+    travel, flows = network_of(plan.problem).travel, plan.flows
+    turns, assignments = one_at_a_time(flows.stores, flows.warehouses, len(plan.assignment))
+    rounds = [travel.routes(plan.warehouses, each) or [] for each in assignments]
+    trips = zip(turns.tolist(), flows.stores.tolist(), strict=True)
+    return [rounds[turn][store] for turn, store in trips] if rounds[0] else None
 
 
 def opens_a_site_twice(plan: Plan) -> bool:
@@ -56,14 +40,16 @@ def opens_a_site_twice(plan: Plan) -> bool:
     if problem.placement == "free" or problem.existing is None:
         return False
     existing, new = np.split(plan.origins, [problem.existing_count])
-    return bool(taken_by(problem, existing)[new].any())
+    return bool(network_of(problem).taken_by(existing)[new].any())
 
 
 def counterparts(before: Plan, after: Plan) -> Ints:
     """For each warehouse of `after`, the same one in `before`, or -1."""
     plans = before, after
     if _lists_of(before.problem) == _lists_of(after.problem) and after.problem.listed_sites:
-        then, now = (site_numbers(after.problem)[plan.origins].tolist() for plan in plans)
+        then, now = (
+            network_of(after.problem).site_numbers[plan.origins].tolist() for plan in plans
+        )
     else:
         crowded = {place for plan in plans for place in _with_several_sites(plan)}
         then, now = (list(_by_place(plan, crowded)) for plan in plans)
@@ -79,7 +65,8 @@ def _lists_of(problem: Problem) -> list[str | None]:
 def _with_several_sites(plan: Plan) -> Iterator[Hashable]:
     problem = plan.problem
     if problem.listed_sites is not None:
-        numbers, coordinates = site_numbers(problem), travel_of(problem).coordinates
+        network = network_of(problem)
+        numbers, coordinates = network.site_numbers, network.travel.coordinates
         for place in plan.coordinates:
             if len(np.unique(numbers[(coordinates == place).all(axis=1)])) > 1:
                 yield tuple(place.tolist())

@@ -1,0 +1,1 @@
+"""A problem resolved once into sites, trips and costs."""
