@@ -16,10 +16,13 @@ from kcenter_core.export.assumptions import (
 )
 from kcenter_core.export.cautions import coverage_sentences, plan_warnings
 from kcenter_core.export.key_figures import Figure, key_figures
+from kcenter_core.export.promises import promise_findings
 from kcenter_core.export.summary import (
     example_price_caveats,
+    examples_in_use,
     yearly_cost_if_known,
 )
+from kcenter_core.export.unserved import unserved_among, unserved_words
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 
@@ -78,7 +81,7 @@ class Briefing:
         """The same rows for "Today", where it is known, and for "Proposal"."""
         before = {} if self.changes is None else {"Today": self.changes.before}
         plans = before | {"Proposal": self.plan}
-        return {name: key_figures(plan, self.prices, self.miles) for name, plan in plans.items()}
+        return dict(zip(plans, key_figures(plans.values(), self.prices, self.miles), strict=True))
 
     def findings(self) -> list[str]:
         plan = self.plan
@@ -90,11 +93,9 @@ class Briefing:
             f"{' (estimated)' if plan.estimated else ''}.",
             f"{wording.bound_words(plan)}.",
         ]
-        if plan.problem.promise is not None:
-            promise = wording.promise_words(plan.problem.promise, plan.unit, self.miles)
-            said.append(
-                f"The promise of {promise} is {'kept' if plan.keeps_promise else 'broken'}."
-            )
+        if short := unserved_words(plan):
+            said.append(f"{short}.")
+        said += promise_findings(plan, self.miles)
         if gain := wording.gain_words(plan):
             said.append(f"That is {gain}.")
         if self.changes is not None:
@@ -104,7 +105,7 @@ class Briefing:
     def notes(self) -> list[str]:
         """Whatever should be known before the figures are trusted."""
         plan, problem = self.plan, self.plan.problem
-        examples = example_price_caveats(self.prices, problem.costs)
+        examples = example_price_caveats(problem, self.prices)
         notes = [*self.caveats, *examples, *plan_warnings(plan), *plan.notes]
         if problem.goal.is_money and self.prices != problem.costs:
             notes.append(
@@ -130,7 +131,7 @@ class Briefing:
             **settings_in_words(self.plan, self.miles),
             **reading_in_words(self.plan.problem),
             "Method": method_in_words(self.plan),
-            **prices_in_words(self.prices, self.plan.problem),
+            **prices_in_words(self.prices, self.plan),
         }
 
     def curve_findings(self) -> list[str]:
@@ -163,8 +164,8 @@ def data_file_prices(briefing: Briefing) -> CostModel | None:
 
     A plan that was chosen by them keeps them, with the note.
     """
-    costs, chosen_by = briefing.prices, briefing.plan.problem.costs
-    return None if costs is not None and costs.example_names and chosen_by is None else costs
+    costs, problem = briefing.prices, briefing.plan.problem
+    return None if problem.costs is None and examples_in_use(problem, costs) else costs
 
 
 def sweep_notes(sweep: Sweep) -> list[str]:
@@ -176,8 +177,8 @@ def cheapest_in_words(line: Sweep, miles: bool = False) -> str | None:
     if (plan := line.cheapest_plan) is None or line.costs is None:
         return None
     total = wording.money(plan.yearly_cost(line.costs).total, line.costs)
-    about, promise = "an estimated " if plan.estimated else "", plan.problem.promise
-    kept = "" if promise is None else f", with {wording.promise_words(promise, plan.unit, miles)}"
+    about = "an estimated " if plan.estimated else ""
+    kept = f", with {wording.tiers_words(plan.problem, miles)}" if plan.problem.tiers else ""
     return f"{wording.count(plan.k, 'warehouse')}, at {about}{total} a year{kept}"
 
 
@@ -200,6 +201,8 @@ def sweep_findings(sweep: Sweep, miles: bool = False) -> list[str]:
             "The cheapest is" if line.chosen_for_cost else "Of these plans, the lowest cost is"
         )
         said.append(f"{opening} {lowest}.")
+        if line.cheapest_plan is not None and (short := unserved_words(line.cheapest_plan)):
+            said.append(f"That plan has {short}.")
         if others := [str(other) for other in line.near_cheapest if other != line.cheapest_k]:
             said.append(f"Within {NEAR_CHEAPEST:.0%} of that: {', '.join(others)} warehouses.")
         if line.at_edge:
@@ -207,4 +210,4 @@ def sweep_findings(sweep: Sweep, miles: bool = False) -> list[str]:
         said += filter(None, [price_of_the_goal(sweep)])
     if (flat := sweep.saturation_k) is not None:
         said.append(f"From {flat} on, one more warehouse gains under {SMALL_GAIN:.0%}.")
-    return said + coverage_sentences(sweep.problem)
+    return said + unserved_among(sweep.plans.values()) + coverage_sentences(sweep.problem)

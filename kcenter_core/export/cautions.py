@@ -3,7 +3,7 @@
 import numpy as np
 
 from kcenter_core.errors import name_some
-from kcenter_core.model.ledger import Ledger
+from kcenter_core.model.ledger import GOES_UNSERVED, IN_PLAN, PARTLY_UNSERVED, Entry, Ledger
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
@@ -26,38 +26,58 @@ def ledger_of(places: Locations) -> Ledger:
     return Ledger() if places.reading is None else places.reading.ledger
 
 
-def coverage_words(problem: Problem) -> str | None:
-    """With no full stop. None if every row is in the plan."""
+def plan_ledger(plan: Plan) -> Ledger:
+    """The stores' ledger, in which what the plan leaves unserved has entries of its own."""
+    stores, left = plan.problem.stores, plan.unserved
+    ledger, demand = ledger_of(stores), float(stores.demand.sum())
+    if not ledger.entries:
+        ledger = Ledger((Entry(stores.source, IN_PLAN, len(stores), demand),))
+    if not left.any():
+        return ledger
+    fates = {GOES_UNSERVED: left == 1, PARTLY_UNSERVED: (left > 0) & (left < 1)}
+    lost = left * stores.demand / (demand or 1.0)
+    return ledger.leaving_out(
+        {fate: (int(which.sum()), float(lost[which].sum())) for fate, which in fates.items()}
+    )
+
+
+def coverage_words(about: Plan | Problem) -> str | None:
+    """With no full stop. None if every row is in the plan, and a plan serves every store."""
+    problem = about.problem if isinstance(about, Plan) else about
+    own = plan_ledger(about) if isinstance(about, Plan) else ledger_of(problem.stores)
     others = (
         f"{role}: {ledger_of(places).reasons}"
         for role, places in input_files(problem).items()
         if places is not problem.stores and ledger_of(places).has_losses
     )
-    return ". ".join(filter(None, (ledger_of(problem.stores).words, *others))) or None
+    return ". ".join(filter(None, (own.words, *others))) or None
 
 
-def coverage_sentences(problem: Problem) -> list[str]:
-    return [f"{words}."] if (words := coverage_words(problem)) else []
+def coverage_sentences(about: Plan | Problem) -> list[str]:
+    return [f"{words}."] if (words := coverage_words(about)) else []
 
 
 def input_warnings(problem: Problem) -> list[str]:
     """What the reader skipped or doubted, in each of the problem's files."""
-    return [
+    card = problem.rate_card
+    of_card = [f"{card.source or 'Rate card'}: {it}" for it in card.warnings] if card else []
+    of_lists = [
         f"{places.source or role}: {warning}"
         for role, places in input_files(problem).items()
         if places.reading is not None
         for warning in (*places.reading.warnings, *_other_units(places, problem.stores))
     ]
+    return of_lists + of_card
 
 
 def _other_units(places: Locations, stores: Locations) -> list[str]:
-    """Capacity and supply are set against the demand, so they must be in its unit."""
+    """Capacities, minimums and supplies are set against the demand, so they must be in its unit."""
     used, demand = (it.reading.used if it.reading else {} for it in (places, stores))
     theirs = stated_unit(demand.get("demand", ""))
     return [
         f'Column "{used[amount]}" is in {own}, but the demand "{demand["demand"]}" is in {theirs}. '
         "Nothing was converted, so give both in one unit."
-        for amount in ("capacity", "supply")
+        for amount in ("capacity", "site_minimum", "supply", "supply_limit")
         if theirs and (own := stated_unit(used.get(amount, ""))) not in (None, theirs)
     ]
 

@@ -1,20 +1,11 @@
 """How firm a plan is, in tables with a planner's headings: for the page, report and workbook."""
 
-from typing import NamedTuple
-
-import pandas as pd
-
 from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.export import wording
+from kcenter_core.export.sections import Section
 from kcenter_core.model.plan import Plan
 
 _NAMES = {"warehouse": "No.", "name": "Warehouse"}
-
-
-class Section(NamedTuple):
-    title: str
-    explanation: str
-    table: pd.DataFrame
 
 
 def firmness_sections(firmness: Firmness, miles: bool = False) -> list[Section]:

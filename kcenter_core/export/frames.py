@@ -68,7 +68,7 @@ def _frames(plan: Plan, costs: CostModel | None, firmness: Firmness | None) -> d
         raise InputError("The places have no coordinates, so they have no shapes. Export a table.")
     geographic = plan.problem.geographic
     return {
-        layer.role if layer.role == "inbound" else f"{layer.role}s": geopandas.GeoDataFrame(
+        layer.role if layer.role.endswith("bound") else f"{layer.role}s": geopandas.GeoDataFrame(
             layer.properties.reset_index(drop=True),
             geometry=geometries(layer, geographic=geographic),
             crs=4326 if geographic else None,

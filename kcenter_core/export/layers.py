@@ -8,6 +8,7 @@ import shapely
 
 from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.arrays import Floats
+from kcenter_core.export import flows as goods
 from kcenter_core.export import tables
 from kcenter_core.export.antimeridian import cut_at_antimeridian
 from kcenter_core.export.own_columns import with_own_columns
@@ -42,26 +43,35 @@ def layers(plan: Plan, costs: CostModel | None, firmness: Firmness | None = None
     stores, sources, flows = plan.problem.stores, plan.problem.sources, plan.flows
     of_warehouses = tables.warehouse_figures(plan, costs).drop(columns=_POSITION, errors="ignore")
     of_stores = tables.store_figures(plan).drop(columns=_POSITION, errors="ignore")
-    trips = tables.flow_figures(plan) if plan.problem.split else of_stores
+    trips = (
+        of_stores
+        if plan.split_flows is None and not plan.problem.split
+        else tables.flow_figures(plan)
+    )
     carried = ["demand"] if plan.problem.split else []
     of_lines = trips[[name for name in (*_ON_LINES, *carried) if name in trips]]
     # A GIS shows all roles in one table, so a name that any role uses is taken for all of them.
     taken = {*_RESERVED, *of_warehouses, *of_stores, *of_lines}
+    taken |= {"product"} if plan.problem.products else set()
     of_sites = tables.site_columns(plan).add_prefix("site_")
     of_warehouses = with_own_columns(of_warehouses, of_sites, taken)
     taken = {*taken, *of_warehouses} - _ALSO_OF_STORES.intersection(stores.columns.columns)
     of_stores = with_own_columns(of_stores, stores.columns, taken)
 
     starts, ends = plan.coordinates[flows.warehouses], stores.coordinates[flows.stores]
+    routes = routes_of(plan)
     found = [
         Layer("warehouse", of_warehouses, plan.coordinates),
         Layer("store", of_stores, stores.coordinates),
-        Layer("assignment", of_lines, starts, ends, routes_of(plan)),
+        Layer("assignment", of_lines, starts, ends, routes),
     ]
+    if plan.problem.products:
+        sent = goods.outbound_table(plan)
+        ways = None if routes is None else [routes[trip] for trip in sent.index]
+        found.append(Layer("outbound", sent, starts[sent.index], ends[sent.index], ways))
     if sources is not None and sources.has_positions:
-        legs = tables.inbound_figures(plan)
-        sent = np.bincount(legs.index, legs["demand"], len(sources))
-        of_sources = pd.DataFrame({"name": sources.names, "warehouse": np.nan, "demand": sent})
+        legs, of_sources = goods.inbound_table(plan, costs), goods.source_table(plan)
+        of_sources.insert(1, "warehouse", np.nan)
         starts, ends = sources.coordinates[legs.index], plan.coordinates[legs["warehouse"] - 1]
         found += [
             Layer("source", of_sources, sources.coordinates),

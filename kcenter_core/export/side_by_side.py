@@ -33,7 +33,7 @@ def side_by_side(
         for label in dict.fromkeys(label for said in settings.values() for label in said)
         if len({said.get(label) for said in settings.values()}) > 1
     ]
-    columns = [key_figures(plan, costs, miles) for plan in plans.values()]
+    columns = key_figures(plans.values(), costs, miles)
     in_order = sorted(chain(*columns), key=_position)
     cells = [{figure.label: str(figure) for figure in column} for column in columns]
     rows = {each.label: [column.get(each.label, "") for column in cells] for each in in_order}

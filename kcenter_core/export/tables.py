@@ -8,16 +8,18 @@ import pandas as pd
 from kcenter_core.analysis.changes import Changes
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.arrays import Floats
+from kcenter_core.export.flows import warehouse_columns
 from kcenter_core.export.own_columns import with_own_columns
 from kcenter_core.export.summary import example_price_caveats
+from kcenter_core.export.unserved import NOBODY, with_unserved
 from kcenter_core.model.columns import STORE_FIGURES
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.geometry import KM_PER_MILE
 from kcenter_core.model.objectives import lenient
-from kcenter_core.model.plan import Flows, Plan
-from kcenter_core.model.travel import Trips
-from kcenter_core.network.resolved import network_of
+from kcenter_core.model.plan import Flows, Plan, minimums_at
+from kcenter_core.model.travel import UNSERVED, Trips
 from kcenter_core.places.naming import warehouse_whereabouts
+from kcenter_core.network.resolved import network_of
 
 _OF_THE_STORE = ("name", "longitude", "latitude", "x", "y", "demand", "priority")
 
@@ -30,11 +32,35 @@ def warehouse_table(
 
 
 def assignment_table(plan: Plan, *, miles: bool = False) -> pd.DataFrame:
-    """A row for each store and warehouse that serves it, then the planner's own columns."""
+    """A row for each store and warehouse that serves it, then the planner's own columns.
+
+    What a store does not get has a row too, with no warehouse.
+    """
     own = plan.problem.stores.columns
+    flows = _with_shortfalls(plan)
     if plan.split_flows is not None:
-        own = own.iloc[plan.flows.stores].reset_index(drop=True)
-    return with_own_columns(flow_figures(plan, miles=miles), own)
+        own = own.iloc[flows.stores].reset_index(drop=True)
+    return with_own_columns(_flow_figures(plan, flows, miles), own)
+
+
+def _with_shortfalls(plan: Plan) -> Flows:
+    """The plan's flows, and among them one from `UNSERVED` for what each store does not get."""
+    flows, short = plan.flows, np.flatnonzero(plan.unserved)
+    if not len(short):
+        return flows
+    order = np.argsort(np.concatenate([flows.stores, short]), kind="stable")
+
+    def merged(served: Any, rest: Any) -> Any:
+        if served is None:
+            return None
+        return np.concatenate([served, np.broadcast_to(rest, short.shape)])[order]
+
+    return Flows(
+        merged(flows.stores, short),
+        merged(flows.warehouses, UNSERVED),
+        merged(flows.shares, plan.unserved[short]),
+        Trips._make(merged(figures, np.nan) for figures in flows.trips),
+    )
 
 
 def warehouse_figures(
@@ -53,6 +79,11 @@ def warehouse_figures(
     }
     if plan.problem.has_capacity:
         columns["capacity"] = np.where(np.isfinite(plan.capacities), plan.capacities, np.nan)
+    if plan.problem.has_minimums:
+        minimums = minimums_at(plan.problem, plan.origins)
+        columns["minimum"] = np.where(minimums > 0, minimums, np.nan)
+    if plan.problem.has_groups:
+        columns["group"] = pd.array([group or None for group in _groups(plan)], dtype="str")
     for name, trips in _trips(plan, plan.flows.trips, miles).items():
         unit = name.removeprefix("distance_")
         longest = np.full(plan.k, np.nan)
@@ -61,7 +92,7 @@ def warehouse_figures(
         columns[f"mean_{unit}"] = _mean_by_warehouse(plan, trips)
     if costs is not None:
         columns["yearly_cost"] = plan.warehouse_costs(costs)
-        if caveats := example_price_caveats(costs, plan.problem.costs):
+        if caveats := example_price_caveats(plan.problem, costs):
             columns["price_note"] = caveats[0]
     if plan.estimated:
         columns["estimated"] = True
@@ -74,22 +105,39 @@ def warehouse_figures(
     return pd.DataFrame(columns)
 
 
+def _groups(plan: Plan) -> list[str]:
+    """An existing warehouse is in the group of its own row among the candidates."""
+    problem, listed = plan.problem, plan.problem.listed_sites
+    assert listed is not None
+    own: list[str] = [] if problem.existing is None else list(problem.existing.site_group)
+    existing = [
+        group or next(iter(listed.site_group[rows]), "")
+        for group, rows in zip(own, problem.existing_rows, strict=True)
+    ]
+    return [*existing, *listed.site_group[plan.origins[problem.existing_count :]]]
+
+
 def store_figures(plan: Plan, *, miles: bool = False) -> pd.DataFrame:
     """A row for each store. One whose supply is split has its largest supplier."""
     trips = Trips(plan.distances, plan.km, plan.minutes, plan.lane_prices)
     count = len(plan.assignment)
-    return _figures(plan, Flows(np.arange(count), plan.assignment, np.ones(count), trips), miles)
+    whole = Flows(np.arange(count), plan.assignment, np.ones(count), trips)
+    return _figures(plan, whole, plan.unserved, miles)
 
 
 def flow_figures(plan: Plan, *, miles: bool = False) -> pd.DataFrame:
     """The same for each trip. With split supply, `demand` is the `share` that the trip carries."""
-    table = _figures(plan, plan.flows, miles)
+    return _flow_figures(plan, plan.flows, miles)
+
+
+def _flow_figures(plan: Plan, flows: Flows, miles: bool) -> pd.DataFrame:
+    table = _figures(plan, flows, flows.shares * (flows.warehouses == UNSERVED), miles)
     if plan.problem.split:
-        table.insert(list(table.columns).index("warehouse_name") + 1, "share", plan.flows.shares)
+        table.insert(list(table.columns).index("warehouse_name") + 1, "share", flows.shares)
     return table
 
 
-def _figures(plan: Plan, flows: Flows, miles: bool) -> pd.DataFrame:
+def _figures(plan: Plan, flows: Flows, unserved: Floats, miles: bool) -> pd.DataFrame:
     problem, stores, served = plan.problem, plan.problem.stores, flows.stores
     columns: dict[str, Any] = {
         "name": pd.array(stores.names[served], dtype="str"),
@@ -99,8 +147,9 @@ def _figures(plan: Plan, flows: Flows, miles: bool) -> pd.DataFrame:
     }
     if problem.has_priorities:
         columns["priority"] = stores.priority[served]
-    columns["warehouse"] = flows.warehouses + 1
-    columns["warehouse_name"] = pd.array(plan.names, dtype="str").take(flows.warehouses)
+    columns |= warehouse_columns(plan, flows.warehouses)
+    if plan.unserved.any():
+        columns["unserved_demand"] = stores.demand[served] * unserved
     columns |= _trips(plan, flows.trips, miles)
     if flows.trips.prices is not None:
         columns["lane_price"] = flows.trips.prices
@@ -112,24 +161,6 @@ def _figures(plan: Plan, flows: Flows, miles: bool) -> pd.DataFrame:
         columns["estimated"] = True
     assert columns.keys() <= {*_OF_THE_STORE, *STORE_FIGURES}, "the reader must know each figure"
     return pd.DataFrame(columns)
-
-
-def inbound_figures(plan: Plan) -> pd.DataFrame:
-    """A row for each source and each warehouse that it feeds, indexed by the source's position."""
-    supply = network_of(plan.problem).supply
-    assert supply is not None
-    sources, legs, shares = supply.sources, supply.km(plan.warehouses), supply.shares
-    parts = np.eye(len(sources))[legs.argmin(axis=1)] if shares is None else shares
-    carried = plan.loads[:, None] * parts
-    slots, feeding = np.nonzero(carried)
-    columns = {
-        "name": pd.array(sources.names[feeding], dtype="str"),
-        "warehouse": slots + 1,
-        "warehouse_name": pd.array(plan.names, dtype="str").take(slots),
-        "demand": carried[slots, feeding],
-        "distance_km": legs[slots, feeding],
-    }
-    return pd.DataFrame(columns, index=feeding)
 
 
 def site_columns(plan: Plan) -> pd.DataFrame:
@@ -184,7 +215,9 @@ def with_units(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
 
 
 def sweep_table(sweep: Sweep) -> pd.DataFrame:
-    return with_units(sweep.table(), next(iter(sweep.plans.values())))
+    return with_units(
+        with_unserved(sweep.table(), sweep.plans.values()), next(iter(sweep.plans.values()))
+    )
 
 
 def changed_stores(found: Changes, *, miles: bool = False) -> pd.DataFrame:
@@ -192,6 +225,7 @@ def changed_stores(found: Changes, *, miles: bool = False) -> pd.DataFrame:
     before, after = (
         store_figures(plan, miles=miles).iloc[found.moved] for plan in (found.before, found.after)
     )
+    before, after = (each.fillna({"warehouse_name": NOBODY}) for each in (before, after))
     table = after[[name for name in ("name", "source_row", "demand", "estimated") if name in after]]
     for name in ("warehouse_name", *_trips(found.after, found.after.flows.trips, miles)):
         table = table.assign(**{f"{name}_before": before[name], f"{name}_after": after[name]})

@@ -3,6 +3,7 @@
 from kcenter_core.analysis.tradeoff import Tradeoff
 from kcenter_core.export import wording
 from kcenter_core.export.cautions import coverage_sentences
+from kcenter_core.export.unserved import unserved_among
 from kcenter_core.model.plan import Plan
 
 
@@ -15,7 +16,7 @@ def tradeoff_findings(curve: Tradeoff, miles: bool = False) -> list[str]:
 
     first, last = curve.plans[0], curve.plans[-1]
     network = wording.count(first.k, "warehouse")
-    covers = coverage_sentences(curve.problem)
+    covers = unserved_among(curve.plans) + coverage_sentences(curve.problem)
     if first is last:
         return [f"With {network}, one plan is best on both counts: {figures(first)}.", *covers]
     return [

@@ -26,7 +26,8 @@ def number(amount: float) -> str:
 
 def amount(total: float) -> str:
     """Demand or capacity, with no decimals where it is whole."""
-    return f"{total:,.0f}" if float(total).is_integer() else number(total)
+    is_whole = math.isfinite(total) and math.isclose(total, round(total), rel_tol=1e-12)
+    return f"{total:,.0f}" if is_whole else number(total)
 
 
 def money(amount: float, costs: CostModel | None = None) -> str:
@@ -78,6 +79,11 @@ def promise_words(promise: Promise, unit: str, miles: bool = False) -> str:
     return f"{whom} within {length(promise.limit, unit, miles)}"
 
 
+def tiers_words(problem: Problem, miles: bool = False) -> str:
+    """Every promise, such as "60% of demand within 100 km and every store within 300 km"."""
+    return " and ".join(promise_words(tier, problem.unit, miles) for tier in problem.tiers)
+
+
 def area_words(problem: Problem) -> str:
     parts = []
     for area in filter(None, problem.areas):
@@ -106,7 +112,7 @@ def gap_words(problem: Problem, value: float, lower_bound: float) -> str:
 
 def bound_words(plan: Plan) -> str:
     """The proof, and beside it how much of the files it covers if not all. With no full stop."""
-    return ". ".join(filter(None, (proof_words(plan), coverage_words(plan.problem))))
+    return ". ".join(filter(None, (proof_words(plan), coverage_words(plan))))
 
 
 def proof_words(plan: Plan) -> str:

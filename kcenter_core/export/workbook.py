@@ -10,10 +10,12 @@ from pandas.api import types
 
 from kcenter_core.analysis.figures import COST_LABELS
 from kcenter_core.errors import InputError
-from kcenter_core.export import tables
+from kcenter_core.export import flows, tables
 from kcenter_core.export.briefing import Briefing
-from kcenter_core.export.firmness import Section, firmness_sections
+from kcenter_core.export.firmness import firmness_sections
+from kcenter_core.export.sections import Section
 from kcenter_core.export.summary import data_credits
+from kcenter_core.export.unserved import NOBODY, unserved_table
 from kcenter_core.model.columns import cells_of
 
 ROWS_PER_SHEET = 1_048_575
@@ -35,7 +37,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "share": {"num_format": "0.0%"},
 }
 _LENGTHS = ("distance", "longest", "p95_", "median_", "mean_", "minutes", "town_km", "inbound_km")
-_MONEY = ("yearly_cost", *COST_LABELS)
+_MONEY = ("yearly_cost", "cost", *COST_LABELS)
+_SHARES = ("unserved_share", "limit_used")
 
 
 def briefing_workbook(briefing: Briefing) -> bytes:
@@ -46,8 +49,7 @@ def briefing_workbook(briefing: Briefing) -> bytes:
     }
     if briefing.changes is not None:
         frames["Changes from today"] = tables.changed_stores(briefing.changes, miles=miles)
-    if plan.problem.sources is not None:
-        frames["Inbound"] = tables.inbound_figures(plan).rename(columns={"name": "source"})
+    frames |= _goods_sheets(briefing)
     if (curve := briefing.curve) is not None:
         frames["Cost by k"] = tables.sweep_table(curve.cost_line)
         if curve.by_cost is not None:
@@ -67,6 +69,21 @@ def briefing_workbook(briefing: Briefing) -> bytes:
             _add_cost_chart(book, frames)
         _write_summary(writer, summary, briefing)
     return out.getvalue()
+
+
+def _goods_sheets(briefing: Briefing) -> dict[str, pd.DataFrame]:
+    plan, costs, sheets = briefing.plan, briefing.prices, {}
+    if plan.unserved.any():
+        sheets[NOBODY] = unserved_table(plan)
+    if plan.problem.products:
+        sheets["Products"] = flows.product_table(plan, costs)
+        sheets["Products by warehouse"] = flows.warehouse_product_table(plan)
+        sheets["Products by store"] = flows.outbound_table(plan)
+    if plan.problem.sources is not None:
+        sheets["Inbound"] = flows.inbound_table(plan, costs).rename(columns={"name": "source"})
+    if flows.has_inbound_rules(plan):
+        sheets["Sources"] = flows.source_table(plan).rename(columns={"name": "source"})
+    return sheets
 
 
 def _firmness(briefing: Briefing) -> list[Section]:
@@ -111,7 +128,7 @@ class _Writer:
         if not types.is_float_dtype(column):
             return None
         kind = "money" if name in _MONEY else "length" if name.startswith(_LENGTHS) else ""
-        return self.styles.get(kind)
+        return self.styles.get("share" if name in _SHARES else kind)
 
     def text(self, sheet: Any, row: int, column: int, text: str, style: str = "") -> None:
         if len(text) > MOST_CHARACTERS // 2:

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-PLAN_ROLES = ("store", "warehouse", "assignment", "source", "inbound", "zone")
+PLAN_ROLES = ("store", "warehouse", "assignment", "source", "inbound", "outbound", "zone")
 """What a feature of an exported plan can be. Each also has the property `warehouse`."""
 
 STORE_FIGURES = (
     *("source_row", "warehouse", "warehouse_name", "distance", "distance_km", "distance_miles"),
-    *("minutes", "off_road_km", "within_limit", "estimated", "lane_price"),
+    *("minutes", "off_road_km", "within_limit", "estimated", "lane_price", "unserved_demand"),
 )
 """What a plan says of a store, in the order written. Read back, these would be out of date."""
 

@@ -1,7 +1,7 @@
 """Where every row of a list's tables, and every unit of its demand, ended up."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from kcenter_core.errors import counted
@@ -20,9 +20,12 @@ NOT_PLACED = "not placed"
 UNMATCHED = "for no known store"
 SHIFTED = "not readable"
 FOLLOWED = "for a store that is not in the plan"
+GOES_UNSERVED = "unserved"
+PARTLY_UNSERVED = "partly unserved"
 
 MISSING = (NOT_PLACED, UNMATCHED, SHIFTED, EXCLUDED, FILTERED)
 """The fates of rows that a reader of the plan could expect to be in it."""
+_OUTSIDE = (*MISSING, FOLLOWED, GOES_UNSERVED, PARTLY_UNSERVED)
 
 
 class Entry(NamedTuple):
@@ -53,8 +56,7 @@ class Ledger:
     @property
     def missing(self) -> dict[str, int]:
         """For each reason, how many rows are not in the plan."""
-        rows = {fate: sum(it.rows for it in self.entries if it.fate == fate) for fate in MISSING}
-        return {fate: count for fate, count in rows.items() if count}
+        return {fate: count for fate in MISSING if (count := self._rows(fate))}
 
     @property
     def has_losses(self) -> bool:
@@ -64,21 +66,27 @@ class Ledger:
     @property
     def covered(self) -> float:
         """The share of the demand that is in the plan. With no demand, the share of the rows."""
-        inside, outside = self._amount(IN_PLAN, SUMMED), self._amount(*MISSING, FOLLOWED)
+        inside, outside = self._amount(IN_PLAN, SUMMED), self._amount(*_OUTSIDE)
         return inside / (inside + outside) if outside else 1.0
 
     @property
     def reasons(self) -> str:
-        """Such as "7 rows are not placed"."""
-        return ", and ".join(
+        """Such as "7 rows are not placed, and 2 stores go unserved"."""
+        rows = [
             f"{counted(count, 'row')} {'is' if count == 1 else 'are'} {fate}"
             for fate, count in self.missing.items()
-        )
+        ]
+        stores = [
+            f"{counted(count, 'store')} {'goes' if count == 1 else 'go'} {fate}"
+            for fate in (GOES_UNSERVED, PARTLY_UNSERVED)
+            if (count := self._rows(fate))
+        ]
+        return ", and ".join(rows + stores)
 
     @property
     def words(self) -> str | None:
         """Such as "Covers 96% of demand; 7 rows are not placed". None if nothing is missing."""
-        if not self.missing:
+        if not self.reasons:
             return None
         # Rounded down, so that a loss never shows as 100%.
         share = f"{math.floor(self.covered * 1000 + 1e-9) / 10:g}%"
@@ -87,6 +95,29 @@ class Ledger:
         )
         whole = "demand" if self._has_demand else "the rows"
         return f"Covers {at_most}{share} of {whole}; {self.reasons}"
+
+    def leaving_out(self, shortfalls: dict[str, tuple[int, float]]) -> "Ledger":
+        """A plan's ledger: for each fate, so many stores, and that share of the demand in the plan.
+
+        Each store takes its own row along. Rows that were summed into it stay where they are, and
+        give up demand in proportion.
+        """
+        # Where no table has a demand, each row counts as one unit of it.
+        by_rows = () if self._has_demand else (IN_PLAN, SUMMED, *_OUTSIDE)
+        weighed = [it._replace(demand=it.rows) if it.fate in by_rows else it for it in self.entries]
+        inside, table = self._amount(IN_PLAN, SUMMED), self.entries[0].table
+        stores, lost = (sum(each) for each in zip(*shortfalls.values(), strict=True))
+        entries = []
+        for it in weighed:
+            rows = it.rows - int(stores) * (it.fate == IN_PLAN)
+            kept = 1 - lost if it.fate in (IN_PLAN, SUMMED) else 1
+            entries.append(it._replace(rows=rows, demand=it.demand and round(it.demand * kept, 9)))
+        for fate, (count, share) in shortfalls.items():
+            entries.append(Entry(table, fate, count, round(inside * share, 9)))
+        return replace(self, entries=tuple(it for it in entries if it.rows or it.demand))
+
+    def _rows(self, fate: str) -> int:
+        return sum(entry.rows for entry in self.entries if entry.fate == fate)
 
     @property
     def _has_demand(self) -> bool:

@@ -5,16 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from kcenter_core.analysis.changes import Changes, changes
 from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.analysis.service import Fewest, service_curve
 from kcenter_core.errors import InputError
-from kcenter_core.export import wording
+from kcenter_core.export import flows, wording
 from kcenter_core.export.briefing import Briefing, changes_in_words
-from kcenter_core.export.cautions import coverage_sentences, ledger_of, plan_warnings
+from kcenter_core.export.cautions import coverage_sentences, plan_ledger, plan_warnings
 from kcenter_core.export.firmness import firmness_sections
+from kcenter_core.export.sections import rule_sections
 from kcenter_core.export.side_by_side import side_by_side
 from kcenter_core.export.summary import (
     plan_figures,
@@ -27,6 +29,7 @@ from kcenter_core.study import Study
 from kcenter_ui.cli import terminal
 
 _CURVE_STEPS = (0.5, 0.8, 0.9, 0.95, 0.99, 1.0)
+_MOST_ROWS = 12
 
 
 class Outcome:
@@ -56,7 +59,7 @@ class Outcome:
             if not served
         ]
         if as_json:
-            notes = [*coverage_sentences(self._plan.problem), *notes]
+            notes = [*coverage_sentences(self._plan), *notes]
             terminal.print_json(self._record() | {"notes": notes, "files": list(map(str, written))})
             return
         self._print()
@@ -86,7 +89,9 @@ class Outcome:
             table["where"] = [place.words() for place in places]
         terminal.say()
         terminal.print_table(table.drop(columns="price_note", errors="ignore"))
-        for section in firmness_sections(briefing.firmness) if briefing.firmness else []:
+        sections = [each.shortened(_MOST_ROWS) for each in rule_sections(plan, briefing.prices)]
+        sections += firmness_sections(briefing.firmness) if briefing.firmness else []
+        for section in sections:
             terminal.say(f"\n{section.title}. {section.explanation}")
             terminal.print_table(section.table)
         if self._study.scenarios:
@@ -99,11 +104,19 @@ class Outcome:
         if self._fewest is not None:
             names = ("limit", "share", "fewest_possible", "proven")
             fewest = {name: getattr(self._fewest, name) for name in names}
+        ledger, goods = plan_ledger(plan), {}
+        if plan.problem.products:
+            goods["outbound"] = flows.outbound_table(plan)
+        if flows.has_inbound_rules(plan):
+            goods["inbound"] = flows.inbound_table(plan, prices)
+            goods["source_use"] = flows.source_table(plan)
         return plan_summary(plan, prices) | {
+            **{name: terminal.records(table) for name, table in goods.items()},
             "warehouses": terminal.records(warehouse_figures(plan, prices)),
             "service": _service_steps(service_curve(plan)) if plan.problem.has_trips else [],
             "firmness": _firmness_record(self._briefing.firmness),
-            "covered": ledger_of(plan.problem.stores).covered,
+            "covered": ledger.covered,
+            "ledger": [entry._asdict() for entry in (*ledger.entries, *ledger.looked_in)],
             "fewest": fewest,
             "today": self._compared(self._today),
             "saved": self._compared(self._edited),
@@ -133,8 +146,9 @@ def _firmness_record(found: Firmness | None) -> dict[str, Any] | None:
 
 
 def _service_steps(curve: pd.DataFrame) -> list[dict[str, Any]]:
+    """With demand unserved, the curve's end stands for the steps that it never reaches."""
     reached = curve["demand_share"].searchsorted([step - 1e-12 for step in _CURVE_STEPS])
-    return terminal.records(curve.iloc[reached].drop_duplicates())
+    return terminal.records(curve.iloc[np.minimum(reached, len(curve) - 1)].drop_duplicates())
 
 
 def _fewest_in_words(fewest: Fewest) -> str:

@@ -115,7 +115,7 @@ def _from_saved(
     asks_fewest = share is not None or (
         question.service_limit is not None and not question.objective
     )
-    promises = problem.promise is not None or (share is not None and question.objective)
+    promises = problem.tiers or (share is not None and question.objective)
     if k is None and saved is not None and (promises or not asks_fewest):
         k = saved.k
     _check_target(k, problem.service_limit, question)

@@ -10,8 +10,9 @@ from kcenter_core.errors import InputError
 from kcenter_core.export.briefing import sweep_findings
 from kcenter_core.export.cautions import coverage_sentences, plan_warnings
 from kcenter_core.export.spreadsheet_csv import to_csv
-from kcenter_core.export.summary import example_price_caveats
+from kcenter_core.export.summary import example_price_caveats, prices_record
 from kcenter_core.export.tables import sweep_table
+from kcenter_core.export.unserved import with_unserved
 from kcenter_core.files import write_file
 from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.study import Study
@@ -69,7 +70,12 @@ def run(
             write_file(path, to_csv(sweep_table(swept)))
         else:
             outputs.write(path, outputs.briefing(cheapest, study) if cheapest else None, study)
-    _show(swept, example_price_caveats(study.costs), files.output or [], as_json=as_json)
+    _show(
+        swept,
+        example_price_caveats(swept.problem, study.costs),
+        files.output or [],
+        as_json=as_json,
+    )
 
 
 def _show(swept: Sweep, caveats: tuple[str, ...], written: list[Path], *, as_json: bool) -> None:
@@ -109,7 +115,7 @@ def _record(swept: Sweep) -> dict[str, Any]:
         "objective": swept.problem.objective,
         "unit": first.unit,
         "estimated": first.estimated,
-        "costs": None if swept.costs is None else swept.costs.prices,
-        "plans": terminal.records(swept.table()),
+        "costs": prices_record(swept.costs, swept.problem),
+        "plans": terminal.records(with_unserved(swept.table(), swept.plans.values())),
         "warnings": plan_warnings(*swept.plans.values()),
     }

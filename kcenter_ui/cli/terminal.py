@@ -85,13 +85,9 @@ def say_closing(notes: Sequence[str], written: Sequence[Path]) -> None:
 
 
 def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
-    """The rows as plain values for JSON, with null for what is missing."""
-    import pandas as pd
+    from kcenter_core.export import summary
 
-    return [
-        {str(name): None if pd.isna(value) else value for name, value in row.items()}
-        for row in table.to_dict("records")
-    ]
+    return summary.records(table)
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.export.summary import example_price_caveats
 from kcenter_core.export.tables import with_units
 from kcenter_core.export.tradeoff import tradeoff_findings
+from kcenter_core.export.unserved import with_unserved
 from kcenter_core.files import write_file
 from kcenter_core.model.objectives import MEAN
 from kcenter_core.study import Study, save_study
@@ -50,7 +51,8 @@ def run(
             problem, k, costs, points=points, control=control, **vars(searching)
         )
     first = curve.plans[0]
-    table = with_units(curve.table(), first)
+    figures = with_unserved(curve.table(), curve.plans)
+    table = with_units(figures, first)
     named = {f"Trade-off {at}": plan for at, plan in enumerate(curve, 1)}
     for path in written:
         if path in files.ending_in(".csv"):
@@ -61,12 +63,12 @@ def run(
     for warning in warnings:
         terminal.warn(warning)
     shared = [note for note in first.notes if all(note in plan.notes for plan in curve)]
-    notes = [*example_price_caveats(costs), *curve.notes, *shared]
+    notes = [*example_price_caveats(curve.problem, costs), *curve.notes, *shared]
     if as_json:
         about = {"k": k, "objective": curve.problem.objective, "unit": first.unit}
         notes = [*coverage_sentences(problem), *notes]
         said = {"notes": notes, "warnings": warnings, "files": [*map(str, written)]}
-        terminal.print_json(about | {"plans": terminal.records(curve.table())} | said)
+        terminal.print_json(about | {"plans": terminal.records(figures)} | said)
         return
     terminal.say(" ".join(tradeoff_findings(curve)) + f" Trips: {first.travel_label}.\n")
     terminal.print_table(table)

@@ -8,7 +8,7 @@ import shapely
 
 from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.arrays import Floats, Ints, digest
-from kcenter_core.export.tables import inbound_figures
+from kcenter_core.export.flows import inbound_table
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Plan
@@ -127,7 +127,7 @@ def _outlines(shapes: list[Any]) -> list[Floats]:
 
 
 def _sources(plan: Plan, sources: Locations, coordinates: Floats) -> Drawing:
-    legs = inbound_figures(plan)
+    legs = inbound_table(plan)
     sent = np.bincount(legs.index, legs["demand"], len(sources))
     return _places(sources, coordinates, np.arange(len(sources))) | {
         "lines": [f"Sends {text.amount(amount)}" for amount in sent],
