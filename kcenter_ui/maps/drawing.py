@@ -7,11 +7,14 @@ import numpy as np
 import shapely
 
 from kcenter_core.analysis.firmness.assess import Firmness
-from kcenter_core.arrays import Floats, Ints, digest
-from kcenter_core.export.flows import inbound_table
+from kcenter_core.arrays import Bools, Floats, Ints, digest
+from kcenter_core.export.flows import product_names
+from kcenter_core.export.key_figures import problem_limits
+from kcenter_core.export.unserved import NOBODY
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import lenient
-from kcenter_core.model.plan import Plan
+from kcenter_core.model.plan import Plan, minimums_at
+from kcenter_core.model.travel import UNSERVED
 from kcenter_core.network.plans import routes_of
 from kcenter_core.places.naming import warehouse_whereabouts
 from kcenter_core.travel.roads.background import background_lines
@@ -20,7 +23,9 @@ from kcenter_ui import text
 from kcenter_ui.maps.colours import PALETTE, territory_colours
 from kcenter_ui.maps.ground import ground
 from kcenter_ui.maps.sheet import Sheet, flat
+from kcenter_ui.maps.supply import cut, sources_drawing
 from kcenter_ui.maps.thinning import (
+    MOST_STORES,
     distinct_stretches,
     thinned,
 )
@@ -58,11 +63,14 @@ def plan_drawing(plan: Plan, miles: bool = False) -> Drawing:
     problem, stores, sheet = plan.problem, plan.problem.stores, sheet_of(plan)
     coordinates, warehouses = sheet.drawn(stores.coordinates), sheet.drawn(plan.coordinates)
     flows, reach = plan.flows, plan.reach
-    longest = int(flows.trips.costs.argmax())
+    longest = int(flows.trips.costs.argmax()) if len(flows.stores) else None
     farthest = np.flatnonzero(flows.trips.costs == reach[flows.warehouses])
     farthest = farthest[np.unique(flows.warehouses[farthest], return_index=True)[1]]
-    shown = thinned(coordinates, flows.stores[np.append(farthest, longest)])
+    short = np.flatnonzero(plan.unserved)
+    short = short[thinned(coordinates[short], most=2 * MOST_STORES // 3)]
+    shown = thinned(coordinates, np.append(flows.stores[farthest], short))
     served_by, drawn = plan.assignment[shown], np.isin(flows.stores, shown)
+    is_served = served_by != UNSERVED
 
     def trip(amount: float) -> str:
         return text.length(amount, plan.unit, miles) + (" (estimate)" if plan.estimated else "")
@@ -73,22 +81,28 @@ def plan_drawing(plan: Plan, miles: bool = False) -> Drawing:
     factor, unit = text.shown_unit(plan.unit, miles)
     lesser = np.flatnonzero(drawn & (flows.warehouses != plan.assignment[flows.stores]))
     drawing: dict[str, Any] = _stores(stores, coordinates, shown) | {
-        "servedBy": served_by.tolist(),
+        "servedBy": _or_none(served_by, is_served),
         "alsoServed": [[*pair(flow), text.share(flows.shares[flow])] for flow in lesser.tolist()],
-        "trips": np.round(plan.distances[shown] * factor, 6).tolist(),
+        "trips": _or_none(np.round(plan.distances[shown] * factor, 6), is_served),
         "unit": unit + (" (estimate)" if plan.estimated else ""),
-        "colours": territory_colours(warehouses, coordinates[shown], served_by),
+        "colours": territory_colours(
+            warehouses, coordinates[shown[is_served]], served_by[is_served]
+        ),
         "warehouses": _warehouses(plan, warehouses, [trip(amount) for amount in reach], miles),
-        "longest": {"pair": pair(longest), "trip": trip(reach.max())},
     }
+    if longest is not None:
+        drawing["longest"] = {"pair": pair(longest), "trip": trip(reach.max())}
+    if len(short):
+        drawing["unserved"] = _unserved(plan, shown)
+    if problem.products:
+        mix = stores.order_lines.mix(len(stores))[:, shown] * stores.demand[shown]
+        drawing["takes"] = [_by_product(plan, amounts) for amounts in mix.T]
     if problem.candidates is not None:
         offered = sheet.drawn(problem.candidates.coordinates)
         picked = thinned(offered, most=_MOST_CANDIDATES)
         drawing["candidates"] = _places(problem.candidates, offered, picked)
-    if problem.service_limit is not None:
-        beyond = plan.longest_trips[shown] > lenient(problem.service_limit)
-        drawing["beyond"] = np.flatnonzero(beyond).tolist()
-    if (routes := routes_of(plan)) is not None:
+    drawing |= _beyond(plan, shown, miles)
+    if longest is not None and (routes := routes_of(plan)) is not None:
         own = (np.flatnonzero(drawn & (flows.warehouses == slot)) for slot in range(plan.k))
         stretches = (distinct_stretches([routes[at] for at in each]) for each in own)
         drawing["routes"] = [_lines(sheet, each) for each in stretches]
@@ -100,12 +114,41 @@ def plan_drawing(plan: Plan, miles: bool = False) -> Drawing:
     framed = [coordinates, warehouses]
     if problem.sources is not None and problem.sources.has_positions:
         framed.append(sheet.drawn(problem.sources.coordinates))
-        drawing["sources"] = _sources(plan, problem.sources, framed[-1])
+        drawing["sources"] = sources_drawing(plan, framed[-1], miles)
     limits = [part for area in problem.areas if area for part in (area.allowed, area.excluded)]
     drawing["limits"] = _lines(sheet, _outlines(limits))
     given = (stores, problem.candidates, problem.existing, problem.sources, roads)
     drawing["credits"] = sorted({each.credit for each in given if each and each.credit})
     return drawing | _view(sheet, np.vstack(framed), digest(stores.fingerprint, sheet.edge))
+
+
+def _or_none(values: Floats | Ints, is_known: Bools) -> list[Any]:
+    return [it if known else None for it, known in zip(values.tolist(), is_known, strict=True)]
+
+
+def _unserved(plan: Plan, shown: Ints) -> Drawing:
+    """The stores drawn that go short, each with a line for its tooltip."""
+    left = plan.unserved[shown]
+    lines = [
+        NOBODY if share == 1 else f"Only {text.share(1 - share)} served" for share in left[left > 0]
+    ]
+    return {"stores": np.flatnonzero(left).tolist(), "lines": lines}
+
+
+def _beyond(plan: Plan, shown: Ints, miles: bool) -> Drawing:
+    """Beyond the service limit, or else beyond the widest promise that some store lies outside."""
+    problem, trips = plan.problem, plan.longest_trips[shown]
+    limits = problem_limits(problem) if problem.service_limit is None else [problem.service_limit]
+    if not limits:
+        return {}
+    limit = max((it for it in limits if (trips > lenient(it)).any()), default=limits[0])
+    words = text.length(limit, plan.unit, miles) if problem.promises else "the limit"
+    return {"beyond": np.flatnonzero(trips > lenient(limit)).tolist(), "limit": words}
+
+
+def _by_product(plan: Plan, amounts: Floats) -> list[str]:
+    named = zip(product_names(plan.problem), amounts.tolist(), strict=True)
+    return cut([f"{name}: {text.amount(amount)}" for name, amount in named if amount])
 
 
 def zones_drawing(firmness: Firmness) -> Drawing:
@@ -126,19 +169,11 @@ def _outlines(shapes: list[Any]) -> list[Floats]:
     return [shapely.get_coordinates(ring) for ring in rings]
 
 
-def _sources(plan: Plan, sources: Locations, coordinates: Floats) -> Drawing:
-    legs = inbound_table(plan)
-    sent = np.bincount(legs.index, legs["demand"], len(sources))
-    return _places(sources, coordinates, np.arange(len(sources))) | {
-        "lines": [f"Sends {text.amount(amount)}" for amount in sent],
-        "feeds": np.column_stack([legs.index, legs["warehouse"] - 1]).tolist(),
-    }
-
-
 def _warehouses(
     plan: Plan, coordinates: Floats, longest_trips: list[str], miles: bool
 ) -> list[Drawing]:
     counts, loads, capacities = plan.store_counts, plan.loads, plan.capacities
+    minimums = minimums_at(plan.problem, plan.origins)
     places, described = warehouse_whereabouts(plan), []
     for at, name in enumerate(plan.names):
         existing = at < plan.problem.existing_count
@@ -149,6 +184,10 @@ def _warehouses(
             lines.append(f"Demand {text.amount(loads[at])} of {text.amount(capacities[at])}")
         elif plan.problem.stores.has_demand:
             lines.append(f"Demand {text.amount(loads[at])}")
+        if minimums[at] > 0:
+            lines.append(f"Minimum {text.amount(minimums[at])}")
+        if plan.problem.products:
+            lines += _by_product(plan, plan.product_loads[at])
         described.append({"at": flat(coordinates[at]), "name": name, "kind": kind, "lines": lines})
     return described
 

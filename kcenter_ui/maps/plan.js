@@ -49,7 +49,7 @@
       if (view.contains(point)) {
         const spot = Math.round((point.x - min.x) / 2) * 1e5 + Math.round((point.y - min.y) / 2);
         if (!inView.has(spot)) inView.set(spot, store);
-      } else if (warehouse !== undefined && view.contains(origins[warehouse])) {
+      } else if (warehouse != null && view.contains(origins[warehouse])) {
         const { x, y } = point.subtract(origins[warehouse]);
         outside.set(warehouse * 1e3 + Math.round(Math.atan2(y, x) * 100), store);
       }
@@ -59,7 +59,7 @@
 
   function trips(plan, stores, sites, shown) {
     const lines = sites.map(() => []);
-    for (const store of shown) {
+    for (const store of shown.filter((one) => plan.servedBy[one] !== null)) {
       lines[plan.servedBy[store]].push(...arc(sites[plan.servedBy[store]], stores[store]));
     }
     for (const [store, from] of plan.alsoServed) lines[from].push(...arc(sites[from], stores[store]));
@@ -87,17 +87,43 @@
       fillColor: plan.colours[plan.servedBy?.[store] ?? 0],
       fillOpacity: beyond.has(store) ? 0 : 0.9,
     });
-    return dots(stores, shown, style, (store) => {
-      const lines = plan.demand ? [`Demand ${figure(plan.demand[store])}`] : [];
-      if (plan.servedBy) {
-        const from = plan.warehouses[plan.servedBy[store]].name;
-        lines.unshift(`${figure(plan.trips[store])} ${plan.unit} from ${from}`);
-        for (const [split, other, share] of plan.alsoServed) {
-          if (split === store) lines.push(`${share} from ${plan.warehouses[other].name}`);
-        }
+    const served = shown.filter((store) => plan.servedBy?.[store] !== null);
+    return dots(stores, served, style, (store) => storeCard(plan, store));
+  }
+
+  function storeCard(plan, store) {
+    const lines = plan.demand ? [`Demand ${figure(plan.demand[store])}`] : [];
+    if (plan.servedBy?.[store] != null) {
+      const from = plan.warehouses[plan.servedBy[store]].name;
+      lines.unshift(`${figure(plan.trips[store])} ${plan.unit} from ${from}`);
+      for (const [split, other, share] of plan.alsoServed) {
+        if (split === store) lines.push(`${share} from ${plan.warehouses[other].name}`);
       }
-      return card(plan.stores.names[store], lines);
-    });
+    }
+    const short = plan.unserved?.stores.indexOf(store) ?? -1;
+    if (short >= 0) lines.unshift(plan.unserved.lines[short]);
+    return card(plan.stores.names[store], [...lines, ...(plan.takes?.[store] ?? [])]);
+  }
+
+  // Its shape tells an unserved store apart, so it needs no colour. Leaflet's canvas has no cross.
+  const Cross = L.CircleMarker.extend({
+    _updatePath() {
+      if (!this._renderer._drawing || this._empty()) return;
+      const pen = this._renderer._ctx, { x, y } = this._point, arm = this._radius;
+      pen.beginPath();
+      for (const side of [arm, -arm]) {
+        pen.moveTo(x - arm, y - side);
+        pen.lineTo(x + arm, y + side);
+      }
+      this._renderer._fillStroke(pen, this);
+    },
+  });
+
+  function unservedMarks(plan, stores) {
+    const many = plan.unserved.stores.length > 300;
+    const style = { renderer: canvas, fill: false, radius: many ? 2.5 : 4.5, weight: many ? 1.2 : 2.2 };
+    const marks = plan.unserved.stores.map((index) => new Cross(stores[index], { ...style, index }));
+    return L.featureGroup(marks).bindTooltip((mark) => storeCard(plan, mark.options.index));
   }
 
   function candidateDots({ at, names }) {
@@ -131,12 +157,20 @@
     const kinds = new Set(plan.warehouses.map(({ kind }) => kind));
     const keys = Object.entries(KINDS).filter(([kind]) => kinds.has(kind))
       .map(([kind, words]) => [`warehouse ${kind}`, words]);
-    keys.push(["store", "Store"], ["longest", `Longest trip: ${plan.longest.trip}`]);
-    if (plan.beyond?.length) keys.push(["beyond", "Beyond the limit"]);
+    keys.push(["store", "Store"]);
+    if (plan.unserved) {
+      const inPart = plan.unserved.stores.some((store) => plan.servedBy[store] !== null);
+      keys.push(["unserved", inPart ? "Not served, or only in part" : "Not served"]);
+    }
+    if (plan.longest) keys.push(["longest", `Longest trip: ${plan.longest.trip}`]);
+    if (plan.beyond?.length) keys.push(["beyond", `Beyond ${plan.limit}`]);
     if (plan.candidates) keys.push(["candidate", "Candidate site"]);
     keys.push(...self.extraKeys(plan));
-    return keys.map(([symbol, words]) =>
-      element("span", "key", "", [element("i", symbol, ""), words]));
+    return keys.map(([symbol, words, look]) => {
+      const mark = element("i", symbol, "");
+      Object.assign(mark.style, look);
+      return element("span", "key", "", [mark, words]);
+    });
   }
 
   function panel(position, className, children) {
@@ -214,7 +248,7 @@
     const sites = (plan.warehouses ?? []).map(({ at }) => self.latLngs(at)[0]);
     if (plan.warehouses) {
       const markers = warehouseMarkers(plan, sites);
-      longest = longestTrip(plan, stores, sites);
+      longest = plan.longest && longestTrip(plan, stores, sites);
       markers.forEach((layer) => group.addLayer(layer));
       panels.push(panel("bottomleft", "legend", legend(plan)));
       if (plan.tool) {
@@ -223,8 +257,9 @@
       }
     }
     self.extras(plan, sites, arc, quiet).forEach((layer) => group.addLayer(layer));
-    const onTop = [plan.candidates && candidateDots(plan.candidates), longest, ...self.zones(plan, quiet)]
-      .filter(Boolean);
+    const unserved = plan.unserved && unservedMarks(plan, stores);
+    const candidates = plan.candidates && candidateDots(plan.candidates);
+    const onTop = [candidates, longest, ...self.zones(plan, quiet), unserved].filter(Boolean);
     const detail = L.layerGroup().addTo(group);
     const redraw = () => {
       const { inView, outside } = distinguishable(plan, stores, sites);
@@ -239,6 +274,7 @@
 
     self.onTheme = () => {
       longest?.setStyle({ color: self.theme.ink });
+      unserved?.setStyle({ color: self.theme.ink });
       streets.setStyle({ color: self.theme.street });
     };
     self.onTheme();

@@ -14,8 +14,10 @@ from kcenter_core.export import wording
 from kcenter_core.export.briefing import Briefing
 from kcenter_core.export.firmness import firmness_sections
 from kcenter_core.export.key_figures import Figure
+from kcenter_core.export.sections import Section, rule_sections
 from kcenter_core.export.summary import data_credits
 from kcenter_core.export.tables import warehouse_figures
+from kcenter_core.export.unserved import NOBODY
 from kcenter_core.model.plan import Plan
 from kcenter_core.places.naming import warehouse_whereabouts
 from kcenter_ui.maps.folium_map import plan_html
@@ -23,6 +25,7 @@ from kcenter_ui.report.svg import LineChart, Mark, line_chart
 
 _MAP_CREDIT = "Land and lakes: Natural Earth, public domain. Map drawn with Leaflet."
 _MOST_CHANGES = 25
+_MOST_ROWS = 60
 # On paper nobody can pan a warehouse out from under the legend, so it becomes a strip at the foot.
 _MAP_STYLE = """<style>
 .leaflet-container .leaflet-bottom .panel.legend {
@@ -53,7 +56,8 @@ def report_of(briefing: Briefing) -> bytes:
         change=_change,
         warehouses=warehouses.assign(longest=plan.reach * factor).to_dict("records"),
         places=[place.words(miles) for place in places],
-        firmness=firmness_sections(briefing.firmness, miles) if briefing.firmness else [],
+        sections=_sections(briefing),
+        trip=lambda length: "" if math.isnan(length) else wording.number(length),
         cell=_cell,
         moved=_largest_changes(briefing),
         service_chart=_service_chart(plans, factor, unit) if problem.has_trips else None,
@@ -65,6 +69,13 @@ def report_of(briefing: Briefing) -> bytes:
         layout=layout,
     )
     return page.encode(errors="replace")
+
+
+def _sections(briefing: Briefing) -> list[Section]:
+    firmness, miles = briefing.firmness, briefing.miles
+    of_rules = rule_sections(briefing.plan, briefing.prices, miles)
+    of_firmness = firmness_sections(firmness, miles) if firmness else []
+    return [section.shortened(_MOST_ROWS) for section in of_rules] + of_firmness
 
 
 def _cell(value: object) -> str:
@@ -95,6 +106,8 @@ def _largest_changes(briefing: Briefing) -> list[tuple[object, ...]]:
     if briefing.changes is None:
         return []
     largest = briefing.changes.stores().nlargest(_MOST_CHANGES, "demand")
+    for when, plan in (("before", briefing.changes.before), ("after", briefing.plan)):
+        largest.loc[plan.unserved[largest.index] == 1, f"warehouse_{when}"] = NOBODY
     return list(largest.itertuples(index=False))
 
 
