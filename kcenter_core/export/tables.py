@@ -18,8 +18,8 @@ from kcenter_core.model.geometry import KM_PER_MILE
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Flows, Plan, minimums_at
 from kcenter_core.model.travel import UNSERVED, Trips
-from kcenter_core.places.naming import warehouse_whereabouts
 from kcenter_core.network.resolved import network_of
+from kcenter_core.places.naming import warehouse_whereabouts
 
 _OF_THE_STORE = ("name", "longitude", "latitude", "x", "y", "demand", "priority")
 

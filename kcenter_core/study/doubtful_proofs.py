@@ -69,6 +69,9 @@ def _fault(plan: Plan) -> str:
         return "overlooked a site on the same spot as an existing warehouse"
     if _merged_namesakes(plan.problem):
         return "took a site for an existing warehouse of the same name"
+    # Sources had no products or limits then, so only prices in a lane table can route them.
+    if (supply := network_of(plan.problem).supply) is not None and supply.is_routed:
+        return "ignored the table's prices from the sources to the sites"
     return "overlooked trips from the sources" if _mismeasured_inbound(plan) else ""
 
 
@@ -79,11 +82,9 @@ def _dropped_a_site(problem: Problem) -> bool:
         return False
     if problem.has_capacity or source_of(problem).by_name:
         return False
-    travel, existing = network_of(problem).travel, network_of(problem).existing
-    sites, taken = (
-        travel.coordinates[: travel.site_count],
-        network_of(problem).taken_by(existing.origins),
-    )
+    network = network_of(problem)
+    travel, existing = network.travel, network.existing
+    sites, taken = travel.coordinates[: travel.site_count], network.taken_by(existing.origins)
     on_its_spot = ((sites == place).all(axis=1) for place in existing.coordinates)
     return any(rows.any() and not taken[rows.argmax()] for rows in on_its_spot)
 

@@ -8,7 +8,7 @@ from kcenter_core.model.example_prices import example_prices
 from kcenter_core.model.locations import Locations
 from kcenter_core.study.arrays import Unpacker
 from kcenter_core.study.contents import Study
-from kcenter_core.study.version_3 import Record
+from kcenter_core.study.fields import Record
 
 _ADDED: dict[str, Record] = {
     "places": {"handling": None, "supply": None, "plane": None, "notes": []},

@@ -10,6 +10,7 @@ import shapely
 from numpy.typing import NDArray
 from pandas.api import types
 
+import kcenter_core.study.rules as rules
 from kcenter_core.analysis.compare_table import Comparison
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.analysis.firmness.assess import Firmness
@@ -25,7 +26,8 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Trips
 from kcenter_core.study.arrays import packed
 from kcenter_core.study.contents import Desk, Study
-from kcenter_core.study.version_3 import AMOUNTS, Record, trips_are_stored
+from kcenter_core.study.fields import Record
+from kcenter_core.study.version_3 import AMOUNTS, LABELS, trips_are_stored
 
 if TYPE_CHECKING:
     from kcenter_core.travel.named_table import DistanceTable
@@ -186,6 +188,9 @@ class _Shelves:
             "service_share": problem.service_share,
             "capacity": problem.capacity,
             "split": bool(problem.split),
+            "promises": [list(pair) for pair in problem.promises],
+            "unserved_cost": problem.unserved_cost,
+            "rate_card": problem.rate_card and rules.rate_card_record(problem.rate_card),
             "costs": self.prices(problem.costs),
             "on_globe": problem.on_globe,
             "matrix": None if problem.matrix is None else packed(problem.matrix),
@@ -204,10 +209,11 @@ class _Shelves:
             "seed": int(plan.seed),
             "seconds": float(plan.seconds),
             "notes": list(plan.notes),
-            "assignment": packed(plan.assignment.astype(np.min_scalar_type(plan.k))),
+            "assignment": packed(plan.assignment.astype(np.min_scalar_type(-plan.k))),
             "trips": _trips(main, plan.unit) if trips_are_stored(plan.problem) else None,
             "inbound_km": None if plan.inbound_km is None else packed(plan.inbound_km),
             "flows": None if plan.split_flows is None else _flows(plan.split_flows, plan.unit),
+            "inbound_flows": plan.inbound_flows and rules.inbound_record(plan.inbound_flows),
         }
 
 
@@ -256,6 +262,8 @@ def _places(places: Locations) -> Record:
         "names": packed(_cells(pd.Series(places.names, dtype=object))),
         "rows": packed(places.rows),
         **{name: _amounts(getattr(places, name), usual) for name, usual in amounts.items()},
+        **{name: packed(it) if (it := getattr(places, name)).any() else None for name in LABELS},
+        "lines": places.lines and rules.lines_record(places.lines),
         "columns": [
             {"name": str(name), "cells": packed(_cells(column))}
             for name, column in places.columns.items()

@@ -33,7 +33,7 @@ def sources_drawing(plan: Plan, coordinates: Floats, miles: bool) -> dict[str, A
         return drawing | {"feeds": legs[["marker", "slot"]].to_numpy().tolist()}
     products = flows.product_names(plan.problem)
     products = products if len(products) <= _MOST_PRODUCTS else []
-    legs["kind"] = pd.Index(products).get_indexer(legs["product"]) if products else 0
+    legs["kind"] = legs["product"].map(products.index) if products else 0
     lines = [_line(plan, own, miles) for _, own in legs.groupby(["marker", "slot", "kind"])]
     return drawing | {"flows": lines, "products": products}
 
