@@ -60,6 +60,10 @@ class Control:
         if self._on_progress is not None:
             self._on_progress(Progress(min(1.0, max(0.0, fraction)), message, value, lower_bound))
 
+    def untimed(self) -> "Control":
+        """For a short step that must finish even when the time is up, or there is no result."""
+        return Control(self._on_progress)
+
     def part(
         self, start: float = 0.0, end: float = 1.0, *, time_limit: float | None = None
     ) -> "Control":

@@ -11,6 +11,7 @@ COST_LABELS = {
     "transport_cost": "Transport",
     "inbound_cost": "Inbound",
     "handling_cost": "Handling",
+    "unserved_cost": "Unserved demand",
     "total_cost": "Total",
 }
 
@@ -28,4 +29,6 @@ def cost_figures(cost: YearlyCost, problem: Problem, costs: CostModel | None) ->
         figures["inbound_cost"] = cost.inbound
     if problem.has_site_handling or (costs is not None and costs.handling_cost > 0):
         figures["handling_cost"] = cost.handling
+    if problem.unserved_cost is not None:
+        figures["unserved_cost"] = cost.unserved
     return figures | {"total_cost": cost.total}

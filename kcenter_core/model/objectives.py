@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,8 +11,10 @@ from kcenter_core.arrays import Floats
 ROUNDING_TOLERANCE = 1e-9
 """The share by which two figures may differ through floating-point rounding alone."""
 
+_Figure = TypeVar("_Figure", float, Floats)
 
-def lenient(limit: float) -> float:
+
+def lenient(limit: _Figure) -> _Figure:
     """A service limit as it is applied: a trip right on it counts as within, however it rounds."""
     return limit * (1 + ROUNDING_TOLERANCE)
 

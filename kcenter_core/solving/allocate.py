@@ -19,6 +19,8 @@ from kcenter_core.solvers.promise.knapsack import released
 from kcenter_core.solvers.promise.within_capacity import Fitted, keeping_share
 from kcenter_core.solving import money
 from kcenter_core.solving.measure import measure
+from kcenter_core.solving.modelling import may_fall_short, needs_program, simplified
+from kcenter_core.solving.nearly import allocate_by_program
 
 
 def allocate(
@@ -26,11 +28,19 @@ def allocate(
 ) -> Assignment:
     """Each store's warehouse: the nearest, or under "cost" the cheapest, that the rules allow.
 
-    Capacities are always kept, and with split supply the result may be a table of shares. The
+    The result may be a table of shares. Every rule but a promise is kept, or refused. A
     promise is kept if these warehouses can keep it, and otherwise as nearly as was found: see
     `Plan.keeps_promise`.
     """
-    return idle_to_nearest(problem, warehouses, _by_the_rules(problem, warehouses, control))
+    problem, control = simplified(problem), control or Control()
+    try:
+        if needs_program(problem):
+            return allocate_by_program(problem, warehouses, control)
+        return idle_to_nearest(problem, warehouses, _by_the_rules(problem, warehouses, control))
+    except InfeasibleError:
+        if not may_fall_short(problem):
+            raise
+    return allocate_by_program(problem, warehouses, control, falls_short=True)
 
 
 def idle_to_nearest(problem: Problem, warehouses: Warehouses, assignment: Assignment) -> Assignment:
@@ -44,7 +54,7 @@ def idle_to_nearest(problem: Problem, warehouses: Warehouses, assignment: Assign
     return np.where(idle, nearest, assignment)
 
 
-def _by_the_rules(problem: Problem, warehouses: Warehouses, control: Control | None) -> Assignment:
+def _by_the_rules(problem: Problem, warehouses: Warehouses, control: Control) -> Assignment:
     travel, promise = network_of(problem).travel, problem.promise
     by_trip = money.in_proportion(problem) and not money.has_surcharges(problem)
     if by_trip and not problem.has_capacity:
@@ -53,7 +63,7 @@ def _by_the_rules(problem: Problem, warehouses: Warehouses, control: Control | N
     if not by_trip:
         assert problem.costs is not None
         costs = _nearest_on_ties(network_of(problem).unit_costs(warehouses, problem.costs), trips)
-    capacities, control = capacities_at(problem, warehouses.origins), control or Control()
+    capacities = capacities_at(problem, warehouses.origins)
     if promise is None:
         if not problem.has_capacity:
             return np.asarray(costs.argmin(axis=0), dtype=np.int64)

@@ -16,9 +16,10 @@ from kcenter_core.network.plans import new_warehouses
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.contract import CUT_SHORT, Algorithm
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solving.allocate import allocate, idle_to_nearest
+from kcenter_core.solving.allocate import allocate
 from kcenter_core.solving.measure import measure
 from kcenter_core.solving.methods import found_for
+from kcenter_core.solving.modelling import general_rules
 from kcenter_core.solving.notes import caveats, gap_notes, position_notes
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.solving.task import Task
@@ -100,16 +101,14 @@ def search(
     placed, assignment, bound = found[:3]
     if assignment is None:
         assignment = allocate(problem, joined(fixed, placed), control)
-    else:
-        assignment = idle_to_nearest(problem, joined(fixed, placed), assignment)
     plan = measure(problem, joined(pinned, placed), assignment, algorithm=method.name)
     if not plan.keeps_promise:
         raise AssertionError("The search returned a plan that breaks its promise.")
     if count == 0 and bound is None:
         bound = plan.value
-    elif problem.promise is not None and network.travel.slack > 0 and not control.expired:
+    elif problem.tiers and network.travel.slack > 0 and not control.expired:
         # A site that was left out may keep the promise where its neighbour does not.
-        loose, quiet = variant(problem, service_share=None), control.redirect(None)
+        loose, quiet = variant(problem, service_share=None, promises=()), control.redirect(None)
         bound = search(
             loose, k, seed=seed, control=quiet, effort=effort / 3, pinned=pinned
         ).lower_bound
@@ -147,6 +146,7 @@ def check_request(problem: Problem, k: int, method: Algorithm, *, pinned_count: 
         "priorities": problem.has_priorities and not method.priorities,
         "capacities": problem.has_capacity and not method.capacity,
         "a service promise": problem.promise is not None and not method.promise,
+        **dict.fromkeys(general_rules(problem), not method.rules),
     }
     refused = [what for what, unmet in demands.items() if unmet]
     if refused:

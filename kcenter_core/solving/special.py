@@ -10,6 +10,7 @@ from kcenter_core.arrays import Ints
 from kcenter_core.control import Progress
 from kcenter_core.errors import InfeasibleError, counted
 from kcenter_core.model.problem import Problem
+from kcenter_core.model.travel import joined
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.refusals import check_capacity
 from kcenter_core.solvers.contract import Algorithm, Run, Solution
@@ -18,6 +19,7 @@ from kcenter_core.solvers.promise.refusal import PromiseError
 from kcenter_core.solvers.shared.farthest import extended
 from kcenter_core.solvers.shared.reach import few_patterns, reaching_all, sites_needed
 from kcenter_core.solving import money
+from kcenter_core.solving.allocate import idle_to_nearest
 from kcenter_core.solving.notes import site_notes
 from kcenter_core.solving.prepare import prepare, to_solution, to_warehouses
 from kcenter_core.solving.task import Found, Task, check_room
@@ -44,9 +46,12 @@ def searched(task: Task, search: Search) -> Found:
     except InfeasibleError as error:
         error.args = (" ".join([str(error), *site_notes(problem)]),)
         raise
+    placed, assignment = to_warehouses(problem, instance, solution), solution.assignment
+    if assignment is not None:
+        assignment = idle_to_nearest(problem, joined(task.fixed, placed), assignment)
     return Found(
-        to_warehouses(problem, instance, solution),
-        solution.assignment,
+        placed,
+        assignment,
         in_plan_units(_allowing_for_slack(problem, solution.lower_bound)),
         in_plan_units(solution.dragoon_value),
         solution.notes,

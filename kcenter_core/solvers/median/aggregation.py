@@ -52,8 +52,11 @@ def aggregated(instance: Instance, count: int) -> tuple[Instance, Ints]:
 
 
 def spread_of_sites(instance: Instance, count: int, at_least: int) -> Ints:
-    """Up to about `count` sites, from all over."""
-    m, points = instance.site_count, instance.site_points
+    return spread_of_points(instance.site_points, instance.site_count, count, at_least)
+
+
+def spread_of_points(points: Floats | None, m: int, count: int, at_least: int) -> Ints:
+    """Up to about `count` of m places, from all over. Their points may be unknown."""
     if m <= count:
         return np.arange(m)
     if points is None:

@@ -63,6 +63,10 @@ class Rule(ABC):
         """What the rule's own columns add to the plan's value."""
         return 0.0
 
+    def costless(self) -> Self:
+        """The rule with nothing to pay for its own columns."""
+        return self
+
     def closed(self, weight: Floats, *, split: bool) -> Bools | None:
         """The pairs of a site and a store that no plan can use."""
         return None
@@ -88,10 +92,6 @@ class Model:
     rules: tuple[Rule, ...] = ()
     split: bool = False
 
-    @property
-    def pair_count(self) -> int:
-        return int(np.isfinite(self.costs).sum())
-
     def among(self, sites: Ints) -> "Model":
         """With only these sites to choose from. They must begin with the kept ones."""
         rules = tuple(rule.only(sites) for rule in self.rules)
@@ -103,6 +103,11 @@ class Model:
 
     def within(self, pairs: Bools) -> "Model":
         return replace(self, costs=np.where(pairs, self.costs, np.inf))
+
+    def costless(self) -> "Model":
+        """With the same choices, all of them free. Its rules may still have costs."""
+        costs, leaving = (np.where(np.isinf(it), np.inf, 0.0) for it in (self.costs, self.leaving))
+        return replace(self, costs=costs, leaving=leaving, opening=0 * self.opening)
 
     def tightened(self) -> "Model":
         """Without the pairs that its rules close."""

@@ -152,6 +152,13 @@ class Tier(Rule):
         over = float(self._late(choice) @ self.counts(weight)) - self.excess
         return over if over > SLACK * (1 - self.excess) * (self.excess > 0) else 0.0
 
+    def lowered(self, choice: Choice | None, weight: Floats) -> "Tier | None":
+        """The tier that the plan just keeps. With no plan, none."""
+        if choice is None or not self.breach(choice, weight):
+            return None if choice is None else self
+        excess = float(self._late(choice) @ weight) + 1e-11
+        return Tier(trips=self.trips, limit=self.limit, excess=excess, unit=self.unit)
+
     def concession(self, choice: Choice, weight: Floats, demand: float) -> str:
         kept = math.floor(1e4 * (1 - self._late(choice) @ weight) + 1e-6) / 1e4
         return f"promise only {self._promised(min(kept, 0.9999))}"

@@ -32,6 +32,9 @@ class SupplyLimits(Rule):
     def only(self, sites: Ints) -> Self:
         return replace(self, legs=self.legs[sites])
 
+    def costless(self) -> Self:
+        return replace(self, legs=np.where(np.isinf(self.legs), np.inf, 0.0))
+
     def add_rows(self, matrix: Matrix) -> None:
         needs, _ = self._add_flows(matrix, np.zeros((len(self.legs), len(self.mix))))
         for product, shares in enumerate(self.mix):
@@ -76,8 +79,8 @@ class SupplyLimits(Rule):
 
     def _overdrawn(self, choice: Choice, weight: Floats) -> tuple[Floats, Floats] | None:
         """The flows that pass the limits by least, and by how much for each source."""
-        legs = np.where(np.isinf(self.legs[choice.sites]), np.inf, 0.0)
-        flows = replace(self, legs=legs, fine=1.0).flows(self._needed(choice, weight))
+        own = replace(self.only(choice.sites).costless(), fine=1.0)
+        flows = own.flows(self._needed(choice, weight))
         if flows is None:
             return None
         over = flows.sum(axis=(0, 2)) - self.limits

@@ -15,7 +15,8 @@ class Terms(NamedTuple):
     weight: Floats
     opening: Floats
     leaving: Floats
-    to_open: int
+    warehouses: int
+    """How many sites open, the kept ones included."""
     room: Floats
     room_fine: float
     least: Floats
@@ -36,7 +37,7 @@ class Terms(NamedTuple):
 
     @classmethod
     def without_rules(
-        cls, costs: Floats, weight: Floats, opening: Floats, leaving: Floats, to_open: int
+        cls, costs: Floats, weight: Floats, opening: Floats, leaving: Floats, warehouses: int
     ) -> "Terms":
         sites, stores = costs.shape
         return cls(
@@ -44,7 +45,7 @@ class Terms(NamedTuple):
             weight=weight,
             opening=opening,
             leaving=leaving,
-            to_open=to_open,
+            warehouses=warehouses,
             room=np.ones(sites),
             room_fine=0.0,
             least=np.zeros(sites),

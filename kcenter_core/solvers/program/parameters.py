@@ -1,0 +1,46 @@
+"""The tuning of the general program's search. No value here can make a bound wrong."""
+
+from typing import NamedTuple
+
+from kcenter_core.solvers.shared.mip import Limits
+
+
+class ProgramParameters(NamedTuple):
+    """Sizes are in pairs of a store and a site, and work in about nanoseconds."""
+
+    small_pairs: int = 800
+    small_nodes: int = 2_000
+    """Up to that size HiGHS gets the whole model, with this many nodes."""
+    most_pairs: int = 1_600_000
+    """A model with more is solved on a pool of its sites."""
+    tolerance: float = 1e-4
+    """The default search ends once its plan is proven within this share."""
+    narrow_gap: float = 0.005
+    least_work: float = 6e9
+    most_work: float = 4e10
+    root_steps: int = 900
+    dive_rounds: int = 6
+    dive_steps: int = 50
+    dive_share: float = 0.5
+    """Of the work, the most that goes into dives and the swaps after them."""
+    priced_swaps: int = 40
+    solved_swaps: int = 8
+    """Of each round's best swaps, how many get a quick bound, and then a linear program."""
+    leaders: int = 8
+    settled_sets: int = 3
+    """How many of the best sets of sites are kept, and how many get whole stores in any case."""
+    node_steps: int = 60
+    node_pace: float = 0.1
+    settling: Limits = Limits(pairs=400, nodes=100, checks=300, gap=1e-4)
+    proof: Limits = Limits(pairs=10**9)
+    """For giving whole stores to one set of sites: by default, and when a proof is asked for."""
+
+    def budget(self, pairs: int) -> float:
+        return min(self.most_work, self.least_work + 8e4 * pairs)
+
+    def dives(self, pairs: int) -> int:
+        """How many in a row may fail. On few sites, branching finds the best set sooner."""
+        return 1 if pairs < 30_000 else 6
+
+
+PROGRAM = ProgramParameters()
