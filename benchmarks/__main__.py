@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 NAMES = (
-    *("quality", "scale", "areas", "promise", "capacity", "roads", "country_roads"),
+    *("quality", "scale", "areas", "promise", "capacity", "rules", "roads", "country_roads"),
     *("reading", "lookups", "generated", "exports", "dashboard", "paper", "work"),
 )
 

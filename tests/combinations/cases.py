@@ -1,17 +1,20 @@
 """Whole problems drawn at random over every option, each as plain figures and as a `Problem`.
 
-A new option gets a field in `Case`, a line in `_Dice` and in `Case.problem`, and its meaning in
-`truth.py`. All places come from a few spots, so that they often coincide.
+A new option gets a field in `Case`, a line in `Case.problem`, a step in `rule_cases.py`, and its
+meaning in `truth.py`. All places come from a few spots, so that they often coincide.
 """
 
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import shapely
 
 import kcenter_core as kc
+from kcenter_core.model.orders import OrderLines
+from kcenter_core.model.rate_card import RateCard
 from tests.roads import towns
 
 TRIPS = ("grid", "globe", "estimate", "road km", "road minutes", "table km", "table minutes")
@@ -30,6 +33,12 @@ def town():
         towns.way(*((x, y) for x in AVENUES), **own) for y, own in zip(STREETS, tags, strict=True)
     ]
     return towns.town(*across, *(towns.way(*((x, y) for y in STREETS)) for x in AVENUES))
+
+
+class Card(NamedTuple):
+    up_to_km: np.ndarray
+    up_to_weight: tuple
+    prices: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -55,6 +64,11 @@ class Case:
     share: float | None = None
     area: shapely.Geometry | None = None
     avoid: shapely.Geometry | None = None
+    lines: pd.DataFrame | None = None
+    """Order lines: rows of `store` (its position), `amount` and `product`."""
+    promises: tuple = ()
+    unserved_cost: float | None = None
+    card: Card | None = None
 
     @property
     def listed(self):
@@ -62,12 +76,75 @@ class Case:
             return None
         return self.stores if self.sites is None else self.sites
 
+    def with_listed(self, listed):
+        return replace(self, **{"stores" if self.sites is None else "sites": listed})
+
     @property
     def has_capacity(self):
-        own = [
-            each.capacity.notna().any() for each in (self.listed, self.existing) if each is not None
-        ]
-        return self.capacity is not None or any(own)
+        return self.capacity is not None or _states("capacity", self.listed, self.existing)
+
+    @property
+    def has_minimums(self):
+        return _states("site_minimum", self.listed, self.existing)
+
+    @property
+    def has_groups(self):
+        return _states("site_group", self.listed)
+
+    @property
+    def has_supply_limits(self):
+        return _states("supply_limit", self.sources)
+
+    @property
+    def has_inbound_prices(self):
+        if self.lanes != "cost-per-unit":
+            return False
+        return np.isfinite(self.table.figure[self.table["from"].isin(self.sources.name)]).any()
+
+    @property
+    def has_inbound_flows(self):
+        has_products = "product" in self.sources and (self.sources["product"] != "").any()
+        return has_products or self.has_supply_limits or self.has_inbound_prices
+
+    @property
+    def has_company_rules(self):
+        is_given = any(rule is not None for rule in (self.lines, self.unserved_cost, self.card))
+        by_site = self.has_minimums or self.has_groups
+        return bool(is_given or by_site or self.promises or self.has_inbound_flows)
+
+    @property
+    def may_fall_short(self):
+        """Whether demand may go unserved at no price, should no plan serve everyone."""
+        is_limited = self.has_capacity or self.has_supply_limits
+        return self.goal == "coverage" and is_limited and self.unserved_cost is None
+
+    @property
+    def tiers(self):
+        return (*self.promises, *([(self.limit, self.share)] if self.share else []))
+
+    @property
+    def order_lines(self):
+        if self.lines is not None:
+            return self.lines
+        demand = self.stores.demand.to_numpy(float)
+        return pd.DataFrame({"store": range(len(demand)), "amount": demand, "product": ""})
+
+    @property
+    def products(self):
+        return sorted(self.order_lines["product"].unique())
+
+    @property
+    def mix(self):
+        """Products × stores: each product's share of the store's demand."""
+        amounts = self.order_lines.groupby(["product", "store"]).amount.sum().unstack()
+        amounts = amounts.reindex(index=self.products, columns=range(len(self.stores)))
+        return (amounts / amounts.sum()).fillna(0).to_numpy(float)
+
+    @property
+    def makes(self):
+        """Sources × products."""
+        labels = self.sources.get("product", [""] * len(self.sources))
+        return np.array([[label in ("", name) for name in self.products] for label in labels])
 
     def problem(self):
         trips = {
@@ -78,8 +155,11 @@ class Case:
         if self.table is not None:
             unit = self.lanes or {"table km": "km", "table minutes": "min"}[self.trips]
             trips["table"] = kc.read_distance_table(self.table, unit=unit, columns=[*self.table])
+        lines = None
+        if self.lines is not None:
+            lines = OrderLines.of(self.lines.store, self.lines.amount, self.lines["product"])
         return kc.Problem(
-            self._locations(self.stores),
+            self._locations(self.stores, lines=lines),
             self.placement,
             self.goal,
             candidates=self._locations(self.sites),
@@ -92,13 +172,16 @@ class Case:
             service_share=self.share,
             area=self.area,
             avoid=self.avoid,
+            promises=self.promises,
+            unserved_cost=self.unserved_cost,
+            rate_card=self.card and RateCard.of(*self.card),
             **trips,
         )
 
-    def _locations(self, places):
+    def _locations(self, places, **more):
         if places is None or places.empty:
             return None
-        amounts = places.drop(columns=["name", "x", "y"]).to_dict("series")
+        amounts = places.drop(columns=["name", "x", "y"]).to_dict("series") | more
         plane = None if self.on_globe else "km"
         return kc.Locations.of(places[["x", "y"]], names=places.name, plane=plane, **amounts)
 
@@ -107,11 +190,17 @@ class Case:
         return self.trips in ON_THE_GLOBE
 
 
+def _states(column, *frames):
+    return any(
+        each is not None and column in each and each[column].notna().any() for each in frames
+    )
+
+
 def draw(seed):
-    return _Dice(seed).case()
+    return Dice(seed).case()
 
 
-class _Dice:
+class Dice:
     """Draws one case. Figures are whole multiples of a step, so that ties are common."""
 
     def __init__(self, seed):

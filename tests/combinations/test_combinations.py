@@ -1,6 +1,7 @@
 """Whole problems, drawn over every option, against a plain integer program.
 
-`make combinations` runs thousands. `tests.combinations.cases.draw(seed)` gives a failing one.
+`make combinations` runs thousands. `cases.draw(seed)` or `rule_cases.draw_with_rules(seed)` gives a
+failing one.
 """
 
 import os
@@ -15,7 +16,8 @@ import kcenter_core as kc
 from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.study import study_bytes
 from tests.combinations import truth
-from tests.combinations.cases import draw
+from tests.combinations.cases import Card, draw
+from tests.combinations.rule_cases import draw_with_rules
 
 SEEDS = range(int(os.environ.get("KCENTER_COMBINATIONS", 120)))
 CLOSE = {"rel": 1e-6, "abs": 1e-7}
@@ -42,12 +44,14 @@ def value_of(case, plan):
         new = case.listed.iloc[plan.sites[kept:]]
         assert new.index.is_unique and new.index.isin(truth.offered(case, plan.problem).index).all()
     assert plan.k == case.k and truth.allows(case, new, margin=1e-6).all()
-    return truth.Network(case, new).value_of(plan.flows)
+    return truth.Network(case, new).value_of(plan)
 
 
 def check_other_sites(case, plan):
     """The last warehouse's next best sites are the best of those that the plan leaves vacant."""
     if case.listed is None or case.k == len(case.existing) or case.has_capacity:
+        return
+    if case.has_company_rules:
         return
     others = case.listed.iloc[plan.sites[len(case.existing) :]]
     vacant = truth.offered(case, plan.problem).drop(others.index)
@@ -63,9 +67,14 @@ def check_other_sites(case, plan):
 
 
 def check_refusal(case, refusal, network):
-    if "no way from the sources" in str(refusal):
-        assert np.isinf(network.inbound[: network.kept]).any()
-    elif np.isfinite(network.optimum()):
+    is_cut_off = np.isinf(network.inbound.prices[:, : network.kept]).any()
+    if is_cut_off and "no way from the sources" in str(refusal):
+        return
+    # Where the rules conflict however much room there is, falling short is not owed.
+    roomy = replace(network.program(), capacity=None, supply=None)
+    if network.falls_short and np.isinf(roomy.least()):
+        return
+    if np.isfinite(network.optimum()):
         repeated = network.places[["x", "y"]].duplicated()[network.kept :]
         too_few = truth.one_site_a_spot(case) and network.kept + (~repeated).sum() < case.k
         assert too_few or (case.placement == "free" and isinstance(refusal, NotFoundError)), refusal
@@ -73,12 +82,25 @@ def check_refusal(case, refusal, network):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_plan_bound_and_refusal_agree_with_an_integer_program(seed):
-    case = draw(seed)
+    check(draw(seed))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_they_agree_under_a_companys_own_rules(seed):
+    check(draw_with_rules(seed))
+
+
+def check(case):
     network, plan = truth.Network(case, truth.offered(case, case.problem())), solved(case)
     if isinstance(plan, kc.KCenterError):
         check_refusal(case, plan, network)
         return
     best = network.optimum()
+    if case.may_fall_short and plan.unserved.any():
+        assert network.falls_short
+    elif network.falls_short and case.placement == "free":
+        # The plan may serve everyone from points that the program does not know.
+        best = np.inf
     assert plan.value == pytest.approx(value_of(case, plan), **CLOSE)
     assert at_most(plan.lower_bound, best)
     if case.placement == "free":
@@ -128,3 +150,40 @@ def test_a_rule_that_does_not_bind_changes_no_value(seed):
             plan.value, rel=2 * FREE_GAP if is_free else 1e-6, abs=1e-7
         )
         assert ruled.gap <= plan.gap + (0.01 if is_free else 1e-9)
+
+
+def idle_company_rules(case):
+    """As `idle_rules`, for a case that has a plan which leaves out nobody unasked."""
+    if case.unserved_cost is None:
+        yield replace(case, promises=(*case.promises, (1e4, 1)))
+        yield replace(case, promises=(*case.promises, (1e4, 0.9), (2e4, 0.95)))
+    # A store with no demand, or a sliver of a split one, costs next to nothing to leave out.
+    is_dear = case.stores.demand.all() and not case.split
+    if case.goal == "cost" and case.unserved_cost is None and is_dear:
+        yield replace(case, unserved_cost=1e6)
+    if case.listed is not None and not case.has_minimums:
+        yield case.with_listed(case.listed.assign(site_minimum=0.0))
+    if case.listed is not None and not case.has_groups:
+        yield case.with_listed(case.listed.assign(site_group=100.0 + np.arange(len(case.listed))))
+    if len(case.sources) and "supply" not in case.sources and not case.has_supply_limits:
+        yield replace(case, sources=case.sources.assign(supply_limit=1e6))
+    if case.lines is None and case.card is None:
+        lines = pd.concat([case.order_lines.assign(product=name) for name in ("Dry", "Fresh")])
+        yield replace(case, lines=lines)
+    is_unpriced = case.goal != "cost" or case.prices["transport_cost"] == 0
+    if is_unpriced and not (case.card or case.lanes or case.trips == "table minutes"):
+        yield replace(case, card=Card(np.array([1e4]), (np.inf,), np.zeros((1, 1))))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_company_rule_that_does_not_bind_changes_no_value(seed):
+    case = draw_with_rules(seed) if seed % 2 else draw(seed)
+    plan = solved(case)
+    if isinstance(plan, kc.KCenterError) or (case.may_fall_short and plan.unserved.any()):
+        return
+    rules = list(idle_company_rules(case)) or [case]
+    ruled = kc.solve(rules[seed // 2 % len(rules)].problem(), case.k)
+    assert at_most(ruled.lower_bound, plan.value) and at_most(plan.lower_bound, ruled.value)
+    rel = 2 * FREE_GAP if case.placement == "free" else 1e-6
+    assert ruled.value == pytest.approx(plan.value, rel=rel, abs=1e-7)
+    assert ruled.optimal or case.placement == "free"

@@ -3,7 +3,8 @@
 Only the drives between the town's junctions come from the product: tests/roads checks those.
 """
 
-from functools import cache
+from dataclasses import replace
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,10 +14,12 @@ import kcenter_core as kc
 from kcenter_core.model.travel import Warehouses
 from kcenter_core.travel.sources import travel_of
 from tests.combinations.cases import DETOUR, JUNCTIONS, PLACE, SPEED, town
-from tests.solvers.plain_program import cheapest
+from tests.solvers.plain_program import Program, Supply, cheapest_flows
 
 FIGURES = ["capacity", "cost", "handling"]
+SITE_RULES = ["site_minimum", "site_group"]
 ROUNDING = 1 + 1e-9
+CLOSE = {"rtol": 1e-6, "atol": 1e-6}
 
 
 class Network:
@@ -24,78 +27,163 @@ class Network:
 
     def __init__(self, case, new):
         self.case, self.kept = case, len(case.existing)
-        every = pd.concat([_existing(case), new]).reindex(columns=[*PLACE, *FIGURES])
+        every = pd.concat([_existing(case), new]).reindex(columns=[*PLACE, *FIGURES, *SITE_RULES])
         self.places = every = every.reset_index(drop=True)
         prices, self.demand = case.prices, case.stores.demand.to_numpy(float)
         self.trips, km = _trips(case, every, case.stores)
-        self.inbound = _inbound(case, every)
+        self.inbound = Inbound(case, every)
+        self.minimum = every.site_minimum.fillna(0).to_numpy(float)
         self.capacity = every.capacity.fillna(case.capacity or np.inf).to_numpy(float)
         set_up = prices["setup_cost"] / 10 * (every.index >= self.kept)
         self.yearly = every.cost.fillna(prices["operating_cost"]).to_numpy(float) + set_up
 
-        if case.lanes:
-            transport = _lane_prices(case, every)
+        if case.lanes or case.card:
+            transport = _lane_prices(case, every) if case.lanes else _card_prices(case, km)
             self.trips = np.where(np.isinf(transport), np.inf, self.trips)
         else:
             transport = prices["transport_cost"] * np.nan_to_num(km, posinf=0)
-        through = every.handling.fillna(prices["handling_cost"]).to_numpy(float)
-        through = through + prices["inbound_cost"] * np.nan_to_num(self.inbound, posinf=0)
-        self.beyond = self.trips > (np.inf if case.limit is None else case.limit * ROUNDING)
+        self.trips = np.where(self.inbound.lacks, np.inf, self.trips)
+        through = every.handling.fillna(prices["handling_cost"]).to_numpy(float)[:, None]
+        if not case.has_supply_limits:
+            through = through + self.inbound.unit_costs
+        self.tiers = [(self.trips > limit * ROUNDING, share) for limit, share in case.tiers]
+        beyond = self.trips > (np.inf if case.limit is None else case.limit * ROUNDING)
         charges = {
             "max": self.trips * np.asarray(case.stores.get("priority", 1)),
             "mean": self.trips / self.demand.sum(),
-            "coverage": self.beyond / self.demand.sum(),
-            "cost": transport + through[:, None],
+            "coverage": beyond / self.demand.sum(),
+            "cost": transport + through,
         }[case.goal]
         self.charges = np.where(np.isinf(self.trips), np.inf, charges)
+        self.unserved = 1 / self.demand.sum() if case.goal == "coverage" else case.unserved_cost
 
     def optimum(self):
         """By the plain integer program. Infinite if no plan keeps the rules."""
+        program = self.program()
+        if self.falls_short:
+            return replace(program, unserved=self.unserved).least()
         if self.case.goal != "max":
-            return self._least(self.charges)
-        radii = np.unique([*self.charges.ravel(), np.inf])
+            return program.least()
+        radii = np.unique([*program.unit_costs.ravel(), np.inf])
         low, high = 0, len(radii) - 1
         while low < high:
             middle = (low + high) // 2
-            is_enough = self._least(np.where(self.charges <= radii[middle], 0, np.inf)) == 0
+            within = np.where(program.unit_costs <= radii[middle], 0, np.inf)
+            is_enough = replace(program, unit_costs=within, minimax=False).least() == 0
             low, high = (low, middle) if is_enough else (middle + 1, high)
         return radii[low]
 
-    def _least(self, charges):
-        case, rows = self.case, np.isfinite(self.inbound) | (self.places.index < self.kept)
-        if rows.sum() < case.k:
-            return np.inf
-        return cheapest(
-            charges[rows],
+    @cached_property
+    def falls_short(self):
+        """Under coverage: no plan serves everyone, although k sites could reach every store."""
+        if not self.case.may_fall_short or np.isfinite((full := self.program()).least()):
+            return False
+        return np.isfinite(Program(full.unit_costs, self.demand, full.k, kept=self.kept).least())
+
+    def program(self):
+        """The case as it is stated, over the sites that may open."""
+        case, supply = self.case, None
+        rows = self.inbound.is_reached | (self.places.index < self.kept)
+        if case.has_supply_limits:
+            legs = self.inbound.supply.legs[:, rows]
+            legs = legs if case.goal == "cost" else np.where(np.isinf(legs), np.inf, 0)
+            supply = self.inbound.supply._replace(legs=legs)
+        capacity = np.minimum(self.capacity[rows], self.demand.sum())
+        return Program(
+            self.charges[rows],
             self.demand,
             case.k,
             kept=self.kept,
             opening=self.yearly[rows] if case.goal == "cost" else None,
-            beyond=self.beyond[rows] if case.share else None,
-            share=case.share or 1,
-            capacity=np.minimum(self.capacity[rows], self.demand.sum())
-            if case.has_capacity
-            else None,
+            tiers=tuple((beyond[rows], share) for beyond, share in self.tiers),
+            capacity=capacity if case.has_capacity else None,
+            minimum=self.minimum[rows] if case.has_minimums else None,
+            groups=self.places.site_group.to_numpy(float)[rows],
+            supply=supply,
+            unserved=None if case.unserved_cost is None else self.unserved,
             split=case.split,
+            minimax=case.goal == "max",
         )
 
-    def value_of(self, flows):
-        """With every row open. It asserts that the flows keep every rule."""
-        case, pairs = self.case, (flows.warehouses, flows.stores)
-        carried = self.demand[flows.stores] * flows.shares
-        assert np.allclose(np.bincount(flows.stores, flows.shares, len(self.demand)), 1)
-        assert case.split or (flows.shares == 1).all()
-        assert (
-            np.isfinite(self.charges[pairs]).all() and np.isfinite(self.inbound[self.kept :]).all()
-        )
-        assert (np.bincount(flows.warehouses, carried, case.k) <= self.capacity * ROUNDING).all()
-        if case.share == 1:
-            assert not self.beyond[pairs].any()
-        elif case.share:
-            assert carried @ ~self.beyond[pairs] * ROUNDING**2 >= case.share * self.demand.sum()
+    def value_of(self, plan):
+        """With every row open. It asserts that the plan's flows keep every rule."""
+        case, flows = self.case, plan.flows
+        pairs, carried = (flows.warehouses, flows.stores), self.demand[flows.stores] * flows.shares
+        left_out = 1 - np.bincount(flows.stores, flows.shares, len(self.demand))
+        assert np.allclose(plan.unserved, left_out, **CLOSE)
+        assert (flows.shares >= 0).all() and (case.split or (flows.shares == 1).all())
+        assert case.unserved_cost is not None or case.may_fall_short or np.allclose(left_out, 0)
+        assert np.isfinite(self.charges[pairs]).all() and self.inbound.is_reached[self.kept :].all()
+        self._check_sites(np.bincount(flows.warehouses, carried, case.k))
+        for beyond, share in self.tiers:
+            assert carried @ ~beyond[pairs] * ROUNDING**2 >= share * self.demand.sum()
+            assert share < 1 or (np.allclose(left_out, 0) and not beyond[pairs].any())
+        by_product = case.mix[:, flows.stores] * carried
+        loads = np.array([np.bincount(flows.warehouses, row, case.k) for row in by_product])
+        inbound = self.inbound.cost_of(plan, loads)
+
         if case.goal == "max":
             return self.charges[pairs].max()
-        return carried @ self.charges[pairs] + (case.goal == "cost") * self.yearly.sum()
+        value = carried @ self.charges[pairs] + (self.unserved or 0) * (left_out @ self.demand)
+        if case.goal == "cost":
+            value += self.yearly.sum() + (inbound if case.has_supply_limits else 0)
+        return value
+
+    def _check_sites(self, loads):
+        assert (loads <= self.capacity * ROUNDING).all()
+        assert (loads * ROUNDING >= self.minimum).all()
+        groups = self.places.site_group
+        assert not (groups.notna() & groups.duplicated())[self.kept :].any()
+
+
+class Inbound:
+    """How each product reaches each warehouse."""
+
+    def __init__(self, case, warehouses):
+        self.case, sources, mix = case, case.sources, case.mix
+        self.is_reached = np.full(len(warehouses), True)
+        self.prices = np.zeros((len(mix), len(warehouses)))
+        """Products × warehouses: one unit's cost if no source runs out, or infinity."""
+        if len(sources):
+            legs, makes = _leg_prices(case, warehouses), case.makes
+            limits = np.asarray(sources.get("supply_limit", np.full(len(sources), np.nan)), float)
+            self.supply = Supply(mix, makes, legs, np.where(np.isnan(limits), np.inf, limits))
+            self.is_reached = np.isfinite(legs).any(axis=0)
+            self.prices = np.array([legs[makers].min(axis=0) for makers in makes.T])
+        if len(sources) and "supply" in sources:
+            weights = makes.T * sources.supply.to_numpy(float)
+            self.shares = weights / weights.sum(axis=1, keepdims=True)
+            self.prices = np.array([row[row > 0] @ legs[row > 0] for row in self.shares])
+            is_open = np.isfinite(legs[sources.supply > 0])
+            self.is_reached = is_open.any(axis=0) if "product" in sources else is_open.all(axis=0)
+        self.lacks = np.isinf(self.prices).T @ (mix > 0)
+        """Warehouses × stores: the store takes a product that cannot reach the warehouse."""
+        self.unit_costs = np.nan_to_num(self.prices, posinf=0).T @ mix
+
+    def cost_of(self, plan, loads):
+        """Of bringing in the `loads`, products × warehouses. It checks the plan's inbound flows."""
+        case, flows = self.case, plan.inbound_flows
+        least = (np.nan_to_num(self.prices, posinf=0) * loads).sum()
+        if case.has_supply_limits:
+            least = cheapest_flows(self.supply, loads)
+        if flows is None:
+            assert not case.has_inbound_flows
+            return least
+
+        _, makes, legs, limits = self.supply
+        names = plan.problem.products or ("",)
+        products = np.array([case.products.index(name) for name in names])[flows.products]
+        shipped = np.zeros((len(legs), *loads.shape))
+        np.add.at(shipped, (flows.sources, products, flows.warehouses), flows.amounts)
+        assert (flows.amounts >= 0).all() and makes[flows.sources, products].all()
+        assert np.allclose(shipped.sum(axis=0), loads, **CLOSE)
+        assert (shipped.sum(axis=(1, 2)) <= limits * (1 + 1e-7) + 1e-7).all()
+        if "supply" in case.sources:
+            assert np.allclose(shipped, self.shares.T[:, :, None] * loads, **CLOSE)
+        costs = flows.amounts * legs[flows.sources, flows.warehouses]
+        assert np.allclose(flows.costs(plan.problem.costs), costs, **CLOSE)
+        assert np.isclose(costs.sum(), least, **CLOSE)
+        return costs.sum()
 
 
 def offered(case, problem):
@@ -120,7 +208,8 @@ def one_site_a_spot(case):
     """Whether rows on one spot can differ in nothing but name, and so count once."""
     sites = pd.DataFrame(case.listed, columns=FIGURES)
     has_figures = sites.notna().any(axis=None) or case.existing.handling.notna().any()
-    return case.table is None and not (has_figures or case.has_capacity)
+    has_rules = case.has_capacity or case.has_minimums or case.has_groups
+    return case.table is None and not (has_figures or has_rules)
 
 
 def allows(case, places, margin=0.0):
@@ -139,7 +228,9 @@ def _existing(case):
     if case.listed is None:
         return case.existing
     lent = case.existing[PLACE].merge(case.listed, how="left")
-    return case.existing.fillna(lent[FIGURES])
+    columns = [*FIGURES, *SITE_RULES]
+    own = case.existing.reindex(columns=[*PLACE, *columns])
+    return own.fillna(lent.reindex(columns=columns))
 
 
 def _trips(case, starts, ends):
@@ -193,22 +284,46 @@ def _lane_prices(case, warehouses):
     return prices / np.maximum(demand, 1) if case.lanes == "cost" else prices
 
 
-def _inbound(case, warehouses):
-    """The km that the average unit travels to each warehouse."""
+def _card_prices(case, km):
+    """For one unit on trips of these `km`. Each order line is a shipment."""
+    card, lines, count = case.card, case.order_lines, len(case.stores)
+
+    def band(figure, ends):
+        return (np.asarray(figure)[..., None] > np.asarray(ends) * ROUNDING).sum(axis=-1)
+
+    paid = np.zeros((len(card.up_to_km), count))
+    for store, weight in zip(lines.store, lines.amount, strict=True):
+        rest = weight
+        while rest > 0:
+            load = min(rest, card.up_to_weight[-1])
+            paid[:, store] += card.prices[:, band(load, card.up_to_weight)]
+            rest -= load
+    amounts = np.bincount(lines.store, lines.amount, count)
+    prices = np.vstack([paid / np.where(amounts > 0, amounts, 1), np.full(count, np.inf)])
+    return prices[band(km, card.up_to_km), np.arange(count)]
+
+
+def _leg_prices(case, warehouses):
+    """Sources × warehouses: what one unit costs, infinite where the leg is closed."""
+    km, per_km = _inbound_km(case, warehouses), case.prices["inbound_cost"]
+    by_km = np.where(np.isinf(km), np.inf, per_km * np.nan_to_num(km, posinf=0))
+    if not case.has_inbound_prices:
+        return by_km
+    priced = np.nan_to_num(_looked_up(case, case.sources, warehouses), nan=np.inf, posinf=np.inf)
+    everywhere = _looked_up(case, case.sources, pd.concat([case.sites, case.existing]))
+    goes_by_km = ~np.isfinite(everywhere).any(axis=1) & (per_km > 0)
+    return np.where(goes_by_km[:, None], by_km, priced)
+
+
+def _inbound_km(case, warehouses):
+    """Sources × warehouses."""
     sources = case.sources
-    if sources.empty:
-        return np.zeros(len(warehouses))
     if case.trips.startswith("table"):
         legs, lines = _looked_up(case, sources, warehouses), _straight(case, sources, warehouses)
         everywhere = _looked_up(case, sources, pd.concat([case.sites, case.existing]))
         # A blank leg is closed, unless its source has no leg at all or the warehouse needs it.
         needed = np.isnan(everywhere).all(axis=1)[:, None] | np.isnan(legs).all(axis=0)
-        legs = np.where(
+        return np.where(
             np.isnan(legs), np.where(needed | ("supply" in sources), lines, np.inf), legs
         )
-    else:
-        legs = _trips(case, sources, warehouses)[1]
-    if "supply" not in sources:
-        return legs.min(axis=0)
-    supply = sources.supply.to_numpy(float)
-    return supply[supply > 0] @ legs[supply > 0] / supply.sum()
+    return _trips(case, sources, warehouses)[1]
