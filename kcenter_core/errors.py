@@ -20,6 +20,10 @@ class InfeasibleError(InputError):
     """No plan meets the request: stores are out of reach, or capacity is short."""
 
 
+class NotFoundError(InfeasibleError):
+    """The search found no plan that keeps the rules, but did not prove that there is none."""
+
+
 class StoppedError(KCenterError):
     """The work was stopped before it had any result to give."""
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control, Progress
-from kcenter_core.errors import InfeasibleError, InputError, name_some
+from kcenter_core.errors import InfeasibleError, InputError, NotFoundError, name_some
 from kcenter_core.model.objectives import COVERAGE, MAX, lenient
 from kcenter_core.model.plan import Plan, capacities_at
 from kcenter_core.model.problem import Problem
@@ -18,7 +18,7 @@ from kcenter_core.model.problem_checks import amount
 from kcenter_core.model.travel import TabulatedTravel, at_coordinates, joined
 from kcenter_core.network.resolved import network_of
 from kcenter_core.places.region import region_of
-from kcenter_core.solvers.capacity.refusals import NotFoundError, check_capacity
+from kcenter_core.solvers.capacity.refusals import check_capacity
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.solving.search import check_request, search

@@ -11,9 +11,8 @@ import numpy as np
 
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Progress
-from kcenter_core.errors import InfeasibleError
+from kcenter_core.errors import InfeasibleError, NotFoundError
 from kcenter_core.solvers import effective
-from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import CUT_SHORT, Run, Solution
 from kcenter_core.solvers.instance import Instance

@@ -71,7 +71,9 @@ class ListedPlaces:
         places = self._network.travel.coordinates[self._sites]
         points = to_points(places, on_globe=problem.geographic) if problem.has_positions else None
         spread = self._sites[spread_of_points(points, len(self._sites), count, self._task.count)]
-        return np.union1d(spread, self._one_of_each_group(0.0 * self._sites, self._task.count))
+        return np.union1d(
+            spread, self._one_of_each_group(np.zeros(len(self._sites)), self._task.count)
+        )
 
     def _with_fixed(self, sites: Ints) -> Warehouses:
         return joined(self._task.fixed, self._network.on_sites(sites))
@@ -81,7 +83,9 @@ class ListedPlaces:
         network, kept, rows = self._network, len(self._task.fixed.origins), []
         for start in starts if self._task.count else []:
             sites = np.intersect1d(network.site_numbers[start.origins], self._sites)
-            rows.append(sites[best_sites(0.0 * sites, network.groups[sites], self._task.count)])
+            rows.append(
+                sites[best_sites(np.zeros(len(sites)), network.groups[sites], self._task.count)]
+            )
             self._chosen = np.union1d(self._chosen, sites)
         numbered = (kept + np.searchsorted(self._chosen, sites) for sites in rows)
         return Pool(

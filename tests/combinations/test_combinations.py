@@ -13,7 +13,7 @@ import pytest
 import shapely
 
 import kcenter_core as kc
-from kcenter_core.solvers.capacity.refusals import NotFoundError
+from kcenter_core.errors import NotFoundError
 from kcenter_core.study import study_bytes
 from tests.combinations import truth
 from tests.combinations.cases import Card, draw

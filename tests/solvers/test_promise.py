@@ -12,9 +12,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 import kcenter_core as kc
-from kcenter_core.errors import InfeasibleError, UnsupportedError
+from kcenter_core.errors import InfeasibleError, NotFoundError, UnsupportedError
 from kcenter_core.model.travel import at_coordinates
-from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.median.parameters import MEDIAN
 from kcenter_core.solvers.promise import search as promise_search
 from kcenter_core.solvers.promise.refusal import PromiseError

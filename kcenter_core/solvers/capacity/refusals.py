@@ -4,17 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kcenter_core.arrays import Floats
-from kcenter_core.errors import InfeasibleError, name_some
+from kcenter_core.errors import InfeasibleError, NotFoundError, name_some
 from kcenter_core.model.plan import capacities_at
 from kcenter_core.model.problem import Problem
 
 ROUNDING = 1e-10
 """A load may pass its capacity by this share, so that 0.1 + 0.2 fits in 0.3."""
 _ALLOW_SPLIT = "let several warehouses serve a store (--split)"
-
-
-class NotFoundError(InfeasibleError):
-    """The search found no plan within the capacities, but did not prove that there is none."""
 
 
 def check_fit(

@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from kcenter_core.errors import InfeasibleError, counted, name_some
+from kcenter_core.errors import InfeasibleError, NotFoundError, counted, name_some
 from kcenter_core.model.problem import Problem
-from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.contract import Run
 from kcenter_core.solvers.program.model import Choice, Model, Rule
 from kcenter_core.solvers.program.open_sites import Assigned
@@ -67,7 +66,8 @@ def _words(
     others = " together with the other rules" * (0 < len(named) < len(model.rules))
     opening = f"No plan with {count} can keep {what}{others}."
     if not is_proven:
-        opening = f"The search found no plan with {count} that keeps {what}{others}. There may still be one."
+        opening = f"The search found no plan with {count} that keeps {what}{others}."
+        opening += " There may still be one."
     if not cures:
         return opening
     options = [
@@ -90,7 +90,10 @@ def _check_reach(model: Model, problem: Problem, run: Run, *, is_whole: bool) ->
     needed = np.isinf(model.leaving)
     if usable[:, needed].all():
         return
-    why = " A trip needs a way, a price if you give lanes or a rate card, and a site that the store's products can reach."
+    why = (
+        " A trip needs a way, a price if you give lanes or a rate card, and a site that the "
+        "store's products can reach."
+    )
     kind = InfeasibleError if is_whole else NotFoundError
     if len(lost := np.flatnonzero(needed & ~usable.any(axis=0))):
         who = "No allowed site" if model.to_open else "None of these warehouses"

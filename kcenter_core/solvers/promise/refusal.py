@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kcenter_core.arrays import Floats
-from kcenter_core.errors import InfeasibleError, counted
+from kcenter_core.errors import InfeasibleError, NotFoundError, counted
 from kcenter_core.model.objectives import lenient
-from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.instance import Promise
 
 

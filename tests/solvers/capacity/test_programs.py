@@ -8,8 +8,7 @@ from scipy.spatial.distance import cdist
 
 import kcenter_core as kc
 from benchmarks.capacity_instances import Plain, cpcp, orlib_cap, promised, published
-from kcenter_core.errors import InfeasibleError
-from kcenter_core.solvers.capacity.refusals import NotFoundError
+from kcenter_core.errors import InfeasibleError, NotFoundError
 from tests.shared_data import shared
 from tests.solvers.capacity.cases import fitted, town
 

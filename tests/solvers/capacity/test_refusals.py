@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 import kcenter_core as kc
-from kcenter_core.errors import InfeasibleError
+from kcenter_core.errors import InfeasibleError, NotFoundError
 from kcenter_core.solvers.capacity import construction
-from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.shared.mip import Limits
 from tests.solvers.capacity.cases import fitted
 

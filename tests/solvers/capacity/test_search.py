@@ -8,10 +8,9 @@ from hypothesis import given, settings
 import kcenter_core as kc
 from benchmarks.capacity import program_value, small_cases
 from kcenter_core.control import Control
-from kcenter_core.errors import InfeasibleError, InputError
+from kcenter_core.errors import InfeasibleError, InputError, NotFoundError
 from kcenter_core.network.plans import new_warehouses
 from kcenter_core.solvers.capacity import search
-from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import Run
 from kcenter_core.solvers.shared.mip import Limits

@@ -8,9 +8,8 @@ import pytest
 from hypothesis import given, settings
 
 import kcenter_core as kc
-from kcenter_core.errors import InfeasibleError
+from kcenter_core.errors import InfeasibleError, NotFoundError
 from kcenter_core.network.resolved import network_of
-from kcenter_core.solvers.capacity.refusals import NotFoundError
 from kcenter_core.solving.allocate import plan_for
 from tests.solvers.capacity.cases import best_assignment, cases, fitted, optimum, town
 
