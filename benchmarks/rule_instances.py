@@ -28,6 +28,10 @@ MIXES = [
     ("ES", 200, 30, 6, 2, "coverage", "short limits minimums"),
     ("PL", 120, 24, 6, 1, "max", "sizes minimums tiers"),
 ]
+TIERS = {5: (-0.04, 1.25), 9: (-0.04, 1.15), 11: (0.03, 1.25)}
+"""For the mixes whose tiers need their own figures to bind and yet be kept: what is added to the
+share that the shortest mean trip gives, and the outer limit as a multiple of the best longest trip.
+"""
 SCOT_PRICES = {"cheap": 0.000185, "dear": 0.002}
 """For a kg and a mile, on both legs."""
 KM_PER_MILE = 1.609344
@@ -35,7 +39,7 @@ FREE_GOALS = ("cost", "max", "mean", "coverage")
 
 
 def mixed(number):
-    """One of `MIXES` as a `Case`. Its `problem()` is for the solver, and `plain(case)` for HiGHS."""
+    """One of `MIXES` as a `Case`. The solver gets its `problem()`, and HiGHS `plain(case)`."""
     country, count, site_count, k, products, goal, words = MIXES[number]
     rng, rules = np.random.default_rng(number), set(words.split())
     towns = _towns(country, count)
@@ -52,7 +56,8 @@ def mixed(number):
     bare = kc.Problem(towns, "candidates", candidates=kc.Locations.of(sites[["x", "y"]]))
     longest, typical = kc.solve(bare, k).value, kc.solve(replace(bare, objective="mean"), k)
     near = round(typical.value)
-    tiers = ((near, round(typical.share_within(near) - 0.04, 2)), (round(1.25 * longest), 1))
+    extra, stretch = TIERS.get(number, (-0.01, 1.1))
+    tiers = ((near, round(typical.share_within(near) + extra, 2)), (round(stretch * longest), 1))
     if "unserved" in rules:
         tiers = (tiers[0], (round(longest), 0.85))
     return replace(
@@ -85,7 +90,7 @@ def _frame(kind, coordinates):
 
 
 def _sites(rng, towns, count, k, rules):
-    """With "sizes", each place has a small and a large site, and the large is cheaper by the unit."""
+    """With "sizes", each place has a small and a large site, which is cheaper by the unit."""
     sizes = (0.8, 1.4) if "sizes" in rules else (1.0,)
     places = rng.choice(len(towns), count // len(sizes), replace=False).repeat(len(sizes))
     size, even = np.resize(sizes, count), towns.demand.sum() / k
@@ -134,7 +139,7 @@ def _card(longest, demand):
 
 
 def scot(price="cheap", *, capacities=True):
-    """440 districts and sites, 4 products and 53 limited suppliers. Five sites cannot hold it all."""
+    """440 sites, 4 products and 53 limited suppliers. It takes six sites to hold the demand."""
     districts, sites, demand, suppliers = (
         pd.read_csv(data_file(f"planners/scot_{name}.csv"))
         for name in ("districts", "candidates", "demand", "suppliers")
@@ -184,7 +189,7 @@ def many_towns(k=15):
         "cost",
         candidates=kc.Locations.of(sites[["x", "y"]], **figures),
         costs=kc.CostModel(transport_cost=1),
-        promises=[(60, 0.62), (170, 1)],
+        promises=[(60, 0.66), (150, 1)],
     )
 
 
@@ -194,7 +199,7 @@ def placed_freely(goal, k=15):
     even = towns.demand.sum() / k
     prices = kc.CostModel(operating_cost=round(10 * even), transport_cost=1)
     settings = {
-        "cost": {"costs": prices, "service_limit": 100, "service_share": 0.95},
+        "cost": {"costs": prices, "service_limit": 100, "service_share": 0.94},
         "coverage": {"service_limit": 60},
     }
     return kc.Problem(towns, "free", goal, capacity=round(1.1 * even), **settings.get(goal, {}))

@@ -23,10 +23,15 @@ class _RuleDice(Dice):
             # With all of these on top of the new rules, few cases would have a plan.
             limit = case.limit if case.goal == "coverage" else None
             case = replace(case, limit=limit, share=None, area=None)
+        if case.k < 3 and len(case.stores if case.sites is None else case.sites) > 4:
+            # Most rules bind only where there are warehouses to choose between.
+            case = replace(case, k=case.k + (self.placement != "free" or case.k == 1))
+        if case.table is None and self.chance(0.3):
+            case = self.with_table(case)
         supply_steps = (self.with_products, self.with_limits, self.with_inbound_prices)
         steps = {
             self.with_products: 0.4,
-            self.with_limits: 0.35,
+            self.with_limits: 0.5 if self.goal == "cost" else 0.25,
             self.with_inbound_prices: 0.8 * bool(case.lanes),
             self.with_groups: 0.35,
             self.with_minimums: 0.35,
@@ -41,12 +46,13 @@ class _RuleDice(Dice):
         return replace(case, split=can_split and self.chance(0.4))
 
     def with_sources(self, case):
-        if len(case.sources) or self.chance(0.1):
+        if len(case.sources) > 1 or self.chance(0.1):
             return case
         sources, table = self.places("Plant", self.one_of(2, 3)), case.table
         if self.trips == "table km":
+            # The first plant keeps whatever legs it has.
             table = pd.concat([table, self.table(sources.name[1:], _warehouse_names(case))])
-        prices = case.prices | {"inbound_cost": self.one_of(0, 0.3, 1.5, 1.5)}
+        prices = case.prices | {"inbound_cost": self.one_of(0, 0.3, 0.3, 1.5, 1.5, 1.5)}
         return replace(case, sources=sources, table=table, prices=prices)
 
     def lines(self, case, products):
@@ -64,7 +70,7 @@ class _RuleDice(Dice):
             return case
         # A plant has a row for each product that it makes, and every product has a maker.
         taken = list(case.lines["product"].unique())
-        labels = [*taken, *(self.one_of("", *taken) for _ in range(self.one_of(0, 1, 2, 3)))]
+        labels = [*taken, *(self.one_of("", *taken) for _ in range(self.one_of(0, 2, 3, 4)))]
         plants = np.resize(self.rng.permutation(len(case.sources)), len(labels))
         sources = case.sources.iloc[plants].reset_index(drop=True).assign(product=labels)
         if "supply" in sources:
@@ -77,20 +83,25 @@ class _RuleDice(Dice):
         sources = case.sources.drop(columns="supply", errors="ignore")
         makes, wanted = case.makes, case.mix @ case.stores.demand.to_numpy(float)
         weights = makes * self.rng.uniform(0.2, 1, (len(sources), 1))
-        limits = np.ceil(weights / weights.sum(axis=0) @ wanted * self.one_of(0.8, 1, 1, 1, 1.3))
-        limits[1:][self.rng.random(len(sources) - 1) < 0.25] = np.nan
-        return replace(case, sources=sources.assign(supply_limit=limits))
+        limits = np.ceil(weights / weights.sum(axis=0) @ wanted * self.one_of(0.8, 1, 1, 1, 1, 1.2))
+        limits[1:][self.rng.random(len(sources) - 1) < 0.15] = np.nan
+        prices = case.prices | {"inbound_cost": case.prices["inbound_cost"] or self.one_of(0, 1, 1)}
+        case = replace(case, sources=sources.assign(supply_limit=limits), prices=prices)
+        return self.with_unserved(case) if limits.sum() < self.total and self.chance(0.7) else case
 
     def with_inbound_prices(self, case):
         if case.sources.empty or case.table["from"].isin(case.sources.name).any():
             return case
         plants = case.sources.name.unique()
+        lanes = self.one_of(case.lanes, "cost-per-unit")
         legs = self.table(plants[self.rng.random(len(plants)) < 0.8], _warehouse_names(case))
-        return replace(case, table=pd.concat([case.table, legs.replace(np.inf, np.nan)]))
+        return replace(
+            case, table=pd.concat([case.table, legs.replace(np.inf, np.nan)]), lanes=lanes
+        )
 
     def with_groups(self, case):
         def groups(sites, stated):
-            numbers = self.rng.integers(case.k + 1, size=len(sites))
+            numbers = self.rng.integers(case.k, size=len(sites))
             return np.where(self.rng.random(len(sites)) < stated, numbers, np.nan)
 
         if case.listed is None:

@@ -68,7 +68,7 @@ class Program:
         y = model.variables(opening, whole=True, lower=np.arange(m) < self.kept)
         x = model.variables(
             carried * charges * (not self.minimax),
-            whole=(not self.split) & (is_late | limits_loads),
+            whole=(not self.split) & (is_late | limits_loads | self.minimax),
         )
         served = [(store, x, 1)]
         if self.unserved is not None and not for_all:
