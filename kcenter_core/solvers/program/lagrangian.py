@@ -210,7 +210,8 @@ def _add_use(
             if terms.trips[site, store] > terms.tiers[tier, 0]:
                 slope[count + tier] += share * weight[store]
         for product in range(len(terms.mix)):
-            if (maker := scratch.makers[product]) >= 0:
+            maker = scratch.makers[product]
+            if maker >= 0:
                 slope[count + tiers + maker] += share * weight[store] * terms.mix[product, store]
 
 
@@ -339,6 +340,7 @@ def climb(
             pace[0] = min(2.0, pace[0] * 1.1) if along >= 0 else pace[0]
             for at in range(len(best)):
                 best[at] = trial[at]
-        elif (failures := failures + 1) % 10 == 0:
-            pace[0] = max(1e-4, pace[0] * 0.66)
+        else:
+            failures += 1
+            pace[0] = max(1e-4, pace[0] * 0.66) if failures % 10 == 0 else pace[0]
     return bound
