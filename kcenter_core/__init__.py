@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from kcenter_core.places.towns import towns
     from kcenter_core.reading.company.workbook import read_workbook
     from kcenter_core.reading.distance_table import read_distance_table
+    from kcenter_core.reading.rate_card import read_rate_card
     from kcenter_core.reading.read import read_locations
     from kcenter_core.solving.search import solve
     from kcenter_core.study import Study, open_study, save_study
@@ -49,6 +50,7 @@ __all__ = [
     "open_study",
     "read_distance_table",
     "read_locations",
+    "read_rate_card",
     "read_roads",
     "read_workbook",
     "save_study",
@@ -78,6 +80,7 @@ _HOMES = {
     "open_study": "study",
     "read_distance_table": "reading.distance_table",
     "read_locations": "reading.read",
+    "read_rate_card": "reading.rate_card",
     "read_roads": "travel.roads.read",
     "read_workbook": "reading.company.workbook",
     "save_study": "study",

@@ -190,12 +190,21 @@ class Locations:
         return self.has_positions or np.array_equal(self.names, other.names)
 
     def namesakes(self, others: "Locations") -> list[list[int]]:
-        """For each of the `others`, the rows here that have its given name and its position."""
+        """For each of the `others`, the rows here that have its given name and its position.
+
+        The sizes of one site are read as "Leeds (small)" and so on, and each of them is Leeds.
+        """
         rows: list[list[int]] = [[] for _ in range(len(others))]
         for at in np.flatnonzero(others.named):
             apart = self.coordinates - others.coordinates[at]
             there = np.flatnonzero(((apart == 0) | np.isnan(apart)).all(axis=1))
-            rows[at] = there[self.names[there] == others.names[at]].tolist()
+            name = others.names[at]
+            rows[at] = [
+                row
+                for row in there.tolist()
+                if self.names[row] == name
+                or (self.site_group[row] and self.names[row].startswith(f"{name} ("))
+            ]
         return rows
 
     @property

@@ -77,7 +77,7 @@ class Account:
             None,
             len(table.rows) + aside,
         ):
-            raise _unbalanced(f"the rows of {quoted(table.name or 'the list')}")
+            raise unbalanced(f"the rows of {quoted(table.name or 'the list')}")
         entries = [self._entry(fate) for fate in self._fates]
         for fate in dict.fromkeys(fate for fate, _ in table.left_out):
             count = sum(len(rows) for its, rows in table.left_out if its == fate)
@@ -128,14 +128,14 @@ class Books:
         if demand is not None:
             booked = accounts[-1].demand_in_plan(self.returned)
             if not np.isclose(booked, demand, rtol=1e-9, atol=1e-9 * len(self.own.table.rows)):
-                raise _unbalanced(f"the demand ({figure(demand)} against {figure(booked)})")
+                raise unbalanced(f"the demand ({figure(demand)} against {figure(booked)})")
         return Ledger(
             tuple(entry for account in accounts for entry in account.entries()),
             tuple(entry for account in self.looked_in.values() for entry in account.entries()),
         )
 
 
-def _unbalanced(what: str) -> KCenterError:
+def unbalanced(what: str) -> KCenterError:
     return KCenterError(
         f"The reader cannot account for {what}, so nothing was used. This is a fault in the "
         "program. Please report it; a plain list with one row for each place should still work."

@@ -14,10 +14,11 @@ from kcenter_core.errors import InputError, counted, name_some
 from kcenter_core.model import ledger
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.provenance import Reading, choice_warnings
-from kcenter_core.reading import addresses, headers, meanings
+from kcenter_core.reading import addresses, headers, meanings, rule_columns
 from kcenter_core.reading.accounts import Books
 from kcenter_core.reading.amounts import amounts_or_nothing, read_amounts, usual_decimal_mark
 from kcenter_core.reading.choices import AMOUNTS, Choices, NeedsChoice, NoPositions, figure, quoted
+from kcenter_core.reading.combining import siblings, variants
 from kcenter_core.reading.combining.keys import positions
 from kcenter_core.reading.combining.others import Others
 from kcenter_core.reading.combining.repeats import repeated_customers
@@ -34,14 +35,18 @@ from kcenter_core.travel.named_table import DistanceTable
 def places_in(
     table: Table, choices: Choices, source: str, others: Others | None = None
 ) -> Locations:
-    others, findings = others or Others(), Findings(Books(table))
+    others = others or Others()
     if others.question is not None:
         raise others.question
+    rule_columns.check_honoured(choices)
+    others = siblings.completed(others.own_rows(table), others, choices)
+    table, others, choices = variants.as_the_list(table, others, choices)
+    findings = Findings(Books(table))
     rows = one_row_each(table, others, choices, findings)
     own, count = table.headers, rows.rows_read
     table, found, used = rows.table, rows.found, dict(rows.used)
     if "name" not in used:
-        column = _name_column(table, own, list(used.values()), rows) or _key(table, others, used)
+        column = _name_column(table, own, used, rows) or _key(table, others, used)
         used |= {"name": column} if column else {}
     names = _names(table, used.get("name"))
     looked = _looked_up(rows, used, others, choices, findings)
@@ -58,6 +63,8 @@ def places_in(
     points, names = screened.points[screened.kept], names[screened.kept]
     amounts = _amounts(kept, points, rows, used, choices, findings)
     balanced = _ledger(rows, screened, amounts.get(choices.flow), choices, findings.books)
+    lines = rule_columns.order_lines(rows, screened.kept, amounts.get("demand"), choices)
+    labels = rule_columns.labels(kept, used, has_lines=lines is not None)
     amounts = {role: each * rows.yearly.get(role, 1.0) for role, each in amounts.items()}
     if "demand" in amounts:
         screened = _with_demand(screened, rows, amounts["demand"], choices, findings)
@@ -67,13 +74,9 @@ def places_in(
     options = {} if looked is None else looked.choices
     return Locations.of(
         points,
-        names=names,
-        demand=amounts.get("demand"),
-        priority=amounts.get("priority"),
-        capacity=amounts.get("capacity"),
-        cost=amounts.get("cost"),
-        handling=amounts.get("handling"),
-        supply=amounts.get("supply"),
+        names=rule_columns.with_sizes(names, kept, used),
+        **(amounts | labels),
+        lines=lines,
         columns=kept.cells,
         rows=kept.rows,
         source=source,
@@ -229,17 +232,24 @@ def _with_choices(rows: pd.DataFrame, looked: addresses.LookedUp | None) -> pd.D
     return rows.assign(choices=[" | ".join(spot.label for spot in spots) for spots in each])
 
 
-def _name_column(table: Table, own: list[str], taken: list[str], rows: Rows) -> str | None:
+def _name_column(table: Table, own: list[str], used: dict[str, str], rows: Rows) -> str | None:
     """The list's own columns come before joined ones. With no position, a key will do."""
     ours = [each for each in table.headers if each in own]
+    taken = [column for role, column in used.items() if role != "site_group"]
+    if "site_group" in used or ("product" in used and "demand" not in used):
+        # A site has a row for each size, and a source one for each product, so names repeat.
+        if name := meanings.place_column([it for it in table.headers if it not in taken]):
+            return name
+        taken += meanings.size_columns(table.headers)
     # A customer's "depot" names the depot, and so it repeats.
-    taken = taken + [
+    taken += [
         each
         for each in table.headers[:100]
         if meanings.role_named(each) in ("sites", "sources")
         and table.sample(each).nunique() <= len(table.sample(each)) / 2
     ]
-    found = _by_words(table, ours, taken) or rows.merged_by
+    merged_by = None if rows.merged_by == rows.found.lat else rows.merged_by
+    found = _by_words(table, ours, taken) or merged_by
     found = found or _by_words(table, table.headers, taken)
     free = (each for each in ours if each not in taken and table.cells[each].is_unique)
     return found or (next(free, None) if rows.lacking else None)

@@ -6,7 +6,12 @@ from dataclasses import dataclass, field
 from kcenter_core.errors import InputError, name_some
 
 SITE_AMOUNTS = ("capacity", "cost", "handling")
-AMOUNTS = ("demand", "priority", *SITE_AMOUNTS, "supply")
+SITE_COLUMNS = (*SITE_AMOUNTS, "site_minimum", "site_group")
+SOURCE_COLUMNS = ("supply", "supply_limit", "product")
+AMOUNTS = ("demand", "priority", *SITE_AMOUNTS, "site_minimum", "supply", "supply_limit")
+LABELS = ("product", "site_group")
+COLUMNS = (*AMOUNTS, *LABELS)
+"""Each is an option that names a column, and the field of `Locations` that the column fills."""
 ADDRESS_PARTS = ("postcode", "town", "region", "address")
 Where = Mapping[str, tuple[str, ...]]
 RowChoice = str | Iterable[int]
@@ -52,6 +57,16 @@ class Choices:
     place: Mapping[int, str] = field(default_factory=dict)
     role: str = "stores"
     unplaced: bool = False
+    product: str | None = None
+    supply_limit: str | None = None
+    site_group: str | None = None
+    site_minimum: str | None = None
+
+    @property
+    def is_of_sources(self) -> bool:
+        """`read_locations` is not told a list's role, so there the columns show it."""
+        ships = self.supply is not None or self.supply_limit is not None
+        return self.role == "sources" or (ships and self.demand is None)
 
     @property
     def flow(self) -> str:

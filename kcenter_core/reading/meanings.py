@@ -1,10 +1,10 @@
 """What a company's words stand for: amounts in headers, and roles in names and in cells."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from kcenter_core.reading.headers import names_identifier, says, words
+from kcenter_core.reading.headers import is_generic, name_column, names_identifier, says, words
 from kcenter_core.reading.numbers import is_blank
 from kcenter_core.reading.table import Table
 
@@ -41,7 +41,7 @@ DEMAND = (
 _CAPACITY = (
     r"capacity|capacities|cap|\w*kapazitat|\w*kapazitaet|capacite|capacidade?|capacita|capaciteit"
 )
-_NO_AMOUNT = r"id|type|date|code|index|factor|penalty|percent|pct|share|min|minimum|uom"
+_NO_AMOUNT = r"id|type|date|code|index|factor|penalty|percent|pct|share|uom"
 # Quantities of goods that are not delivered, or that describe one item, and the sales force.
 _NO_DEMAND = (
     r"\w*stock\w*|inventory|\w*on ?(hand|order)|\w*perunit|(re|back ?)order\w*|"
@@ -53,6 +53,9 @@ _NO_DEMAND = (
 _NO_HANDLING = r"per (km|miles?|stop|trip|hour|order|shipment|vehicle|sq\w*|m 2)|km"
 _VEHICLE = r"[fl]tl|trucks?|vehicles?|trailers?|lkw"
 _OPERATING = r"operating|operation(s|al)?|running|opex|betrieb\w*"
+_THROUGHPUT = r"throughput|demand|load|capacity|flow|units"
+_SHIPPED = rf"supply|output|production|shipments?|{DEMAND[1]}"
+_LIMIT = rf"^limit$|({_SHIPPED}) (limit|max|maximum)|(max|maximum|limit) ({_SHIPPED})"
 _AMOUNTS = {
     "demand": (DEMAND, f"{MONEY}|{_CAPACITY}|max|maximum|{_NO_DEMAND}"),
     "priority": (("priority|prioritat|priorite|prioridad|priorita|prioriteit",), "id"),
@@ -65,8 +68,21 @@ _AMOUNTS = {
         (r"handling|umschlag\w*", f"({MONEY}) (per|pro)|(unit|variable) ({MONEY})"),
         _NO_HANDLING,
     ),
-    "supply": ((r"supply|output|production|angebot", _CAPACITY, *DEMAND[:2]), MONEY),
+    "supply": ((r"supply|output|production|angebot", _CAPACITY, *DEMAND[:2]), f"{MONEY}|{_LIMIT}"),
+    "supply_limit": ((_LIMIT, _CAPACITY), f"{MONEY}|{_VEHICLE}|storage|lager\\w*"),
+    "site_minimum": (
+        (
+            rf"^(site )?minimum$|min(imum)? ({_THROUGHPUT}|{DEMAND[1]})|({_THROUGHPUT}) min(imum)?|"
+            r"mindest(menge|durchsatz)",
+        ),
+        rf"{MONEY}|orders?|drop|shipments?|\w*stock|{_VEHICLE}",
+    ),
 }
+_PRODUCT = (
+    r"products?|productgroups?|skus?|articles?|artikel\w*|commodit(y|ies)|materials?|goods|items?|"
+    r"produ[ik]t\w*|productos?|prodott[oi]|produtos?|warengruppen?|makes|produces"
+)
+_SIZE = r"sizes?|options?|variants?|gro(ss|ß)e|groesse|taille|tamano"
 _MEASURES = {
     "kg": "kgs?",
     "tonnes": "t|ton(ne)?s?|tonnen",
@@ -187,6 +203,7 @@ def tier_of(header: str, role: str) -> int | None:
     periods = "|".join(noun for *_, noun in _PERIODS.values())
     text = re.sub(rf"\b{_PER}({periods})\b", "", " ".join(words(header.replace("/", " per "))))
     is_money = role != "cost" or says(text, f"{MONEY}|^({_OPERATING})$")
+    never += "" if role == "site_minimum" else "|min|minimum"
     if says(text, f"{never}|{_NO_AMOUNT}") or not is_money:
         return None
     return next((rank for rank, each in enumerate(tiers) if says(text, each)), None)
@@ -203,6 +220,28 @@ def likely_amounts(
             unlike = set(words(header)).isdisjoint(words(like))
             ranked.append((tier, unlike, len(words(header)) * (role == "cost"), at))
     return [table.headers[at] for *_, at in sorted(ranked)]
+
+
+def product_columns(table: Table) -> list[str]:
+    """Those that may name products, and are not blank. "Product weight" is a figure about one."""
+    return [
+        header
+        for header in table.headers[:100]
+        if says(header, _PRODUCT) and not names_amount(header) and len(table.sample(header))
+    ]
+
+
+def size_columns(headers: Sequence[str]) -> list[str]:
+    return [header for header in headers if says(header, _SIZE)]
+
+
+def place_column(headers: Sequence[str]) -> str | None:
+    """The header that names a site or a source, in a table that has several rows for each."""
+    free = [it for it in headers if not says(it, f"{_PRODUCT}|{_SIZE}|group|type")]
+    named = [it for it in free if role_named(it) not in (None, "stores")]
+    bare = (it for it in named if len([w for w in words(it) if not is_generic(w)]) == 1)
+    labels = [*filter(None, [name_column(free)]), *bare]
+    return min(labels, key=names_identifier, default=None)
 
 
 def role_named(text: str) -> str | None:

@@ -8,7 +8,7 @@ from kcenter_core.arrays import Floats
 from kcenter_core.errors import name_some
 from kcenter_core.model.provenance import Hint
 from kcenter_core.reading import headers, meanings, row_roles
-from kcenter_core.reading.choices import AMOUNTS, Choices, quote_some, quoted
+from kcenter_core.reading.choices import AMOUNTS, COLUMNS, Choices, quote_some, quoted
 from kcenter_core.reading.combining.repeats import (
     LOOKED_AT_ROWS,
     column_of_places,
@@ -39,10 +39,10 @@ def hints_about(
     _warn_of_other_costs(table, used, findings)
     _warn_of_thousands(used, findings)
     findings.warnings += about_places(table, has_money=bool(used.keys() & {"cost", "handling"}))
-    if choices.role != "stores" or (used.keys() & AMOUNTS) - {"demand", "priority"}:
+    if choices.role != "stores" or (used.keys() & COLUMNS) - {"demand", "priority", "product"}:
         return []
     hints = [None if has_roles else _about_roles(table, used), _about_demand(table, used, findings)]
-    if choices.merge is None:
+    if choices.merge is None and "product" not in used:
         hints.insert(1, _about_repeats(table, points, used, findings))
     return [hint for hint in hints if hint is not None]
 

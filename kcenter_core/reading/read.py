@@ -8,7 +8,15 @@ from typing import Any
 from kcenter_core.errors import InputError
 from kcenter_core.model.locations import Locations
 from kcenter_core.reading.assembly import places_in
-from kcenter_core.reading.choices import Choices, NeedsChoice, RowChoice, Where, quote_some, quoted
+from kcenter_core.reading.choices import (
+    SITE_COLUMNS,
+    Choices,
+    NeedsChoice,
+    RowChoice,
+    Where,
+    quote_some,
+    quoted,
+)
 from kcenter_core.reading.combining.others import JOINED, Others
 from kcenter_core.reading.coordinates.choose import has_coordinates
 from kcenter_core.reading.formats.source import Source, open_sheets, resolved
@@ -35,6 +43,10 @@ def read_locations(
     cost: str | None = None,
     handling: str | None = None,
     supply: str | None = None,
+    product: str | None = None,
+    supply_limit: str | None = None,
+    site_group: str | None = None,
+    site_minimum: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -76,7 +88,12 @@ def read_locations(
         name: The column with each place's name. Found by itself when not given.
         demand, priority: Columns of a store's yearly demand and priority, used only when named.
         capacity, cost, handling: The same for a site's capacity, yearly cost, and cost per unit.
-        supply: The same for what a source supplies.
+        supply: The same for what a source supplies, which fixes its share of all goods.
+        product: The column of products. A customer's demand rows then become one store. A source
+            has a row for each product that it makes, and a blank means all.
+        supply_limit: The most that a row of the sources ships in a year. A blank is no limit.
+        site_group: Of the candidates with one value in this column, at most one opens.
+        site_minimum: The least demand that a site handles if it opens.
         sheet: The sheet, layer or packed file to read.
         encoding: The text encoding, such as "cp1250".
         decimal: "." or ",", for numbers such as 1,234 that could be read either way.
@@ -212,9 +229,8 @@ def other_table(source: Source, kind: str, own: Table, choices: Choices) -> Tabl
         table = choose_sheet([named or sheets[0]], Choices())
         # The header's row can be chosen only for the list itself, so nothing may advise that here.
         return replace(table, name=table.name if len(sheets) > 1 else label or table.name, top={})
-    column = (
-        getattr(choices, choices.flow) if kind == "demand" else choices.cost or choices.capacity
-    )
+    wanted = (choices.flow, "supply_limit") if kind == "demand" else ("cost", *SITE_COLUMNS)
+    column = next(filter(None, (getattr(choices, each) for each in wanted)), None)
     fitting = [
         table
         for table in readable(sheets)

@@ -215,7 +215,7 @@ class DistanceTable:
                 f": {name_some(keys[found < 0], absent, 5)}. It has names such as "
                 f"{name_some(listed, 0, 3)}. Choose the name column that matches, or add the rows."
             )
-        shared = np.bincount(found)[found] > 1
+        shared = np.isin(found, keyed.shared)
         if shared.any():
             names = dict.fromkeys(keys[shared])
             raise InputError(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kcenter_core.arrays import Ints
+from kcenter_core.arrays import Ints, distinct_rows
 from kcenter_core.errors import InputError
 from kcenter_core.model.locations import Locations
 from kcenter_core.places.words import words_of
@@ -25,6 +25,8 @@ class Keyed(NamedTuple):
     """Where each place is listed, or -1. `column` is None for the places' names."""
 
     at: Ints
+    place: Ints
+    """The same number for rows that may share a label: see `one_place`."""
     column: str | None = None
     agrees: bool = False
     """The table's own header for this side names the same thing."""
@@ -37,7 +39,21 @@ class Keyed(NamedTuple):
 
     @property
     def faults(self) -> int:
-        return len(self.at) - len(np.unique(self.at[self.at >= 0]))
+        return self.missing + len(self.shared)
+
+    @property
+    def shared(self) -> Ints:
+        """The labels that different places have, once for each place after the first."""
+        count = len(self.at)
+        labels = np.unique((self.at * count + self.place)[self.at >= 0]) // count
+        return np.asarray(labels[1:][np.diff(labels) == 0], dtype=np.int64)
+
+
+def one_place(places: Locations) -> Ints:
+    """A number for each place. A site's sizes are one place, and so are a source's products."""
+    if not (places.site_group.any() or places.product.any()):
+        return np.arange(len(places))
+    return distinct_rows(np.nan_to_num(places.coordinates))[1]
 
 
 class Labels:
@@ -76,14 +92,16 @@ class Labels:
     def keyed(self, places: Locations, wanted: str = "") -> Keyed:
         """By name if that gives each place a label of its own, and else by the best column."""
         own = {str(header).casefold(): str(header) for header in places.columns.columns}
+        place = one_place(places)
         if column := own.get(wanted.casefold()):
-            return Keyed(self.positions(places.columns[column], by_number=True), column, True)
-        by_name = Keyed(self.positions(places.names))
+            at = self.positions(places.columns[column], by_number=True)
+            return Keyed(at, place, column, True)
+        by_name = Keyed(self.positions(places.names), place)
         named_alike = any(self._words & _telling_words(header) for header in own.values())
         if not by_name.faults and not (named_alike and is_numeral(str(places.names[0]))):
             return by_name
         ranked = sorted(
-            (by_name, *self._by_columns(places)), key=lambda it: (it.faults, not it.agrees)
+            (by_name, *self._by_columns(places, place)), key=lambda it: (it.faults, not it.agrees)
         )
         best = ranked[0]
         rivals = (
@@ -94,17 +112,20 @@ class Labels:
         )
         return best._replace(rival=next(rivals, None))
 
-    def _by_columns(self, places: Locations) -> Iterator[Keyed]:
+    def _by_columns(self, places: Locations, place: Ints) -> Iterator[Keyed]:
+        # The names of a site's sizes have the size added, so a table knows only their column.
+        names = places.reading.used.get("name") if places.reading else None
         for position, (header, cells) in enumerate(places.columns.items()):
             words, top = _telling_words(str(header)), cells.iloc[:_TRIED_ROWS].tolist()
             is_identifier = bool(_IDENTIFIER.search(str(header))) or position == 0
             by_number = is_identifier and (not words or bool(words & self._numbered[0]))
             agrees = bool(words) and (words <= self._words or words <= self._numbered[0])
             # Any column of small numbers would match a table whose places are numbered.
-            if all(is_numeral(str(cell)) for cell in top) and not (is_identifier or agrees):
+            is_key = is_identifier or agrees or header == names
+            if all(is_numeral(str(cell)) for cell in top) and not is_key:
                 continue
             if (self.positions(top, by_number) >= 0).any():
-                yield Keyed(self.positions(cells.tolist(), by_number), str(header), agrees)
+                yield Keyed(self.positions(cells.tolist(), by_number), place, str(header), agrees)
 
 
 def check_key(wanted: str, lists: Iterable[Locations]) -> None:

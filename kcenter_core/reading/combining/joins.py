@@ -26,7 +26,7 @@ def with_columns_of(
     `kind` is "positions" or "costs". The `wanted` columns replace any of the same name.
     """
     what, account = kind.replace("costs", "site figures"), findings.books.looked_in[kind]
-    own, their, _ = tie = _tie(table, other, choices)
+    own, their, _ = tie = tie_to(table, other, choices)
     other = whole_lines(other, account, findings)
     found = pairing.paired(table, other, tie, findings, own_is_one=False)
     keys, matched = other.cells[their], found >= 0
@@ -54,12 +54,12 @@ def with_columns_of(
 
 def names_rows_of(table: Table, other: Table, which: Bools, choices: Choices) -> Bools:
     """The rows of `table` that name only such rows of `other`."""
-    own, their, _ = _tie(table, other, choices)
+    own, their, _ = tie_to(table, other, choices)
     keys, listed = table.cells[own], other.cells[their]
     return (positions(keys, listed[which]) >= 0) & (positions(keys, listed[~which]) < 0)
 
 
-def _tie(table: Table, other: Table, choices: Choices) -> pairing.Tie:
+def tie_to(table: Table, other: Table, choices: Choices) -> pairing.Tie:
     return pairing.named_tie(table, other, choices) or pairing.only_tie(
         table, other, likely_keys(other, table, meanings.role_named(other.name)), own_is_one=False
     )

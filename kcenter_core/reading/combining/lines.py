@@ -7,11 +7,16 @@ from kcenter_core.errors import InputError, counted, name_some
 from kcenter_core.model import ledger
 from kcenter_core.reading import meanings
 from kcenter_core.reading.addresses import address_columns
-from kcenter_core.reading.amounts import amounts_or_nothing, read_amounts, usual_decimal_mark
+from kcenter_core.reading.amounts import (
+    amounts_or_nothing,
+    read_amounts,
+    read_labels,
+    usual_decimal_mark,
+)
 from kcenter_core.reading.choices import Choices, NeedsChoice, figure, quote_some, quoted
 from kcenter_core.reading.combining import pairing
 from kcenter_core.reading.combining.keys import likely_keys, loosely, positions
-from kcenter_core.reading.combining.merging import Merged, summed, whole_lines
+from kcenter_core.reading.combining.merging import Lines, Merged, summed, whole_lines
 from kcenter_core.reading.combining.others import title
 from kcenter_core.reading.findings import Findings
 from kcenter_core.reading.headers import says
@@ -60,9 +65,15 @@ def with_orders(
 
 
 def with_sums(
-    rows: Table, places: Merged, left_out: Table, lines: Table, choices: Choices, findings: Findings
-) -> tuple[Table, str]:
-    """The places with a column of their summed lines, and its header.
+    rows: Table,
+    places: Merged,
+    left_out: Table,
+    lines: Table,
+    used: dict[str, str],
+    choices: Choices,
+    findings: Findings,
+) -> Merged:
+    """The places with a column of their summed lines, whose header goes into `used`.
 
     The lines are joined to the `rows` as they were before any merging, which may drop the key.
     `left_out` are the rows that a filter took from them.
@@ -96,9 +107,17 @@ def with_sums(
     label = tie.own if tie.own in stores.headers else stores.find(choices.merge or "") or tie.own
     fate = f"no row in {title(lines)}, so a {flow} of 0"
     pairing.warn_of_places(stores, label, ~served, fate, findings)
-    header = stores.free_header(column)
+    used[flow], products = stores.free_header(column), None
+    if "product" in used:
+        products = read_labels(rows, used["product"], "product").iloc[found[matched]]
+    elif choices.product is not None:
+        used["product"] = lines.column(choices.product, "product")
+        products = read_labels(lines, used["product"], "product")[matched]
     totals = summed(owners, amounts[matched], stores, label, findings)
-    return stores.with_numbers(header, totals), header
+    return places._replace(
+        table=stores.with_numbers(used[flow], totals),
+        lines=Lines(owners, amounts[matched], products),
+    )
 
 
 def _tie(rows: Table, merged: Table | None, lines: Table, choices: Choices) -> pairing.Tie:

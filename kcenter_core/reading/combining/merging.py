@@ -24,12 +24,21 @@ LINES = "lines"
 _SAME_PLACE = 0.002
 
 
+class Lines(NamedTuple):
+    """The rows that were summed: each one's position among the places, amount and product."""
+
+    places: Ints
+    amounts: Floats
+    products: "pd.Series[str] | None"
+
+
 class Merged(NamedTuple):
     """`place_of` gives, for each line, its position in `table`."""
 
     table: Table
     found: Positions
     place_of: Ints
+    lines: Lines | None = None
 
 
 def whole_lines(table: Table, account: Account, findings: Findings) -> Table:
@@ -66,14 +75,20 @@ def merged(
     address: dict[str, str],
     needed: list[str],
     findings: Findings,
+    *,
+    in_place: bool = False,
 ) -> Merged:
     """Each customer's lines as one of them, with the demand summed.
 
     Columns that differ between a customer's lines are dropped, unless they are `needed`.
+    With `in_place` no line moves, so a customer with several positions is a place at each.
     """
     check_values(table.cells[column], table.rows)
     spots = _spots(table, found, address)
     groups = _groups(table.cells[column], spots)
+    if in_place:
+        usual = spots[_usual_lines(groups, spots, found)[0]][groups]
+        groups = pd.factorize(groups * (spots.max() + 2) + np.where(spots < 0, usual, spots) + 1)[0]
     chosen, scattered = _usual_lines(groups, spots, found)
     order = np.argsort(chosen)
     scattered, chosen, groups = chosen[scattered], chosen[order], np.argsort(order)[groups]

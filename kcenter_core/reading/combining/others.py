@@ -1,6 +1,7 @@
 """What the rest of a company's data adds to one list."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,6 +26,10 @@ class Others:
     trips: DistanceTable | None = None
     rows: Ints | None = None
     """The numbers of the list's rows, where the rest of its sheet has other roles."""
+    crs: str | None = None
+    """The stores' coordinate system, for a list that names none and whose numbers fit it."""
+    guessed: Mapping[str, str] = field(default_factory=dict)
+    """Columns that only another list shows to be right, by option. They are offered, not read."""
     warnings: tuple[str, ...] = ()
     question: NeedsChoice | None = None
     """About the roles of the sheets. Nothing is read until it is answered."""

@@ -26,7 +26,7 @@ def yearly_factors(
     span = _span(dated, choices) if flow in used else None
     if span is not None:
         factors[flow] = _by_span(span, places, used[flow], choices, findings)
-    for role in ("demand", "supply", "capacity", "cost"):
+    for role in ("demand", "supply", "supply_limit", "capacity", "site_minimum", "cost"):
         period = meanings.stated_period(used.get(role, ""))
         if period is None or role in factors:
             continue

@@ -9,10 +9,15 @@ from kcenter_core.errors import InputError, counted
 from kcenter_core.model import ledger
 from kcenter_core.reading import addresses
 from kcenter_core.reading.accounts import Account
-from kcenter_core.reading.amounts import amounts_or_nothing, read_amounts, usual_decimal_mark
+from kcenter_core.reading.amounts import (
+    amounts_or_nothing,
+    read_amounts,
+    read_labels,
+    usual_decimal_mark,
+)
 from kcenter_core.reading.choices import (
     ADDRESS_PARTS,
-    AMOUNTS,
+    COLUMNS,
     SITE_AMOUNTS,
     Choices,
     NeedsChoice,
@@ -27,11 +32,11 @@ from kcenter_core.reading.combining import (
     merging,
     periods,
     repeats,
-    siblings,
 )
 from kcenter_core.reading.combining.others import Others, title
 from kcenter_core.reading.coordinates import columns
-from kcenter_core.reading.coordinates.choose import choose_positions, in_degrees
+from kcenter_core.reading.coordinates.choose import choose_positions, in_degrees, lies_on
+from kcenter_core.reading.coordinates.projection import crs_label
 from kcenter_core.reading.coordinates.values import Positions
 from kcenter_core.reading.findings import Findings
 from kcenter_core.reading.table import Table
@@ -52,13 +57,13 @@ class Rows(NamedTuple):
     lacking: NoPositions | None
     merged_by: str | None
     yearly: dict[str, float]
+    lines: merging.Lines | None
 
 
 def one_row_each(table: Table, others: Others, choices: Choices, findings: Findings) -> Rows:
     books, flow = findings.books, choices.flow
     if others.rows is not None:
         table = books.own.without(table, ~np.isin(table.rows, others.rows), ledger.OTHER_ROLE)
-    others = siblings.completed(table, others, choices)
     _check_joins(table, others, choices)
     books.looked_in = {kind: Account(each) for kind, each in others.joined.items()}
     books.lines = books.looked_in.pop("demand", None)
@@ -67,28 +72,25 @@ def one_row_each(table: Table, others: Others, choices: Choices, findings: Findi
         others = replace(others, demand=with_orders, through=None)
     table, left_out, others = _filtered(table, others, choices, findings)
     table = _joined(table, others, choices, findings)
-    if choices.merge is not None:
+    by_product = choices.product is not None and not choices.is_of_sources
+    if choices.merge is not None or by_product:
         table = merging.whole_lines(table, books.own, findings)
-    used = {
-        role: table.column(wanted, role)
-        for role in ("name", *AMOUNTS)
-        if (wanted := getattr(choices, role)) is not None
-        and not (role == flow and others.demand is not None)
-    }
-    table, found, lacking = _located(table, choices)
+    used = _named_columns(table, others, choices)
+    found, lacking = _located(table, others, choices, findings)
     if found.lat and found.lon:
         used = {"lat": found.lat, "lon": found.lon} | used
     is_whole = not lacking and bool(np.isfinite(found.points).all() and found.points.all())
     address = {} if is_whole or not choices.look_up else addresses.address_columns(table, choices)
     merged_by = None if choices.merge is None else table.column(choices.merge, "merge")
+    if merged_by is None and by_product and others.demand is None:
+        where = [*filter(None, [found.lat, address.get("postcode"), address.get("town")])]
+        merged_by = repeats.customer_of_products(table, used, where)
     places = merging.Merged(table, found, np.arange(len(table.rows)))
     if merged_by is not None:
         places = _merged(table, found, merged_by, used, address, choices, findings)
-    result, dated = places.table, []
+    dated = []
     if others.demand is not None:
-        result, used[flow] = lines.with_sums(
-            table, places, left_out, others.demand, choices, findings
-        )
+        places = lines.with_sums(table, places, left_out, others.demand, used, choices, findings)
         dated.append(others.demand)
     if flow in used and (
         merged_by
@@ -99,8 +101,23 @@ def one_row_each(table: Table, others: Others, choices: Choices, findings: Findi
         dated.append(table)
     if flow in used and others.demand is None:
         findings.warnings += about_lines(table, used[flow])
-    yearly = periods.yearly_factors(result, used, dated, choices, findings)
-    return Rows(result, places.found, len(table.rows), used, address, lacking, merged_by, yearly)
+    yearly = periods.yearly_factors(places.table, used, dated, choices, findings)
+    count = len(table.rows)
+    return Rows(
+        places.table, places.found, count, used, address, lacking, merged_by, yearly, places.lines
+    )
+
+
+def _named_columns(table: Table, others: Others, choices: Choices) -> dict[str, str]:
+    """Those of the list itself. What the joined demand rows give is added when they are summed."""
+    named = {role: it for role in ("name", *COLUMNS) if (it := getattr(choices, role)) is not None}
+    if others.demand is not None:
+        named.pop(choices.flow, None)
+        if "product" in named and (
+            others.demand.find(named["product"]) or not table.find(named["product"])
+        ):
+            del named["product"]
+    return {role: table.column(wanted, role) for role, wanted in named.items()}
 
 
 def _check_joins(table: Table, others: Others, choices: Choices) -> None:
@@ -164,8 +181,7 @@ def _joined(table: Table, others: Others, choices: Choices, findings: Findings) 
         )
         table = joins.with_columns_of(table, other, "positions", wanted, choices, findings)
     if (other := others.costs) is not None:
-        roles = (*SITE_AMOUNTS, "supply", "priority")
-        asked = [each for role in roles if (each := getattr(choices, role))]
+        asked = [each for role in COLUMNS if role != "demand" and (each := getattr(choices, role))]
         if not (wanted := [found for each in asked if (found := other.find(each))]):
             raise NeedsChoice(
                 f"Choose the column of {title(other)} that holds a site's yearly cost, "
@@ -182,13 +198,17 @@ def _named_in(table: Table, choices: Choices) -> Choices:
     return Choices(**{part: it for part, it in named.items() if it and table.find(it)})
 
 
-def _located(table: Table, choices: Choices) -> tuple[Table, Positions, NoPositions | None]:
-    lacking = None
+def _located(
+    table: Table, others: Others, choices: Choices, findings: Findings
+) -> tuple[Positions, NoPositions | None]:
     try:
         found = choose_positions(table, choices)
     except NoPositions as none:
-        found, lacking = Positions(np.full((len(table.rows), 2), np.nan)), none
-    return table, found if lacking else in_degrees(table, found, choices), lacking
+        return Positions(np.full((len(table.rows), 2), np.nan)), none
+    if others.crs and not (choices.crs or found.crs) and lies_on(found, others.crs, choices):
+        found = replace(found, crs=others.crs)
+        findings.notes.append(f"The coordinates fit the stores' {crs_label(others.crs)}.")
+    return in_degrees(table, found, choices), None
 
 
 def _merged(
@@ -207,7 +227,13 @@ def _merged(
         findings.books.own.weigh(header, table.rows, amounts, choices.decimal)
         demand = header, amounts
         findings.warnings += doubts
-    needed = [
-        it for role, it in used.items() if role not in ("lat", "lon", choices.flow) and it != column
-    ]
-    return merging.merged(table, found, column, demand, address, needed, findings)
+    by_line = ("lat", "lon", "product", choices.flow)
+    needed = [it for role, it in used.items() if role not in by_line and it != column]
+    places = merging.merged(
+        table, found, column, demand, address, needed, findings, in_place=choices.merge is None
+    )
+    products = read_labels(table, used["product"], "product") if "product" in used else None
+    if demand is None and products is None:
+        return places
+    sizes = np.ones(len(table.rows)) if demand is None else demand[1]
+    return places._replace(lines=merging.Lines(places.place_of, sizes, products))

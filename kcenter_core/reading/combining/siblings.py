@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from kcenter_core.reading import addresses, meanings
-from kcenter_core.reading.choices import SITE_AMOUNTS, Choices, NeedsChoice, quote_some, quoted
+from kcenter_core.reading.choices import SITE_COLUMNS, Choices, NeedsChoice, quote_some, quoted
 from kcenter_core.reading.combining.keys import leads_through, likely_keys
 from kcenter_core.reading.combining.others import Others
 from kcenter_core.reading.combining.pairing import named_tie
@@ -17,14 +17,14 @@ def completed(table: Table, others: Others, choices: Choices) -> Others:
     """`others`, with the siblings that hold the positions or a named column of amounts."""
     if not others.siblings:
         return others
-    flow = getattr(choices, choices.flow)
-    has_it = flow is None or any(each.find(flow) for each in (table, *others.joined.values()))
-    if others.demand is None and not has_it:
+    flow = getattr(choices, choices.flow) or choices.supply_limit
+    tables = (table, *others.joined.values())
+    if others.demand is None and flow and not any(each.find(flow) for each in tables):
         others = replace(others, demand=_having(others, flow, "demand_from"))
     lines = others.demand
     if lines is not None and others.through is None and not named_tie(table, lines, choices):
         others = replace(others, through=link_for(table, lines, readable(others.siblings)))
-    lacking = [it for role in SITE_AMOUNTS if (it := getattr(choices, role)) and not table.find(it)]
+    lacking = [it for role in SITE_COLUMNS if (it := getattr(choices, role)) and not table.find(it)]
     if others.costs is None and lacking:
         others = replace(others, costs=_having(others, lacking[0], "costs_from"))
     named = choices.lat is not None and table.find(choices.lat) is not None

@@ -1,4 +1,4 @@
-"""The columns that hold a list's amounts, where its headers leave no doubt."""
+"""The columns that hold a list's amounts and rules, where its headers leave no doubt."""
 
 import re
 from typing import Any
@@ -9,11 +9,13 @@ from kcenter_core.reading import meanings
 from kcenter_core.reading.amounts import amounts_or_nothing
 from kcenter_core.reading.choices import SITE_AMOUNTS
 from kcenter_core.reading.combining.others import Others
-from kcenter_core.reading.headers import says, words
+from kcenter_core.reading.combining.repeats import spots_of
+from kcenter_core.reading.headers import axis, name_column, names_address, names_both, says, words
 from kcenter_core.reading.table import SAMPLE_ROWS, Table
 
 STAND_IN = len(meanings.DEMAND) - 1
 """The tier of headers such as "sales" or "population", which may or may not be the demand."""
+_SITE_GROUP = r"(site|size|option|exclusive|exclusion) group|^one of$|standortgruppe"
 _HARMLESS = (
     r"total|net|gross|annual|yearly|monthly|weekly|per|pro|par|in|year|month|week|jahr|an|a|p|"
     r"sold|shipped|ordered|delivered"
@@ -29,13 +31,63 @@ def likely_columns(table: Table, others: Others, role: str, demand: str = "") ->
     found: dict[str, str | None] = {}
     if role == "stores":
         found["demand"] = sure_demand(others.demand or own, is_required=others.demand is not None)
-    elif role == "sources":
+    elif role == "sources" and "supply_limit" not in others.guessed:
         lines = others.demand and meanings.likely_amounts(others.demand, "supply")
         found["supply"] = lines[0] if lines else supply_among_demand(table, others, demand)
     figures = [own] * (role in ("candidates", "existing")) + [others.costs]
     for each in filter(None, figures):
-        found |= site_columns(each, demand or found.get("demand") or "")
-    return {amount: column for amount, column in found.items() if column is not None}
+        like = demand or found.get("demand") or ""
+        found |= site_columns(each, like)
+        if like and (minimum := likely_minimum(each, like)):
+            found["site_minimum"] = minimum
+        if role == "candidates" and (group := sure_group(each)):
+            found["site_group"] = group
+    return {name: column for name, column in found.items() if column} | dict(others.guessed)
+
+
+def supply_columns(table: Table) -> list[str]:
+    """Those that may say how much each source ships, or which products."""
+    amounts = (meanings.likely_amounts(table, role) for role in ("supply", "supply_limit"))
+    return [column for each in (*amounts, meanings.product_columns(table)) for column in each]
+
+
+def likely_minimum(table: Table, demand: str = "") -> str | None:
+    """Templates often have a column of minimums that are all 0, and so state no rule."""
+    likely = meanings.likely_amounts(table, "site_minimum", like=demand)[:1]
+    return next(
+        (it for it in likely if (amounts_or_nothing(table, it, None, None) > 0).any()), None
+    )
+
+
+def sure_group(table: Table) -> str | None:
+    """A column that is named for groups of sites, or whose groups are plainly one site's sizes."""
+    for column in table.headers[:100]:
+        is_named = says(column, _SITE_GROUP) and len(table.sample(column))
+        if is_named or (
+            says(column, "group|gruppe|groupe|grupo") and _repeats_places(table, column)
+        ):
+            return column
+    return repeated_site(table) if meanings.size_columns(table.headers) else None
+
+
+def repeated_site(table: Table) -> str | None:
+    """The column of names, if a site has several rows. They may be sizes, or halls side by side."""
+    name = meanings.place_column(table.headers[:100])
+    return name if name and _repeats_places(table, name) else None
+
+
+def _repeats_places(table: Table, column: str) -> bool:
+    """Whether its values repeat, and the rows with one value all say the same of where they are."""
+    named = table.cells[table.cells[column] != ""]
+    if named[column].is_unique:
+        return False
+    where = [it for it in table.headers[:100] if axis(it) or names_both(it) or names_address(it)]
+    places = named[
+        list(dict.fromkeys([column, *(where or filter(None, [name_column(table.headers)]))]))
+    ]
+    if table.points is not None:
+        places = places.assign(**{"\0": spots_of(table.points)[named.index]})
+    return bool(places.drop_duplicates()[column].is_unique)
 
 
 def supply_among_demand(table: Table, others: Others, demand: str | None) -> str | None:

@@ -11,8 +11,9 @@ from kcenter_core.reading import meanings
 from kcenter_core.reading.choices import quote_some, quoted
 from kcenter_core.reading.combining.keys import leads_through
 from kcenter_core.reading.combining.siblings import link_for, positions_for
-from kcenter_core.reading.company.columns import STAND_IN, site_columns
+from kcenter_core.reading.company.columns import STAND_IN, site_columns, supply_columns
 from kcenter_core.reading.company.parts import IGNORE, OPEN, Part, one_sheet_each, split
+from kcenter_core.reading.company.rules import as_rule, beside_trips
 from kcenter_core.reading.company.sheets import Sheet, name_of, offers_sites, refers
 from kcenter_core.reading.coordinates.choose import has_coordinates
 from kcenter_core.reading.headers import says
@@ -30,14 +31,17 @@ def with_roles(parts: Sequence[Part]) -> list[Part]:
     wholes = {part.sheet: replace(part, rows=None, values="") for part in parts}
     shown = [it for it in wholes.values() if it.sheet in chosen or not it.sheet.aside]
     taken = {role: it.sheet for it in parts if it.sheet in chosen for role in it.roles}
+    rules = {it.sheet: as_rule(it) for it in shown if it.sheet not in chosen and len(shown) > 1}
+    rules = {sheet: rule for sheet, rule in rules.items() if rule is not None}
+    shown = [it for it in shown if it.sheet not in rules]
     guess = _Guess(shown or list(wholes.values()), taken, chosen)
     result = []
     for sheet, whole in wholes.items():
-        own = [it for it in parts if it.sheet is sheet] if sheet in chosen else [guess.on(whole)]
-        for part in own:
+        own = [it for it in parts if it.sheet is sheet]
+        for part in own if sheet in chosen else [rules.get(sheet) or guess.on(whole)]:
             is_settled = part.is_chosen and part.role == "stores"
             result += [part] if is_settled else split_if_sure(part)
-    return one_sheet_each(result)
+    return one_sheet_each(beside_trips(result))
 
 
 def split_if_sure(part: Part) -> list[Part]:
@@ -253,7 +257,7 @@ class _Guess:
         # Figures alone do not make a sheet one about sites, so its numbering proves nothing.
         is_named = meanings.role_named(sheet.name) is not None or says(sheet.name, meanings.MONEY)
         if holder and not sheet.is_placed and refers(sheet, holder, own, by_numbering=is_named):
-            if own == "sources" and meanings.likely_amounts(sheet.table, "supply"):
+            if own == "sources" and supply_columns(sheet.table):
                 return self._give("supply", sheet)
             if own != "sources" and sheet.has_figures:
                 adds = site_columns(sheet.table).keys() - site_columns(holder.table).keys()

@@ -10,17 +10,25 @@ from kcenter_core.reading.choices import Choices, NeedsChoice, quoted
 from kcenter_core.reading.combining.keys import likely_keys
 from kcenter_core.reading.combining.others import Others
 from kcenter_core.reading.combining.siblings import positions_for
-from kcenter_core.reading.company.columns import likely_columns
+from kcenter_core.reading.company.columns import likely_columns, repeated_site
 from kcenter_core.reading.company.parts import IGNORE, LISTS, Part, having
+from kcenter_core.reading.company.products import (
+    Supplies,
+    distinct_products,
+    matching_products,
+    supplies_of,
+)
 from kcenter_core.reading.company.sheets import is_placed
 from kcenter_core.reading.coordinates.choose import has_coordinates
 from kcenter_core.reading.distance_table import TableChoices, table_in
 from kcenter_core.reading.read import OPTION_FOR, Opened, choices_of, other_table
-from kcenter_core.reading.sheets import choose_sheet
+from kcenter_core.reading.sheets import choose_sheet, readable
 from kcenter_core.reading.table import Table
 from kcenter_core.reading.trips.finding import stated_unit
 from kcenter_core.reading.trips.units import UNITS
 from kcenter_core.travel.named_table import DistanceTable
+
+_LINES = {"stores": "demand", "sources": "supply"}
 
 
 def open_question(parts: Sequence[Part]) -> NeedsChoice | None:
@@ -54,14 +62,49 @@ def others_for(parts: Sequence[Part], role: str) -> Others:
     )
     if table is None:
         return others
-    lines = _table(parts, {"stores": "demand", "sources": "supply"}.get(role, ""))
-    return replace(
+    lines = _table(parts, _LINES.get(role, ""))
+    others = replace(
         others,
         demand=lines,
         through=_table(parts, "links") if lines is not None and is_stores else None,
         positions=_positions(parts, own[0].sheet, table),
         costs=_costs(parts, role, table),
     )
+    if role not in _LINES:
+        return others
+    supplies = _supplies(parts)
+    return replace(others, guessed=supplies.stores if is_stores else supplies.sources)
+
+
+def unused_rules(parts: Sequence[Part], role: str, choices: Choices) -> tuple[str, ...]:
+    """Warnings of the columns that seem to state a rule, and that these choices leave unused."""
+    if role == "sources":
+        doubts = _supplies(parts).doubts
+        return tuple(text for option, text in doubts.items() if not getattr(choices, option))
+    if role != "candidates" or choices.site_group or not (choices.capacity or choices.cost):
+        return ()
+    return tuple(
+        f"Column {quoted(column)} lists some sites several times, and all their rows may open "
+        "together. If those are sizes of one site, choose it as the site group."
+        for table in _rows_of(parts, role)
+        if (column := repeated_site(table))
+    )
+
+
+def _rows_of(parts: Sequence[Part], role: str) -> list[Table]:
+    """Any table of lines that is joined to the list of that role, and then the list's own rows."""
+    own = having(parts, role)
+    if not own or own[0].table is None:
+        return []
+    rows = [part.rows for part in own if part.rows is not None]
+    table = Others(rows=np.concatenate(rows) if rows else None).own_rows(own[0].table)
+    return [*filter(None, [_table(parts, _LINES.get(role, ""))]), table]
+
+
+def _supplies(parts: Sequence[Part]) -> Supplies:
+    sources = _rows_of(parts, "sources")
+    demand = _rows_of(parts, "stores") if sources else []
+    return supplies_of(demand, sources) if demand else Supplies({}, {}, {})
 
 
 def opened_lists(
@@ -71,6 +114,7 @@ def opened_lists(
     if (question := open_question(parts)) is not None:
         raise question
     lists: dict[str, Opened] = {}
+    guessed_product = None
     for role in (role for role in LISTS if having(parts, role)):
         part, given = having(parts, role)[0], dict(options.get(role, {}))
         others = replace(others_for(parts, role), trips=trips)
@@ -85,14 +129,38 @@ def opened_lists(
         stores = lists["stores"].choices if lists else choices_of(given)
         shared = {"plane": None if "crs" in given else stores.plane, "country": stores.country}
         likely = likely_columns(table, others, role, stores.demand or "")
+        if given.keys() & {"supply", "supply_limit"}:
+            likely |= {"supply": None, "supply_limit": None}
+        if role == "sources" and stores.product != guessed_product:
+            likely["product"] = None
         choices = choices_of({**shared, **likely, **given, "role": role})
-        lists[role] = Opened(table, choices, label_of(part, parts), others)
+        each = Opened(table, choices, label_of(part, parts), others)
+        if role == "stores":
+            guessed_product = others.guessed.get("product")
+        else:
+            each = beside_stores(each, role, lists["stores"])
+        warnings = (*each.others.warnings, *unused_rules(parts, role, each.choices))
+        lists[role] = replace(each, others=replace(each.others, warnings=warnings))
     return lists
+
+
+def beside_stores(own: Opened, role: str, stores: Opened) -> Opened:
+    """Another list, with what it takes from the stores: their grid, and a column for products."""
+    own = replace(own, others=replace(own.others, crs=stores.choices.crs))
+    if role != "sources" or stores.choices.product is None or own.choices.product is not None:
+        return own
+    wanted, others = stores.choices.product, stores.others
+    demand = [*filter(None, [others.demand]), stores.table, *readable(others.siblings)]
+    products = next((distinct_products(it, name) for it in demand if (name := it.find(wanted))), ())
+    tables = [*filter(None, [own.others.demand, own.others.costs]), own.others.own_rows(own.table)]
+    return replace(
+        own, choices=replace(own.choices, product=matching_products(tables, wanted, products))
+    )
 
 
 def trips_in(parts: Sequence[Part], choices: TableChoices) -> DistanceTable | None:
     for part in having(parts, "distances"):
-        unit = choices.unit or stated_unit(part.sheet)
+        unit = choices.unit or stated_unit(part.sheet, part.file)
         if unit is None:
             raise NeedsChoice(
                 f"{quoted(part.title)} is a table of trips. Say what its figures are in: "

@@ -13,7 +13,7 @@ LISTS = ("stores", "candidates", "existing", "sources")
 IGNORE = "ignore"
 ROLES = (
     *("stores", "demand", "links", "candidates", BOTH, "existing", "sources", "supply"),
-    *("distances", "positions", "costs", IGNORE),
+    *("distances", "positions", "costs", "rates", "promises", IGNORE),
 )
 OPEN = "?"
 """Ends the role of a sheet that the planner is asked about, as in "stores?"."""

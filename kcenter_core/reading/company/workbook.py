@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from kcenter_core.errors import InputError
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import COST
-from kcenter_core.model.problem import Problem
+from kcenter_core.model.problem import Problem, Promise
+from kcenter_core.model.rate_card import RateCard
 from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.reading.choices import NeedsChoice, quote_some, quoted
 from kcenter_core.reading.combining.others import JOINED
@@ -23,8 +24,10 @@ from kcenter_core.reading.company.parts import (
     part_of,
     parts_of,
 )
+from kcenter_core.reading.company.rules import Rules, rules_in
 from kcenter_core.reading.distance_table import table_choices
 from kcenter_core.reading.formats.source import Source, open_sheets, resolved
+from kcenter_core.reading.rate_card import demand_header
 from kcenter_core.reading.read import OPTION_FOR
 from kcenter_core.reading.sheets import sheet_named
 from kcenter_core.reading.table import Table
@@ -35,7 +38,7 @@ Options = Mapping[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Workbook:
-    """The lists and the table of trips in a company's data, and the role of each sheet."""
+    """The lists, the table of trips and the rules in a company's data, and each sheet's role."""
 
     stores: Locations
     candidates: Locations | None
@@ -43,20 +46,35 @@ class Workbook:
     sources: Locations | None
     table: DistanceTable | None
     roles: dict[str, str]
+    rules: Rules = field(default_factory=Rules)
+
+    @property
+    def rate_card(self) -> RateCard | None:
+        return self.rules.rate_card
+
+    @property
+    def promises(self) -> tuple[Promise, ...]:
+        return self.rules.promises
 
     def problem(self, **settings: Any) -> Problem:
         """A `Problem` about these lists, which takes any of its keywords."""
-        given = {
-            name: getattr(self, name) for name in ("candidates", "existing", "sources", "table")
-        }
+        own = ("candidates", "existing", "sources", "table", "rate_card", "promises")
+        given, takes_promises = (
+            {name: getattr(self, name) for name in own},
+            "promises" not in settings,
+        )
         has_sites = self.candidates or self.table or "costs" in self.roles.values()
         settings = {"placement": "candidates" if has_sites else "free"} | settings
         if settings["placement"] != "candidates":
             given |= {"candidates": None, "table": None}
         settings = {"stores": self.stores} | given | settings
-        if settings["table"] is not None and settings["table"].unit in LANE_UNITS:
+        by_lane = settings["table"] is not None and settings["table"].unit in LANE_UNITS
+        if by_lane or settings["rate_card"] is not None:
             settings.setdefault("objective", COST.name)
-        return Problem(**settings)
+        problem = Problem(**settings)
+        if takes_promises:
+            self.rules.check_unit(problem)
+        return problem
 
 
 def read_workbook(
@@ -78,16 +96,16 @@ def read_workbook(
         filename: What to call a file that is given as bytes.
         sheet_role: {sheet: role}, to answer a question or overrule a guess. The roles are
             "stores", "demand", "links", "candidates", "existing", "sources", "supply",
-            "distances", "positions", "costs" and "ignore".
+            "distances", "positions", "costs", "rates", "promises" and "ignore".
         candidates, existing, sources: Keywords of `read_locations` for that list.
         table_unit: What the table of trips is in, if it does not say.
         table: Other keywords of `read_distance_table` for that table.
         options: Keywords of `read_locations` for the stores. They override what was guessed.
 
     Returns:
-        Its `stores`, `candidates`, `existing`, `sources` and `table`, each None if it has none,
-        and the `roles` of its sheets. `problem(**settings)` makes a `Problem` of them. Look at
-        each list's `.reading.warnings`.
+        Its `stores`, `candidates`, `existing`, `sources`, `table` and `rate_card`, each None if it
+        has none, its `promises`, and the `roles` of its sheets. `problem(**settings)` makes a
+        `Problem` of them. Look at each list's `.reading.warnings`, and the rate card's `warnings`.
 
     Raises:
         KCenterError: A guess is not sure. The message names the keyword that settles it.
@@ -112,8 +130,13 @@ def read_workbook(
         with nullcontext() if role == "stores" else _asking_about(role):
             lists[role] = each.read()
     roles = {part.label: part.role for part in parts}
+    rules = rules_in(parts, demand_header(lists["stores"]), options.get("decimal"))
     return Workbook(
-        lists["stores"], **{it: lists.get(it) for it in others}, table=trips, roles=roles
+        lists["stores"],
+        **{it: lists.get(it) for it in others},
+        table=trips,
+        roles=roles,
+        rules=rules,
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kcenter_core.places.town_grid import on_globe
+from kcenter_core.places.town_grid import is_given, on_globe, share_near_towns
 from kcenter_core.reading.choices import Choices, NeedsChoice, NoPositions, quote_some, quoted
 from kcenter_core.reading.coordinates import columns, grids, projection
 from kcenter_core.reading.coordinates.columns import Find
@@ -40,6 +40,16 @@ def choose_positions(table: Table, choices: Choices) -> Positions:
 
 def in_degrees(table: Table, found: Positions, choices: Choices) -> Positions:
     return found if found.plane else in_wgs84(table, found, choices)
+
+
+def lies_on(found: Positions, crs: str, choices: Choices) -> bool:
+    """Whether that projected system puts these numbers among the towns of its own area."""
+    given = found.points[is_given(found.points)][:, :: -1 if choices.swap else 1]
+    if found.plane or projection.in_degrees(crs) or not len(given) or np.abs(given).max() <= 360:
+        return False
+    degrees = projection.to_wgs84(given, crs)
+    is_inside = projection.within_area(degrees, crs, 2.5).mean() > 0.9
+    return bool(is_inside and share_near_towns(degrees) > 0.7)
 
 
 def _on_globe(table: Table, choices: Choices) -> Positions:

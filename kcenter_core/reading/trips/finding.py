@@ -16,6 +16,7 @@ from kcenter_core.reading.trips.figures import grid_of
 
 _TRIPS = r"\w*dist|\w*distances?|matrix|lanes?|trips?|od|\w*entfernung\w*|travel|routes?|km|miles"
 _RATIOS = {("km", "mi"): KM_PER_MILE, ("m", "km"): 1000.0}
+_PLAIN_UNITS = {"km", "miles", "minutes"}
 _TOP_ROWS = 2_000
 
 
@@ -102,14 +103,18 @@ def units_of_twins(blocks: list[Block]) -> list[str]:
     return []
 
 
-def stated_unit(sheet: Table) -> str | None:
-    """The unit, if the sheet leaves no doubt of it. Where it has km and miles, km."""
+def stated_unit(sheet: Table, file: str = "") -> str | None:
+    """The unit, if the sheet leaves no doubt of it. Where it has km and miles, km.
+
+    The name of its `file` counts only by a word that can mean nothing else.
+    """
+    name = sheet.name or " ".join(_PLAIN_UNITS.intersection(headers.words(short_name(file))))
     blocks = blocks_of(sheet.take(slice(_TOP_ROWS)))
     if "km" in units_of_twins(blocks):
         return "km"
     said = [
         it for block in blocks for it in block.headers[: 1 if columns.grid_layout(block) else None]
     ]
-    said = [it for it in said if units.kind_of(it) not in (None, "rate")] or [sheet.name]
+    said = [it for it in said if units.kind_of(it) not in (None, "rate")] or [name]
     stated = [unit for unit in units.UNITS if any(units.fit(it, unit) == 2 for it in said)]
     return stated[0] if stated and len({units.kind_of(it) for it in said}) == 1 else None

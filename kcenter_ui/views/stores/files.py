@@ -28,6 +28,8 @@ ROLE_LABELS = {
     "distances": "Distances or prices",
     "positions": "Positions",
     "costs": "Site costs",
+    "rates": "Rate card",
+    "promises": "Service tiers",
     IGNORE: "Ignore",
 }
 
