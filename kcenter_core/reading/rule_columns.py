@@ -17,15 +17,16 @@ from kcenter_core.reading.combining.merging import Lines
 from kcenter_core.reading.combining.rows import Rows
 from kcenter_core.reading.table import Table
 
-_NOT_FOR = {
+NOT_FOR = {
     "candidates": ("product", "supply_limit"),
     "existing": ("product", "supply_limit", "site_group"),
     "sources": ("site_group", "site_minimum"),
 }
+"""The options that mean nothing in a list of that role."""
 
 
 def check_honoured(choices: Choices) -> None:
-    for option in _NOT_FOR.get(choices.role, ()):
+    for option in NOT_FOR.get(choices.role, ()):
         if (column := getattr(choices, option)) is not None:
             raise InputError(
                 f"A {option.replace('_', ' ')} means nothing in the {choices.role}, so the column "

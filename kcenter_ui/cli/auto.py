@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from kcenter_core.errors import InputError, counted
-from kcenter_core.reading.choices import AMOUNTS, SITE_AMOUNTS, quoted
+from kcenter_core.reading.choices import COLUMNS, SITE_COLUMNS, quoted
 from kcenter_core.reading.company.lists import opened_lists, trips_in
 from kcenter_core.reading.company.parts import IGNORE, LISTS, Part, having
 from kcenter_core.reading.company.workbook import company_parts
@@ -41,7 +41,7 @@ def parts_for(
 
 def opened(
     flags: ProblemFlags, file: Path, reading: ReadFlags
-) -> tuple[dict[str, Opened], DistanceTable | None]:
+) -> tuple[dict[str, Opened], DistanceTable | None, list[Part]]:
     """A list or table that has a flag of its own comes from there, and a guess gives way."""
     options = {role: sources.list_options(flags, role) for role in LISTS[1:]}
     options["stores"], of_table = sources.store_options(reading), sources.table_options(flags)
@@ -49,6 +49,8 @@ def opened(
     paths = {role: getattr(flags, role) for role in LISTS[1:]}
     paths |= {"distances": flags.table, "costs": flags.site_costs_from}
     own_files: dict[str, Any] = dict.fromkeys(_unwanted_roles(flags))
+    own_rules = {"rates": flags.rate_card, "promises": flags.promise}
+    own_files |= {role: None for role, given in own_rules.items() if given}
     for role, path in paths.items():
         if path is not None:
             own_files[role] = (path, options.get(role, {}).pop("sheet", None))
@@ -61,19 +63,23 @@ def opened(
         raise InputError(f"With --auto, an encoding cannot be chosen for the {role} alone.")
     with sources.speaking_of_the_table():
         table = trips_in(parts, table_choices(**of_table))
-    named = dict.fromkeys(it for it in SITE_AMOUNTS if getattr(flags, f"site_{it}") is not None)
+    named = sources.named_columns(flags, SITE_COLUMNS)
+    for role, own in (("sources", ("supply", "supply_limit")), ("candidates", ("site_group",))):
+        options[role] = sources.named_columns(flags, own) | options[role]
     lists = opened_lists(parts, options, table)
     for role, each in lists.items():
         guessed: dict[str, Any] = {amount: None for amount in named if amount not in options[role]}
         lists[role] = replace(each, choices=replace(each.choices, **guessed))
         if taken := [
-            it for it in AMOUNTS if getattr(lists[role].choices, it) and it not in options[role]
+            it for it in COLUMNS if getattr(lists[role].choices, it) and it not in options[role]
         ]:
-            said = (f"{quoted(getattr(each.choices, it))} as {it}" for it in taken)
+            said = (
+                f"{quoted(getattr(each.choices, it))} as {it.replace('_', ' ')}" for it in taken
+            )
             terminal.tell(f"Taken for the {role}: {', '.join(said)}.")
     if lists["stores"].choices.demand is None and lists["stores"].others.demand is None:
         terminal.tell("No column was taken as the demand, so each store counts as 1.")
-    return lists, table
+    return lists, table, parts
 
 
 def _whole_again(parts: list[Part], columns: list[str]) -> list[Part]:

@@ -68,7 +68,7 @@ class ProblemOptions(ProblemFlags):
         areas = [*map(Path, self.area or []), *(self.avoid or [])]
         lists = [self.candidates, self.existing, self.sources, self.site_costs_from]
         joined = files_in_options(self.candidates_option, self.existing_option, self.sources_option)
-        return real_paths([*lists, self.roads, self.table, *areas, *joined])
+        return real_paths([*lists, self.roads, self.table, self.rate_card, *areas, *joined])
 
     def problem(
         self, file: Path, reading: ReadOptions, costs: "CostModel | None", control: "Control"

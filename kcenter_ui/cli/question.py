@@ -12,6 +12,9 @@ from kcenter_core.model.objectives import COST, DEFAULT_OBJECTIVE, MAX, OBJECTIV
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.places.towns import towns
+from kcenter_core.reading.company.parts import Part
+from kcenter_core.reading.company.rules import rules_in
+from kcenter_core.reading.rate_card import demand_header, read_rate_card
 from kcenter_core.reading.read import opened
 from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.sources import TRIP_SETTINGS
@@ -34,8 +37,9 @@ _PLAIN_SETTINGS = (
 def from_file(
     flags: ProblemFlags, file: Path, reading: ReadFlags, costs: CostModel | None, control: Control
 ) -> Problem:
+    parts: list[Part] = []
     if auto.is_asked_for(reading):
-        files, table = auto.opened(flags, file, reading)
+        files, table, parts = auto.opened(flags, file, reading)
         if table is not None or files["stores"].others.costs is not None:
             flags = replace(flags, placement=flags.placement or "candidates")
     else:
@@ -45,7 +49,12 @@ def from_file(
         files |= lists.named_lists(flags, shared)
     on_stores = _placement(flags, "free", False) == "candidates" and flags.towns is None
     places = lists.read_lists(files, flags, on_stores=on_stores)
-    return _asked(flags, None, places, table, costs, control)
+    stated = rules_in(parts, demand_header(places["stores"]), reading.decimal)
+    rules = {"rate_card": stated.rate_card, "promises": stated.promises}
+    rules |= _rules(flags, places["stores"], reading.decimal)
+    problem = _asked(flags, None, places | rules, table, costs, control)
+    stated.check_unit(problem)
+    return problem
 
 
 def from_saved(
@@ -53,28 +62,35 @@ def from_saved(
 ) -> Problem:
     table = sources.table(flags)
     files = lists.named_lists(flags, {"table": table or base.table, "plane": base.stores.plane})
-    return _asked(flags, base, lists.read_lists(files, flags), table, costs, control)
+    changes = lists.read_lists(files, flags, base=base) | _rules(flags, base.stores, None)
+    return _asked(flags, base, changes, table, costs, control)
+
+
+def _rules(flags: ProblemFlags, stores: Locations, decimal: str | None) -> dict[str, Any]:
+    rules: dict[str, Any] = {"promises": sources.promises(flags.promise)} if flags.promise else {}
+    if flags.rate_card is not None:
+        rules["rate_card"] = read_rate_card(flags.rate_card, decimal=decimal, stores=stores)
+    return rules
 
 
 def _asked(
     flags: ProblemFlags,
     base: Problem | None,
-    places: dict[str, Locations],
+    read: dict[str, Any],
     table: DistanceTable | None,
     costs: CostModel | None,
     control: Control,
 ) -> Problem:
-    stores = places["stores"] if base is None else base.stores
+    """`read` holds the lists and rules that were read, as keywords of `Problem`."""
+    stores = read["stores"] if base is None else base.stores
     settings = {name: value for name, value in given(flags).items() if name in _PLAIN_SETTINGS}
-    placement = _placement(
-        flags, "free" if base is None else base.placement, "candidates" in places
-    )
+    placement = _placement(flags, "free" if base is None else base.placement, "candidates" in read)
     settings |= {"placement": placement} | (
         {} if placement == "candidates" else {"candidates": None}
     )
-    settings |= places
+    settings |= read
     if flags.towns is not None:
-        if "candidates" in places:
+        if "candidates" in read:
             raise InputError("Give --towns or --candidates, not both.")
         settings["candidates"] = towns(near=stores, population=flags.towns)
     others = [
@@ -90,25 +106,28 @@ def _asked(
         "objective": COST.name if by_price else MAX.name,
         "costs": None,
         "service_share": None,
+        "unserved_cost": None,
     }
     draft = Problem(**settings) if base is None else replace(base, **settings)
     lists.check_site_columns(draft, flags)
     objective = flags.objective or (DEFAULT_OBJECTIVE if base is None else base.objective)
     is_new = base is None or flags.site_cost or table is not None or not base.has_site_costs
-    keeps_own = base is not None and base.has_lane_prices and table is None
-    if (
-        flags.objective is None
-        and is_new
-        and not keeps_own
-        and draft.usual_objective(costs) == COST.name
-    ):
+    keeps_own = base is not None and base.has_own_prices and table is None
+    is_priced = is_new and not keeps_own and draft.usual_objective(costs) == COST.name
+    prices_unserved = base is None and flags.unserved_cost is not None and costs is not None
+    if flags.objective is None and (is_priced or prices_unserved or flags.rate_card):
         objective = COST.name
-    keeps_promise = objective in OBJECTIVES and OBJECTIVES[objective].sums_trips
+    goal = OBJECTIVES.get(objective)
+    keeps_promise = goal is not None and goal.sums_trips
+    unserved_cost = flags.unserved_cost
+    if unserved_cost is None and base and goal and (goal.is_money or goal.is_share):
+        unserved_cost = base.unserved_cost
     return replace(
         draft,
         objective=objective,
         costs=costs if objective == COST.name else None,
         service_share=base.service_share if base is not None and keeps_promise else None,
+        unserved_cost=unserved_cost,
     )
 
 

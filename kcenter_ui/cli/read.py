@@ -21,11 +21,20 @@ def read(
     site_handling: Annotated[
         str | None, typer.Option(metavar="COL", help="A site's own cost per unit.")
     ] = None,
+    site_minimum: Annotated[
+        str | None, typer.Option(metavar="COL", help="The least that an open site handles.")
+    ] = None,
+    site_group: Annotated[
+        str | None, typer.Option(metavar="COL", help="At most one site of each group opens.")
+    ] = None,
     site_costs_from: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The table that has those.")
     ] = None,
     supply: Annotated[
         str | None, typer.Option(metavar="COL", help="What a source supplies.")
+    ] = None,
+    supply_limit: Annotated[
+        str | None, typer.Option(metavar="COL", help="The most that a source's row ships.")
     ] = None,
     output: Annotated[
         Path | None,
@@ -46,7 +55,10 @@ def read(
         "capacity": site_capacity,
         "cost": site_cost,
         "handling": site_handling,
+        "site_minimum": site_minimum,
+        "site_group": site_group,
         "supply": supply,
+        "supply_limit": supply_limit,
         "costs_from": site_costs_from,
     }
     given = {name: value for name, value in amounts.items() if value is not None}

@@ -10,10 +10,12 @@ from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.files import write_file
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.provenance import Reading
-from kcenter_core.reading.choices import AMOUNTS
+from kcenter_core.reading.choices import AMOUNTS, quote_some
 from kcenter_core.reading.company.lists import opened_lists
 from kcenter_core.reading.company.parts import Part, having
+from kcenter_core.reading.company.rules import rules_in
 from kcenter_core.reading.place_lists import clean_table, rows_to_check
+from kcenter_core.reading.rate_card import demand_header
 from kcenter_core.reading.read import opened
 from kcenter_ui.cli import auto, terminal
 from kcenter_ui.cli.flags.inputs import ReadFlags
@@ -74,6 +76,8 @@ def _read_all(parts: list[Part], options: dict[str, Any]) -> tuple[dict[str, Loc
             if role == "stores":
                 raise
             faults.append(f"{each.label} could not be read. {getattr(error, 'question', error)}")
+    card = rules_in(parts, demand_header(lists["stores"]), options.get("decimal")).rate_card
+    faults += card.warnings if card else ()
     return lists, faults
 
 
@@ -96,6 +100,11 @@ def _totals(places: Locations, reading: Reading) -> dict[str, float]:
     return {role: float((each := getattr(places, role))[each >= 0].sum()) for role in summed}
 
 
+def _products(places: Locations) -> list[str]:
+    is_named = "product" in _reading_of(places).used
+    return list(places.order_lines.product_names) if is_named else []
+
+
 def _as_json(places: Locations) -> dict[str, Any]:
     reading = _reading_of(places)
     entries = (*reading.ledger.entries, *reading.ledger.looked_in)
@@ -108,6 +117,7 @@ def _as_json(places: Locations) -> dict[str, Any]:
         "crs": reading.crs,
         "columns": reading.used,
         "totals": _totals(places, reading),
+        **({"products": products} if (products := _products(places)) else {}),
         "warnings": list(reading.warnings),
         "notes": list(reading.notes),
         "skipped": terminal.records(reading.skipped),
@@ -124,7 +134,9 @@ def _describe(places: Locations, role: str) -> None:
     facts = {"Role": role, "Format": reading.format, "Sheet": reading.sheet}
     for use, column in reading.used.items():
         total = f", in total {totals[use]:,.12g}" if use in totals else ""
-        facts[_LABELS.get(use, use.title())] = f'column "{column}"{total}'
+        facts[_LABELS.get(use, use.replace("_", " ").capitalize())] = f'column "{column}"{total}'
+    if products := _products(places):
+        facts["Product"] += f": {quote_some(products, 6)}"
     facts["System"] = reading.crs
     y, x = ("y", "x") if places.plane else ("latitude", "longitude")
     if (bbox := _bbox(places)) is not None:

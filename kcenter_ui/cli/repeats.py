@@ -29,8 +29,8 @@ def check_repeats(application: Any, arguments: list[str]) -> None:
     repeated = {name: values for name, values in given.items() if len(set(values)) > 1}
     if {"--service-limit", "--share"} <= repeated.keys():
         raise InputError(
-            "--service-limit and --share are each given twice, but a plan has only one service "
-            "target. Give one of each."
+            "--service-limit and --share are each given twice, but they make only one service "
+            "target. For several, repeat --promise, as in --promise 100:0.6 --promise 300:1."
         )
     for name, values in repeated.items():
         terminal.warn(

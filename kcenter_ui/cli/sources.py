@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from kcenter_core.errors import InputError
-from kcenter_core.reading.choices import SITE_AMOUNTS, NeedsChoice
+from kcenter_core.reading.choices import SITE_COLUMNS, NeedsChoice
 from kcenter_core.reading.distance_table import read_distance_table
 from kcenter_core.reading.formats.source import split_sheet
 from kcenter_core.reading.trips.units import UNITS
@@ -23,11 +23,15 @@ _OF_STORES = ("demand", "priority", *_OF_AUTO)
 _OF_TABLES = ("sheet", "block", "where", "keys", "encoding")
 LIST_OPTIONS = (
     *(field.name for field in fields(ReadFlags) if field.name not in _OF_STORES),
-    *SITE_AMOUNTS,
+    *SITE_COLUMNS,
+    "supply_limit",
     "costs_from",
 )
-_OWN_FLAGS = {amount: f"--site-{amount}" for amount in SITE_AMOUNTS}
-_OWN_FLAGS |= {name: f"--{name}" for name in ("supply", "plane", "country")}
+OWN_FLAGS = {name: f"--site-{name.removeprefix('site_')}" for name in SITE_COLUMNS}
+OWN_FLAGS |= {
+    it: f"--{it.replace('_', '-')}" for it in ("supply", "supply_limit", "plane", "country")
+}
+"""The reader's options that have one flag for all the lists which they suit."""
 
 
 def real_paths(paths: Iterable[Path | None]) -> list[Path | None]:
@@ -48,6 +52,27 @@ def store_options(reading: ReadFlags) -> dict[str, Any]:
 
 def list_options(flags: ProblemFlags, role: str) -> dict[str, Any]:
     return named_options(f"--{role}-option", getattr(flags, f"{role}_option"), LIST_OPTIONS)
+
+
+def named_columns(flags: ProblemFlags, options: Iterable[str]) -> dict[str, str]:
+    """Those of these options of the reader whose own flag is given."""
+    named = {it: getattr(flags, OWN_FLAGS[it][2:].replace("-", "_")) for it in options}
+    return {option: column for option, column in named.items() if column is not None}
+
+
+def promises(texts: list[str]) -> list[tuple[float, float]]:
+    pairs = []
+    for text in texts:
+        limit, _, share = text.strip().partition(":")
+        try:
+            over = 100 if share.endswith("%") else 1
+            pairs.append((float(limit), float(share.removesuffix("%")) / over))
+        except ValueError:
+            raise InputError(
+                f'Give --promise as LIMIT:SHARE, such as 100:0.6 or 100:60%, not "{text}". The '
+                "limit is a plain number, in km or minutes as the trips are."
+            ) from None
+    return pairs
 
 
 def named_options(flag: str, texts: list[str] | None, allowed: Iterable[str]) -> dict[str, Any]:
@@ -106,7 +131,7 @@ def speaking_of(path: Path, role: str) -> Iterator[None]:
         yield
     except NeedsChoice as error:
         named = (
-            _OWN_FLAGS.get(option) or f"--{role}-option {option.replace('_', '-')}=..."
+            OWN_FLAGS.get(option) or f"--{role}-option {option.replace('_', '-')}=..."
             for option in error.options
         )
         raise InputError(f"{path}: {error.question} (Use {error.link.join(named)}.)") from error

@@ -41,7 +41,7 @@ def run(
     with terminal.progress() as control:
         study = saved_study(file, reading, prices)
         costs = prices.model() if study is None else study.costs
-        by_lane = (question.table_unit or "") in LANE_UNITS
+        by_lane = (question.table_unit or "") in LANE_UNITS or question.rate_card is not None
         if of_one_plan and costs is None and not by_lane:
             raise InputError(
                 f"{of_one_plan[0]} would hold the cheapest plan, and that needs prices such as "

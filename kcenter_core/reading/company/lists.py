@@ -114,7 +114,6 @@ def opened_lists(
     if (question := open_question(parts)) is not None:
         raise question
     lists: dict[str, Opened] = {}
-    guessed_product = None
     for role in (role for role in LISTS if having(parts, role)):
         part, given = having(parts, role)[0], dict(options.get(role, {}))
         others = replace(others_for(parts, role), trips=trips)
@@ -131,14 +130,11 @@ def opened_lists(
         likely = likely_columns(table, others, role, stores.demand or "")
         if given.keys() & {"supply", "supply_limit"}:
             likely |= {"supply": None, "supply_limit": None}
-        if role == "sources" and stores.product != guessed_product:
+        if role == "sources" and stores.product != lists["stores"].others.guessed.get("product"):
             likely["product"] = None
         choices = choices_of({**shared, **likely, **given, "role": role})
         each = Opened(table, choices, label_of(part, parts), others)
-        if role == "stores":
-            guessed_product = others.guessed.get("product")
-        else:
-            each = beside_stores(each, role, lists["stores"])
+        each = beside_stores(each, role, lists["stores"]) if lists else each
         warnings = (*each.others.warnings, *unused_rules(parts, role, each.choices))
         lists[role] = replace(each, others=replace(each.others, warnings=warnings))
     return lists
@@ -147,15 +143,22 @@ def opened_lists(
 def beside_stores(own: Opened, role: str, stores: Opened) -> Opened:
     """Another list, with what it takes from the stores: their grid, and a column for products."""
     own = replace(own, others=replace(own.others, crs=stores.choices.crs))
-    if role != "sources" or stores.choices.product is None or own.choices.product is not None:
-        return own
     wanted, others = stores.choices.product, stores.others
+    if role != "sources" or wanted is None or own.choices.product is not None:
+        return own
     demand = [*filter(None, [others.demand]), stores.table, *readable(others.siblings)]
     products = next((distinct_products(it, name) for it in demand if (name := it.find(wanted))), ())
+    return with_products(own, wanted, products)
+
+
+def with_products(own: Opened, wanted: str, products: Sequence[str]) -> Opened:
+    """The sources with their column for the demand's `products`, whose header is `wanted`."""
     tables = [*filter(None, [own.others.demand, own.others.costs]), own.others.own_rows(own.table)]
-    return replace(
-        own, choices=replace(own.choices, product=matching_products(tables, wanted, products))
-    )
+    if (column := matching_products(tables, wanted, products)) is not None:
+        return replace(own, choices=replace(own.choices, product=column))
+    warning = "No column of the sources names products, so each of them counts as making all."
+    warnings = tuple(dict.fromkeys((*own.others.warnings, warning)))
+    return replace(own, others=replace(own.others, warnings=warnings))
 
 
 def trips_in(parts: Sequence[Part], choices: TableChoices) -> DistanceTable | None:

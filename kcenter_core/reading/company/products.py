@@ -97,9 +97,7 @@ def _pair_products(demand: Sequence[Table], made: list[tuple[Table, str]], found
     if pairs:
         ours, table, column = pairs[merits.index(max(merits))]
         makes = made_by(labels_of(table.cells[column]), taken[ours])
-        unmade = [
-            quoted(name) for at, name in enumerate(taken[ours]) if not makes[:, at].any()
-        ]
+        unmade = [quoted(name) for at, name in enumerate(taken[ours]) if not makes[:, at].any()]
         if max(merits)[0] == 0:
             reason = f"none of them is in the demand's {quoted(ours)}"
         elif unmade:

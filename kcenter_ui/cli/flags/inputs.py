@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from kcenter_ui.cli.flags.declaring import ASK, COMBINE, LOOK_UP, READ, TRIPS, flag
+from kcenter_ui.cli.flags.declaring import ASK, COMBINE, COSTS, LOOK_UP, READ, TRIPS, flag
 from kcenter_ui.cli.flags.roads import RoadOptions
 
 Text = str | None
@@ -26,6 +26,7 @@ class ReadFlags:
     sheet: Annotated[Text, flag(READ, "NAME", "Sheet or layer.")] = None
     name: Annotated[Text, flag(READ, "COL", "Name column.")] = None
     demand: Annotated[Text, flag(READ, "COL", "Yearly demand column.")] = None
+    product: Annotated[Text, flag(READ, "COL", "Product column, here and in the sources.")] = None
     priority: Annotated[Text, flag(READ, "COL", "Priority column, for max.")] = None
     encoding: Annotated[Text, flag(READ, "NAME", "Such as cp1250.")] = None
     decimal: Annotated[Text, flag(READ, ".|,", "The decimal mark.")] = None
@@ -76,6 +77,7 @@ class ProblemFlags(RoadOptions):
     existing: Annotated[Path | None, flag(ASK, "FILE", "Warehouses that stay open.")] = None
     sources: Annotated[Path | None, flag(ASK, "FILE", "Plants or ports that feed them.")] = None
     supply: Annotated[Text, flag(ASK, "COL", "What each source supplies.")] = None
+    supply_limit: Annotated[Text, flag(ASK, "COL", "The most that a source's row ships.")] = None
     towns: Annotated[
         float | None, flag(ASK, "POPULATION", "Towns of at least this size are the sites.")
     ] = None
@@ -87,10 +89,21 @@ class ProblemFlags(RoadOptions):
     service_limit: Annotated[
         float | None, flag(ASK, "X", "The longest good trip, in km or minutes.")
     ] = None
+    promise: Annotated[
+        Texts, flag(ASK, "LIMIT:SHARE", "A share of demand within a limit: 100:60%. Repeatable.")
+    ] = None
+    unserved_cost: Annotated[
+        float | None, flag(COSTS, "N", "Demand may go unserved, at this price a unit.")
+    ] = None
+    rate_card: Annotated[
+        Path | None, flag(COSTS, "FILE", "A shipment's price, by distance and weight.")
+    ] = None
     capacity: Annotated[float | None, flag(ASK, "N", "Of each warehouse, in demand.")] = None
     site_capacity: Annotated[Text, flag(ASK, "COL", "A site's own capacity.")] = None
     site_cost: Annotated[Text, flag(ASK, "COL", "A site's own yearly cost.")] = None
     site_handling: Annotated[Text, flag(ASK, "COL", "A site's own cost per unit.")] = None
+    site_minimum: Annotated[Text, flag(ASK, "COL", "The least that an open site handles.")] = None
+    site_group: Annotated[Text, flag(ASK, "COL", "At most one site of each group opens.")] = None
     site_costs_from: Annotated[
         Path | None, flag(COMBINE, "FILE", "The table with the sites' costs and capacities.")
     ] = None
