@@ -110,8 +110,7 @@ def card_in(sheet: Table, label: str, decimal: str | None, demand: str | None) -
         )
     scale = _km_per_unit(sheet, layout.sides.get(DISTANCE), warnings)
     warnings += _about_weights(sheet, layout.sides.get(WEIGHT), demand)
-    said = tuple(f"In the rate card: {each}" for each in (*sheet.warnings, *warnings))
-    return RateCard.of(np.multiply(km, scale), weights, prices, label, said)
+    return RateCard.of(np.multiply(km, scale), weights, prices, label, (*sheet.warnings, *warnings))
 
 
 def with_header_in_cells(sheet: Table) -> Table:

@@ -11,7 +11,7 @@ from kcenter_core.reading.headers import says
 from kcenter_core.reading.rate_bands import DISTANCE, FROM, UP_TO, WEIGHT, band_in, kinds_in
 from kcenter_core.reading.table import Table
 
-_SEARCHED_ROWS = 12
+_SEARCHED_ROWS, _TITLE_CELLS = 12, 2
 _PER_UNIT = (
     rf"(per|pro|par|por|je) (\d+ ?)?(km|mi|miles?|t|ton\w*|lb|cwt|unit|kilo\w*|pallet|case|piece|"
     rf"{meanings.UNITS})|unit (price|cost|rate)|tkm"
@@ -50,6 +50,8 @@ def layout_of(sheet: Table) -> Layout | None:
             layout = _grid(cells, top, left, across, body)
         elif any(map(_is_price, row)) and any(kinds_in(it) for it in row if not _is_price(it)):
             layout = _long(row, body)
+        elif len(filled) > _TITLE_CELLS:
+            return None
         else:
             continue
         _check_whole_prices([cell for above in cells[:top] for cell in above] + row)

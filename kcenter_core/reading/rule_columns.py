@@ -19,7 +19,7 @@ from kcenter_core.reading.table import Table
 
 NOT_FOR = {
     "candidates": ("product", "supply_limit"),
-    "existing": ("product", "supply_limit", "site_group"),
+    "existing": ("product", "supply_limit"),
     "sources": ("site_group", "site_minimum"),
 }
 """The options that mean nothing in a list of that role."""

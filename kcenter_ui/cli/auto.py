@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from kcenter_core.errors import InputError, counted
+from kcenter_core.model.objectives import COVERAGE
 from kcenter_core.reading.choices import COLUMNS, SITE_COLUMNS, quoted
-from kcenter_core.reading.company.lists import opened_lists, trips_in
+from kcenter_core.reading.company.lists import opened_lists, supplies_in, trips_in
 from kcenter_core.reading.company.parts import IGNORE, LISTS, Part, having
 from kcenter_core.reading.company.workbook import company_parts
 from kcenter_core.reading.distance_table import table_choices
@@ -66,6 +67,13 @@ def opened(
     named = sources.named_columns(flags, SITE_COLUMNS)
     for role, own in (("sources", ("supply", "supply_limit")), ("candidates", ("site_group",))):
         options[role] = sources.named_columns(flags, own) | options[role]
+    may_fall_short = flags.unserved_cost is not None or flags.objective == COVERAGE.name
+    if (
+        may_fall_short
+        and "supply" not in options["sources"]
+        and (limit := supplies_in(parts).short_limit)
+    ):
+        options["sources"].setdefault("supply_limit", limit)
     lists = opened_lists(parts, options, table)
     for role, each in lists.items():
         guessed: dict[str, Any] = {amount: None for amount in named if amount not in options[role]}

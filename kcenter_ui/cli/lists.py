@@ -82,7 +82,7 @@ def read_lists(
         path = getattr(flags, role, None) or Path(file.label)
         with nullcontext() if role == "stores" else sources.speaking_of(path, role):
             if role in with_figures:
-                file = _with_site_columns(file, role, flags, leads=role == with_figures[0])
+                file = _with_site_columns(file, flags, leads=role == with_figures[0])
             if role != "stores" and "stores" in files:
                 file = beside_stores(file, role, files["stores"])
             elif role == "sources" and base and base.products and not file.choices.product:
@@ -135,7 +135,7 @@ def _by_roles(
     return result
 
 
-def _with_site_columns(file: Opened, role: str, flags: ProblemFlags, *, leads: bool) -> Opened:
+def _with_site_columns(file: Opened, flags: ProblemFlags, *, leads: bool) -> Opened:
     """With those of the named columns that the list has, or can be joined to.
 
     A table of site costs is for the list that `leads`, and for another only if a key is sure.
@@ -151,7 +151,6 @@ def _with_site_columns(file: Opened, role: str, flags: ProblemFlags, *, leads: b
         amount: column
         for amount, column in wanted.items()
         if getattr(file.choices, amount) is None
-        and amount not in NOT_FOR.get(role, ())
         and (
             any(each.find(column) for each in tables)
             or (leads and sheets_having(others.siblings, column))
@@ -215,8 +214,8 @@ def check_site_columns(problem: Problem, flags: ProblemFlags) -> None:
         ]
         if len(lacking) == len(files):
             raise InputError(
-                f'{sources.OWN_FLAGS[option]} names the column "{column}", but no file of candidate '
-                "sites or existing warehouses has figures under that name."
+                f'{sources.OWN_FLAGS[option]} names the column "{column}", but no file of '
+                "candidate sites or existing warehouses has figures under that name."
             )
         for kind in lacking:
             what = option.removeprefix("site_")

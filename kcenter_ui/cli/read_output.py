@@ -77,7 +77,7 @@ def _read_all(parts: list[Part], options: dict[str, Any]) -> tuple[dict[str, Loc
                 raise
             faults.append(f"{each.label} could not be read. {getattr(error, 'question', error)}")
     card = rules_in(parts, demand_header(lists["stores"]), options.get("decimal")).rate_card
-    faults += card.warnings if card else ()
+    faults += [f"{card.source}: {each}" for each in card.warnings] if card else []
     return lists, faults
 
 

@@ -30,9 +30,7 @@ def as_the_list(table: Table, others: Others, choices: Choices) -> tuple[Table, 
     columns = [it for it in asked if it and (kind == "demand" or detail.find(it))]
     if not columns:
         return table, others, choices
-    if others.rows is not None:
-        table = table.without(~np.isin(table.rows, others.rows), ledger.OTHER_ROLE)
-    tie = _tie(table, detail, choices) if kind == "demand" else tie_to(table, detail, choices)
+    tie = (_tie if kind == "demand" else tie_to)(others.own_rows(table), detail, choices)
     if kind == "costs" and detail.cells[tie.their].is_unique:
         return table, others, choices
     if others.positions is not None:
@@ -40,12 +38,16 @@ def as_the_list(table: Table, others: Others, choices: Choices) -> tuple[Table, 
             f"{title(detail)} has a row for each {quoted(columns[0])}, and the positions are two "
             f"tables away, in {title(others.positions)}. Read {title(detail)} as the list itself."
         )
+    if others.rows is not None:
+        table = table.without(~np.isin(table.rows, others.rows), ledger.OTHER_ROLE)
     keys, warnings = table.cells[tie.own], others.warnings
     if len(lost := keys[positions(keys, detail.cells[tie.their].drop_duplicates()) < 0]):
         names = name_some(map(quoted, lost), len(lost))
         warnings += (f"Left out, for having no row in {title(detail)}: {names}.",)
-    turned = replace(others, demand=None, costs=None, positions=table, rows=None, warnings=warnings)
-    turned = replace(turned, costs=others.costs) if kind == "demand" else turned
+    costs = others.costs if kind == "demand" else None
+    turned = replace(
+        others, demand=None, costs=costs, positions=table, rows=None, warnings=warnings
+    )
     return detail, turned, replace(choices, join=((tie.their, tie.own), *choices.join))
 
 

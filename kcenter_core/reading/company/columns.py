@@ -40,9 +40,12 @@ def likely_columns(table: Table, others: Others, role: str, demand: str = "") ->
         found |= site_columns(each, like)
         if like and (minimum := likely_minimum(each, like)):
             found["site_minimum"] = minimum
-        if role == "candidates" and (group := sure_group(each)):
+        group = sure_group(each)
+        if group and (role == "candidates" or says(group, _SITE_GROUP)):
             found["site_group"] = group
-    return {name: column for name, column in found.items() if column} | dict(others.guessed)
+    tables = [*filter(None, [others.demand]), table]
+    found |= {name: it for name, it in others.guessed.items() if any(t.find(it) for t in tables)}
+    return {name: column for name, column in found.items() if column}
 
 
 def supply_columns(table: Table) -> list[str]:

@@ -31,17 +31,22 @@ def with_roles(parts: Sequence[Part]) -> list[Part]:
     wholes = {part.sheet: replace(part, rows=None, values="") for part in parts}
     shown = [it for it in wholes.values() if it.sheet in chosen or not it.sheet.aside]
     taken = {role: it.sheet for it in parts if it.sheet in chosen for role in it.roles}
-    rules = {it.sheet: as_rule(it) for it in shown if it.sheet not in chosen and len(shown) > 1}
-    rules = {sheet: rule for sheet, rule in rules.items() if rule is not None}
-    shown = [it for it in shown if it.sheet not in rules]
+    free = [it for it in shown if it.sheet not in chosen and len(shown) > 1]
+    rules = {rule.sheet: rule for rule in map(as_rule, free) if rule is not None}
+    # A sheet that fails as a rule may yet have another role.
+    shown = [it for it in shown if it.sheet not in rules or rules[it.sheet].role == IGNORE]
     guess = _Guess(shown or list(wholes.values()), taken, chosen)
     result = []
     for sheet, whole in wholes.items():
         own = [it for it in parts if it.sheet is sheet]
-        for part in own if sheet in chosen else [rules.get(sheet) or guess.on(whole)]:
+        for part in own if sheet in chosen else [_rather(guess.on(whole), rules.get(sheet))]:
             is_settled = part.is_chosen and part.role == "stores"
             result += [part] if is_settled else split_if_sure(part)
     return one_sheet_each(beside_trips(result))
+
+
+def _rather(guessed: Part, rule: Part | None) -> Part:
+    return rule if rule is not None and guessed.role == IGNORE else guessed
 
 
 def split_if_sure(part: Part) -> list[Part]:

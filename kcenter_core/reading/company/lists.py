@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from kcenter_core.reading import meanings
 from kcenter_core.reading.choices import Choices, NeedsChoice, quoted
 from kcenter_core.reading.combining.keys import likely_keys
 from kcenter_core.reading.combining.others import Others
@@ -72,14 +73,24 @@ def others_for(parts: Sequence[Part], role: str) -> Others:
     )
     if role not in _LINES:
         return others
-    supplies = _supplies(parts)
+    supplies = supplies_in(parts)
+    if not (is_stores or lines is None or supplies.sources or having(parts, "supply")[0].is_chosen):
+        # A sheet that only lists products has nothing to add while those play no part.
+        others = (
+            others if meanings.likely_amounts(lines, "supply") else replace(others, demand=None)
+        )
     return replace(others, guessed=supplies.stores if is_stores else supplies.sources)
 
 
 def unused_rules(parts: Sequence[Part], role: str, choices: Choices) -> tuple[str, ...]:
     """Warnings of the columns that seem to state a rule, and that these choices leave unused."""
     if role == "sources":
-        doubts = _supplies(parts).doubts
+        supplies = supplies_in(parts)
+        doubts = dict(supplies.doubts)
+        if (column := supplies.sources.get("product")) is not None:
+            doubts["product"] = (
+                f"Column {quoted(column)} is not used, so each source makes all products."
+            )
         return tuple(text for option, text in doubts.items() if not getattr(choices, option))
     if role != "candidates" or choices.site_group or not (choices.capacity or choices.cost):
         return ()
@@ -101,7 +112,7 @@ def _rows_of(parts: Sequence[Part], role: str) -> list[Table]:
     return [*filter(None, [_table(parts, _LINES.get(role, ""))]), table]
 
 
-def _supplies(parts: Sequence[Part]) -> Supplies:
+def supplies_in(parts: Sequence[Part]) -> Supplies:
     sources = _rows_of(parts, "sources")
     demand = _rows_of(parts, "stores") if sources else []
     return supplies_of(demand, sources) if demand else Supplies({}, {}, {})

@@ -27,6 +27,8 @@ class Supplies(NamedTuple):
     stores: dict[str, str]
     sources: dict[str, str]
     doubts: dict[str, str]
+    short_limit: str | None = None
+    """The column of limits, if it was left unused only because they do not meet the demand."""
 
 
 def supplies_of(demand: Sequence[Table], sources: Sequence[Table]) -> Supplies:
@@ -40,12 +42,13 @@ def supplies_of(demand: Sequence[Table], sources: Sequence[Table]) -> Supplies:
         return found
     limit, amount = limits[0], sure_demand(lines, is_required=len(demand) > 1)
     is_plain = meanings.tier_of(limit, "supply_limit") == 0
-    if shares and meanings.tier_of(shares[0], "supply") == 0 and not is_plain:
+    has_shares = len(sources) > 1 and shares and meanings.tier_of(shares[0], "supply") == 0
+    if has_shares and not is_plain:
         reason = f"{quoted(shares[0])} already fixes each one's share of the goods"
     elif amount is None:
         reason = "no column is sure to be the demand"
-    else:
-        reason = "" if is_plain else _shortage(lines, amount, rows, limit, found)
+    elif reason := "" if is_plain else _shortage(lines, amount, rows, limit, found):
+        found = found._replace(short_limit=limit)
     if reason:
         found.doubts["supply_limit"] = (
             f"Column {quoted(limit)} was not taken as a limit on what the sources ship, as "

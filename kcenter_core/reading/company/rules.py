@@ -12,7 +12,7 @@ from kcenter_core.reading.company.parts import IGNORE, Part, having
 from kcenter_core.reading.company.sheets import is_placed, name_of
 from kcenter_core.reading.headers import says
 from kcenter_core.reading.promises import SERVICE, Tiers, tier_columns, tiers_in
-from kcenter_core.reading.rate_bands import UP_TO
+from kcenter_core.reading.rate_bands import UP_TO, kinds_in
 from kcenter_core.reading.rate_card import MOST_CELLS, RATES, card_in, with_header_in_cells
 from kcenter_core.reading.rate_layout import layout_of, texts
 from kcenter_core.reading.trips.finding import stated_unit
@@ -94,11 +94,13 @@ def _is_rate_card(part: Part, name: str) -> bool:
         if is_named:
             raise
         return False
-    if layout is None or is_named:
-        return layout is not None
-    said = ([side.header, *texts(sheet, side.ends)[0]] for side in layout.sides.values())
+    if layout is None:
+        return False
+    said = [[side.header, *texts(sheet, side.ends)[0]] for side in layout.sides.values()]
     are_bands = [any(says(it, UP_TO) or set(it) & {*"<≤-–"} for it in each) for each in said]
-    return are_bands == [True, True]
+    # A table of trips between numbered places is a grid of numbers too, but has no weights.
+    kinds = {kind for each in said for it in set(each) for kind in kinds_in(it)}
+    return are_bands == [True, True] or (is_named and (any(are_bands) or len(kinds) == 2))
 
 
 def beside_trips(parts: list[Part]) -> list[Part]:
