@@ -103,11 +103,12 @@ def card_in(sheet: Table, label: str, decimal: str | None, demand: str | None) -
         raise InputError(
             f"The rate card has no price for {names}. Give one for every pair of bands."
         )
-    if (np.diff(prices) < 0).any():
-        warnings.append(
-            "Some heavier shipments cost less than lighter ones. Each price was taken as that of a "
-            "whole shipment, so if any are per kg or per pallet, the plan's costs are wrong."
-        )
+    for axis, (more, unit) in enumerate((("longer", "km"), ("heavier", "kg or per pallet"))):
+        if (np.diff(prices, axis=axis) < 0).any():
+            warnings.append(
+                f"Some {more} shipments cost less. Each price was taken as that of a whole "
+                f"shipment, so if any are per {unit}, the plan's costs are wrong."
+            )
     scale = _km_per_unit(sheet, layout.sides.get(DISTANCE), warnings)
     warnings += _about_weights(sheet, layout.sides.get(WEIGHT), demand)
     return RateCard.of(np.multiply(km, scale), weights, prices, label, (*sheet.warnings, *warnings))

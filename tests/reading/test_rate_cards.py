@@ -94,6 +94,7 @@ def test_what_would_need_a_guess_is_refused(text, cause):
     [
         ("km \\ kg,500,1000\n100,40,60\n", "upper end"),
         ("up_to_km,500,1000\n100,0.4,0.3\n", "per kg"),
+        ("up_to_km,rate\n100,1.4\n300,1.1\n", "per km"),
         (LONG + "Fuel surcharge 12%\n", "Fuel surcharge"),
         (LONG.replace("up_to_km", "max distance"), "read as km"),
     ],
