@@ -20,6 +20,11 @@ def product_names(problem: Problem) -> list[str]:
     return [name or NO_PRODUCT for name in problem.products]
 
 
+def product_label(name: str) -> str:
+    """For a name that stands alone, where a bare number would say nothing."""
+    return f"Product {name}" if name.isdecimal() else name
+
+
 def has_inbound_rules(plan: Plan) -> bool:
     """Whether products, supply limits or lane prices shape what the sources send."""
     by_product = plan.problem.sources is not None and bool(plan.problem.products)

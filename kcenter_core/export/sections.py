@@ -77,12 +77,14 @@ def _warehouse_products(plan: Plan) -> Section:
     taken = {*_HEADINGS, *_HEADINGS.values(), *_MONEY}
     if len(names) <= _MOST_PRODUCT_COLUMNS and not taken.intersection(names):
         table = pd.DataFrame({"warehouse": range(1, plan.k + 1), "warehouse_name": plan.names})
-        table[names] = plan.product_loads
+        table[[*map(flows.product_label, names)]] = plan.product_loads
     return Section("Products by warehouse", "What each warehouse sends to its stores.", table)
 
 
 def _sources(plan: Plan) -> Section:
     table, words = flows.source_table(plan), "What each source ships."
+    if "product" in table:
+        table["product"] = table["product"].replace("", "All")
     if "limit_used" in table:
         table["Used (%)"] = 100 * table.pop("limit_used")
         words = "What each source ships, the fullest first."

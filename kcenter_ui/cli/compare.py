@@ -12,6 +12,7 @@ from kcenter_core.errors import InputError
 from kcenter_core.export import comparisons as tables
 from kcenter_core.export.cautions import coverage_sentences, input_warnings
 from kcenter_core.export.spreadsheet_csv import to_csv
+from kcenter_core.export.unserved import unserved_among
 from kcenter_core.files import check_writable, write_file
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
@@ -86,6 +87,8 @@ def run(
 def _print(result: Comparison | RestrictionCost, as_json: bool) -> None:
     problem, travel = result.problem, network_of(result.problem).travel
     said, warnings = [*coverage_sentences(problem), *result.notes], input_warnings(problem)
+    runs = [each if isinstance(each, tuple) else (each,) for each in result.plans.values()]
+    said += unserved_among(chain(*runs))
     for warning in warnings:
         terminal.warn(warning)
     if as_json:

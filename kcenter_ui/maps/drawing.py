@@ -8,7 +8,7 @@ import shapely
 
 from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.arrays import Bools, Floats, Ints, digest
-from kcenter_core.export.flows import product_names
+from kcenter_core.export.flows import product_label, product_names
 from kcenter_core.export.key_figures import problem_limits
 from kcenter_core.export.unserved import NOBODY
 from kcenter_core.model.locations import Locations
@@ -148,7 +148,7 @@ def _beyond(plan: Plan, shown: Ints, miles: bool) -> Drawing:
 
 def _by_product(plan: Plan, amounts: Floats) -> list[str]:
     named = zip(product_names(plan.problem), amounts.tolist(), strict=True)
-    return cut([f"{name}: {text.amount(amount)}" for name, amount in named if amount])
+    return cut([f"{product_label(name)}: {text.amount(amount)}" for name, amount in named if amount])
 
 
 def zones_drawing(firmness: Firmness) -> Drawing:

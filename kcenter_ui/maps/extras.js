@@ -38,6 +38,8 @@
     const size = places.length > 25 ? 12 : 18;
     const markers = places.map((place, source) => L.marker(place, {
       icon: L.divIcon({ html: self.element("div", "source", ""), className: "", iconSize: [size, size] }),
+      // Among many sources, none may hide a warehouse.
+      zIndexOffset: feeds ? 0 : -1000,
     }).bindTooltip(self.card(`${names[source]} (source)`, lines[source])));
     if (!feeds) return [...productLines(plan, places, sites, style), ...markers];
     const flows = feeds.flatMap(([source, warehouse]) => arc(places[source], sites[warehouse]));

@@ -35,7 +35,7 @@ def sources_drawing(plan: Plan, coordinates: Floats, miles: bool) -> dict[str, A
     products = products if len(products) <= _MOST_PRODUCTS else []
     legs["kind"] = legs["product"].map(products.index) if products else 0
     lines = [_line(plan, own, miles) for _, own in legs.groupby(["marker", "slot", "kind"])]
-    return drawing | {"flows": lines, "products": products}
+    return drawing | {"flows": lines, "products": [*map(flows.product_label, products)]}
 
 
 def cut(lines: list[str]) -> list[str]:
@@ -48,13 +48,14 @@ def _sends(row: dict[Any, Any]) -> str:
     words = f"Sends {text.amount(row['demand'])}"
     if np.isfinite(limit := row.get("supply_limit", np.nan)):
         words += f" of at most {text.amount(limit)}"
-    return f"{row['product']}: {words.lower()}" if row.get("product") else words
+    product = flows.product_label(row.get("product", ""))
+    return f"{product}: {words.lower()}" if product else words
 
 
 def _line(plan: Plan, legs: pd.DataFrame, miles: bool) -> dict[str, Any]:
     first = legs.iloc[0]
     named = zip(legs.get("product", ["Amount"] * len(legs)), legs["demand"], strict=True)
-    lines = cut([f"{product}: {text.amount(amount)}" for product, amount in named])
+    lines = cut([f"{flows.product_label(name)}: {text.amount(amount)}" for name, amount in named])
     if np.isfinite(first["distance_km"]):
         lines.append(text.length(first["distance_km"], "km", miles))
     # Only under the cost goal are the problem's prices sure to be those that the plan is shown at.

@@ -43,6 +43,7 @@ def report_of(briefing: Briefing) -> bytes:
     problem, found = plan.problem, briefing.changes
     plans = {"Proposal": plan} if found is None else {"Today": found.before, "Proposal": plan}
     drawn = plans if problem.has_positions else {}
+    serving = {name: it for name, it in plans.items() if problem.has_trips and len(it.flows.stores)}
     factor, unit = wording.shown_unit(plan.unit, miles)
     unit = ", ".join(filter(None, [unit, "estimated" if plan.estimated else ""]))
     warehouses = warehouse_figures(plan, briefing.prices)
@@ -60,7 +61,7 @@ def report_of(briefing: Briefing) -> bytes:
         trip=lambda length: "" if math.isnan(length) else wording.number(length),
         cell=_cell,
         moved=_largest_changes(briefing),
-        service_chart=_service_chart(plans, factor, unit) if problem.has_trips else None,
+        service_chart=_service_chart(serving, factor, unit) if "Proposal" in serving else None,
         sweep_charts=_sweep_charts(briefing, miles),
         credits=data_credits(problem) + ([_MAP_CREDIT] if drawn else []),
         factor=factor,

@@ -191,3 +191,17 @@ def test_ctrl_c_gives_the_best_plan_so_far(kcenter, monkeypatch):
     assert any("cut short" in note for note in result["notes"])
     assert len(pd.read_csv("plan.csv")) == 8
     assert signal.getsignal(signal.SIGINT) is handler
+
+
+def test_what_does_not_fit_goes_unserved_by_name_and_in_the_ledger(kcenter):
+    file = Path(__file__).parents[1] / "small/workbooks/16_short_supply.csv"
+    asked = f"{file} --objective coverage --service-limit 5 --demand demand --capacity 80"
+    said = kcenter.text(f"solve {asked} -k 1 -o study.json")
+    assert "Covers 61.5% of demand; 2 stores go unserved" in said and "80 of 130 served" in said
+    found = kcenter.json("solve study.json")
+    assert found["covered"] == pytest.approx(80 / 130) and found["unserved_demand"] == 50
+    assert [it["unserved_demand"] for it in found["unserved"]] == [40, 10]
+    fates = {it["fate"]: (it["rows"], it["demand"]) for it in found["ledger"]}
+    assert (fates["in the plan"], fates["unserved"]) == ((2, 80), (2, 50))
+    swept = kcenter.json(f"sweep {asked} --k-max 3")
+    assert [it["unserved_demand"] for it in swept["plans"]][::2] == [50, 0]
