@@ -96,7 +96,7 @@ def plan_drawing(plan: Plan, miles: bool = False) -> Drawing:
         drawing["unserved"] = _unserved(plan, shown)
     if problem.products:
         mix = stores.order_lines.mix(len(stores))[:, shown] * stores.demand[shown]
-        drawing["takes"] = [_by_product(plan, amounts) for amounts in mix.T]
+        drawing["takes"] = _by_product(plan, mix.T)
     if problem.candidates is not None:
         offered = sheet.drawn(problem.candidates.coordinates)
         picked = thinned(offered, most=_MOST_CANDIDATES)
@@ -146,9 +146,13 @@ def _beyond(plan: Plan, shown: Ints, miles: bool) -> Drawing:
     return {"beyond": np.flatnonzero(trips > lenient(limit)).tolist(), "limit": words}
 
 
-def _by_product(plan: Plan, amounts: Floats) -> list[str]:
-    named = zip(product_names(plan.problem), amounts.tolist(), strict=True)
-    return cut([f"{product_label(name)}: {text.amount(amount)}" for name, amount in named if amount])
+def _by_product(plan: Plan, amounts: Floats) -> list[list[str]]:
+    """For each place (rows), a line for each product that it has."""
+    labels = [product_label(name) for name in product_names(plan.problem)]
+    return [
+        cut([f"{labels[at]}: {text.amount(own[at])}" for at in np.flatnonzero(own)])
+        for own in amounts
+    ]
 
 
 def zones_drawing(firmness: Firmness) -> Drawing:
@@ -174,6 +178,7 @@ def _warehouses(
 ) -> list[Drawing]:
     counts, loads, capacities = plan.store_counts, plan.loads, plan.capacities
     minimums = minimums_at(plan.problem, plan.origins)
+    handles = _by_product(plan, plan.product_loads) if plan.problem.products else [[]] * plan.k
     places, described = warehouse_whereabouts(plan), []
     for at, name in enumerate(plan.names):
         existing = at < plan.problem.existing_count
@@ -186,8 +191,7 @@ def _warehouses(
             lines.append(f"Demand {text.amount(loads[at])}")
         if minimums[at] > 0:
             lines.append(f"Minimum {text.amount(minimums[at])}")
-        if plan.problem.products:
-            lines += _by_product(plan, plan.product_loads[at])
+        lines += handles[at]
         described.append({"at": flat(coordinates[at]), "name": name, "kind": kind, "lines": lines})
     return described
 
