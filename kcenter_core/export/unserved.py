@@ -68,6 +68,6 @@ def unserved_among(plans: Iterable[Plan]) -> list[str]:
     if not shares:
         return []
     return [
-        f"Stores go unserved in {len(shares):,} of these plans, down to "
-        f"{wording.share(min(shares))} of demand served. Trips are those of the stores served."
+        f"These plans serve as little as {wording.share(min(shares))} of demand. Their trips "
+        "count only the stores that are served."
     ]
