@@ -33,10 +33,22 @@ class OpenSites:
     """
 
     def __init__(self, bent: Model, sites: Ints, prices: Floats) -> None:
-        self.sites, self.value, self.bound, self.work = sites, math.inf, -math.inf, 3e5
+        self.sites, self.value, self.bound, self._work = sites, math.inf, -math.inf, 3e5
         self._model, self.shares = bent.opened(sites), np.empty((0, 0))
         self._relaxation = Relaxation(self._model)
-        self._reprice(prices, np.zeros(len(sites)), rounds=3)
+        self.try_prices(prices)
+
+    def try_prices(self, prices: Floats) -> None:
+        """Those of the tiers and the sources, with the sites' own fitted to them."""
+        terms, count = self._relaxation.terms, len(self._model.weight)
+        fines = np.append(terms.tiers[:, 2], np.full(len(terms.supply), terms.supply_fine))
+        allowed = np.append(prices[:count], np.minimum(prices[count:], fines))
+        self._reprice(allowed, np.zeros(len(self.sites)), rounds=3)
+
+    def take_work(self) -> float:
+        """The work done since it was last asked for."""
+        work, self._work = self._work, 0.0
+        return work
 
     def costs(self) -> tuple[Floats, Floats]:
         """Of each pair, and of leaving each store out, at the tiers' and the sources' prices."""
@@ -61,7 +73,7 @@ class OpenSites:
         prices = np.append(cheapest, prices[len(cheapest) :])
         loads = np.where(site_prices > 0, terms.room, terms.least)
         bound = relaxation.value_without_sites(prices) + terms.opening.sum() - site_prices @ loads
-        self.work += table.size * (8 + rounds * (8 + 0.4 * len(table)))
+        self._work += table.size * (8 + rounds * (8 + 0.4 * len(table)))
         regrets: Floats = table - cheapest
         if bound >= self.bound:
             self.bound, self.prices, self.site_prices = float(bound), prices, site_prices
@@ -76,7 +88,7 @@ class OpenSites:
                 break
             model = self._model.within(pairs)
             choice, value, duals = solve_program(model, control, Limits(), whole=False)
-            self.work += 3e6 + 2e3 * pairs.sum() + 1e4 * (pairs.sum() - pairs.shape[1])
+            self._work += 3e6 + 2e3 * pairs.sum() + 1e4 * (pairs.sum() - pairs.shape[1])
             if choice is None or duals is None:
                 break
             self.value, self.shares = value, choice.shares
@@ -103,8 +115,13 @@ class OpenSites:
         )
         return pairs, float(self._regrets.min(initial=np.inf, where=~pairs))
 
-    def assigned(self, firm: Model, cutoff: float, limits: Limits, control: Control) -> Assigned:
-        """The best plan below `cutoff`. `limits.pairs` is how many pairs are at first in doubt."""
+    def assigned(
+        self, firm: Model, cutoff: float, limits: Limits, control: Control, *, widens: bool
+    ) -> Assigned:
+        """The best plan below `cutoff`. `limits.pairs` is how many pairs are in doubt.
+
+        If there is no plan on those, one that `widens` tries again with more.
+        """
         model, extra = firm.opened(self.sites), limits.pairs
         if self.shares.size and (model.split or np.isin(self.shares, (0, 1)).all()):
             value = model.value_of(Choice(np.arange(len(self.sites)), self.shares))
@@ -116,11 +133,11 @@ class OpenSites:
                 pairs, next_regret = np.isfinite(model.costs), math.inf
             choice, bound, _ = solve_program(model.within(pairs), control, limits, cutoff=cutoff)
             in_doubt = int(pairs[:, pairs.sum(axis=0) > 1].sum())
-            self.work += 2e7 + in_doubt * (2e4 if model.split else 1e6)
+            self._work += 2e7 + in_doubt * (2e4 if model.split else 1e6)
             bound = max(self.bound, min(bound, cutoff, self.bound + next_regret))
             if choice is not None and (value := model.value_of(choice)) < cutoff:
                 return Assigned(Choice(self.sites, choice.shares), value, min(bound, value))
             extra *= 4
             is_all = self.bound + next_regret >= cutoff or extra > _MOST_PAIRS_IN_DOUBT
-            if is_all or not limits.widens or control.expired:
+            if is_all or not widens or control.expired:
                 return Assigned(None, math.inf, bound)

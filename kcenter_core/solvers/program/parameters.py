@@ -30,7 +30,12 @@ class ProgramParameters(NamedTuple):
     settled_sets: int = 3
     """How many of the best sets of sites are kept, and how many get whole stores in any case."""
     node_steps: int = 60
-    node_pace: float = 0.1
+    heavy_fine: float = 1e3
+    """In bounds, bending a rule for all the demand costs this many times the dearest plan."""
+    gentle_fine: float = 2.0
+    fine_rise: float = 4.0
+    fine_rises: int = 10
+    """For swaps it starts at so many times a good plan, and rises by that factor so often."""
     settling: Limits = Limits(pairs=400, nodes=100, checks=300, gap=1e-4)
     proof: Limits = Limits(pairs=10**9)
     """For giving whole stores to one set of sites: by default, and when a proof is asked for."""

@@ -16,12 +16,9 @@ from kcenter_core.solvers.program.model import Model
 from kcenter_core.solvers.program.parameters import PROGRAM
 from kcenter_core.solvers.program.terms import Terms
 
-_FINE = 1e3
-"""Bending a rule for all the demand costs this many times what a poor plan does."""
 _CLEAR_MARGIN = 2e-3
 """A bound on a pool must pass the hopeless value by this, as other places will lower it again."""
 _BLOCK = 50
-_CORE_SITES = 120
 
 
 class Ascent(NamedTuple):
@@ -45,16 +42,21 @@ def dearest_plan(model: Model) -> float:
         [model.costs.max(0, initial=0.0, where=model.costs < np.inf), model.leaving]
     )
     stores = options.max(axis=0, initial=0.0, where=options < np.inf).sum()
-    legs = terms_of(model).legs
+    terms, count = terms_of(model), model.kept + model.to_open
+    legs = terms.legs
     fines = sum(rule.fine for rule in model.rules if math.isfinite(rule.fine))
-    sites = model.opening.max() * (model.kept + model.to_open)
-    most = stores + sites + legs.max(initial=0.0, where=legs < np.inf) + fines * len(model.costs)
+    sites = model.opening.max() * count
+    most = (
+        stores
+        + sites
+        + legs.max(initial=0.0, where=legs < np.inf)
+        + fines * count * max(1.0, terms.least.max())
+    )
     return float(1.001 * most) or 1.0
 
 
-def bent(model: Model, dearest: float) -> Model:
-    """The model in which rules may be broken, and stores left out, at a heavy fine."""
-    fine = _FINE * dearest
+def bent(model: Model, fine: float) -> Model:
+    """The model in which rules may be broken, and stores left out, at that fine for all demand."""
     rules = tuple(
         replace(rule, fine=min(fine, rule.fine)) if rule.can_bend else rule for rule in model.rules
     )
@@ -94,8 +96,8 @@ class Relaxation:
         usable = costs < np.inf
         stakes = costs.sum(axis=0, where=usable) / np.maximum(1, usable.sum(axis=0))
         stores = weight + stakes / (stakes.sum() or 1.0) + 0.01 / len(weight)
-        tiers = np.full(len(self.terms.tiers), 5.0)
-        return np.concatenate([stores / stores.sum(), tiers, 1 / (self.terms.supply + 0.1)])
+        tiers = np.full(len(self.terms.tiers), 1.5)
+        return np.concatenate([stores / stores.sum(), tiers, 0.5 / (self.terms.supply + 0.1)])
 
     def ascend(
         self,
@@ -104,47 +106,31 @@ class Relaxation:
         steps: int,
         target: float,
         control: Control,
-        *,
         enough: float = math.inf,
-        pace: float = 0.1,
+        *,
         repeats: bool = False,
     ) -> Ascent:
-        """From `prices`, towards the `target`: the value of a good plan.
-
-        Of many sites only a core takes part in the steps, and all of them in every bound.
-        """
-        terms, sites = self.terms, len(states)
+        """From `prices` towards the `target`, the value of a good plan, until it is `enough`."""
+        terms, smoothing = self.terms, 0.1 / (self.terms.warehouses if repeats else 1) ** 0.5
         ceilings = np.append(terms.tiers[:, 2], np.full(len(terms.supply), terms.supply_fine))
-        smoothing = 0.1 / (terms.warehouses if repeats else 1) ** 0.5
-        state = Climb(
-            prices.copy(),
-            self.site_prices,
-            0 * prices,
-            np.zeros(sites),
-            np.array([pace, smoothing]),
-        )
-        core_size = max(_CORE_SITES, 8 * terms.warehouses)
-        has_core = (states != CLOSED).sum() > 2 * core_size
-        best, core, last = Ascent(-math.inf, prices, state.opened), states, -math.inf
-        for done in range(0, max(1, steps), _BLOCK):
-            if has_core:
-                values = np.where(states == UNDECIDED, self.site_values(state.prices), np.inf)
-                is_core = (values <= np.partition(values, core_size)[core_size]) | (states == OPEN)
-                core = np.where(is_core | (state.opened > 0.003), states, CLOSED)
-            count = min(_BLOCK, steps - done)
-            aim = target if last < target else last + 0.05 * abs(last)
-            bound = last = self._climb(state, ceilings, core, count, aim, enough, repeats)
-            if has_core:
-                bound = self._climb(state, ceilings, states, 0, aim, enough, repeats)
-            if bound > best.bound:
-                gain, best = bound - best.bound, Ascent(bound, state.prices.copy(), state.opened)
-            else:
-                gain = 0.0
-            if gain < 0.01 * (target - bound) and state.pace[1] > smoothing / 10:
-                state.pace[1] /= 1.5
+        pace = np.array([0.1, smoothing])
+        state = Climb(prices.copy(), self.site_prices, 0 * prices, np.zeros(len(states)), pace)
+        rows, bound = int((states != CLOSED).sum()) + 12 * terms.warehouses, -math.inf
+        for done in range(0, steps, _BLOCK):
+            count, earlier = min(_BLOCK, steps - done), bound
+            aim = float(target if bound < target else bound + 0.05 * abs(bound))
+            bound = lagrangian.climb(
+                terms, state, self._scales, ceilings, states, repeats, self.scratch, count, aim,
+                float(enough),
+            )  # fmt: skip
+            self.work += (count + 1) * rows * self._row_work + 5e4
             if bound >= enough or control.expired:
                 break
-        return best
+            if bound - earlier < 0.01 * (aim - bound):
+                pace[1] = max(smoothing / 10, pace[1] / 1.3)
+            # Steps that have shrunk early get another chance, at a size that fades to nothing.
+            pace[0] = max(pace[0], 0.05 * 0.005 ** (done / steps))
+        return Ascent(bound, state.prices, state.opened)
 
     def ascend_from(
         self, prices: Floats | None, value: float, run: Run, *, repeats: bool = False
@@ -155,25 +141,8 @@ class Relaxation:
         start = self.first_prices() if prices is None else prices
         steps = PROGRAM.root_steps // 2
         return self.ascend(
-            start, self.undecided, steps, target, run.control, enough=enough, repeats=repeats
+            start, self.undecided, steps, target, run.control, enough, repeats=repeats
         )
-
-    def _climb(
-        self,
-        state: Climb,
-        ceilings: Floats,
-        states: Ints,
-        steps: int,
-        target: float,
-        enough: float,
-        repeats: bool,
-    ) -> float:
-        rows = int((states != CLOSED).sum()) + 12 * (1 if repeats else self.terms.warehouses)
-        self.work += (steps + 1) * rows * self._row_work + 5e4
-        return lagrangian.climb(
-            self.terms, state, self._scales, ceilings, states, repeats, self.scratch, steps,
-            float(target), float(enough),
-        )  # fmt: skip
 
     def site_values(self, prices: Floats) -> Floats:
         """What opening each site adds to the bound. It also sets `site_prices`."""
@@ -193,7 +162,7 @@ class Relaxation:
 
 def relaxed(model: Model) -> Relaxation:
     firm = model.tightened()
-    return Relaxation(bent(firm, dearest_plan(firm)))
+    return Relaxation(bent(firm, PROGRAM.heavy_fine * dearest_plan(firm)))
 
 
 def best_sites(values: Floats, groups: Ints, count: int) -> Ints:

@@ -61,8 +61,6 @@ class Limits(NamedTuple):
     """Without HiGHS's own heuristics and strong branching. No limit counts their work, and they
     gain little once a good plan is known."""
     gap: float = 0.0
-    widens: bool = False
-    """Whether the caller tries again on more pairs if there is no plan on those."""
 
     def run(
         self, program: Program, control: Control, start: Floats | None = None, **options: object

@@ -1,0 +1,93 @@
+"""Local search over the sites of the general program.
+
+Rules bend at a gentle fine, so that the search can pass through plans that break them. Where it
+comes to rest on such a plan, the fines that it pays there go up, and it goes on.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from kcenter_core.arrays import Floats, Ints
+from kcenter_core.solvers.program.model import Choice, Model
+from kcenter_core.solvers.program.open_sites import OpenSites
+from kcenter_core.solvers.program.parameters import PROGRAM
+from kcenter_core.solvers.program.relaxation import Relaxation, bent
+from kcenter_core.solvers.program.standing import Standing
+
+
+def improve(standing: Standing, sites: Ints, prices: Floats) -> None:
+    """Offers each better set of sites that it comes by to the `standing`."""
+    usual = max(standing.bound, min(standing.target, standing.dearest / 10)) or standing.dearest
+    model = bent(standing.model, PROGRAM.gentle_fine * usual)
+    for _ in range(PROGRAM.fine_rises):
+        found = standing.priced(model, sites, prices)
+        if not standing.solve(found, math.inf):
+            return
+        found = _descended(standing, model, found)
+        if standing.offer(found):
+            return
+        sites, prices = found.sites, found.prices
+        standing.tried(sites, prices, standing.target)
+        if found.value >= standing.target or not standing.goes_on(1.0):
+            return
+        model = _stiffened(standing.model, model, Choice(sites, found.shares))
+
+
+def _stiffened(firm: Model, model: Model, choice: Choice) -> Model:
+    """With higher fines for the firm rules that the plan bends, and the stores that it leaves."""
+    rules = tuple(
+        replace(rule, fine=min(own.fine, PROGRAM.fine_rise * rule.fine))
+        if rule.breach(choice, model.weight) > 0
+        else rule
+        for rule, own in zip(model.rules, firm.rules, strict=True)
+    )
+    is_left = np.isinf(firm.leaving) & (choice.unserved > 0)
+    return replace(model, rules=rules, leaving=model.leaving * PROGRAM.fine_rise**is_left)
+
+
+def _descended(standing: Standing, model: Model, found: OpenSites) -> OpenSites:
+    """Take better neighbours until those that look best are all worse."""
+    relaxation, seen = Relaxation(model), {found.sites.tobytes()}
+    while model.to_open and standing.goes_on(1.0):
+        cutoff = found.value * (1 - max(standing.tolerance / 10, 1e-9))
+        likely = _neighbours(standing, relaxation, found, cutoff)
+        standing.work, relaxation.work = standing.work + relaxation.work, 0.0
+        fresh = {sites.tobytes(): sites for sites in likely if sites.tobytes() not in seen}
+        priced = [standing.priced(model, sites, found.prices) for sites in fresh.values()]
+        for other in sorted(priced, key=lambda each: each.bound)[: PROGRAM.solved_swaps]:
+            seen.add(other.sites.tobytes())
+            if standing.solve(other, cutoff):
+                found = other
+                break
+        else:
+            break
+    return found
+
+
+def _neighbours(
+    standing: Standing, relaxation: Relaxation, found: OpenSites, cutoff: float
+) -> list[Ints]:
+    """Every warehouse on its best site at once, and the single swaps with the lowest bounds."""
+    terms, sites = relaxation.terms, found.sites
+    (table, leaving), prices = found.costs(), found.prices.copy()
+    table += np.outer(found.site_prices, terms.weight)
+    loads = np.where(found.site_prices > 0, terms.room[sites], terms.least[sites])
+    own = terms.opening[sites] - found.site_prices * loads
+    bounds, moved = np.full((len(sites), len(terms.opening)), np.inf), sites.copy()
+    for slot in range(standing.model.kept, len(sites)):
+        # Without this warehouse, each store is worth what its next best one costs.
+        others = np.delete(table, slot, axis=0).min(axis=0, initial=np.inf)
+        prices[: len(leaving)] = np.minimum(others, leaving)
+        rest = relaxation.value_without_sites(prices) + own.sum() - own[slot]
+        values = rest + relaxation.site_values(prices)
+        moved[slot] = np.where(standing.barred(np.delete(moved, slot)), np.inf, values).argmin()
+        bounds[slot] = np.where(standing.barred(np.delete(sites, slot)), np.inf, values)
+        bounds[slot, sites[slot]] = np.inf
+    likely = [np.sort(moved)]
+    for at in np.argsort(bounds, axis=None)[: PROGRAM.priced_swaps]:
+        slot, site = divmod(at, bounds.shape[1])
+        if bounds[slot, site] < cutoff:
+            likely.append(np.sort(np.append(np.delete(sites, slot), site)))
+    return likely
