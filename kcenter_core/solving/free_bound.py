@@ -7,6 +7,7 @@ the best join a pool, on which the prices are improved. The bound ignores any ar
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -22,63 +23,81 @@ from kcenter_core.solving.modelling import Modeller, Reach
 from kcenter_core.travel.straight import StraightTravel
 
 _QUARTERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]) / 2
-_BATCH = 128
+_BATCH_PAIRS = 250_000
 _POOL = 500
-_MOST_PAIRS = 10_000_000
-_FINEST = 0.004
+_MOST_STORES = 20_000
+_FINEST = 0.001
 """The radius of the smallest squares, as a share of the plan's average trip."""
+_WORK = 6e8
+"""The most for one model, in pairs of a square and a store."""
+NARROW_GAP = 0.005
+
+
+class _Round(NamedTuple):
+    coarseness: int
+    """How many levels above the finest it ends."""
+    beam: int
+    """How many squares it cuts at each level."""
+    softness: float
+    """Of the minimum, as a share of what one warehouse costs."""
+
+
 _ROUNDS = (
-    (3, 300),
-    (3, 300),
-    (2, 500),
-    (2, 500),
-    (1, 1_000),
-    (1, 1_000),
-    (0, 2_000),
-    (0, 4_000),
-    (0, 8_000),
+    _Round(5, 300, 0.01),
+    _Round(4, 500, 0.005),
+    _Round(3, 1_000, 0.003),
+    _Round(2, 2_000, 0.002),
+    _Round(1, 3_000, 0.001),
+    _Round(1, 5_000, 0.0006),
+    *[_Round(0, 10_000, 0.0004)] * 6,
 )
-"""For each round: how many levels above the finest it ends, and how many squares a level cuts."""
+_WARM = 3
+"""With the pool and the prices of a similar model, this many rounds are skipped."""
 
 
-def free_bound(modeller: Modeller, best: Warehouses, value: float, run: Run) -> float:
-    """`best` is a plan of that `value`. 0 where the places span too much of the globe."""
-    squares = _Squares(modeller, best)
-    if not squares.covers_all or len(modeller.weight) * _POOL > _MOST_PAIRS:
-        return 0.0
-    kept, bound, prices = modeller.kept, 0.0, None
-    pool = np.vstack([squares.flat(best.coordinates[kept:]), squares.some_stores(_POOL)])
-    rounds = _ROUNDS if run.effort >= 1 else _ROUNDS[:-3:2]
-    for done, (coarseness, beam) in enumerate(rounds):
-        run.control.report(done / len(rounds), "Proving how good the plan is")
-        depth = max(1, squares.depth - coarseness)
-        relaxation = relaxed(squares.model(pool, squares.radius(depth)))
-        if prices is None:
-            prices = relaxation.ascend_from(None, value, run).prices
-        ascent = relaxation.ascend_from(prices, value, run, repeats=True)
-        prices, values = ascent.prices, relaxation.site_values(ascent.prices)
-        if ascent.bound <= 0 and run.hopeless == 0 and done:
-            break
-        least, found = squares.search(prices, float(values[kept:].min()), depth, beam)
-        fixed = relaxation.value_without_sites(prices) + values[:kept].sum()
-        bound = max(bound, float(fixed + modeller.to_open * least))
-        import os
+class FreeBound:
+    """Bounds one model after another for the same plan. Each starts where the last one ended."""
 
-        if os.environ.get("DBG"):
-            print(
-                done,
-                len(pool),
-                len(found),
-                ascent.bound / value if value == value else ascent.bound,
-                (fixed + modeller.to_open * least) / (value if value == value else 1),
-                __import__("time").process_time(),
-            )
-        if bound > run.hopeless + 1e-9 or bound >= value * (1 - 1e-4) or run.control.expired:
-            break
-        # Squares in use stay, and of the others those of least value.
-        rank = np.lexsort((values[kept:], ascent.opened[kept:] < 1e-3))
-        pool = np.unique(np.vstack([pool[rank[:_POOL]], found]), axis=0)
-    return bound
+    def __init__(self) -> None:
+        self._state: tuple[Floats, Floats] | None = None
+
+    def __call__(self, modeller: Modeller, best: Warehouses, value: float, run: Run) -> float:
+        """`best` is a plan of that `value`, or NaN. 0 for places all over the globe."""
+        squares, kept, bound = _Squares(modeller, best), modeller.kept, 0.0
+        if not squares.covers_all or len(modeller.weight) > _MOST_STORES:
+            return 0.0
+        is_trial = math.isnan(value)
+        if self._state is None:
+            pool = np.vstack([squares.flat(best.coordinates[kept:]), squares.some_stores(_POOL)])
+            prices = relaxed(squares.model(pool, 0.0)).ascend_from(None, value, run).prices
+        else:
+            pool, prices = self._state
+        rounds = _ROUNDS[0 if self._state is None else _WARM :]
+        for done, (coarseness, beam, share) in enumerate(rounds):
+            run.control.report(done / len(rounds), "Proving how good the plan is")
+            depth = max(1, squares.depth - coarseness)
+            softness = share * (0.1 if is_trial else value) / modeller.to_open
+            relaxation = relaxed(squares.model(pool, squares.radius(depth)))
+            ascent = relaxation.ascend_from(prices, value, run, softness=softness)
+            prices, values = ascent.prices, relaxation.site_values(ascent.prices)
+            # Squares that come close join the pool too, or the next prices would overlook them.
+            close = float(values[kept:].min()) + 4 * softness
+            least, found = squares.search(prices, close, depth, math.ceil(beam * run.effort**0.5))
+            fixed = relaxation.value_without_sites(prices) + values[:kept].sum()
+            bound = max(bound, float(fixed + modeller.to_open * least))
+            # Squares in use stay, and of the others those of least value.
+            rank = np.lexsort((values[kept:], ascent.opened[kept:] < 1e-3))
+            pool = np.unique(np.vstack([pool[rank[: 2 * _POOL]], found]), axis=0)
+            self._state = pool, prices
+            squares.work += relaxation.work / 20
+            if is_trial:
+                is_done = bound > 1e-9 or (coarseness <= 1 and ascent.bound <= 0)
+            else:
+                is_settled = coarseness == 0 and bound >= ascent.bound - 1e-3 * value
+                is_done = is_settled or bound >= value * (1 - NARROW_GAP)
+            if is_done or run.control.expired or squares.work > _WORK * run.effort:
+                break
+        return bound
 
 
 class _Squares:
@@ -86,7 +105,7 @@ class _Squares:
     projected from the Earth's centre, which keeps lines straight and makes no distance longer."""
 
     def __init__(self, modeller: Modeller, best: Warehouses) -> None:
-        problem, self._modeller = modeller.problem, modeller
+        problem, self._modeller, self.work = modeller.problem, modeller, 0.0
         self._network, self._on_globe = network_of(problem), problem.geographic
         assert isinstance(self._network.travel, StraightTravel)
         self._factor = self._network.travel.factor
@@ -104,7 +123,7 @@ class _Squares:
         flat = self._flattened(places)
         self._middle, self._half = (flat.max(0) + flat.min(0)) / 2, np.ptp(flat, axis=0).max() / 2
         finest = _FINEST * mean_trip / self._factor * (1 if problem.goal.sums_trips else 2)
-        self.depth = int(np.clip(np.log2(self.radius(0) / (finest or 1e-30) + 1) + 0.5, 1, 14))
+        self.depth = int(np.clip(np.log2(self.radius(0) / (finest or 1e-30) + 1) + 0.5, 1, 16))
 
     def radius(self, depth: int) -> float:
         """Of a square at that level: in km on the globe."""
@@ -160,12 +179,15 @@ class _Squares:
     def _values(self, centres: Floats, radius: float, prices: Floats) -> Floats:
         """Neighbouring squares are valued together, on the stores that any of them could want."""
         count, values = len(self._stores), []
-        for batch in np.array_split(centres, math.ceil(len(centres) / _BATCH)):
+        for batch in np.array_split(
+            centres, math.ceil(len(centres) / max(128, _BATCH_PAIRS // count))
+        ):
             middle = (batch.max(axis=0) + batch.min(axis=0)) / 2
             around = radius + float(np.hypot(*(batch - middle).T).max())
             reduced = Relaxation(self.model(middle[None], around).tightened()).reduced_costs(prices)
             stores = np.flatnonzero((reduced[-1] < 0) | (np.arange(count) == 0))
             relaxation = Relaxation(self.model(batch, radius, stores).tightened())
+            self.work += len(batch) * (len(stores) + 50)
             own = np.append(prices[stores], prices[count:])
             values.append(relaxation.site_values(own)[self._modeller.kept :])
         return np.concatenate(values)

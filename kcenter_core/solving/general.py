@@ -11,18 +11,21 @@ from kcenter_core.model.travel import Warehouses, joined, picked
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.refusals import check_capacity
 from kcenter_core.solvers.contract import Run
-from kcenter_core.solving.free_bound import free_bound
+from kcenter_core.solving.free_bound import NARROW_GAP, FreeBound
 from kcenter_core.solving.measure import measure
 from kcenter_core.solving.modelling import Modeller
 from kcenter_core.solving.notes import site_notes
-from kcenter_core.solving.on_pool import Placed, best_on, first_on, with_short_trips
+from kcenter_core.solving.on_pool import Placed, best_on, first_on, with_short_trips, with_start
 from kcenter_core.solving.pools import FreePlaces, ListedPlaces
 from kcenter_core.solving.task import Found, Task
 
 Bounding = Callable[[Modeller, Warehouses, float, Run], float]
 """Bounds a model's sum over all places, given the best plan and its value, or NaN."""
-_RADIUS_BOUNDS = 5
+
+_POOL_EFFORT = 0.15
 _REFINEMENTS = 5
+_RADIUS_BOUNDS = 4
+_WIDE_GAP = 0.04
 
 
 def by_program(task: Task, relaxed: Found | None, *, falls_short: bool = False) -> Found:
@@ -35,29 +38,61 @@ def by_program(task: Task, relaxed: Found | None, *, falls_short: bool = False) 
     run = Run(seed=task.seed, control=task.control, effort=task.effort)
     starts = [each for each in (task.start, relaxed and relaxed.placed) if each is not None]
     pool, bound = places.pool(starts), (relaxed and relaxed.bound) or 0.0
-    is_whole, proves = places.is_complete, task.algorithm.proves and places.is_complete
-    first = (
-        run.part(0.0, 0.9)
-        if is_whole
-        else replace(run.without_figures(0.0, 0.3), effort=run.effort / 4)
-    )
+    is_whole = places.is_complete
+    first = run.part(0.0, 0.9) if is_whole else _on_a_pool(run, 0.0, 0.3)
     try:
-        best = first_on(modeller, pool, first, at_least=bound, prove=proves, is_whole=is_whole)
+        prove = task.algorithm.proves and is_whole
+        best = first_on(modeller, pool, first, at_least=bound, prove=prove, is_whole=is_whole)
     except InfeasibleError as error:
         error.args = (" ".join([str(error), *site_notes(problem)]),)
         raise
     if is_whole:
         bound = max(bound, best.bound)
     elif isinstance(places, FreePlaces):
-        best = _refined(modeller, places, best, bound, run.without_figures(0.3, 0.6))
-        bound = bound_over(free_bound, modeller, best, bound, run.without_figures(0.6, 0.9))
+        best = _refined(modeller, places, best, bound, _on_a_pool(run, 0.3, 0.6))
+        bound = _bound_over(FreeBound(), modeller, best, bound, run.without_figures(0.6, 0.9))
     else:
-        found = bound_over(places.bound, modeller, best, bound, run.without_figures(0.3, 0.6))
-        half = replace(run.without_figures(0.6, 0.9), effort=run.effort / 2)
-        best = best_on(modeller, places.promising(best.warehouses), half, best, at_least=found)
-        bound = max(bound, found) if network_of(problem).travel.slack == 0 else bound
+        found = _bound_over(places.bound, modeller, best, bound, run.without_figures(0.3, 0.6))
+        pool = with_start(places.pool([]), best.warehouses, kept)
+        best = best_on(modeller, pool, _on_a_pool(run, 0.6, 0.9), best, at_least=found)
+        # Where junctions were left out to save memory, the program knows nothing of those.
+        bound = found if network_of(problem).travel.slack == 0 else bound
     best = with_short_trips(modeller, pool, best, run.without_figures(0.9, 1.0))
     return Found(picked(best.warehouses, slice(kept, None)), best.shares, bound)
+
+
+def lifted(task: Task, found: Found) -> Found:
+    """A special search's free plan with a bound that takes in every rule. Where that leaves a wide
+    gap, the program looks for a better plan too."""
+    if not task.count or found.assignment is None:
+        return found
+    problem, kept, shares = task.problem, len(task.fixed.origins), found.assignment
+    warehouses, modeller = joined(task.fixed, found.placed), Modeller(problem, kept, task.count)
+    new = picked(warehouses, slice(problem.existing_count, None))
+    value = measure(problem, new, shares, algorithm=task.algorithm.name).value
+    if shares.ndim == 1:
+        shares = (shares == np.arange(kept + task.count)[:, None]).astype(np.float64)
+    run, best = (
+        Run(seed=task.seed, control=task.control, effort=task.effort),
+        Placed(warehouses, shares, value, 0.0),
+    )
+    bound = _bound_over(
+        FreeBound(), modeller, best, found.bound or 0.0, run.without_figures(0.0, 0.5)
+    )
+    if bound >= value * (1 - _WIDE_GAP) or run.control.expired or not problem.stores.demand.any():
+        return found._replace(bound=bound)
+    places = FreePlaces(task)
+    pool = places.pool([])
+    best = _refined(modeller, places, best, bound, _on_a_pool(run, 0.5, 0.95))
+    if best.value >= value * (1 - 1e-9):
+        return found._replace(bound=bound)
+    best = with_short_trips(modeller, pool, best, run.without_figures(0.95, 1.0))
+    return Found(picked(best.warehouses, slice(kept, None)), best.shares, bound)
+
+
+def _on_a_pool(run: Run, start: float, end: float) -> Run:
+    """Bounds on a pool prove nothing, so they are neither shown nor worth much work."""
+    return replace(run.without_figures(start, end), effort=run.effort * _POOL_EFFORT)
 
 
 def _refined(
@@ -67,43 +102,26 @@ def _refined(
     for level in range(_REFINEMENTS):
         if run.control.expired or best.value <= bound * (1 + 5e-5):
             break
-        part = replace(
-            run.part(level / _REFINEMENTS, (level + 1) / _REFINEMENTS), effort=run.effort / 8
-        )
+        part = run.part(level / _REFINEMENTS, (level + 1) / _REFINEMENTS)
         pool = places.around(best.warehouses, level)
         best = best_on(modeller, pool, part, best, at_least=bound, only_improve=True)
     return best
 
 
-def bound_over(
+def _bound_over(
     bound_of: Bounding, modeller: Modeller, best: Placed, known: float, run: Run
 ) -> float:
     """A bound that holds for every allowed place, and not for a pool alone. At least `known`."""
-    if run.control.expired or best.value <= known * (1 + 1e-4):
+    if run.control.expired or known >= best.value * (1 - NARROW_GAP):
         return known
     if modeller.problem.goal.is_sum:
         return max(known, bound_of(modeller, best.warehouses, best.value, run))
     low, high = known, best.value
     for step in range(_RADIUS_BOUNDS):
-        if run.control.expired:
+        if run.control.expired or low >= high * (1 - 2 * NARROW_GAP):
             break
-        radius = max((low + high) / 2, 0.85 * high)
+        radius = max((2 * low + high) / 3, 0.9 * high if low < 0.8 * high else 0.0)
         part = replace(run.part(step / _RADIUS_BOUNDS, (step + 1) / _RADIUS_BOUNDS), hopeless=0.0)
         beyond = bound_of(replace(modeller, radius=radius), best.warehouses, math.nan, part)
         low, high = (radius, high) if beyond > 1e-9 else (low, radius)
     return low
-
-
-def lifted(task: Task, found: Found) -> Found:
-    """A freely placed plan from a special search, with a bound that takes in every rule."""
-    if not task.count or found.assignment is None:
-        return found
-    warehouses, kept = joined(task.fixed, found.placed), len(task.fixed.origins)
-    new = picked(warehouses, slice(task.problem.existing_count, None))
-    value = measure(task.problem, new, found.assignment, algorithm="").value
-    run = Run(seed=task.seed, control=task.control, effort=task.effort).without_figures(0.0, 1.0)
-    best, modeller = (
-        Placed(warehouses, np.empty((0, 0)), value, 0.0),
-        Modeller(task.problem, kept, task.count),
-    )
-    return found._replace(bound=bound_over(free_bound, modeller, best, found.bound or 0.0, run))

@@ -17,7 +17,8 @@ from kcenter_core.solvers.program.rules import Tier
 from kcenter_core.solvers.program.search import minimise
 from kcenter_core.solving.modelling import Modeller, Reach
 
-_RADIUS_EFFORT = 0.15
+_RADIUS_EFFORT = 0.04
+_TIE_EFFORT, _TIE_TOLERANCE = 0.03, 0.01
 _CLOSE_ENOUGH = 5e-4
 """Unless a proof is quick or asked for, the bisection on the radius ends within this share."""
 
@@ -59,10 +60,10 @@ def first_on(
         quiet, is_proven = run.without_figures(1.0, 1.0), is_whole and math.isinf(bound)
         choice = plan_or_refusal(model, problem, quiet, is_whole=is_whole, is_proven=is_proven)
         value = model.value_of(choice)
-        again = minimise(model, own, [choice.sites], only_improve=True)
-        choice, value = (
-            (again.choice, again.value) if again.choice and again.value < value else (choice, value)
-        )
+        again = minimise(model, own, [choice.sites], only_improve=not is_whole)
+        bound = max(bound, again.bound)
+        if again.choice is not None and again.value < value:
+            choice, value = again.choice, again.value
     if is_sum:
         return Placed(
             picked(pool.warehouses, choice.sites), choice.shares, value, min(bound, value)
@@ -88,6 +89,7 @@ def best_on(
         return _shortest_longest(
             modeller, pool, reach, choice, run, at_least, only_improve=only_improve
         )
+    run = replace(run, hopeless=known.value)
     found = minimise(modeller.model(reach), run, pool.starts, only_improve=only_improve)
     if found.choice is None or found.value >= known.value:
         return known
@@ -134,11 +136,11 @@ def with_short_trips(modeller: Modeller, pool: Pool, best: Placed, run: Run) -> 
 
     Many plans tie under the longest trip and under coverage, and many lanes under a rate card.
     """
-    goal = modeller.problem.goal
+    goal, run = modeller.problem.goal, replace(run, effort=run.effort * _TIE_EFFORT)
     if run.control.expired:
         return best
     if not goal.sums_trips:
-        best = _tie_among_sites(modeller, pool, best, replace(run, effort=run.effort / 8))
+        best = _tie_among_sites(modeller, pool, best, run)
     settled = replace(modeller, kept=len(best.shares), to_open=0)
     if not goal.is_sum:
         settled = replace(settled, radius=best.value)
@@ -153,7 +155,7 @@ def with_short_trips(modeller: Modeller, pool: Pool, best: Placed, run: Run) -> 
         return best
     value = model.value_of(choice)
     nudged = _by_trips(model.within(no_dearer), reach.trips, 1e-4 * (value or 1.0))
-    found = minimise(nudged, replace(run, effort=run.effort / 8)).choice
+    found = minimise(nudged, run, tolerance=_TIE_TOLERANCE).choice
     is_no_worse = found is not None and model.value_of(found) <= value * (1 + 1e-12)
     return best._replace(shares=found.shares) if found and is_no_worse else best
 
@@ -184,7 +186,7 @@ def _tie_among_sites(modeller: Modeller, pool: Pool, best: Placed, run: Run) -> 
     if not (np.isfinite(free.costs).any(axis=0) | np.isfinite(free.leaving)).all():
         return best
     by_trips = _by_trips(free, reach.trips, 1.0)
-    found = minimise(by_trips, run, pool.starts[:1], only_improve=True)
+    found = minimise(by_trips, run, pool.starts[:1], only_improve=True, tolerance=_TIE_TOLERANCE)
     if found.choice is None or found.value >= by_trips.value_of(
         Choice(pool.starts[0], best.shares)
     ):

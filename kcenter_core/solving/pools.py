@@ -92,10 +92,6 @@ class ListedPlaces:
             self._with_fixed(self._chosen), [np.append(np.arange(kept), at) for at in numbered]
         )
 
-    def promising(self, start: Warehouses) -> Pool:
-        """The pool that `bound` ended with."""
-        return with_start(self.pool([]), start, len(self._task.fixed.origins))
-
     def bound(self, modeller: Modeller, best: Warehouses, value: float, run: Run) -> float:
         """Column generation: the pool gives prices, at which every site is then valued."""
         kept, count, bound, prices = modeller.kept, modeller.to_open, 0.0, None

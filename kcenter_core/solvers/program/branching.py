@@ -35,11 +35,11 @@ def branch(standing: Standing) -> None:
 
 
 def _share_of_work(standing: Standing) -> float:
-    """A large model whose gap is already narrow is not worth the whole budget."""
+    """A gap that is already narrow is not worth the whole budget."""
     if standing.prove:
         return math.inf
     is_narrow = standing.bound >= standing.best.value * (1 - PROGRAM.narrow_gap)
-    return PROGRAM.least_work * standing.run.effort / standing.budget if is_narrow else 1.0
+    return PROGRAM.narrow_share if is_narrow else 1.0
 
 
 def _explored(standing: Standing, node: _Node) -> tuple[float, list[Ints], Floats]:

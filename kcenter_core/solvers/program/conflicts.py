@@ -13,7 +13,7 @@ from kcenter_core.solvers.program.model import Choice, Model, Rule
 from kcenter_core.solvers.program.open_sites import Assigned
 from kcenter_core.solvers.program.search import minimise
 
-_EFFORT = 0.15
+_EFFORT = 0.1
 
 
 def least_breach(model: Model, yielding: Collection[Rule], run: Run) -> Assigned:

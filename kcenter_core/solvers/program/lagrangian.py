@@ -74,7 +74,7 @@ def _site_value(terms: Terms, site: int, row: Floats, price: float) -> float:
 @inner
 def _ratio_at(ratios: Floats, weights: Floats, count: int, target: float) -> float:
     """The ratio at which the weights, taken by rising ratio, reach the target. A quickselect."""
-    low, high = 0, count
+    low, high, pivot = 0, count, 0.0
     while low < high:
         pivot, below, at, above = ratios[(low + high) // 2], low, low, high
         smaller = equal = 0.0
@@ -93,10 +93,10 @@ def _ratio_at(ratios: Floats, weights: Floats, count: int, target: float) -> flo
         if smaller >= target and below > low:
             high = below
         elif smaller + equal >= target:
-            return float(pivot)
+            break
         else:
             target, low = target - smaller - equal, above
-    return np.inf
+    return float(pivot)
 
 
 @inner
@@ -111,11 +111,13 @@ def _best_site_price(terms: Terms, site: int, scratch: Scratch) -> float:
         return max(0.0, min(terms.room_fine, -_ratio_at(ratios, weights, count, terms.room[site])))
     if wanted >= terms.least[site]:
         return 0.0
-    count = 0
+    count, more = 0, 0.0
     for store in range(len(row)):
         if 0 <= row[store] < np.inf and weight[store] > 0:
             ratios[count], weights[count] = row[store] / weight[store], weight[store]
-            count += 1
+            count, more = count + 1, more + weight[store]
+    if wanted + more < terms.least[site] * (1 - 1e-12):
+        return -terms.least_fine
     return -min(terms.least_fine, _ratio_at(ratios, weights, count, terms.least[site] - wanted))
 
 
@@ -185,7 +187,7 @@ def fit_site_prices(
 
 @inner
 def _add_use(
-    terms: Terms, site: int, price: float, times: int, scratch: Scratch, slope: Floats
+    terms: Terms, site: int, price: float, times: float, scratch: Scratch, slope: Floats
 ) -> None:
     """Add to `slope` what the site's knapsack takes of each store, tier and source."""
     row, weight = scratch.row, terms.weight
@@ -215,20 +217,54 @@ def _add_use(
                 slope[count + tiers + maker] += share * weight[store] * terms.mix[product, store]
 
 
+@inner
+def _spread(
+    terms: Terms,
+    prices: Floats,
+    site_prices: Floats,
+    sharing: tuple[Floats, Floats, int, float],
+    scratch: Scratch,
+    slope: Floats,
+) -> float:
+    """The value of `waiting` warehouses that may all stand on the best site.
+
+    It is a soft minimum, which is a little lower than the true one. That shares the warehouses out
+    over all the sites that come close, so that one step improves the prices round each of them.
+    """
+    values, opened, waiting, softness = sharing
+    least = np.inf
+    for site in range(len(values)):
+        if values[site] < least + 7 * softness:
+            _fill_row(terms, prices, site, scratch)
+            site_prices[site] = _best_site_price(terms, site, scratch)
+            values[site] = _site_value(terms, site, scratch.row, site_prices[site])
+            least = min(least, values[site])
+    total = 0.0
+    for site in range(len(values)):
+        total += np.exp((least - values[site]) / softness)
+    for site in range(len(values)):
+        if values[site] < least + 7 * softness:
+            opened[site] = waiting * np.exp((least - values[site]) / softness) / total
+            _fill_row(terms, prices, site, scratch)
+            _add_use(terms, site, site_prices[site], opened[site], scratch, slope)
+    return float(waiting * (least - softness * np.log(total)))
+
+
 @kernel
 def evaluate(
     terms: Terms,
     prices: Floats,
     site_prices: Floats,
     states: Ints,
-    repeats: bool,
+    softness: float,
     scratch: Scratch,
     slope: Floats,
     opened: Floats,
 ) -> float:
     """The bound at these prices. Fills in a subgradient, and how often each site is `opened`.
 
-    `states` holds some sites open or closed. With `repeats`, one site may take every warehouse.
+    `states` holds some sites open or closed. With a `softness` above 0, one site may take every
+    warehouse: see `_spread`.
     """
     sites, count, tiers = len(states), len(terms.weight), len(terms.tiers)
     late = _rule_charges(terms, prices)[0]
@@ -255,6 +291,9 @@ def evaluate(
         site = whole(np.argmin(values))
         if values[site] == np.inf:
             return np.inf
+        if softness > 0 and states[site] != OPEN:
+            sharing = values, opened, waiting, softness
+            return bound + _spread(terms, prices, site_prices, sharing, scratch, slope)
         _fill_row(terms, prices, site, scratch)
         if not is_exact[site]:
             site_prices[site], is_exact[site] = _best_site_price(terms, site, scratch), True
@@ -263,14 +302,8 @@ def evaluate(
             values[site] = value
             if values.min() < value:
                 continue
-        times = waiting if repeats and states[site] != OPEN else 1
-        _add_use(terms, site, site_prices[site], times, scratch, slope)
-        bound, waiting, opened[site], values[site] = (
-            bound + times * value,
-            waiting - times,
-            times,
-            np.inf,
-        )
+        _add_use(terms, site, site_prices[site], 1.0, scratch, slope)
+        bound, waiting, opened[site], values[site] = bound + value, waiting - 1, 1.0, np.inf
         for other in range(sites if terms.groups[site] >= 0 else 0):
             if terms.groups[other] == terms.groups[site]:
                 values[other] = np.inf
@@ -297,7 +330,7 @@ def climb(
     scales: Floats,
     ceilings: Floats,
     states: Ints,
-    repeats: bool,
+    softness: float,
     scratch: Scratch,
     steps: int,
     target: float,
@@ -309,7 +342,7 @@ def climb(
     """
     best, direction, pace, count = state.prices, state.direction, state.pace, len(terms.weight)
     trial, slope, opened = np.empty(len(best)), np.empty(len(best)), np.empty(len(states))
-    bound = evaluate(terms, best, state.site_prices, states, repeats, scratch, slope, opened)
+    bound = evaluate(terms, best, state.site_prices, states, softness, scratch, slope, opened)
     weight, failures = 0.0 if state.opened.sum() > 0 else 1.0, 0
     for _ in range(steps):
         length = 0.0
@@ -326,7 +359,7 @@ def climb(
             trial[at] = best[at] + step * scales[at] * direction[at]
             if at >= count:
                 trial[at] = min(max(trial[at], 0.0), ceilings[at - count])
-        value = evaluate(terms, trial, state.site_prices, states, repeats, scratch, slope, opened)
+        value = evaluate(terms, trial, state.site_prices, states, softness, scratch, slope, opened)
         along = apart = towards = 0.0
         for at in range(len(best)):
             if at < count or trial[at] > 0 or direction[at] > 0:

@@ -15,9 +15,10 @@ class ProgramParameters(NamedTuple):
     """A model with more is solved on a pool of its sites."""
     tolerance: float = 1e-4
     """The default search ends once its plan is proven within this share."""
-    narrow_gap: float = 0.005
-    least_work: float = 6e9
-    most_work: float = 4e10
+    work: float = 6e10
+    narrow_gap: float = 0.009
+    narrow_share: float = 0.1
+    """Branching ends at that share of the work, once the gap is that narrow."""
     root_steps: int = 900
     dive_rounds: int = 6
     dive_steps: int = 50
@@ -34,14 +35,11 @@ class ProgramParameters(NamedTuple):
     """In bounds, bending a rule for all the demand costs this many times the dearest plan."""
     gentle_fine: float = 2.0
     fine_rise: float = 4.0
-    fine_rises: int = 10
+    fine_rises: int = 14
     """For swaps it starts at so many times a good plan, and rises by that factor so often."""
-    settling: Limits = Limits(pairs=400, nodes=100, checks=300, gap=1e-4)
+    settling: Limits = Limits(pairs=400, nodes=100, checks=300)
     proof: Limits = Limits(pairs=10**9)
     """For giving whole stores to one set of sites: by default, and when a proof is asked for."""
-
-    def budget(self, pairs: int) -> float:
-        return min(self.most_work, self.least_work + 8e4 * pairs)
 
     def dives(self, pairs: int) -> int:
         """How many in a row may fail. On few sites, branching finds the best set sooner."""

@@ -108,10 +108,10 @@ class Relaxation:
         control: Control,
         enough: float = math.inf,
         *,
-        repeats: bool = False,
+        softness: float = 0.0,
     ) -> Ascent:
         """From `prices` towards the `target`, the value of a good plan, until it is `enough`."""
-        terms, smoothing = self.terms, 0.1 / (self.terms.warehouses if repeats else 1) ** 0.5
+        terms, smoothing = self.terms, 0.5 if softness else 0.1
         ceilings = np.append(terms.tiers[:, 2], np.full(len(terms.supply), terms.supply_fine))
         pace = np.array([0.1, smoothing])
         state = Climb(prices.copy(), self.site_prices, 0 * prices, np.zeros(len(states)), pace)
@@ -120,7 +120,7 @@ class Relaxation:
             count, earlier = min(_BLOCK, steps - done), bound
             aim = float(target if bound < target else bound + 0.05 * abs(bound))
             bound = lagrangian.climb(
-                terms, state, self._scales, ceilings, states, repeats, self.scratch, count, aim,
+                terms, state, self._scales, ceilings, states, softness, self.scratch, count, aim,
                 float(enough),
             )  # fmt: skip
             self.work += (count + 1) * rows * self._row_work + 5e4
@@ -133,15 +133,15 @@ class Relaxation:
         return Ascent(bound, state.prices, state.opened)
 
     def ascend_from(
-        self, prices: Floats | None, value: float, run: Run, *, repeats: bool = False
+        self, prices: Floats | None, value: float, run: Run, *, softness: float = 0.0
     ) -> Ascent:
         """A full ascent, where the best plan has that `value`, or NaN if it is not known."""
         enough = min(run.hopeless + _CLEAR_MARGIN, math.inf if math.isnan(value) else value)
         target = 5 * _CLEAR_MARGIN if math.isnan(value) else value
         start = self.first_prices() if prices is None else prices
-        steps = PROGRAM.root_steps // 2
+        steps = PROGRAM.root_steps // (6 if softness else 2)
         return self.ascend(
-            start, self.undecided, steps, target, run.control, enough, repeats=repeats
+            start, self.undecided, steps, target, run.control, enough, softness=softness
         )
 
     def site_values(self, prices: Floats) -> Floats:

@@ -31,11 +31,13 @@ def minimise(
     *,
     prove: bool = False,
     only_improve: bool = False,
+    tolerance: float = PROGRAM.tolerance,
 ) -> Assigned:
     """The bound is infinite where it is proven that no plan keeps the rules.
 
     Each of the `starts` lists sites, the kept ones first. With `only_improve` the search stays near
-    them. It ends early at a value of `run.enough`, or at a bound above `run.hopeless`.
+    them. It ends early at a value of `run.enough`, or at a bound above `run.hopeless`. A caller
+    that has the start's own plan gives its value as `run.hopeless`, and gets only a better one.
     """
     model = model.tightened()
     if model.costs.size <= PROGRAM.small_pairs and not run.control.expired:
@@ -44,7 +46,7 @@ def minimise(
         value = math.inf if choice is None else model.value_of(choice)
         if math.isfinite(value) or bound == math.inf:
             return Assigned(choice, value, min(max(0.0, bound), value))
-    standing = Standing(model, run, prove=prove)
+    standing = Standing(model, run, prove=prove, tolerance=tolerance)
     completed = [_completed(standing, sites) for sites in starts or [np.arange(model.kept)]]
     given = [
         standing.tried(sites, standing.root.prices, math.inf)
@@ -57,6 +59,9 @@ def minimise(
     if model.to_open and given and (starts or not standing.leaders):
         first = min(given, key=lambda each: each.value)
         improve(standing, first.sites, first.prices)
+        is_known = only_improve and 0 < run.hopeless < math.inf
+        if is_known and standing.target > first.value * (1 - tolerance):
+            return standing.best
     if model.to_open and not only_improve:
         _raise_root(standing, PROGRAM.root_steps)
         _dive_again(standing)
@@ -95,9 +100,10 @@ def _dive_again(standing: Standing) -> None:
     """With chance in the first choices, until several dives in a row have gained nothing."""
     rng, idle = np.random.default_rng(standing.run.seed), 0
     patience = PROGRAM.dives(standing.model.costs.size)
-    while idle < patience or not standing.leaders:
+    while idle < patience or (patience > 1 and not standing.leaders):
         before = standing.target * (1 - standing.tolerance)
-        if standing.bound >= before or not standing.goes_on(PROGRAM.dive_share):
+        share = PROGRAM.dive_share if standing.leaders else 0.9
+        if standing.bound >= before or not standing.goes_on(share):
             return
         _dive(standing, rng)
         idle = 0 if standing.target < before else idle + 1

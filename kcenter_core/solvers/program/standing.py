@@ -15,17 +15,19 @@ from kcenter_core.solvers.program.relaxation import Ascent, Relaxation, bent, de
 class Standing:
     """`best` keeps every rule. `leaders` are the best sets of sites while stores may be split."""
 
-    def __init__(self, model: Model, run: Run, *, prove: bool) -> None:
+    def __init__(self, model: Model, run: Run, *, prove: bool, tolerance: float) -> None:
         self.model, self.run, self.prove = model, run, prove
         self.dearest = dearest_plan(model)
         self.relaxation = Relaxation(bent(model, PROGRAM.heavy_fine * self.dearest))
         self.groups = self.relaxation.terms.groups
         self.count = model.kept + model.to_open
-        self.budget, self.work = run.effort * PROGRAM.budget(model.costs.size), 0.0
-        self.tolerance = 1e-10 if prove else PROGRAM.tolerance
+        self.budget, self.work = run.effort * PROGRAM.work, 0.0
+        self.tolerance = 1e-10 if prove else tolerance
         self.best, self.bound = Assigned(None, math.inf, 0.0), 0.0
         self.root = Ascent(0.0, self.relaxation.first_prices(), np.zeros(len(model.costs)))
         self.leaders: list[OpenSites] = []
+        self.leaving_factors = np.where(np.isinf(model.leaving), 4.0, 1.0)
+        """On the gentle fine for leaving out each store that must be served."""
         self._settled: dict[bytes, float] = {}
 
     @property
@@ -92,13 +94,18 @@ class Standing:
     def settle(self, found: OpenSites) -> float:
         """Give these sites whole stores under the firm rules. Returns a bound for them."""
         key, is_first = found.sites.tobytes(), self.best.choice is None
-        if key not in self._settled and (found.bound < self.cutoff or is_first):
-            limits = PROGRAM.proof if self.prove and not is_first else PROGRAM.settling
+        if key not in self._settled and found.bound < self.cutoff:
+            limits = PROGRAM.settling._replace(gap=max(self.tolerance, PROGRAM.tolerance))
+            limits = PROGRAM.proof if self.prove and not is_first else limits
             control = self.run.control.untimed() if is_first else self.run.control
-            cutoff = self.dearest if is_first else self.cutoff
-            if found.bound < cutoff:
-                assigned = found.assigned(self.model, cutoff, limits, control, widens=is_first)
-                self.work += found.take_work()
-                self._settled[key] = assigned.bound
-                self.best = min(self.best, assigned, key=lambda each: each.value)
+            assigned = found.assigned(
+                self.model,
+                self.cutoff,
+                limits,
+                control,
+                widens=is_first and self.cutoff == self.dearest,
+            )
+            self.work += found.take_work()
+            self._settled[key] = assigned.bound
+            self.best = min(self.best, assigned, key=lambda each: each.value)
         return self._settled.get(key, found.bound)

@@ -20,7 +20,11 @@ from kcenter_core.solvers.program.standing import Standing
 def improve(standing: Standing, sites: Ints, prices: Floats) -> None:
     """Offers each better set of sites that it comes by to the `standing`."""
     usual = max(standing.bound, min(standing.target, standing.dearest / 10)) or standing.dearest
-    model = bent(standing.model, PROGRAM.gentle_fine * usual)
+    # Below the prices of the best plan so far, the fines would only lead away from it.
+    known = [each.prices[len(each.shares.T) :].max(initial=0.0) for each in standing.leaders[:1]]
+    model = bent(standing.model, PROGRAM.gentle_fine * max(usual, sum(known)))
+    # A store that was hard to reach from one set of sites will be hard to reach from the next.
+    model = replace(model, leaving=model.leaving * standing.leaving_factors)
     for _ in range(PROGRAM.fine_rises):
         found = standing.priced(model, sites, prices)
         if not standing.solve(found, math.inf):
@@ -30,21 +34,24 @@ def improve(standing: Standing, sites: Ints, prices: Floats) -> None:
             return
         sites, prices = found.sites, found.prices
         standing.tried(sites, prices, standing.target)
-        if found.value >= standing.target or not standing.goes_on(1.0):
+        if found.value >= min(standing.target, standing.cutoff) or not standing.goes_on(1.0):
             return
-        model = _stiffened(standing.model, model, Choice(sites, found.shares))
+        model = _stiffened(standing, model, Choice(sites, found.shares), usual)
 
 
-def _stiffened(firm: Model, model: Model, choice: Choice) -> Model:
+def _stiffened(standing: Standing, model: Model, choice: Choice, usual: float) -> Model:
     """With higher fines for the firm rules that the plan bends, and the stores that it leaves."""
-    rules = tuple(
-        replace(rule, fine=min(own.fine, PROGRAM.fine_rise * rule.fine))
-        if rule.breach(choice, model.weight) > 0
-        else rule
-        for rule, own in zip(model.rules, firm.rules, strict=True)
-    )
-    is_left = np.isinf(firm.leaving) & (choice.unserved > 0)
-    return replace(model, rules=rules, leaving=model.leaving * PROGRAM.fine_rise**is_left)
+    heavy, rules = standing.relaxation.model, []
+    for rule, heaviest in zip(model.rules, heavy.rules, strict=True):
+        fine = rule.fine
+        if (breach := rule.breach(choice, model.weight)) > 0:
+            # Even a slight breach must cost enough to be worth a move.
+            fine = min(heaviest.fine, max(PROGRAM.fine_rise * fine, 0.005 * usual / breach))
+        rules.append(replace(rule, fine=fine))
+    factors = PROGRAM.fine_rise ** (np.isinf(standing.model.leaving) & (choice.unserved > 0))
+    standing.leaving_factors = np.minimum(standing.leaving_factors * factors, PROGRAM.heavy_fine)
+    leaving = np.minimum(heavy.leaving, model.leaving * factors)
+    return replace(model, rules=tuple(rules), leaving=leaving)
 
 
 def _descended(standing: Standing, model: Model, found: OpenSites) -> OpenSites:
