@@ -58,6 +58,11 @@ def _tables() -> None:
         search(Problem.from_matrix(np.where(costs > 0.6, np.inf, costs), objective), 6, effort=0.1)
 
 
+def _rules() -> None:
+    problem = _problem("mean", 60, promises=[(15, 0.2), (90, 0.9)])
+    search(replace(problem, placement="candidates"), 6, effort=0.1)
+
+
 def _baselines() -> None:
     for method in BASELINES:
         search(_problem("max", 30), 3, method.name, effort=0.02)
@@ -71,6 +76,7 @@ STEPS = (
     Step("promises", partial(_solve, "mean", 7, service_limit=23.2, service_share=0.9), "searches"),
     Step("tables", _tables, "searches"),
     Step("capacities", _capacities, "capacities"),
+    Step("rules", _rules, "capacities"),
     Step("baselines", _baselines, "baselines"),
 )
 """The likeliest first."""

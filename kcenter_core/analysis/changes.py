@@ -13,7 +13,7 @@ from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
-from kcenter_core.model.travel import NOWHERE
+from kcenter_core.model.travel import NOWHERE, UNSERVED
 from kcenter_core.network.plans import counterparts
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.travel.sources import variant
@@ -46,11 +46,16 @@ def today(problem: Problem, *, control: Control | None = None) -> Plan:
     try:
         return plan_for(problem, NOWHERE, algorithm=TODAY, control=control)
     except InfeasibleError:
-        if not problem.has_capacity:
+        limits = {
+            "capacity": problem.has_capacity,
+            "minimums": problem.has_minimums,
+            "supply limits": problem.has_supply_limits,
+        }
+        if not any(limits.values()):
             raise
     unlimited = {
-        name: _without_capacity(places)
-        for name in ("stores", "candidates", "existing")
+        name: _without_limits(places)
+        for name in ("stores", "candidates", "existing", "sources")
         if (places := getattr(problem, name)) is not None
     }
     plan = plan_for(
@@ -58,16 +63,17 @@ def today(problem: Problem, *, control: Control | None = None) -> Plan:
     )
     best = "its nearest warehouse"
     if problem.goal.is_money:
-        best = "its cheapest warehouse" + " that the promise allows" * (problem.promise is not None)
+        best = "its cheapest warehouse" + " that the promise allows" * bool(problem.tiers)
     note = (
-        "The stores could not be fitted into today's capacity, so today's figures send each to "
-        f"{best}, whatever the load."
+        f"The stores could not be fitted into today's {' and '.join(filter(limits.get, limits))}, "
+        f"so today's figures send each to {best}, whatever the load."
     )
     return replace(plan, problem=problem, notes=(*plan.notes, note))
 
 
-def _without_capacity(places: Locations) -> Locations:
-    return replace(places, capacity=frozen(np.full(len(places), np.nan)))
+def _without_limits(places: Locations) -> Locations:
+    none = frozen(np.full(len(places), np.nan))
+    return replace(places, capacity=none, site_minimum=none, supply_limit=none)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,7 +111,9 @@ class Changes:
         stores, moved = self.after.problem.stores, self.moved
         table = pd.DataFrame({"store": stores.names[moved], "demand": stores.demand[moved]}, moved)
         for when, plan in (("before", self.before), ("after", self.after)):
-            table[f"warehouse_{when}"] = np.array(plan.names, dtype=object)[plan.assignment[moved]]
+            # The last name is for UNSERVED, which is -1.
+            names = np.array([*plan.names, "(unserved)"], dtype=object)
+            table[f"warehouse_{when}"] = names[plan.assignment[moved]]
             table[f"distance_{when}"] = plan.distances[moved]
         return table
 
@@ -139,11 +147,13 @@ def changes(before: Plan, after: Plan, costs: CostModel | None = None) -> Change
             f"{after.travel_label}, so they cannot be compared."
         )
     was = counterparts(before, after)
+    stays = (was[after.assignment] == before.assignment) & (before.assignment != UNSERVED)
+    stays = np.where(after.assignment == UNSERVED, before.assignment == UNSERVED, stays)
     return Changes(
         before,
         after,
         costs,
-        moved=frozen(np.flatnonzero(was[after.assignment] != before.assignment), np.int64),
+        moved=frozen(np.flatnonzero(~stays), np.int64),
         opened=tuple(np.flatnonzero(was < 0).tolist()),
         closed=tuple(np.setdiff1d(np.arange(before.k), was).tolist()),
     )

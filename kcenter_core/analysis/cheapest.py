@@ -26,6 +26,7 @@ def for_cost(problem: Problem, costs: CostModel | None, promise: Promise | None)
         stores=problem.stores.without_priorities(),
         objective=COST.name if by_price else MEAN.name,
         costs=costs if by_price else None,
+        unserved_cost=problem.unserved_cost if by_price else None,
         service_limit=promise and promise.limit,
         service_share=promise and promise.share,
     )

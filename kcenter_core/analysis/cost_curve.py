@@ -14,6 +14,7 @@ from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.refusals import check_capacity
+from kcenter_core.solving.modelling import may_fall_short
 
 NEAR_CHEAPEST = 0.01
 SMALL_GAIN = 0.01
@@ -29,8 +30,10 @@ _OTHER_GOAL = (
 
 def only_km_count(problem: Problem, costs: CostModel | None) -> bool:
     """Whether the shortest average trip is also the cheapest network for a given k."""
-    by_site = problem.has_site_costs or problem.has_site_handling or problem.has_lane_prices
+    by_site = problem.has_site_costs or problem.has_site_handling or problem.has_own_prices
     inbound = problem.sources is not None and costs is not None and costs.inbound_cost > 0
+    if problem.unserved_cost is not None:
+        return False
     return not (by_site or inbound) and network_of(problem).travel.km_per_unit is not None
 
 
@@ -168,6 +171,8 @@ def saturation_point(
 def _could_have_fewer(plan: Plan) -> bool:
     if plan.k <= max(1, plan.problem.existing_count):
         return False
+    if plan.problem.unserved_cost is not None or may_fall_short(plan.problem):
+        return True
     try:
         check_capacity(plan.problem, plan.k - 1)
     except InfeasibleError:

@@ -6,7 +6,7 @@ import numpy as np
 
 from kcenter_core.arrays import Ints
 from kcenter_core.model.plan import Plan, capacities_at
-from kcenter_core.model.travel import Warehouses, joined
+from kcenter_core.model.travel import Assignment, Warehouses, joined
 from kcenter_core.network.plans import new_warehouses
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.contract import Solution
@@ -14,6 +14,7 @@ from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.farthest import farthest_first
 from kcenter_core.solving.allocate import allocate
 from kcenter_core.solving.measure import assignment_of, measure
+from kcenter_core.solving.modelling import needs_program
 from kcenter_core.solving.notes import position_notes
 from kcenter_core.solving.prepare import to_solution, to_warehouses
 
@@ -23,10 +24,19 @@ def grown(plan: Plan, k: int, instance: Instance) -> Plan:
     problem, kept = plan.problem, new_warehouses(plan)
     standing = to_solution(problem, instance, kept)
     # With capacities no stores are merged, and a store's trip need not be to the nearest.
-    costs = plan.distances if problem.has_capacity else instance.nearest(standing.spots)[1]
+    is_ruled = needs_program(problem)
+    costs = (
+        plan.distances
+        if problem.has_capacity and not is_ruled
+        else instance.nearest(standing.spots)[1]
+    )
     sites = farthest_first(instance, k - plan.k, costs, standing.sites)
     added = to_warehouses(problem, instance, Solution.on(instance, sites))
-    if problem.has_capacity and plan.split_flows is None:
+    if is_ruled:
+        shares = np.zeros((k, len(problem.stores)))
+        shares[plan.flows.warehouses, plan.flows.stores] = plan.flows.shares
+        assignment: Assignment = shares
+    elif problem.has_capacity and plan.split_flows is None:
         assignment = _handing_over(plan, added)
     elif problem.has_capacity:
         assignment = np.vstack([assignment_of(plan), np.zeros((k - plan.k, len(costs)))])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kcenter_core.control import Control
-from kcenter_core.errors import InputError
+from kcenter_core.errors import InputError, UnsupportedError
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import MEAN
 from kcenter_core.model.plan import Plan
@@ -13,6 +13,7 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.network.plans import new_warehouses
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solving.allocate import plan_for
+from kcenter_core.solving.modelling import general_rules
 from kcenter_core.travel.sources import source_of, with_straight_lines
 
 
@@ -45,6 +46,11 @@ def placements_of(problem: Problem, candidates: Locations | None, straight: bool
     if not problem.has_positions:
         raise InputError(
             "These places have no geography, so there is no free placement to compare with."
+        )
+    if rules := general_rules(problem):
+        raise UnsupportedError(
+            f"The comparison of placements cannot honour {' or '.join(rules)}. Leave that out, or "
+            "solve each placement and compare the plans as scenarios."
         )
     source, notes = source_of(problem), []
     if source.by_name and not straight:

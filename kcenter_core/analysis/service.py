@@ -12,7 +12,7 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control, Progress
 from kcenter_core.errors import InfeasibleError, InputError, NotFoundError, name_some
 from kcenter_core.model.objectives import COVERAGE, MAX, lenient
-from kcenter_core.model.plan import Plan, capacities_at
+from kcenter_core.model.plan import Plan, capacities_at, minimums_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.problem_checks import amount
 from kcenter_core.model.travel import TabulatedTravel, at_coordinates, joined
@@ -20,8 +20,7 @@ from kcenter_core.network.resolved import network_of
 from kcenter_core.places.region import region_of
 from kcenter_core.solvers.capacity.refusals import check_capacity
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
-from kcenter_core.solving.prepare import prepare
-from kcenter_core.solving.search import check_request, search
+from kcenter_core.solving.search import check_request, most_warehouses, search
 from kcenter_core.travel.sources import variant
 
 _SHARE_ROUNDING = 1e-12
@@ -63,7 +62,8 @@ def fewest_warehouses(
     """The fewest warehouses that bring every store, or a `share` of demand, within `limit`.
 
     Args:
-        problem: Its own objective and priorities play no part. Existing warehouses count.
+        problem: Its own objective, priorities and unserved cost play no part. Its other rules
+            hold, and existing warehouses count.
         limit: In the plans' unit, and the same for all stores.
         share: Of the demand. 1 means every store.
         algorithm, seed: As for `solve`.
@@ -84,17 +84,20 @@ def fewest_warehouses(
     control = (control or Control()).part(time_limit=amount("time_limit", time_limit))
     trials = _Trials(question, float(limit), float(share), algorithm, seed, control)
     check_capacity(question, trials.most)
-    trials.check_reach(*_shortest_trips(question, control))
+    trips, fit = _shortest_trips(question, control)
+    trials.check_reach(trips, fit or question.has_minimums)
 
     k = trials.fewest_possible
     while not trials.attempt(k):
         control.check()
         if k == trials.most:
             raise trials.give_up()
-        k = min(trials.most, trials.next_guess(k))
+        # With minimums, a failure says nothing about fewer warehouses, so no number is skipped.
+        k = k + 1 if question.has_minimums else min(trials.most, trials.next_guess(k))
     while trials.best.k - trials.missed > 1 and not control.expired:
         trials.attempt((trials.missed + trials.best.k) // 2)
-    trials.tighten_proof()
+    if not question.has_minimums:
+        trials.tighten_proof()
     plan = trials.best
     if control.expired and plan.k > trials.fewest_possible:
         plan = replace(plan, notes=(*plan.notes, "The search for fewer warehouses was cut short."))
@@ -106,6 +109,7 @@ def service_curve(plan: Plan) -> pd.DataFrame:
 
     Returns:
         A step curve from 0. Of very many steps an even selection is given, each still exact.
+        It ends below 1 where demand goes unserved.
 
     Example:
         >>> kc.service_curve(plan)["demand_share"].tolist()[-1]
@@ -118,8 +122,8 @@ def service_curve(plan: Plan) -> pd.DataFrame:
     table = pd.DataFrame(
         {
             "distance": distances,
-            "demand_share": served / served[-1],
-            "store_share": stores / stores[-1],
+            "demand_share": served / ((served[-1] + plan.unserved_demand) or 1),
+            "store_share": stores / len(plan.assignment),
         }
     )
     if len(table) <= _CURVE_POINTS:
@@ -140,7 +144,12 @@ def _question(problem: Problem, limit: float, share: float) -> Problem:
         raise InputError(f"The share of demand must be above 0 and at most 1, not {share!r}.")
     stores, goal = problem.stores.without_priorities(), MAX if share == 1 else COVERAGE
     return variant(
-        problem, stores=stores, objective=goal.name, service_share=None, service_limit=limit
+        problem,
+        stores=stores,
+        objective=goal.name,
+        service_share=None,
+        service_limit=limit,
+        unserved_cost=None,
     )
 
 
@@ -172,6 +181,15 @@ def _shortest_trips(problem: Problem, control: Control) -> tuple[Floats, bool]:
     return trips, bool(fit.all())
 
 
+def _most_with_minimums(problem: Problem) -> int:
+    """Beyond this number, even the smallest minimums add up to more than the demand."""
+    network, kept = network_of(problem), problem.existing_count
+    origins = np.append(network.existing.origins, np.arange(network.travel.site_count))
+    least = minimums_at(problem, origins)
+    totals = least[:kept].sum() + np.cumsum(np.sort(least[kept:]))
+    return max(1, kept + int((totals <= lenient(float(problem.stores.demand.sum()))).sum()))
+
+
 class _Trials:
     """The numbers of warehouses tried so far, and what they show."""
 
@@ -189,10 +207,12 @@ class _Trials:
     ) -> None:
         self.problem, self.limit, self.share = problem, limit, share
         self.algorithm, self.seed, self.control = algorithm, seed, control
-        sites = prepare(problem, network_of(problem).existing, control.part(0.0, 0.0)).site_count
+        sites = most_warehouses(problem, control.part(0.0, 0.0)) - problem.existing_count
         self.most = problem.existing_count + (
             sites if problem.split else min(sites, len(problem.stores))
         )
+        if problem.has_minimums and problem.listed_sites is not None:
+            self.most = min(self.most, _most_with_minimums(problem))
         self.fewest_possible = max(1, problem.existing_count)
         self.missed = self.fewest_possible - 1
         """The largest k at which no plan was found to meet the target."""
@@ -211,7 +231,7 @@ class _Trials:
             allowed = lenient(self.limit) if self.share == 1 else 1 - self.share
             impossible = (plan.lower_bound or 0.0) > allowed * (1 + _PROOF_MARGIN) + _SHARE_ROUNDING
         self.missed = max(self.missed, k)
-        if impossible:
+        if impossible and (k == self.fewest_possible or not self.problem.has_minimums):
             self.fewest_possible = max(self.fewest_possible, k + 1)
         return False
 
@@ -227,7 +247,15 @@ class _Trials:
         plans = [plan for plan in self._outcomes.values() if isinstance(plan, Plan)]
         start = max((plan for plan in plans if plan.k < k), key=lambda plan: plan.k, default=None)
         control = self.control.redirect(forward, time_limit=self.control.seconds_left / 4)
-        return search(self.problem, k, self.algorithm, self.seed, control=control, start=start)
+        return search(
+            self.problem,
+            k,
+            self.algorithm,
+            self.seed,
+            control=control,
+            start=start,
+            serves_all=True,
+        )
 
     def next_guess(self, k: int) -> int:
         """On a surface, the longest trip falls with the square root of k."""
@@ -271,7 +299,10 @@ class _Trials:
 
     def give_up(self) -> InfeasibleError:
         """Why a warehouse wherever one can help still misses the target."""
+        plans = [plan for plan in self._outcomes.values() if isinstance(plan, Plan)]
         plan = self._outcomes[self.most]
+        if self.problem.has_minimums and plans:
+            plan = min(plans, key=lambda each: each.value)
         if not isinstance(plan, Plan):
             return plan
         opening = f"Even with {plan.k:,} warehouses, the search found none with room"

@@ -22,8 +22,9 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
+from kcenter_core.solving.modelling import may_fall_short, places_of
 from kcenter_core.solving.prepare import prepare
-from kcenter_core.solving.search import check_request, search
+from kcenter_core.solving.search import check_request, most_warehouses, search
 from kcenter_core.travel.sources import source_of, variant
 
 __all__ = ["Sweep", "sweep"]
@@ -59,7 +60,7 @@ def sweep(
 ) -> Sweep:
     """Solve for every k in `ks`, and price the plans.
 
-    The objective never rises with k, unless it is the total cost.
+    The objective never rises with k, unless it is the total cost or sites have minimums or groups.
 
     Args:
         problem: Its objective chooses the sites. Under "cost" each plan is the cheapest for its k.
@@ -90,8 +91,8 @@ def sweep(
         problem = variant(problem, costs=costs)
 
     setup_share = source_of(problem).setup_share(0.2)
-    instance = prepare(problem, network_of(problem).existing, control.part(0.0, setup_share))
-    usable, notes = _within_room(wanted, problem.existing_count, instance.site_count)
+    most = most_warehouses(problem, control.part(0.0, setup_share))
+    usable, notes = _within_room(wanted, problem.existing_count, most - problem.existing_count)
     chains = [_Chain(problem, part, algorithm, seed, time_limit) for part in _split(usable)]
     outcomes: dict[int, Plan | InfeasibleError] = {}
     for found in run_all(_solve_chain, chains, executor, control.part(setup_share, 1.0)):
@@ -102,11 +103,16 @@ def sweep(
     if not plans:
         control.check()
         raise failed[max(failed)]
-    plans = _never_rising(plans, sorted(outcomes), instance)
+    # A further warehouse must be given its minimum, and with enough room none may go unserved.
+    falls_short = may_fall_short(problem) and any(plan.unserved.any() for plan in plans.values())
+    is_monotone = not (problem.has_minimums or falls_short)
+    if is_monotone and not problem.has_groups:
+        instance = prepare(places_of(problem), network_of(problem).existing, Control())
+        plans = _never_rising(plans, sorted(outcomes), instance)
     notes += _failure_notes({k: error for k, error in failed.items() if k not in plans})
     if unsolved := [k for k in usable if k not in outcomes]:
         notes.append(f"The work was stopped, so k = {_spans(unsolved)} was not tried.")
-    plans = plans if problem.goal.is_money else _sharing_bounds(plans)
+    plans = _sharing_bounds(plans) if is_monotone and not problem.goal.is_money else plans
     return Sweep(plans, costs, (*notes,), failed=tuple(sorted(failed.keys() - plans.keys())))
 
 

@@ -81,7 +81,8 @@ def tradeoff(
     """Plans from the shortest longest trip to the cheapest, none of them beaten on both.
 
     Args:
-        problem: Its objective, priorities and service limit play no part.
+        problem: Its objective, priorities, service limit and unserved cost play no part. Its
+            other rules, and its `promises`, hold in every plan.
         k: The number of warehouses, existing ones included.
         costs: By default the problem's. With none, the average trip stands in for the cost.
         points: How many limits to try. Those that give the same plan count once.
@@ -133,6 +134,8 @@ def tradeoff(
         notes.append("The shortest longest trip is the best found, and is not proven.")
     if problem.has_priorities:
         notes.append("The limit is the same for every store, so priorities play no part.")
+    if problem.unserved_cost is not None:
+        notes.append("A longest trip is for every store, so no plan here leaves demand unserved.")
     return Tradeoff(tuple(plans), tuple(notes))
 
 
@@ -142,7 +145,7 @@ def question_of(problem: Problem, costs: CostModel | None) -> Problem:
         raise InputError(
             "A trade-off needs the lengths of trips, and your table gives only prices."
         )
-    priced = costs is not None or problem.has_lane_prices
+    priced = costs is not None or problem.has_own_prices
     return variant(
         problem,
         stores=problem.stores.without_priorities(),
@@ -150,6 +153,7 @@ def question_of(problem: Problem, costs: CostModel | None) -> Problem:
         costs=costs,
         service_limit=None,
         service_share=None,
+        unserved_cost=None,
     )
 
 

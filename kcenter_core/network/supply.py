@@ -51,7 +51,12 @@ class Supply:
     @cached_property
     def is_routed(self) -> bool:
         has_products = bool(self.sources.product.any())
-        return has_products or self._problem.has_supply_limits or self._lane_prices is not None
+        return has_products or self._problem.has_supply_limits or self.has_prices
+
+    @property
+    def has_prices(self) -> bool:
+        """Whether a table of lane prices has any for the inbound leg."""
+        return self._lane_prices is not None
 
     @cached_property
     def makes(self) -> Bools:

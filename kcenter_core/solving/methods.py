@@ -78,6 +78,6 @@ def found_for(task: Task) -> Found:
     try:
         return next(method for method in METHODS if method.fits(task.problem)).solve(task)
     except InfeasibleError:
-        if not may_fall_short(task.problem):
+        if task.serves_all or not may_fall_short(task.problem):
             raise
     return by_program(task, None, falls_short=True)

@@ -12,7 +12,7 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.errors import name_some
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
-from kcenter_core.model.objectives import Objective, lenient
+from kcenter_core.model.objectives import MAX, Objective, lenient
 from kcenter_core.model.plan import capacities_at, handling_at, minimums_at, yearly_costs_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Warehouses
@@ -80,6 +80,16 @@ def without_rules(problem: Problem, goal: Objective) -> Problem:
         unserved_cost=None,
         rate_card=None,
     )
+
+
+def places_of(problem: Problem) -> Problem:
+    """A problem with the same sites on offer, which `prepare` can take."""
+    if not needs_program(problem):
+        return problem
+    if problem.placement == "free":
+        return without_rules(problem, MAX)
+    goal = MAX.name if problem.has_trips else problem.objective
+    return variant(problem, objective=goal, service_share=None, unserved_cost=None)
 
 
 def may_fall_short(problem: Problem) -> bool:

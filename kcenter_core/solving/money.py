@@ -33,7 +33,7 @@ _last_table: WeakKeyDictionary[Travel, tuple[float, Floats]] = WeakKeyDictionary
 def transport_is_free(problem: Problem) -> bool:
     """Whether the goal is the lowest cost, and the trips to the stores are no part of that."""
     has_no_rate = problem.costs is not None and problem.costs.transport_cost == 0
-    return problem.goal.is_money and has_no_rate and not problem.has_lane_prices
+    return problem.goal.is_money and has_no_rate and not problem.has_own_prices
 
 
 def in_proportion(problem: Problem) -> bool:

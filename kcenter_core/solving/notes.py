@@ -9,6 +9,7 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.network.resolved import network_of
 from kcenter_core.places.region import in_water
 from kcenter_core.solvers.contract import Algorithm
+from kcenter_core.solving.modelling import needs_program
 from kcenter_core.solving.money import transport_is_free
 
 
@@ -66,6 +67,7 @@ def caveats(problem: Problem, method: Algorithm) -> list[str]:
         )
     if problem.has_site_costs and problem.goal.site_costs != "decide":
         breaks_ties = problem.goal.site_costs == "break ties" and COST.name in method.objectives
+        breaks_ties = breaks_ties and not needs_program(problem)
         role = "only break ties" if breaks_ties else "played no part"
         notes.append(
             f"The sites' own costs {role} in choosing these sites. "
@@ -94,10 +96,13 @@ def site_notes(problem: Problem) -> list[str]:
 def _price_notes(problem: Problem) -> list[str]:
     # Sources that rule a site out have played a part, whatever the goal and the prices.
     rule_out = problem.placement != "free" and network_of(problem).unsupplied.any()
-    sources, notes = problem.sources is not None and not rule_out, []
+    supply = network_of(problem).supply
+    sources, notes = supply is not None and not (rule_out or supply.is_routed), []
     if transport_is_free(problem):
         notes.append("Transport to the stores has no price, so long trips cost this plan nothing.")
     if problem.goal.is_money:
+        if supply is not None and supply.is_routed and not (supply.per_km or supply.has_prices):
+            notes.append("The inbound cost is 0, so the flows from the sources cost nothing.")
         if sources and problem.costs and problem.costs.inbound_cost == 0:
             notes.append(
                 "The inbound cost is 0, so the sources played no part in choosing these sites."
@@ -107,9 +112,10 @@ def _price_notes(problem: Problem) -> list[str]:
         "sources": sources,
         "sites' handling costs": problem.has_site_handling,
         "lane prices": problem.has_lane_prices,
+        "rate card's prices": problem.rate_card is not None,
     }
     if idle := [name for name, present in given.items() if present]:
-        lanes = ", except that a lane with no price stays closed" * problem.has_lane_prices
+        lanes = ", except that a lane with no price stays closed" * problem.has_own_prices
         notes.append(
             f"The {' and the '.join(idle)} only price this plan, and played no part in choosing "
             f"it{lanes}. The cost objective weighs them too."
@@ -125,9 +131,9 @@ def gap_notes(plan: Plan) -> list[str]:
     if network_of(problem).travel.slack > 0:
         return ["The bound allows for the junctions left out, so the true gap may be far less."]
     placed = plan.k - problem.existing_count - len(plan.pinned)
-    if problem.placement == "free" and problem.has_capacity and placed:
+    if problem.placement == "free" and placed and (problem.has_capacity or needs_program(problem)):
         return [
-            "With free placement the bound ignores capacities, so the true gap may be less. A "
-            "proof needs candidate sites or roads."
+            "Free placement is hard to prove under capacities and other rules, so the true gap may "
+            "be less. A proof needs candidate sites or roads."
         ]
     return []

@@ -13,13 +13,19 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.model.problem_checks import amount
 from kcenter_core.model.travel import NOWHERE, TabulatedTravel, Warehouses, joined, picked
 from kcenter_core.network.plans import new_warehouses
-from kcenter_core.network.resolved import network_of
+from kcenter_core.network.resolved import NO_GROUP, network_of
 from kcenter_core.solvers.contract import CUT_SHORT, Algorithm
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
 from kcenter_core.solving.allocate import allocate
 from kcenter_core.solving.measure import measure
 from kcenter_core.solving.methods import found_for
-from kcenter_core.solving.modelling import general_rules
+from kcenter_core.solving.modelling import (
+    general_rules,
+    may_fall_short,
+    needs_program,
+    places_of,
+    simplified,
+)
 from kcenter_core.solving.notes import caveats, gap_notes, position_notes
 from kcenter_core.solving.prepare import prepare
 from kcenter_core.solving.task import Task
@@ -49,7 +55,7 @@ def solve(
     Returns:
         The plan, measured afresh. `value` is its objective, `lower_bound` a value that no allowed
         plan can beat, and `notes` what to know before relying on it. It keeps the problem's area,
-        capacities and service promise.
+        capacities, promises and other rules.
 
     Raises:
         KCenterError: k is out of range, the algorithm cannot honour a setting, or no plan was
@@ -75,12 +81,14 @@ def search(
     effort: float = 1.0,
     start: Plan | None = None,
     pinned: Warehouses = NOWHERE,
+    serves_all: bool = False,
 ) -> Plan:
     """`solve` with what the pages and analyses need besides.
 
     `control` gets the progress and can stop the search, which then gives its best so far.
     `effort` multiplies the work. `start` is a plan of any k to improve on, for the algorithms
-    that can. `pinned` are new warehouses held in place, and count in k.
+    that can. `pinned` are new warehouses held in place, and count in k. `Task` explains
+    `serves_all`.
     """
     began = time.perf_counter()
     method = algorithm_named(algorithm)
@@ -97,7 +105,9 @@ def search(
     count = int(k) - len(fixed.origins)
     earlier = _unpinned(start, pinned) if start is not None and method.warm_start else None
     own = control.part(setup_share, 1.0)
-    found = found_for(Task(problem, fixed, count, method, int(seed), effort, own, earlier))
+    found = found_for(
+        Task(problem, fixed, count, method, int(seed), effort, own, earlier, serves_all)
+    )
     placed, assignment, bound = found[:3]
     if assignment is None:
         assignment = allocate(problem, joined(fixed, placed), control)
@@ -106,7 +116,7 @@ def search(
         raise AssertionError("The search returned a plan that breaks its promise.")
     if count == 0 and bound is None:
         bound = plan.value
-    elif problem.tiers and network.travel.slack > 0 and not control.expired:
+    elif network.travel.slack > 0 and _has_one_promise(problem) and not control.expired:
         # A site that was left out may keep the promise where its neighbour does not.
         loose, quiet = variant(problem, service_share=None, promises=()), control.redirect(None)
         bound = search(
@@ -156,12 +166,20 @@ def check_request(problem: Problem, k: int, method: Algorithm, *, pinned_count: 
         )
 
 
-def most_warehouses(problem: Problem) -> int:
+def most_warehouses(problem: Problem, control: Control | None = None) -> int:
     """The largest k that `solve` accepts. For road travel this computes the travel table."""
-    return (
-        problem.existing_count
-        + prepare(problem, network_of(problem).existing, Control()).site_count
-    )
+    network = network_of(problem)
+    if problem.has_groups:
+        groups = network.groups[network.distinct_vacant_sites(network.existing.origins)]
+        count = int((groups == NO_GROUP).sum()) + len(np.unique(groups[groups != NO_GROUP]))
+    else:
+        count = prepare(places_of(problem), network.existing, control or Control()).site_count
+    return problem.existing_count + count
+
+
+def _has_one_promise(problem: Problem) -> bool:
+    """And no rule for the general program, which allows for the sites left out by itself."""
+    return bool(problem.tiers) and not needs_program(simplified(problem))
 
 
 def _unpinned(start: Plan, pinned: Warehouses) -> Warehouses:
@@ -174,6 +192,8 @@ def _unpinned(start: Plan, pinned: Warehouses) -> Warehouses:
 def _asks_the_same(start: Plan, plan: Plan, pinned: Warehouses) -> bool:
     """Whether the bound of `start` holds for `plan`."""
     if start.k != plan.k or start.problem.fingerprint != plan.problem.fingerprint:
+        return False
+    if may_fall_short(plan.problem) and start.unserved.any() != plan.unserved.any():
         return False
     held = picked(start.warehouses, np.array(start.pinned, dtype=np.int64))
     return all(map(np.array_equal, held, pinned))

@@ -8,6 +8,7 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.model.objectives import ROUNDING_TOLERANCE
 from kcenter_core.model.problem import Problem
+from kcenter_core.model.travel import Assignment
 from kcenter_core.solvers.capacity.assign import assign_most
 
 
@@ -18,6 +19,17 @@ class Allocation(NamedTuple):
     warehouses: Ints
     shares: Floats
     missing: Floats
+
+    @classmethod
+    def of(cls, found: Assignment) -> "Allocation":
+        if found.ndim == 2:
+            stores, warehouses = np.nonzero(found.T)
+            shares = found[warehouses, stores].astype(np.float64)
+        else:
+            stores = np.flatnonzero(found >= 0)
+            warehouses, shares = found[stores], np.ones(len(stores))
+        missing = 1.0 - np.bincount(stores, shares, found.shape[-1])
+        return cls(stores, warehouses, shares, np.where(missing > ROUNDING_TOLERANCE, missing, 0))
 
 
 def allocate_most(
@@ -30,13 +42,4 @@ def allocate_most(
         found = assign_most(problem, costs, capacities, control.redirect(None))
     elif len(costs):
         found = np.where(np.isfinite(costs.min(axis=0)), costs.argmin(axis=0), -1)
-    if found.ndim == 2:
-        stores, warehouses = np.nonzero(found.T)
-        shares = found[warehouses, stores].astype(np.float64)
-    else:
-        stores = np.flatnonzero(found >= 0)
-        warehouses, shares = found[stores], np.ones(len(stores))
-    missing = 1.0 - np.bincount(stores, shares, count)
-    return Allocation(
-        stores, warehouses, shares, np.where(missing > ROUNDING_TOLERANCE, missing, 0)
-    )
+    return Allocation.of(found)

@@ -24,6 +24,8 @@ class Task:
     control: Control
     start: Warehouses | None = None
     """Any number of new warehouses to improve on."""
+    serves_all: bool = False
+    """Under coverage, too little capacity is then refused, and leaves no demand unserved."""
 
 
 class Found(NamedTuple):

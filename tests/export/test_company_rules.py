@@ -206,7 +206,6 @@ def test_a_plan_that_serves_nobody_can_be_handed_over(card, tmp_path):
     )
 
 
-@pytest.mark.xfail(reason="changes() takes an unserved store for one of the last warehouse")
 def test_a_store_that_is_dropped_or_taken_up_is_a_change_from_or_to_nobody():
     before, after = ruled.plan((0, -1, 1, 1)), ruled.plan()
     table = tables.changed_stores(kc.changes(before, after))

@@ -132,12 +132,15 @@ def firmness(
 def _notes(plan: Plan) -> tuple[str, ...]:
     notes = []
     listed = plan.problem.placement == "candidates"
-    if plan.problem.has_capacity and not (listed and sites.reassigns(plan)):
+    if sites.is_constrained(plan.problem) and not (listed and sites.reassigns(plan)):
+        rules = "capacities" if plan.problem.has_capacity else "these rules"
         notes.append(
-            "With capacities, a moved warehouse keeps its own stores. Reassigning them may allow "
+            f"With {rules}, a moved warehouse keeps its own stores. Reassigning them may allow "
             "more than is shown."
         )
-    if plan.problem.promise is not None:
+    if plan.problem.has_minimums:
+        notes.append("While a warehouse is out, the others' minimums do not apply.")
+    if plan.problem.tiers:
         notes.append(
             "Every other place shown for a warehouse keeps the service promise. While a warehouse "
             "is out, the promise may be broken."

@@ -6,14 +6,17 @@ import numpy as np
 
 from kcenter_core.analysis import what_if
 from kcenter_core.analysis.firmness.moves import Moves, Tables
+from kcenter_core.analysis.firmness.staying import Staying
 from kcenter_core.arrays import Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.errors import InputError
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.plan import Plan, capacities_at, yearly_costs_at
+from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import TabulatedTravel, joined, picked
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solving.measure import assignment_of, measure
+from kcenter_core.solving.modelling import needs_program
 
 NEXT_BEST = 3
 _TRIED, _TRIED_WITH_CAPACITIES = 40, 8
@@ -28,6 +31,8 @@ def site_values(tables: Tables, control: Control) -> tuple[Floats, Floats]:
     No assignment beats the hope. Both are infinite for a site that is taken or not allowed.
     """
     plan, problem = tables.plan, tables.plan.problem
+    if needs_program(problem):
+        return _values_under_rules(plan, control)
     travel, kept = network_of(problem).travel, problem.existing_count
     real, hope = np.full((2, plan.k, travel.site_count), np.inf)
     sites, everyone = (
@@ -66,8 +71,34 @@ def site_values(tables: Tables, control: Control) -> tuple[Floats, Floats]:
     return real, hope
 
 
+def _values_under_rules(plan: Plan, control: Control) -> tuple[Floats, Floats]:
+    """Each warehouse keeps its stores. A site that cannot take them is tried after the others."""
+    network = network_of(plan.problem)
+    real, hope = np.full((2, plan.k, network.travel.site_count), np.inf)
+    for slot in range(plan.problem.existing_count, plan.k):
+        control.report(slot / plan.k, "Trying the other sites")
+        sites = network.distinct_vacant_sites(np.delete(plan.origins, slot))
+        sites, staying = (
+            sites[sites != network.site_numbers[plan.origins[slot]]],
+            Staying(plan, slot),
+        )
+        rows = max(1, _MOST_ENTRIES // len(plan.assignment))
+        for part in (sites[at : at + rows] for at in range(0, len(sites), rows)):
+            control.check()
+            real[slot, part] = staying.values(network.on_sites(part))
+        hope[slot, sites] = np.minimum(real[slot, sites], np.finfo(np.float64).max / 2)
+    return real, hope
+
+
+def is_constrained(problem: Problem) -> bool:
+    """Whether reassigning the stores takes a search."""
+    return problem.has_capacity or needs_program(problem)
+
+
 def reassigns(plan: Plan) -> bool:
-    return not plan.problem.has_capacity or plan.k * len(plan.assignment) <= MOST_PAIRS_TO_REASSIGN
+    return (
+        not is_constrained(plan.problem) or plan.k * len(plan.assignment) <= MOST_PAIRS_TO_REASSIGN
+    )
 
 
 def next_best(plan: Plan, slot: int, values: Floats, control: Control) -> list[Plan]:
@@ -76,11 +107,13 @@ def next_best(plan: Plan, slot: int, values: Floats, control: Control) -> list[P
     Sites are tried in the order of their `values`, until none can beat those found.
     """
     nearness = _apart(plan, slot)
-    tried = _TRIED_WITH_CAPACITIES if plan.problem.has_capacity else _TRIED
+    tried = _TRIED_WITH_CAPACITIES if is_constrained(plan.problem) else _TRIED
     likely = np.lexsort((nearness, values))[:tried]
     plans: list[Plan] = []
     for site in likely[np.isfinite(values[likely])].tolist():
-        if len(plans) == NEXT_BEST and lenient(values[site]) >= plans[-1].value:
+        is_hopeless = len(plans) == NEXT_BEST and lenient(values[site]) >= plans[-1].value
+        # Under the general rules `values` are no bounds, as reassigning may do better.
+        if is_hopeless and not (needs_program(plan.problem) and reassigns(plan)):
             break
         control.check()
         with suppress(InputError):

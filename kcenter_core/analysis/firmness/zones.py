@@ -13,11 +13,13 @@ from scipy.spatial.distance import cdist
 from shapely.affinity import translate
 
 from kcenter_core.analysis.firmness.moves import Moves, Tables
+from kcenter_core.analysis.firmness.staying import Staying
 from kcenter_core.arrays import Bools, Floats
 from kcenter_core.model.geometry import EARTH_RADIUS_KM, to_coordinates, to_points
 from kcenter_core.model.travel import at_coordinates
 from kcenter_core.network.resolved import network_of
 from kcenter_core.places.region import region_of
+from kcenter_core.solving.modelling import needs_program
 from kcenter_core.travel.straight import StraightTravel
 
 _FIRST_RAYS, _REFINEMENTS, _HALVINGS = 48, 7, 9
@@ -42,6 +44,7 @@ class Zone:
             travel.factor,
         )
         self._stores = to_points(plan.problem.stores.coordinates, on_globe=travel.on_globe)
+        self._staying = Staying(plan, slot) if needs_program(plan.problem) else None
         self._trips_now = tables.trips[slot]
         prices = tables.prices
         self._rate = 1.0 if prices is None else prices.transport_cost * (travel.km_per_unit or 1.0)
@@ -82,6 +85,8 @@ class Zone:
 
     def _holds(self, offsets: Any) -> Bools:
         places, moves = self._coordinates(offsets), self._moves
+        if self._staying is not None:
+            return self._staying.values(at_coordinates(places)) <= self._ceiling
         extra = self._tables.surcharges(at_coordinates(places))
         nearest = np.maximum(self._trips_now - self._factor * np.abs(offsets).max(), 0.0)
         tempted = np.flatnonzero(self._rate * nearest + extra.min() <= moves.rival_charges)
