@@ -151,11 +151,11 @@ class Modeller:
         closed = np.isinf(reach.trips)
         costs = self._costs(reach._replace(trips=np.where(closed, 0.0, reach.trips)), stores)
         supply = network_of(problem).supply
-        if supply is not None and reach.legs is not None and not problem.has_supply_limits:
-            # With no limits each product comes the cheapest way, whatever else is planned.
+        if supply is not None and reach.legs is not None:
             each, taken = supply.product_costs(reach.legs), supply.mix[:, stores] * weight
             closed = closed | (np.isinf(each) @ (taken > 0))
-            if problem.goal.is_money:
+            if problem.goal.is_money and not problem.has_supply_limits:
+                # With no limits each product comes the cheapest way, whatever else is planned.
                 costs = costs + total * np.where(np.isinf(each), 0.0, each) @ taken
         model = Model(
             costs=np.where(closed, np.inf, costs),

@@ -10,7 +10,7 @@ from kcenter_core.arrays import Floats, Ints
 from kcenter_core.model.objectives import lenient
 from kcenter_core.model.travel import Warehouses, joined, picked
 from kcenter_core.solvers.contract import Run
-from kcenter_core.solvers.program.conflicts import plan_or_refusal
+from kcenter_core.solvers.program.conflicts import check_reach, plan_or_refusal
 from kcenter_core.solvers.program.model import Choice, Model
 from kcenter_core.solvers.program.parameters import PROGRAM
 from kcenter_core.solvers.program.rules import Tier
@@ -52,6 +52,10 @@ def first_on(
     pool `is_whole`: it has every allowed place."""
     reach, problem = modeller.reach(pool.warehouses), modeller.problem
     model, is_sum = modeller.model(reach), problem.goal.is_sum
+    if modeller.falls_short:
+        # Only a lack of room lets demand go unserved. A store out of reach is still refused.
+        serving_all = replace(model, leaving=np.full(len(model.weight), np.inf))
+        check_reach(serving_all, problem, run.without_figures(0.0, 0.0), is_whole=is_whole)
     own = replace(run, enough=at_least * (1 + 1e-10))
     if not is_sum:
         own = replace(run.without_figures(0.0, 0.2), effort=run.effort * _RADIUS_EFFORT)

@@ -34,7 +34,7 @@ def plan_or_refusal(
 
     The model `is_whole` if it has every allowed place, and only then can a refusal be proven.
     """
-    _check_reach(model, problem, run, is_whole=is_whole)
+    check_reach(model, problem, run, is_whole=is_whole)
     cures: list[tuple[list[Rule], Assigned]] = []
     for yielding in [*([rule] for rule in model.rules), list(model.rules)]:
         if run.control.expired or (cures and len(yielding) > 1):
@@ -84,7 +84,7 @@ def _listed(parts: list[str], joint: str) -> str:
     return f"{', '.join(parts[:-1])} {joint} {parts[-1]}" if parts[1:] else "".join(parts)
 
 
-def _check_reach(model: Model, problem: Problem, run: Run, *, is_whole: bool) -> None:
+def check_reach(model: Model, problem: Problem, run: Run, *, is_whole: bool) -> None:
     """Refuse if, with no rules at all, some store would be left with no warehouse."""
     usable, names = np.isfinite(model.costs), problem.stores.names
     needed = np.isinf(model.leaving)

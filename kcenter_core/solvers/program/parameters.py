@@ -14,7 +14,8 @@ class ProgramParameters(NamedTuple):
     most_pairs: int = 1_600_000
     """A model with more is solved on a pool of its sites."""
     tolerance: float = 1e-4
-    """The default search ends once its plan is proven within this share."""
+    exact_pairs: int = 3_000
+    """Above that size, the default search ends once its plan is proven within this share."""
     work: float = 6e10
     narrow_gap: float = 0.009
     narrow_share: float = 0.1

@@ -31,7 +31,7 @@ def minimise(
     *,
     prove: bool = False,
     only_improve: bool = False,
-    tolerance: float = PROGRAM.tolerance,
+    tolerance: float | None = None,
 ) -> Assigned:
     """The bound is infinite where it is proven that no plan keeps the rules.
 
@@ -46,6 +46,9 @@ def minimise(
         value = math.inf if choice is None else model.value_of(choice)
         if math.isfinite(value) or bound == math.inf:
             return Assigned(choice, value, min(max(0.0, bound), value))
+    tolerance = tolerance or (
+        PROGRAM.tolerance if model.costs.size > PROGRAM.exact_pairs else 1e-10
+    )
     standing = Standing(model, run, prove=prove, tolerance=tolerance)
     completed = [_completed(standing, sites) for sites in starts or [np.arange(model.kept)]]
     given = [

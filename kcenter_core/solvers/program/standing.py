@@ -95,7 +95,7 @@ class Standing:
         """Give these sites whole stores under the firm rules. Returns a bound for them."""
         key, is_first = found.sites.tobytes(), self.best.choice is None
         if key not in self._settled and found.bound < self.cutoff:
-            limits = PROGRAM.settling._replace(gap=max(self.tolerance, PROGRAM.tolerance))
+            limits = PROGRAM.settling._replace(gap=self.tolerance)
             limits = PROGRAM.proof if self.prove and not is_first else limits
             control = self.run.control.untimed() if is_first else self.run.control
             assigned = found.assigned(

@@ -17,7 +17,10 @@ from kcenter_core.solvers.shared.mip import run_program
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SupplyLimits(Rule):
-    """Each site gets the products of its stores from sources that make them."""
+    """Each site gets the products of its stores from sources that make them.
+
+    The model must close the pairs in which a product cannot reach the site.
+    """
 
     legs: Floats
     """The cost of all the demand to each site (rows) from each source. Infinite where closed."""
@@ -107,11 +110,6 @@ class SupplyLimits(Rule):
         names = " and ".join(filter(None, (self.products[at] for at in short if self.products)))
         more = amount_words(float(over.sum()) * demand)
         return f"add {more} to the supply" + (f" of {names}" if names else "")
-
-    def closed(self, weight: Floats, *, split: bool) -> Bools | None:
-        lacking = ~(np.isfinite(self.legs) @ self.makes)
-        closed: Bools = lacking @ (self.mix * weight > 0)
-        return closed if closed.any() else None
 
     def priced(self, terms: Terms) -> Terms:
         return terms._replace(
