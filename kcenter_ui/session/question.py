@@ -14,6 +14,7 @@ from kcenter_core.model.problem import Problem, Promise
 from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.places.towns import towns
 from kcenter_core.travel.sources import reusing
+from kcenter_ui.session import rules
 from kcenter_ui.session.state import TravelChoice, page_state, session, settings, value
 from kcenter_ui.session.table import table_state
 
@@ -29,7 +30,12 @@ def costs() -> CostModel:
     prices = replace(examples(), currency=chosen.currency or "").entering(
         **_entered_prices() | unused
     )
-    return prices.entering(transport_cost=0.0) if has_lane_prices() else prices
+    return prices.entering(transport_cost=0.0) if has_own_prices() else prices
+
+
+def has_own_prices() -> bool:
+    """Lane prices or a rate card replace the price per km."""
+    return has_lane_prices() or rules.rate_card() is not None
 
 
 def has_lane_prices() -> bool:
@@ -78,6 +84,20 @@ def promise() -> Promise | None:
     if value(limit_key()) is None:
         raise Unfinished("Enter the limit of your service promise, or switch it off.")
     return Promise(value(limit_key()), round(settings().service_percent / 100, 12))
+
+
+def further_promises() -> list[Promise]:
+    promises = []
+    for limit, percent, unit in rules.tiers() if settings().use_tiers else ():
+        if limit is None:
+            raise Unfinished("Enter the limit of each service tier, or remove that tier.")
+        if unit != trip_unit():
+            raise Unfinished(
+                f"A service tier is in {unit}, but trips are now measured in {trip_unit()}. "
+                "Remove it and add it again, or switch the tiers off."
+            )
+        promises.append(Promise(limit, round(percent / 100, 12)))
+    return promises
 
 
 @dataclass
@@ -144,10 +164,13 @@ def current_problem(objective: str | None = None) -> Problem:
         sources=current.sources if chosen.use_sources else None,
         capacity=chosen.capacity,
         costs=costs() if goal.is_money else None,
+        promises=further_promises(),
+        unserved_cost=chosen.unserved_cost if goal.is_money or goal.is_share else None,
+        rate_card=rules.rate_card(),
         **_areas(),
         **current.travel._asdict(),
     )
-    if chosen.split and problem.has_capacity:
+    if chosen.split and (problem.has_capacity or problem.has_minimums or problem.has_supply_limits):
         problem = replace(problem, split=True)
     current.problem = reusing(current.problem, problem)
     return current.problem

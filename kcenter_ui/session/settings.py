@@ -54,6 +54,11 @@ class Settings:
     limit_m: float | None = None
     use_promise: bool = False
     service_percent: float = 100.0
+    tiers: tuple[tuple[float | None, float, str], ...] = ()
+    """Further promises, each with the fields of a `rules.Tier`."""
+    use_tiers: bool = True
+    use_rate_card: bool = False
+    unserved_cost: float | None = None
     split: bool = False
     k_from: int = 1
     k_to: int = 20

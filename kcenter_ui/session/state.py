@@ -15,6 +15,7 @@ from kcenter_core.model.area import Area
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
+from kcenter_core.model.rate_card import RateCard
 from kcenter_core.model.travel import TripData, TripTable
 from kcenter_core.study.contents import Answers
 from kcenter_ui.session import presence
@@ -58,6 +59,7 @@ class Session:
     candidates: Locations | None = None
     existing: Locations | None = None
     sources: Locations | None = None
+    rate_card: RateCard | None = None
     area: Area | None = None
     avoid: Area | None = None
     """The planner's own polygons."""

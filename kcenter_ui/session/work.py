@@ -10,8 +10,8 @@ from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem, Promise
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_core.study.contents import Answers
-from kcenter_ui.session import autosave, jobs
-from kcenter_ui.session.question import TownSites, costs_are_examples, examples, limit_key
+from kcenter_ui.session import autosave, jobs, rules
+from kcenter_ui.session.question import TownSites, costs_are_examples, examples, has_own_prices, limit_key
 from kcenter_ui.session.samples import SAMPLES, Sample, is_sample
 from kcenter_ui.session.settings import Settings
 from kcenter_ui.session.state import TravelChoice, held, page_state, put, session, settings
@@ -64,11 +64,15 @@ def use_sample(sample: Sample) -> None:
         "capacity",
         "limit_km",
         "use_promise",
+        "tiers",
+        "unserved_cost",
+        "use_rate_card",
         "trips_from",
         "lane_lengths_from",
         *lists,
     ):
         put(key, getattr(Settings(), key))
+    session().rate_card = None
     put("k", sample.k)
     put("placement", sample.placement)
 
@@ -164,6 +168,7 @@ def adopt_problem(problem: Problem) -> None:
         adopt_promise(problem.promise)
     put("keep_existing", problem.existing is not None)
     put("capacity", problem.capacity)
+    _adopt_rules(problem)
     if problem.service_limit is not None:
         put(limit_key(), problem.service_limit)
     if problem.costs is not None:
@@ -174,6 +179,17 @@ def adopt_promise(promise: Promise) -> None:
     put("use_promise", True)
     put(limit_key(), promise.limit)
     put("service_percent", round(promise.share * 100, 10))
+
+
+def _adopt_rules(problem: Problem) -> None:
+    """Tiers and a rate card that the problem lacks are switched off, and can be switched on."""
+    session().rate_card = problem.rate_card or session().rate_card
+    put("use_rate_card", problem.rate_card is not None)
+    put("use_tiers", bool(problem.promises))
+    if problem.promises:
+        put("tiers", rules.tiers_of(problem.promises, problem.unit))
+    if problem.goal.is_money or problem.goal.is_share:
+        put("unserved_cost", problem.unserved_cost)
 
 
 def _adopt_areas(problem: Problem) -> None:
@@ -196,6 +212,9 @@ def adopt_prices(prices: CostModel | None) -> None:
     put("currency", prices.currency or None)
     for name, price in prices.prices.items():
         is_default = name not in usual.example_names and price == getattr(usual, name)
+        # The 0 that stands in for a rate card or lane prices is no price per km of the planner's.
+        if name == "transport_cost" and price == 0 and has_own_prices():
+            continue
         put(name, None if name in prices.example_names or is_default else price)
 
 

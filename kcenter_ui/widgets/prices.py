@@ -21,6 +21,8 @@ def price_inputs() -> None:
     _price("Yearly operating cost", "operating_cost", "a year", meaning)
     if question.has_lane_prices():
         st.caption("Transport is at the lane prices of your table.")
+    elif question.has_own_prices():
+        st.caption("Transport is at the prices of your rate card.")
     else:
         meaning = (
             "The price of carrying one unit of yearly demand, one way. With no demand column, "

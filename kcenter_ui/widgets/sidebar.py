@@ -13,11 +13,12 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui import text
 from kcenter_ui.maps.folium_map import tile_server
-from kcenter_ui.session import question, state
+from kcenter_ui.session import question, rules, state
 from kcenter_ui.session.upload import upload_for
 from kcenter_ui.widgets import inputs, notices, prices
 from kcenter_ui.widgets.area import area_settings
 from kcenter_ui.widgets.inputs import switch
+from kcenter_ui.widgets.rules import rate_card_switch, tiers_input, unserved_input
 from kcenter_ui.widgets.travel.panel import travel_settings
 from kcenter_ui.widgets.upload.controls import locations_input
 
@@ -48,19 +49,23 @@ def ask(
         goal = st.container()
         area_settings()
         _travel()
-        if objective:
-            with goal:
-                _objective(promise)
-        _network()
+        with goal:
+            has_promise = objective and _objective(promise)
+            tiers_input(has_promise)
+        _network(objective)
         _prices(objective and OBJECTIVES[state.settings().objective].is_money, fields)
         _in_force()
         _expert(algorithm)
     _suspicious_stores()
     with notices.shown_errors():
         try:
-            return question.current_problem(None if objective else MAX.name)
+            problem = question.current_problem(None if objective else MAX.name)
         except question.Unfinished as missing:
             notices.note(str(missing))
+        else:
+            if left_out := rules.left_out(problem):
+                notices.note(" ".join(left_out))
+            return problem
     return None
 
 
@@ -148,7 +153,8 @@ def _uploaded(role: str, label: str) -> Locations | None:
     return None
 
 
-def _objective(always_promise: bool) -> None:
+def _objective(always_promise: bool) -> bool:
+    """Gives whether a promise is made."""
     objective = st.selectbox(
         "Goal",
         OBJECTIVES,
@@ -159,8 +165,6 @@ def _objective(always_promise: bool) -> None:
     )
     if OBJECTIVES[objective].is_share:
         inputs.limit_input("Service limit")
-    if always_promise or OBJECTIVES[objective].sums_trips:
-        _promise(OBJECTIVES[objective].is_share)
     if state.session().stores.has_priorities:
         st.toggle(
             "Use the stores' priorities",
@@ -168,18 +172,22 @@ def _objective(always_promise: bool) -> None:
             persist_state="session",
             help="Each trip counts times its store's priority. For the longest-trip goal only.",
         )
+    can_promise = always_promise or OBJECTIVES[objective].sums_trips
+    return can_promise and _promise(OBJECTIVES[objective].is_share)
 
 
-def _promise(has_limit: bool) -> None:
+def _promise(has_limit: bool) -> bool:
     meaning = "Only plans that bring every store, or a share of demand, within a limit count."
-    if switch("Keep a service promise", "use_promise", meaning):
+    if is_made := switch("Keep a service promise", "use_promise", meaning):
         if not has_limit:
             inputs.limit_input("Service limit")
         inputs.share_input("Demand within it (%)")
+    return is_made
 
 
 def _prices(expanded: bool, fields: bool) -> None:
     with st.expander("Prices" if fields else "Handling and plants", expanded=expanded and fields):
+        rate_card_switch()
         if fields:
             prices.price_inputs()
         prices.handling_input()
@@ -197,7 +205,7 @@ def _travel() -> None:
     current.travel = travel
 
 
-def _network() -> None:
+def _network(has_goal: bool) -> None:
     with st.expander("Existing warehouses and capacity"):
         if st.toggle(
             "Keep existing warehouses",
@@ -216,16 +224,14 @@ def _network() -> None:
             help=f"In units of demand, of which there are {total}. A site's own capacity, from "
             "its file, replaces this.",
         )
-        if _has_capacities():
-            meaning = "A store may be served by several warehouses when one is full."
+        if rules.can_split():
+            meaning = "A store may be served by several warehouses, such as when one is full."
             switch("Split supply", "split", meaning)
-
-
-def _has_capacities() -> bool:
-    current, chosen = state.session(), state.settings()
-    lists = (current.stores, current.candidates, current.existing)
-    own = any(places is not None and not np.isnan(places.capacity).all() for places in lists)
-    return chosen.capacity is not None or own
+        chosen = state.settings()
+        goal = OBJECTIVES[chosen.objective]
+        is_of_use = has_goal and (goal.is_money or goal.is_share) and rules.can_run_short()
+        if is_of_use or chosen.unserved_cost is not None:
+            unserved_input()
 
 
 def _in_force() -> None:
@@ -240,7 +246,10 @@ def _in_force() -> None:
     if chosen.use_sources and current.sources is not None:
         unpriced = "" if chosen.inbound_cost else " with no inbound price yet"
         in_force.append(text.count(len(current.sources), "source") + unpriced)
-    in_force += ["split supply"] * (chosen.split and _has_capacities())
+    in_force += ["your rate card"] * (rules.rate_card() is not None)
+    if chosen.unserved_cost is not None:
+        in_force.append(f"a cost of {text.amount(chosen.unserved_cost)} for a unit not served")
+    in_force += ["split supply"] * (chosen.split and rules.can_split())
     in_force += ["your own area"] * chosen.own_area
     if in_force:
         st.caption(f"In force: {', '.join(in_force)}.")
