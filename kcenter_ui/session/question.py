@@ -8,6 +8,7 @@ from kcenter_core.errors import InputError
 from kcenter_core.model.area import LAND, AreaGiven
 from kcenter_core.model.costs import PRICES, CostModel
 from kcenter_core.model.example_prices import example_prices
+from kcenter_core.model.geometry import KM_PER_UNIT
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import OBJECTIVES
 from kcenter_core.model.problem import Problem, Promise
@@ -87,15 +88,17 @@ def promise() -> Promise | None:
 
 
 def further_promises() -> list[Promise]:
-    promises = []
+    promises, own = [], trip_unit()
     for limit, percent, unit in rules.tiers() if settings().use_tiers else ():
         if limit is None:
             raise Unfinished("Enter the limit of each service tier, or remove that tier.")
-        if unit != trip_unit():
-            raise Unfinished(
-                f"A service tier is in {unit}, but trips are now measured in {trip_unit()}. "
-                "Remove it and add it again, or switch the tiers off."
-            )
+        if unit not in ("", own):
+            if "min" in (unit, own):
+                raise Unfinished(
+                    f"A service tier is in {unit}, but trips are measured in {own}. Change how "
+                    "trips are measured, or remove that tier and add it again."
+                )
+            limit *= KM_PER_UNIT[unit] / KM_PER_UNIT[own]
         promises.append(Promise(limit, round(percent / 100, 12)))
     return promises
 

@@ -17,6 +17,7 @@ class Tier(NamedTuple):
     limit: float | None
     percent: float
     unit: str
+    """Empty if the limit is in whatever the trips are measured in."""
 
 
 def tiers() -> list[Tier]:

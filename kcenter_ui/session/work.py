@@ -11,7 +11,13 @@ from kcenter_core.model.problem import Problem, Promise
 from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_core.study.contents import Answers
 from kcenter_ui.session import autosave, jobs, rules
-from kcenter_ui.session.question import TownSites, costs_are_examples, examples, has_own_prices, limit_key
+from kcenter_ui.session.question import (
+    TownSites,
+    costs_are_examples,
+    examples,
+    has_own_prices,
+    limit_key,
+)
 from kcenter_ui.session.samples import SAMPLES, Sample, is_sample
 from kcenter_ui.session.settings import Settings
 from kcenter_ui.session.state import TravelChoice, held, page_state, put, session, settings

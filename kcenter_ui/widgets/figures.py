@@ -12,7 +12,8 @@ from kcenter_core.analysis.figures import COST_LABELS, cost_figures
 from kcenter_core.analysis.what_if import EDITED
 from kcenter_core.export.cautions import coverage_words, plan_warnings
 from kcenter_core.export.tables import warehouse_figures
-from kcenter_core.export.wording import proof_words
+from kcenter_core.export.unserved import served_share, unserved_words
+from kcenter_core.export.wording import promise_words, proof_words
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_core.places.naming import warehouse_whereabouts
@@ -28,22 +29,28 @@ class Figure(NamedTuple):
     more_is_better: bool = False
 
 
-def figures_for(plan: Plan, costs: CostModel | None = None) -> list[Figure]:
-    """The four trip figures, and whatever else the plan's goal is about."""
+def figures_for(
+    plan: Plan, costs: CostModel | None = None, other: Plan | None = None
+) -> list[Figure]:
+    """The four trip figures, and whatever else the goal, or an `other` plan, is about."""
     problem, miles = plan.problem, state.miles()
     limit, prices = problem.service_limit, costs or problem.costs
 
     def trip(amount: float) -> str:
-        return text.length(amount, plan.unit, miles)
+        return "None" if np.isnan(amount) else text.length(amount, plan.unit, miles)
+
+    def served(name: str) -> Callable[[Plan], float]:
+        """A plan that serves nobody has no trips, which is not the same as trips of 0."""
+        return lambda p: getattr(p.figures, name) if len(p.flows.stores) else np.nan
 
     about_mean = (
         "The mean, weighted by demand." if problem.stores.has_demand else "Over the stores."
     )
     listed = [
-        Figure("Longest trip", "To the farthest store.", lambda p: p.figures.longest, trip),
-        Figure("95th percentile", "95% of stores are within this.", lambda p: p.figures.p95, trip),
-        Figure("Median trip", "Half the stores are within this.", lambda p: p.figures.median, trip),
-        Figure("Average trip", about_mean, lambda p: p.figures.mean, trip),
+        Figure("Longest trip", "To the farthest store.", served("longest"), trip),
+        Figure("95th percentile", "95% of stores are within this.", served("p95"), trip),
+        Figure("Median trip", "Half the stores are within this.", served("median"), trip),
+        Figure("Average trip", about_mean, served("mean"), trip),
     ]
     listed = listed if problem.has_trips else []
     if plan.estimated:
@@ -55,6 +62,9 @@ def figures_for(plan: Plan, costs: CostModel | None = None) -> list[Figure]:
     if limit is not None:
         label, meaning = f"Within {trip(limit)}{about}", "The share of demand within the limit."
         listed.append(Figure(label, meaning, lambda p: p.share_within(limit), text.share, True))
+    if problem.unserved_cost is not None or any(it.unserved.any() for it in (plan, other) if it):
+        meaning = "The share of demand that a warehouse serves. The trips are of these stores only."
+        listed.append(Figure("Demand served", meaning, served_share, text.share, True))
     if prices is not None:
         label, meaning = f"Yearly cost{about}", "All parts of the cost, at the prices set."
         listed.append(
@@ -88,8 +98,23 @@ def cost_line(plan: Plan, costs: CostModel) -> None:
     st.caption(text.plain(f"A year: {', '.join(parts)}."))
 
 
+def service_lines(plan: Plan) -> None:
+    """Who goes unserved, and each tier against what is achieved. A lone promise is a figure."""
+    if words := unserved_words(plan):
+        st.markdown(f":material/block: {text.plain(words)}.")
+    said = []
+    for tier in plan.problem.tiers if plan.problem.promises else ():
+        mark = ":green[:material/check:]" if plan.keeps(tier) else ":red-badge[Broken]"
+        promised = text.plain(promise_words(tier, plan.unit, state.miles()))
+        said.append(f"{mark} {promised} (**{text.share(plan.share_within(tier.limit))}** achieved)")
+    if said:
+        st.markdown(f"Promised: {', '.join(said)}.")
+
+
 def change_words(figure: Figure, before: Plan, after: Plan) -> str | None:
     change = figure.of(after) - figure.of(before)
+    if np.isnan(change):
+        return "not comparable"
     if abs(change) <= 1e-9 * abs(figure.of(before)):
         return None
     return ("+" if change > 0 else "-") + figure.words(abs(change))
@@ -97,15 +122,16 @@ def change_words(figure: Figure, before: Plan, after: Plan) -> str | None:
 
 def headline(plan: Plan, before: Plan | None = None, versus: str | None = None) -> None:
     """The figures in a row, each with its change from `before`."""
-    listed = figures_for(plan)
+    listed = figures_for(plan, other=before)
     for column, figure in zip(st.columns(len(listed)), listed, strict=True):
         change = None if before is None else change_words(figure, before, plan)
+        is_signed = change is not None and change[0] in "+-"
         column.metric(
             figure.label,
             _literal(figure.words(figure.of(plan))),
             None if before is None else _literal(change or "no change"),
-            "off" if change is None else "normal" if figure.more_is_better else "inverse",
-            delta_arrow="off" if change is None else "auto",
+            ("normal" if figure.more_is_better else "inverse") if is_signed else "off",
+            delta_arrow="auto" if is_signed else "off",
             delta_description=None if before is None else versus,
             help=figure.help,
         )
@@ -118,7 +144,7 @@ def _literal(words: str) -> str:
 
 def verdict(plan: Plan) -> None:
     """How good the plan is known to be, and what its figures measure."""
-    warnings, covers = plan_warnings(plan), coverage_words(plan.problem)
+    warnings, covers = plan_warnings(plan), coverage_words(plan)
     if plan.algorithm == EDITED:
         words = ":material/edit: **Changed by hand.** Re-optimise to see how good it can be."
     elif plan.lower_bound is None:
@@ -150,8 +176,10 @@ def load_table(plan: Plan) -> None:
     if (table["status"] != "new").any():
         shown["Status"] = table["status"]
     shown["Stores"], shown["Demand"] = table["stores"], table["demand"]
+    for name in (name for name in ("minimum", "group") if name in table):
+        shown[name.title()] = table[name]
     formats: dict[str, Any] = dict.fromkeys(
-        ("Stores", "Demand"), st.column_config.NumberColumn(format="localized")
+        ("Stores", "Demand", "Minimum"), st.column_config.NumberColumn(format="localized")
     )
     shares = {"Share of demand": plan.loads / total} if total > 0 else {}
     if plan.problem.has_capacity:
@@ -173,13 +201,22 @@ def load_table(plan: Plan) -> None:
         if name in table:
             shown[name.title()] = table[name]
             formats[name.title()] = st.column_config.NumberColumn(format="%.5f")
-    st.dataframe(shown, hide_index=True, column_config=formats)
+    st.dataframe(shown, hide_index=True, column_config=formats, placeholder="")
 
 
 def trip_column(longest: float) -> Any:
     return st.column_config.NumberColumn(format="%.1f" if longest >= 10 else "%.2f")
 
 
-def number_column(largest: float) -> Any:
-    is_whole = largest >= 1e4 or largest == 0
+def number_table(table: pd.DataFrame) -> None:
+    """Each column of figures has the decimals that suit its largest."""
+    formats = {
+        str(name): _number_column(column.abs().max(), is_whole=not (column % 1).any())
+        for name, column in table.select_dtypes(float).items()
+    }
+    st.dataframe(table, hide_index=True, column_config=formats, placeholder="")
+
+
+def _number_column(largest: float, *, is_whole: bool) -> Any:
+    is_whole = is_whole or largest >= 1e4
     return st.column_config.NumberColumn(format="%,.0f") if is_whole else trip_column(largest)

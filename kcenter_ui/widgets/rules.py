@@ -1,5 +1,7 @@
 """The controls for service tiers, a rate card and unserved demand. None is drawn unasked."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -29,7 +31,7 @@ def tiers_input(has_promise: bool) -> None:
 
 
 def _tier_input(at: int, tier: Tier) -> None:
-    factor, unit = text.shown_unit(tier.unit, state.miles())
+    factor, unit = text.shown_unit(tier.unit or question.trip_unit(), state.miles())
     share, limit = f"tier_{at}_percent", f"tier_{at}_limit"
     st.session_state[share] = float(tier.percent)
     st.session_state[limit] = None if tier.limit is None else float(f"{tier.limit * factor:.10g}")
@@ -65,9 +67,9 @@ def _add_tier() -> None:
 
 
 @state.held()
-def _change_tier(at: int, **changes: float | None) -> None:
+def _change_tier(at: int, **changes: Any) -> None:
     tiers = enumerate(rules.tiers())
-    state.put("tiers", tuple(Tier(**it._asdict() | changes) if n == at else it for n, it in tiers))
+    state.put("tiers", tuple(it._replace(**changes) if n == at else it for n, it in tiers))
 
 
 @state.held()

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-import numpy as np
 import streamlit as st
 
 from kcenter_core.errors import KCenterError

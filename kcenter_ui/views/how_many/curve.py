@@ -12,6 +12,7 @@ from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.analysis.figures import COST_LABELS
 from kcenter_core.export.briefing import cheapest_in_words, price_of_the_goal, sweep_notes
 from kcenter_core.export.side_by_side import towns_in_words
+from kcenter_core.export.unserved import served_share
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem, Promise
 from kcenter_core.solvers.registry import ALGORITHMS
@@ -130,6 +131,8 @@ def _table(sweep: Sweep) -> None:
     for name, label in (("longest", "Longest"), ("mean", "Average")) * sweep.problem.has_trips:
         shown[f"{label} ({unit})"] = table[name] * factor
         formats[f"{label} ({unit})"] = trip_column(table["longest"].min() * factor)
+    if any(plan.unserved.any() for plan in plans):
+        shown["Demand served"] = [text.share(served_share(plan)) for plan in plans]
     for name in (name for name in COST_LABELS if name in table):
         heading = f"{COST_LABELS[name].removesuffix('s')} cost"
         shown[heading] = table[name].round()

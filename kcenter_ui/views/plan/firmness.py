@@ -53,11 +53,7 @@ def section(plan: Plan, costs: CostModel | None) -> None:
 def _tables(found: Firmness) -> None:
     for title, explanation, table in firmness_sections(found, state.miles()):
         st.markdown(f"**{title}.** {text.plain(explanation)}")
-        formats = {
-            str(name): figures.number_column(column.abs().max())
-            for name, column in table.select_dtypes(float).items()
-        }
-        st.dataframe(table, hide_index=True, column_config=formats)
+        figures.number_table(table)
     if found.costs is not None:
         prices.example_prices_note(found.plan)
     zones = " The zones are on the map, and in the GeoJSON." if found.zones else ""

@@ -7,7 +7,7 @@ from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_ui.maps.on_page import plan_map
 from kcenter_ui.session import question, state, work
-from kcenter_ui.views.plan import editing, firmness, today, welcome
+from kcenter_ui.views.plan import editing, firmness, goods, today, welcome
 from kcenter_ui.widgets import figures, notices, prices
 from kcenter_ui.widgets.downloads import plan_downloads
 from kcenter_ui.widgets.today import network_today
@@ -24,6 +24,7 @@ def show(plan: Plan, what_if: bool) -> None:
             figures.headline(plan, last if comparable else plan, "in this step")
         else:
             figures.headline(plan, before, "from today")
+        figures.service_lines(plan)
         if plan.problem.costs is not None:
             figures.cost_line(plan, plan.problem.costs)
             prices.example_prices_note(plan)
@@ -36,6 +37,8 @@ def show(plan: Plan, what_if: bool) -> None:
         notices.warnings(plan_warnings(plan))
         for note in plan.notes:
             notices.note(note)
+    with st.container(), notices.shown_errors():
+        goods.show(plan, costs)
     if before is not None:
         st.subheader("Today and the proposal", anchor=False)
         with notices.shown_errors():

@@ -19,7 +19,7 @@ def beside(before: Plan, plan: Plan) -> None:
     parts = [] if costs is None else cost_parts(plan, costs)
     parts = [part._replace(label=f"– {part.label.lower()}") for part in parts]
     rows = [("Warehouses", str(before.k), str(plan.k), f"{plan.k - before.k:+}")]
-    for figure in [*figures_for(plan, costs), *parts]:
+    for figure in [*figures_for(plan, costs, before), *parts]:
         then, now = (figure.words(figure.of(one)) for one in (before, plan))
         rows.append((figure.label, then, now, change_words(figure, before, plan) or "none"))
     left, right = st.columns([2, 3], gap="medium")

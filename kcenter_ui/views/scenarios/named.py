@@ -9,6 +9,7 @@ from kcenter_core.errors import InputError
 from kcenter_core.export.briefing import changes_in_words
 from kcenter_core.export.side_by_side import side_by_side
 from kcenter_core.export.tables import changed_stores
+from kcenter_core.export.unserved import served_share
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_ui import text
@@ -134,7 +135,10 @@ def _in_brief(plan: Plan) -> str:
     reached = text.objective_value(plan.problem, plan.value, state.miles())
     if plan.problem.costs is not None and plan.problem.costs.example_names:
         reached += " at example prices"
-    return f"{text.count(plan.k, 'warehouse')}, {reached}{' (estimated)' if plan.estimated else ''}"
+    reached += " (estimated)" * plan.estimated
+    if plan.unserved.any():
+        reached += f", {text.share(served_share(plan))} of demand served"
+    return f"{text.count(plan.k, 'warehouse')}, {reached}"
 
 
 def _free_name(wanted: str) -> str:

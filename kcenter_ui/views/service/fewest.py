@@ -16,7 +16,7 @@ from kcenter_ui import text
 from kcenter_ui.maps.on_page import plan_map
 from kcenter_ui.session import jobs, question, state, work
 from kcenter_ui.widgets import charts, inputs, notices, progress
-from kcenter_ui.widgets.figures import headline
+from kcenter_ui.widgets.figures import headline, service_lines
 
 _MOST_ROWS = 20_000
 
@@ -121,7 +121,7 @@ def show(fewest: Fewest) -> None:
         proof = f"Fewer than {fewest.fewest_possible} cannot."
     else:
         proof = "It is not proven that fewer cannot."
-    proof = " ".join([proof, *coverage_sentences(plan.problem)])
+    proof = " ".join([proof, *coverage_sentences(plan)])
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(
             f"**{text.count(plan.k, 'warehouse')} {verb} {whom} within {limit}.** {proof} "
@@ -132,6 +132,7 @@ def show(fewest: Fewest) -> None:
             work.open_plan(plan)
             st.switch_page("pages/plan.py")
     headline(plan)
+    service_lines(plan)
     map_and_curve(plan, fewest.limit)
 
 
