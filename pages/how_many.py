@@ -4,7 +4,7 @@ import streamlit as st
 
 from kcenter_ui.session import jobs, state
 from kcenter_ui.views.how_many import curve
-from kcenter_ui.widgets import frame, notices, prices, progress, sidebar
+from kcenter_ui.widgets import frame, notices, prices, progress, rules, sidebar
 
 frame.enter()
 session = state.session()
@@ -30,7 +30,7 @@ with st.container(gap="xsmall"):
         notices.error(f"The range runs from {fewest} down to {most}. Put the smaller number first.")
     elif asked and problem is not None:
         curve.start(problem, range(fewest, most + 1))
-    progress.watch("sweep")
+    rules.offer_serving_what_fits(progress.watch("sweep"))
     if session.sweep is not None:
         session.sweep = curve.priced(session.sweep)
         if curve.is_stale(session.sweep, problem):

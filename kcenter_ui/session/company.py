@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
-from kcenter_core.reading.choices import AMOUNTS, Choices
+from kcenter_core.errors import KCenterError
+from kcenter_core.reading.choices import COLUMNS, Choices
 from kcenter_core.reading.company.columns import likely_columns
 from kcenter_core.reading.company.guess import with_roles
-from kcenter_core.reading.company.lists import label_of, others_for
+from kcenter_core.reading.company.lists import label_of, others_for, unused_rules
 from kcenter_core.reading.company.parts import (
     IGNORE,
     LISTS,
@@ -17,7 +20,9 @@ from kcenter_core.reading.company.parts import (
     parts_of,
     split,
 )
+from kcenter_core.reading.company.rules import PROMISES, RATE_CARD, Rules, rules_in
 from kcenter_core.reading.formats.source import open_sheets
+from kcenter_core.reading.rate_card import demand_header
 from kcenter_core.reading.table import Table
 from kcenter_ui.session import state
 from kcenter_ui.session.files import GivenFile
@@ -39,6 +44,14 @@ _OF_THE_SHEET = (
 )
 
 
+class Asked(NamedTuple):
+    """The settings that the files ask for, and the table of trips and the lists behind them."""
+
+    settings: dict[str, object]
+    table: object
+    lists: object
+
+
 @dataclass
 class Company:
     files: dict[str, bytes] = field(default_factory=dict)
@@ -53,12 +66,18 @@ class Company:
     """For each role, what its list or table was last made from."""
     handed: set[str] = field(default_factory=set)
     """The settings that these files switched on, which go off with them."""
-    asked: tuple[object, ...] = ()
+    asked: Asked | None = None
     """What those settings were made for. While it holds, the planner's changes to them stand."""
     is_changed: bool = False
+    rules: dict[str, Rules | KCenterError] = field(default_factory=dict)
+    """By role: what the sheet with the rate card or the service tiers states, or its fault."""
 
     def having(self, role: str) -> list[Part]:
         return having(self.parts, role)
+
+    def stated(self, role: str) -> Rules:
+        found = self.rules.get(role)
+        return found if isinstance(found, Rules) else Rules()
 
 
 def company() -> Company:
@@ -88,7 +107,7 @@ def take_in(before_replacing: Callable[[], None]) -> None:
         earlier, parts = {}, alone
     if not earlier or len(earlier) < len(held.sheets):
         before_replacing()
-    held.asked = ()
+    held.asked = None
     held.files = {name: (held.files | arrived)[name] for name in earlier | sheets}
     held.sheets = earlier | sheets
     _adopt(parts)
@@ -164,6 +183,17 @@ def share_out() -> None:
             table_state().load(file, [part.sheet])
 
 
+def read_rules() -> None:
+    """After the stores, since a rate card's weights are checked against their demand."""
+    held, decimal = company(), upload_for("stores").choices.decimal
+    held.rules, demand = {}, demand_header(state.session().stores)
+    for role in filter(held.having, (RATE_CARD, PROMISES)):
+        try:
+            held.rules[role] = rules_in(held.having(role), demand, decimal)
+        except KCenterError as error:
+            held.rules[role] = error
+
+
 def _share_list(role: str, demand: str) -> None:
     held, upload, parts = company(), upload_for(role), company().having(role)
     if not parts:
@@ -176,22 +206,24 @@ def _share_list(role: str, demand: str) -> None:
         first.sheet,
         [part.values for part in parts],
         {kind: sheet_of[table] for kind, table in others.joined.items()},
+        others.guessed,
     )
+    unused = partial(unused_rules, list(held.parts), role)
     if made_from == held.given.get(role) and upload.data is not None and upload.others is not None:
         doubts = [(it.warnings, str(it.question)) for it in (others, upload.others)]
-        upload.others, upload.is_stale = others, upload.is_stale or doubts[0] != doubts[1]
+        upload.is_stale |= doubts[0] != doubts[1] or role == "sources"
+        upload.others, upload.unused_rules = others, unused
         return
     same_sheet = upload.data is not None and held.given.get(role, (None,))[0] is first.sheet
     held.given[role], corrected = made_from, upload.choices
     upload.load(held.files[first.file], label_of(first, held.parts))
-    upload.sheets, upload.others = held.sheets[first.file], others
+    upload.sheets, upload.others, upload.unused_rules = held.sheets[first.file], others, unused
     options = {} if first.table is None else likely_columns(first.table, others, role, demand)
     fresh = Choices(sheet=first.sheet.name if len(upload.sheets) > 1 else None)
     kept = {name: getattr(corrected, name) for name in _OF_THE_SHEET if same_sheet}
-    # An amount that the planner chose stays for as long as its column is there.
+    # A column that the planner chose stays for as long as it is there.
     tables = (others.demand or first.table, others.costs)
     columns = {it for table in tables if table for it in table.headers}
-    named = {it: getattr(corrected, it) for it in AMOUNTS if same_sheet}
-    upload.choices = replace(
-        fresh, **kept, **options | {it: v for it, v in named.items() if v in columns}
-    )
+    named = {it: getattr(corrected, it) for it in COLUMNS if same_sheet}
+    upload.choices = replace(fresh, **kept, **options)
+    upload.choose(**{it: v for it, v in named.items() if v in columns})

@@ -8,9 +8,10 @@ from kcenter_core.errors import KCenterError
 from kcenter_core.model.objectives import COST
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import LANE_UNITS
+from kcenter_core.reading.company.rules import PROMISES, RATE_CARD
 from kcenter_core.travel.named_table import DistanceTable
-from kcenter_ui.session import question, state
-from kcenter_ui.session.company import company
+from kcenter_ui.session import question, rules, state
+from kcenter_ui.session.company import Asked, company, read_rules
 from kcenter_ui.session.settings import Settings
 from kcenter_ui.session.state import TravelChoice
 from kcenter_ui.session.table import table_state
@@ -22,7 +23,10 @@ _SPARE_CAPACITY = 1.1
 
 def hand_over() -> None:
     """Settings that earlier files brought go back to their defaults. The planner's own stay."""
+    read_rules()
     held, current, wanted = company(), state.session(), _wanted()
+    if "use_rate_card" in held.handed | wanted.keys():
+        current.rate_card = held.stated(RATE_CARD).rate_card
     for role in _given_lists():
         upload = upload_for(role)
         upload.taken = upload.places if upload.error is None else None
@@ -38,8 +42,11 @@ def hand_over() -> None:
         return
     for key in held.handed - wanted.keys():
         state.put(key, getattr(Settings(), key))
+    # Correcting some other column must not undo the planner's edits to the same tiers.
+    has_same_tiers = before is not None and before.settings.get("tiers") == wanted.get("tiers")
     for key, setting in wanted.items():
-        state.put(key, setting)
+        if not (has_same_tiers and key in ("tiers", "use_tiers")):
+            state.put(key, setting)
     held.handed = set(wanted)
     if wanted:
         current.wants_plan = True
@@ -52,7 +59,7 @@ def take_as_handed_over() -> None:
     held = company()
     table = table_state().table if held.having("distances") else None
     lists = (upload_for(role) for role in _SWITCHES if held.having(role))
-    held.asked = (_wanted(), table, [(len(it.taken or ()), it.used) for it in lists])
+    held.asked = Asked(_wanted(), table, [(len(it.taken or ()), it.used) for it in lists])
     held.is_changed = False
 
 
@@ -70,6 +77,10 @@ def _wanted() -> dict[str, object]:
         wanted["trips_from"] = "table"
         if table is not None and table.unit in LANE_UNITS:
             wanted["objective"] = COST.name
+    if held.stated(RATE_CARD).rate_card is not None:
+        wanted["use_rate_card"] = True
+    if (stated := held.stated(PROMISES)).promises:
+        wanted |= {"tiers": rules.tiers_of(stated.promises, stated.unit), "use_tiers": True}
     return wanted
 
 

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kcenter_core.errors import KCenterError
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.problem import Problem
+from kcenter_core.model.provenance import without_options
 from kcenter_core.model.rate_card import RateCard
 from kcenter_ui.session import state
+from kcenter_ui.session.company import company
 
 
 class Tier(NamedTuple):
@@ -52,7 +55,7 @@ def _site_lists() -> list[Locations]:
 
 
 def left_out(problem: Problem) -> list[str]:
-    """A sentence for each rule that was given, and that this placement or goal cannot use."""
+    """A sentence for each rule that was given, and that this problem does not have."""
     current, chosen, said = state.session(), state.settings(), []
     own_list = current.candidates if chosen.own_candidates else None
     sites = own_list or current.stores
@@ -66,7 +69,8 @@ def left_out(problem: Problem) -> list[str]:
             "The cost of a unit not served does not apply here. It counts only when the goal is "
             "the yearly cost or the demand within a limit."
         )
-    return said
+    faults = (it for it in company().rules.values() if isinstance(it, KCenterError))
+    return said + [f"A sheet of rules is not used. {without_options(str(it))}" for it in faults]
 
 
 def _site_rules(sites: Locations) -> str:

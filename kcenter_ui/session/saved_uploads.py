@@ -9,10 +9,11 @@ import numpy as np
 
 from kcenter_core.reading.choices import Choices
 from kcenter_core.reading.company.parts import LISTS, Part, parts_of, split
+from kcenter_core.reading.company.rules import RATE_CARD
 from kcenter_core.reading.distance_table import TableChoices
 from kcenter_core.reading.formats.source import open_sheets
 from kcenter_ui.session import handover, state
-from kcenter_ui.session.company import company, share_out
+from kcenter_ui.session.company import company, read_rules, share_out
 from kcenter_ui.session.files import FileField, GivenFile
 from kcenter_ui.session.table import table_file, table_state
 from kcenter_ui.session.upload import upload_for
@@ -102,6 +103,9 @@ def restore(saved: Mapping[str, Any], contents: Mapping[str, bytes]) -> list[str
         _restore_list(role, None if role in incomplete else saved["lists"].get(role))
     if saved["is_in_use"]:
         state.session().read_from = upload_for("stores").data
+    read_rules()
+    # A card that is switched off is in no saved problem.
+    state.session().rate_card = state.session().rate_card or company().stated(RATE_CARD).rate_card
     company().handed = set(saved["handed"])
     if saved["is_handed_over"]:
         handover.take_as_handed_over()

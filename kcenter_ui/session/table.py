@@ -59,7 +59,9 @@ class TableState:
             if not self.blocks:
                 sheet = trips_sheet(self.sheets, self.choices.sheet)
                 self.blocks = blocks_of(sheet)
-                self.choices = replace(self.choices, unit=self.choices.unit or stated_unit(sheet))
+                self.choices = replace(
+                    self.choices, unit=self.choices.unit or stated_unit(sheet, self.name)
+                )
             if self.choices.unit is not None:
                 named = (*self.ends, self.figure) if all(self.ends) else (self.figure,)
                 columns = tuple(filter(None, named)) or None

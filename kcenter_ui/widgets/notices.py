@@ -1,6 +1,7 @@
 """Messages on a page. Their text is shown as it is, and no traceback reaches the planner."""
 
 import logging
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -11,6 +12,8 @@ from kcenter_core.model.provenance import without_options
 from kcenter_ui.text import plain
 
 _MOST_SHOWN = 4
+_FLAG = re.compile(r" \(--[a-z-]+\)")
+"""Such as " (--split)", which means nothing on a page."""
 _log = logging.getLogger("kcenter")
 
 
@@ -26,7 +29,7 @@ def error(problem: Exception | str) -> None:
             f"This failed through a fault in the program ({type(problem).__name__}). Your stores "
             "and plans are kept. The details are in the terminal that runs the dashboard."
         )
-    st.error(plain(problem), icon=":material/error:")
+    st.error(plain(_FLAG.sub("", str(problem))), icon=":material/error:")
 
 
 def warning(words: str) -> None:

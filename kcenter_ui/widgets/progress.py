@@ -39,8 +39,8 @@ def was_pressed(label: str) -> bool:
     return pressed
 
 
-def watch(name: str, describe: Callable[[Progress], str] | None = None) -> None:
-    """Draw the job's progress, with `describe`'s words, and afterwards any error, once."""
+def watch(name: str, describe: Callable[[Progress], str] | None = None) -> BaseException | None:
+    """Draw the job's progress, with `describe`'s words. Then show and give any error, once."""
     job = jobs.named(name)
     if job is not None and not job.is_collected:
         seconds = _POLL_IN_LINE if job.place_in_line else _POLL
@@ -48,6 +48,8 @@ def watch(name: str, describe: Callable[[Progress], str] | None = None) -> None:
     elif job is not None and job.error is not None:
         notices.error(job.error)
         jobs.forget(name)
+        return job.error
+    return None
 
 
 def _progress(name: str, job: jobs.Job, describe: Callable[[Progress], str] | None) -> None:

@@ -5,11 +5,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from kcenter_core.errors import InfeasibleError
+from kcenter_core.model.objectives import COST, OBJECTIVES
 from kcenter_core.model.rate_card import RateCard
 from kcenter_ui import text
 from kcenter_ui.session import question, rules, state
 from kcenter_ui.session.rules import Tier
-from kcenter_ui.widgets import inputs
+from kcenter_ui.widgets import inputs, notices
 
 UNSERVED_LABEL = "Cost of a unit not served"
 
@@ -94,6 +96,19 @@ def rate_card_table(card: RateCard) -> None:
     rows = pd.Index([band(km * factor, unit) for km in card.up_to_km], name="Distance")
     st.caption("The price of one shipment, by its distance (rows) and its weight (columns).")
     st.dataframe(pd.DataFrame(card.prices, rows, [band(end) for end in card.up_to_weight]))
+
+
+def offer_serving_what_fits(error: BaseException | None) -> None:
+    """After a refusal that short capacity or supply may have caused."""
+    chosen = state.settings()
+    goal = OBJECTIVES[chosen.objective]
+    is_open = rules.can_run_short() and chosen.unserved_cost is None and not goal.is_share
+    if isinstance(error, InfeasibleError) and is_open:
+        first = "" if goal.is_money else f"choose the goal “{COST.label}” and "
+        notices.note(
+            f"If capacity or supply is short, you can serve what fits: {first}enter a "
+            f"“{UNSERVED_LABEL}” on the left, under “Existing warehouses and capacity”."
+        )
 
 
 def unserved_input() -> None:

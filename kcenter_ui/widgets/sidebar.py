@@ -21,8 +21,6 @@ from kcenter_ui.widgets.rules import rate_card_switch, tiers_input, unserved_inp
 from kcenter_ui.widgets.travel.panel import travel_settings
 from kcenter_ui.widgets.upload.controls import locations_input
 
-_OF_SITES = ("capacity", "cost", "handling")
-_AMOUNTS = {"candidates": _OF_SITES, "existing": _OF_SITES, "sources": ("supply",)}
 _PLACEMENT_HELP = (
     "Anywhere: free placement, on any point of the globe. On listed sites: on your candidate "
     "sites, or on the stores. On the road network: on junctions, with trips along the roads."
@@ -140,7 +138,7 @@ def _suggest_goal() -> None:
 def _uploaded(role: str, label: str) -> Locations | None:
     """Take a file's places into the session. Gives them on the run in which they are new."""
     current = state.session()
-    uploaded = locations_input(role, label, amounts=_AMOUNTS[role])
+    uploaded = locations_input(role, label)
     seen = upload_for(role).taken
     if uploaded is not None and (seen is None or seen.fingerprint != uploaded.fingerprint):
         upload_for(role).taken = uploaded
@@ -192,9 +190,9 @@ def _prices(expanded: bool, fields: bool) -> None:
         prices.handling_input()
         meaning = "Adds the leg from your plants or ports to each warehouse."
         if switch("Goods come from plants or ports", "use_sources", meaning):
+            prices.inbound_input()
             if _uploaded("sources", "Plants or ports") is not None:
                 _suggest_goal()
-            prices.inbound_input()
 
 
 def _travel() -> None:

@@ -15,6 +15,7 @@ from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui import text
 from kcenter_ui.session import jobs, state, work
 from kcenter_ui.widgets import progress
+from kcenter_ui.widgets.rules import offer_serving_what_fits
 
 _JOB = "plan"
 _LONGER = 4.0
@@ -86,7 +87,7 @@ def show_progress() -> None:
             words += f". {text.gap_words(searched, step.value, step.lower_bound)}"
         return words
 
-    progress.watch(_JOB, best_so_far)
+    offer_serving_what_fits(progress.watch(_JOB, best_so_far))
 
 
 def is_stale(plan: Plan, problem: Problem | None) -> bool:

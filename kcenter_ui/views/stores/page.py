@@ -5,18 +5,20 @@ from collections.abc import Iterator, Sequence
 import streamlit as st
 
 from kcenter_core.errors import KCenterError
+from kcenter_core.export.wording import promise_words
 from kcenter_core.model.locations import Locations
-from kcenter_core.reading.choices import ADDRESS_PARTS, SITE_AMOUNTS, Choices
+from kcenter_core.reading.choices import ADDRESS_PARTS, SITE_COLUMNS, Choices
 from kcenter_core.reading.company.parts import LISTS
 from kcenter_ui import text
 from kcenter_ui.maps.on_page import preview_map
-from kcenter_ui.session import company, state, work
+from kcenter_ui.session import company, question, state, work
 from kcenter_ui.session.handover import hand_over
 from kcenter_ui.session.samples import SAMPLES, WORKBOOKS, Sample
 from kcenter_ui.session.table import table_state
 from kcenter_ui.session.upload import Upload, upload_for
 from kcenter_ui.views.stores import files
 from kcenter_ui.widgets import notices
+from kcenter_ui.widgets.rules import rate_card_table
 from kcenter_ui.widgets.travel.table import table_controls
 from kcenter_ui.widgets.upload import controls
 from kcenter_ui.widgets.upload.corrections import (
@@ -24,6 +26,7 @@ from kcenter_ui.widgets.upload.corrections import (
     OTHER_OPTIONS,
     ROW_OPTIONS,
     control,
+    is_offered,
 )
 
 _AMOUNTS = ("demand", "priority")
@@ -56,6 +59,7 @@ def show() -> None:
             controls.findings(file)
         if is_open:
             _other_lists()
+            _rules()
             with trips:
                 _trips()
     if is_open and file.table is not None:
@@ -101,7 +105,7 @@ def _use(file: Upload) -> None:
 
 @state.held()
 def _go_back(file: Upload) -> None:
-    company.company().asked = ()
+    company.company().asked = None
     _use(file)
     hand_over()
 
@@ -151,7 +155,8 @@ def _sample(sample: Sample) -> None:
     held = company.company()
     for name in list(held.files) if upload_for("stores").error is not None else ():
         company.remove(name)
-    held.faults, held.handed, held.asked, held.is_changed = {}, set(), (), False
+    held.rules = {}
+    held.faults, held.handed, held.asked, held.is_changed = {}, set(), None, False
 
 
 def _understood(file: Upload) -> None:
@@ -165,8 +170,9 @@ def _understood(file: Upload) -> None:
             part for part in ADDRESS_PARTS if part in file.used and "lat" not in file.used
         ]
         position = by_address[:2] or ["lat", "lon"]
-        amounts = _AMOUNTS + SITE_AMOUNTS * bool(file.others and file.others.costs)
-        roles = [role for role in (*position, "name", *amounts) if role not in file.asked]
+        amounts = _AMOUNTS + SITE_COLUMNS * bool(file.others and file.others.costs)
+        roles = [it for it in (*position, "name", *amounts, "product") if it not in file.asked]
+        roles = [role for role in roles if is_offered(file, role)]
         for start in range(0, len(roles), 2):
             for column, role in zip(st.columns(2), roles[start : start + 2], strict=False):
                 with column:
@@ -188,9 +194,26 @@ def _folded(file: Upload, title: str, options: Sequence[str]) -> None:
 
 
 def _other_lists() -> None:
-    for upload in _lists():
+    # The answer about the stores' coordinate system usually settles that of the other lists too.
+    waits = "crs" in upload_for("stores").asked
+    for upload in (it for it in _lists() if not (waits and "crs" in it.asked)):
         st.subheader(files.ROLE_LABELS[upload.key])
-        controls.list_controls(upload, ("supply",) if upload.key == "sources" else SITE_AMOUNTS)
+        controls.list_controls(upload)
+
+
+def _rules() -> None:
+    for role, stated in company.company().rules.items():
+        st.subheader(files.ROLE_LABELS[role])
+        if isinstance(stated, KCenterError):
+            notices.error(stated)
+        elif stated.rate_card is not None:
+            rate_card_table(stated.rate_card)
+            notices.warnings(stated.rate_card.warnings)
+        else:
+            unit = stated.unit or question.trip_unit()
+            words = "; ".join(promise_words(it, unit, state.miles()) for it in stated.promises)
+            st.markdown(f"Promised: {text.plain(words)}.")
+            st.caption("You can change them, or switch them off, on the left of the Plan page.")
 
 
 def _trips() -> None:

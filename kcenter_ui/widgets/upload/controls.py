@@ -9,8 +9,10 @@ from kcenter_core.export.spreadsheet_csv import to_csv
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.provenance import Hint
 from kcenter_core.reading import limits, meanings
-from kcenter_core.reading.choices import NeedsChoice, quoted
+from kcenter_core.reading.choices import SITE_COLUMNS, SOURCE_COLUMNS, NeedsChoice, quoted
+from kcenter_core.reading.company.columns import likely_minimum, sure_group
 from kcenter_core.reading.place_lists import template
+from kcenter_core.reading.table import Table
 from kcenter_ui import text
 from kcenter_ui.maps.on_page import preview_map
 from kcenter_ui.session import company, state
@@ -21,6 +23,7 @@ from kcenter_ui.widgets.upload.corrections import (
     LOOK_UP_OPTIONS,
     OTHER_OPTIONS,
     ROW_OPTIONS,
+    RULES,
     control,
 )
 from kcenter_ui.widgets.upload.in_use import file_in_use
@@ -35,24 +38,27 @@ from kcenter_ui.widgets.upload.rows import (
 FORMATS = "CSV, Excel, ODS, GeoJSON, zipped shapefile, GeoPackage, KML or KMZ"
 
 
-def locations_input(
-    key: str, label: str, *, amounts: tuple[str, ...] = ("capacity", "cost")
-) -> Locations | None:
+def locations_input(key: str, label: str) -> Locations | None:
     """The whole control, narrow enough for the sidebar. Gives the last good result."""
     upload = upload_for(key)
     file_input(upload, label)
     with st.popover("Paste, or get a template", width="stretch"):
         paste_input(key, upload.load)
-        template_download(upload, amounts)
+        template_download(upload, tuple(it for it in _columns_of(upload) if it not in RULES))
     read_if_changed(upload)
     if upload.data is None:
         return None
-    list_controls(upload, amounts)
+    list_controls(upload)
     return upload.places
 
 
-def list_controls(upload: Upload, amounts: tuple[str, ...]) -> None:
+def _columns_of(upload: Upload) -> tuple[str, ...]:
+    return SOURCE_COLUMNS if upload.key == "sources" else SITE_COLUMNS
+
+
+def list_controls(upload: Upload) -> None:
     """How a list of sites or sources was read, and the controls that correct that."""
+    amounts = _columns_of(upload)
     question(upload, upload.places)
     if upload.places is not None and upload.error is None:
         used = "".join(
@@ -153,11 +159,11 @@ def question(upload: Upload, in_use: Locations | None) -> None:
 
 
 def suggestions(upload: Upload, amounts: tuple[str, ...]) -> None:
-    """Offer the columns that sound like amounts. None is used until the planner says so."""
+    """Offer the columns that sound like amounts or rules. None is used unasked."""
     for role in amounts:
         if upload.table is None or role in upload.used or role == "demand":
             continue
-        for column in meanings.likely_amounts(upload.table, role, upload.used.values())[:1]:
+        for column in _likely(upload, upload.table, role)[:1]:
             st.button(
                 text.plain(f"Use {quoted(column)} as {COLUMN_LABELS[role].lower()}"),
                 icon=":material/add:",
@@ -165,6 +171,17 @@ def suggestions(upload: Upload, amounts: tuple[str, ...]) -> None:
                 on_click=upload.choose,
                 kwargs={role: column},
             )
+
+
+def _likely(upload: Upload, table: Table, role: str) -> list[str]:
+    if role == "product":
+        return meanings.product_columns(table) if upload_for("stores").choices.product else []
+    if role in ("site_group", "site_minimum"):
+        column = sure_group(table) if role == "site_group" else likely_minimum(table)
+        return [column] if column else []
+    if role in SOURCE_COLUMNS and upload.used.keys() & {"supply", "supply_limit"}:
+        return []
+    return meanings.likely_amounts(table, role, upload.used.values())
 
 
 def hints(upload: Upload) -> None:

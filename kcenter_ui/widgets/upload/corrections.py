@@ -7,11 +7,12 @@ from typing import Any
 import streamlit as st
 
 from kcenter_core.places import gazetteer
+from kcenter_core.reading import meanings
 from kcenter_core.reading.choices import ADDRESS_PARTS, NeedsChoice
 from kcenter_core.reading.coordinates.projection import all_systems
 from kcenter_core.reading.formats.encoding import ENCODINGS
 from kcenter_ui import text
-from kcenter_ui.session.upload import Upload
+from kcenter_ui.session.upload import Upload, upload_for
 from kcenter_ui.widgets.upload.filters import filter_input
 
 COLUMN_LABELS = {
@@ -24,6 +25,10 @@ COLUMN_LABELS = {
     "cost": "Yearly cost",
     "handling": "Handling cost per unit",
     "supply": "Supply",
+    "supply_limit": "Supply limit",
+    "product": "Product",
+    "site_minimum": "Minimum throughput",
+    "site_group": "Site group",
     "merge": "Merge rows with the same",
     "date": "Dates or periods of the demand",
     "postcode": "Postcode",
@@ -40,10 +45,16 @@ _HELP = {
     "handling": "What the site charges for each unit of demand that passes through it.",
     "supply": "With this, each source feeds every warehouse in proportion. Without it, the "
     "nearest does.",
+    "supply_limit": "The most that the row ships in a year. The flows are then chosen for cost.",
+    "product": "Each product comes only from the sources that make it. A source with a blank "
+    "makes them all.",
+    "site_minimum": "The least demand that the site must serve if it opens.",
+    "site_group": "Of the rows with the same value, at most one opens: the sizes of one site, say.",
     "merge": "For order lines: each customer becomes one store, with their demand summed.",
 }
 _DECIMAL_MARKS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 _PLANES = {"km": "Kilometres", "mi": "Miles", "m": "Metres"}
+RULES = ("supply_limit", "product", "site_minimum", "site_group")
 ROW_OPTIONS = ("where", "merge", "join", "to_year", "date", "periods_per_year")
 LOOK_UP_OPTIONS = ("country", *ADDRESS_PARTS, "look_up", "unplaced")
 OTHER_OPTIONS = ("sheet", "crs", "plane", "swap", "decimal", "header_row", "encoding")
@@ -51,10 +62,27 @@ OTHER_OPTIONS = ("sheet", "crs", "plane", "swap", "decimal", "header_row", "enco
 
 def control(upload: Upload, option: str) -> None:
     """Draw the option's control, if it has a meaning for this file."""
-    if option in COLUMN_LABELS:
+    if option in COLUMN_LABELS and is_offered(upload, option):
         _column(upload, option)
     elif option in _OTHERS:
         _OTHERS[option](upload)
+
+
+def is_offered(upload: Upload, option: str) -> bool:
+    """A rule has a control only where the files have a column that could state it."""
+    if option not in RULES or getattr(upload.choices, option) or option in upload.asked:
+        return True
+    if option == "site_group" and upload.key == "existing":
+        return False
+    if option == "product" and upload.key == "stores":
+        tables = (upload.table, *upload.joined, upload_for("sources").table)
+        return any(meanings.product_columns(table) for table in tables if table is not None)
+    # The sizes of one site may be told by its name, and a supply may be meant as a limit.
+    twin = {"site_group": "name", "supply_limit": "supply"}.get(option)
+    taken = {column for role, column in upload.used.items() if role != twin}
+    if twin == "name" and upload.places and len({*upload.places.names}) == len(upload.places):
+        taken.add(upload.used.get("name", ""))
+    return not taken.issuperset(upload.columns_for(option))
 
 
 def _bound(upload: Upload, option: str, shown: Any) -> dict[str, Any]:

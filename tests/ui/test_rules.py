@@ -1,0 +1,201 @@
+"""A company's rules, from its workbook or a saved study to the plan on the page."""
+
+import numpy as np
+import pytest
+
+import kcenter_core as kc
+from kcenter_core.model.rate_card import RateCard
+from kcenter_core.study import study_bytes
+from kcenter_ui.session import question, state
+from kcenter_ui.widgets.rules import UNSERVED_LABEL
+from tests.reading.files import workbook
+from tests.ui import tabs
+from tests.ui.app import figures, open_app, press, scattered, session, settled, words
+
+# All on one meridian, where a degree is 111.2 km.
+BOOK = {
+    "Customers": [
+        ("Name", "Latitude", "Longitude", "Product", "Demand"),
+        ("Ash", 50.0, 10, "Beer", 10),
+        ("Ash", 50.0, 10, "Wine", 20),
+        ("Birch", 50.1, 10, "Beer", 30),
+        ("Cedar", 52.0, 10, "Wine", 40),
+    ],
+    "Candidates": [
+        ("Name", "Latitude", "Longitude", "Capacity", "Fixed cost", "Minimum", "Site group"),
+        ("South small", 50.0, 10, 40, 100, 0, "South"),
+        ("South large", 50.0, 10, 70, 150, 50, "South"),
+        ("North", 52.0, 10, 70, 200, 10, "North"),
+    ],
+    "Plants": [
+        ("Name", "Latitude", "Longitude", "Product", "Supply limit"),
+        ("Brewery", 49.0, 10, "Beer", 50),
+        ("Winery", 53.0, 10, "Wine", 60),
+    ],
+    "Rate card": [
+        ("up_to_km", "up_to_weight", "price"),
+        *[(50, 25, 7), (50, 50, 11), (500, 25, 70), (500, 50, 110)],
+    ],
+    "Service tiers": [("Within km", "Share"), (5, 0.6), (300, 1)],
+}
+TIERS = ((5, 0.6), (300, 1))
+
+
+def with_book(**sheets):
+    app = settled(tabs.upload(tabs.visit(), ("firm.xlsx", workbook(BOOK | sheets))))
+    session(app).pending["k"] = 2
+    return app
+
+
+def on(app, page):
+    return settled(tabs.go_to(app, page))
+
+
+def asked(app):
+    with state.held(session(app)):
+        return question.current_problem()
+
+
+def labels(app):
+    kinds = (app.selectbox, app.number_input, app.toggle, app.button, app.expander, app.subheader)
+    return {getattr(each, "label", None) or each.value for kind in kinds for each in kind}
+
+
+def table_with(app, column):
+    return next(each.value for each in app.main.dataframe if column in each.value)
+
+
+def test_someone_with_no_rules_sees_no_control_for_them(folder):
+    sites = [row[:5] for row in BOOK["Candidates"]]
+    stores = [("Name", "Latitude", "Longitude", "Demand"), ("A", 50, 10, 1), ("B", 51, 10, 2)]
+    book = workbook({"Customers": stores, "Candidates": [row[:3] for row in sites[::3]]})
+    app = settled(tabs.upload(tabs.visit(), ("plain.xlsx", book)))
+    new = {"Product", "Supply limit", "Minimum throughput", "Site group", "Service tiers"}
+    new |= {"Add a tier", "Use my rate card", UNSERVED_LABEL, "Split supply", "Not served"}
+    assert not new & labels(app)
+    session(app).pending["objective"] = "cost"
+    assert not new & labels(on(app, "plan"))
+
+
+def test_a_workbook_of_rules_gives_a_costed_plan_by_product(folder):
+    app = with_book()
+    chosen = {"stores_product": "Product", "sources_supply_limit": "Supply limit"}
+    chosen |= {"candidates_site_minimum": "Minimum", "candidates_site_group": "Site group"}
+    assert {key: app.selectbox(key=key).value for key in chosen} == chosen
+    assert "60% of demand within 5.00 km; every store within 300" in words(app)
+
+    plan = session(on(app, "plan")).plan
+    assert set(plan.names) == {"South large", "North"} and plan.problem.tiers == TIERS
+    assert figures(app)["Yearly cost"] == f"{150 + 200 + 7 + 7 + 11 + 11}"
+    products = table_with(app, "Transport").set_index("Product")
+    assert products["Transport"].to_dict() == pytest.approx({"Beer": 7 + 11, "Wine": 7 + 11})
+    used = table_with(app, "Used (%)").set_index("Source")["Used (%)"]
+    assert used.to_dict() == pytest.approx({"Brewery": 80, "Winery": 100})
+    assert "60% of demand within 5.00 km (**70%** achieved)" in words(app)
+    assert not [it for it in labels(app) if it.startswith("Transport per")]
+    assert "transport" not in plan.problem.costs.example_names and not app.warning
+
+
+def test_the_rules_reach_every_page_and_come_back_after_a_reload(folder):
+    app = on(with_book(), "plan")
+    for page in ("how_many", "service", "compare", "plan"):
+        problem = session(on(app, page)).problem
+        assert problem.tiers == TIERS and problem.rate_card and problem.has_groups
+    app.number_input(key="tier_0_limit").set_value(20.0).run()
+    app.toggle(key="use_rate_card").set_value(False)
+    press(app, "Place warehouses")
+    assert "transport_cost" in asked(app).costs.example_names
+
+    app = tabs.reload(app)
+    assert asked(app).tiers == ((20, 0.6), (300, 1)) and asked(app).rate_card is None
+    on(app, "stores").selectbox(key="candidates_site_minimum").set_value(None).run()
+    assert asked(app).tiers == ((20, 0.6), (300, 1)) and not asked(app).has_minimums
+    on(app, "plan").toggle(key="use_rate_card").set_value(True).run()
+    assert asked(app).rate_card.prices.tolist() == [[7, 11], [70, 110]]
+
+
+def test_ignoring_a_sheet_takes_its_rule_away_and_a_wrong_role_is_said(folder):
+    app = with_book()
+    for role, instead in (("promises", "ignore"), ("rates", "promises")):
+        next(box for box in app.selectbox if box.value == role).set_value(instead).run()
+    assert not asked(app).tiers and asked(app).rate_card is None
+    assert "Service tiers need one column" in app.error[0].value
+    assert "A sheet of rules is not used" in words(on(app, "plan"))
+
+
+def test_the_sources_products_follow_those_of_the_demand(folder):
+    app = with_book()
+    app.selectbox(key="stores_product").set_value(None).run()
+    assert not asked(app).products and not asked(app).sources.product.any()
+    app.selectbox(key="stores_product").set_value("Product").run()
+    assert asked(app).sources.product.tolist() == ["Beer", "Wine"]
+
+
+def test_a_rule_that_cannot_apply_is_named(folder):
+    app = with_book()
+    session(app).pending.update(placement="free", objective="mean", unserved_cost=5.0)
+    session(app).wants_plan = False
+    said = words(on(app, "plan"))
+    assert "minimums and groups do not apply" in said and "not served does not apply" in said
+
+
+def test_a_further_tier_is_offered_once_a_promise_is_made():
+    app = open_app(stores=scattered(), objective="mean", k=3, limit_km=200)
+    assert "Add a tier" not in labels(app)
+    app.toggle(key="use_promise").set_value(True).run()
+    assert "Enter the limit of each service tier" in words(press(app, "Add a tier"))
+    app.number_input(key="tier_0_limit").set_value(100.0).run()
+    assert asked(app).tiers == ((100, 0.6), (200, 1))
+    app.button(key="tier_0_remove").click().run()
+    assert asked(app).tiers == ((200, 1),)
+
+
+def short_of_room(**settings):
+    places = [(10, 50), (10, 50.1), (10, 52)]
+    stores = kc.Locations.of(places, names=["Ash", "Birch", "*Cedar*"], demand=[30, 20, 40])
+    prices = {"setup_cost": 0.0, "operating_cost": 0.0, "transport_cost": 1.0}
+    usual = {"placement": "candidates", "objective": "cost", "k": 1, "capacity": 50.0}
+    return open_app(stores=stores, **usual | prices | settings)
+
+
+def test_short_capacity_leads_to_a_price_and_the_unserved_are_named():
+    app = short_of_room()
+    assert app.error and UNSERVED_LABEL in words(app) and "--" not in words(app)
+    app.number_input(key="unserved_cost_shown").set_value(100.0)
+    press(app, "Place warehouses")
+    assert r"50 of 90 served. Not served: \*Cedar\*" in words(app)
+    assert figures(app)["Demand served"] == "55.5%" and "unserved 4,000" in words(app)
+    assert figures(app)["Longest trip"] == "11.1 km"
+    assert table_with(app, "Unserved")["Store"].tolist() == ["*Cedar*"]
+
+    session(on(app, "how_many")).pending.update(k_from=1, k_to=2)
+    press(app, "Try each number")
+    assert table_with(app, "Unserved cost")["Unserved cost"].tolist() == [4000, 0]
+
+
+def test_a_plan_that_serves_nobody_has_no_trips():
+    app = short_of_room(capacity=5.0, unserved_cost=2.0)
+    assert figures(app)["Longest trip"] == "None" and figures(app)["Yearly cost"] == "180"
+    for page in ("service", "scenarios", "compare"):
+        assert not on(app, page).error
+
+
+def test_a_store_unserved_today_is_not_given_to_the_last_warehouse(folder):
+    stores = kc.Locations.of([(10, 50), (10, 52)], names=["Ash", "Cedar"], demand=[30, 40])
+    old = kc.Locations.of([(10, 50)], names=["Old"])
+    costs = kc.CostModel(transport_cost=1)
+    given = {"existing": old, "capacity": 40, "costs": costs, "unserved_cost": 100}
+    plan = kc.solve(kc.Problem(stores, "candidates", "cost", **given), 2)
+    app = on(tabs.open_study(tabs.visit(), study_bytes(kc.Study(plan=plan))), "plan")
+    moved = table_with(app, "Served today by")
+    assert moved.iloc[:, :3].to_numpy().tolist() == [["Cedar", "Not served", "Cedar"]]
+
+
+def test_a_study_from_the_command_line_opens_with_its_rules(folder):
+    card = RateCard.of([100, np.inf], [np.inf], [[1], [3]])
+    rules = {"promises": [(150, 0.55), (400, 0.9)], "unserved_cost": 2.5, "rate_card": card}
+    plan = kc.solve(kc.Problem(scattered(12), "candidates", "cost", **rules), 2)
+    app = on(tabs.open_study(tabs.visit(), study_bytes(kc.Study(plan=plan))), "plan")
+    for each in (app, tabs.reload(app)):
+        assert asked(each).fingerprint == plan.problem.fingerprint and not each.warning
+        assert each.number_input(key="unserved_cost_shown").value == 2.5
