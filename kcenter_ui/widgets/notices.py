@@ -50,8 +50,10 @@ def question(words: str) -> None:
     st.info(f"**A question.** {plain(words)}", icon=":material/help:")
 
 
-def note(words: str) -> None:
-    st.info(plain(words), icon=":material/info:")
+def note(*each: str) -> None:
+    """Several share one box, so that they do not push the rest of the page away."""
+    if each:
+        st.info("\n\n".join(map(plain, each)), icon=":material/info:")
 
 
 @contextmanager

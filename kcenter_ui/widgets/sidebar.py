@@ -60,8 +60,7 @@ def ask(
         except question.Unfinished as missing:
             notices.note(str(missing))
         else:
-            if left_out := rules.left_out(problem):
-                notices.note(" ".join(left_out))
+            notices.note(*rules.left_out(problem))
             return problem
     return None
 

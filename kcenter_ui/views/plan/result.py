@@ -35,8 +35,7 @@ def show(plan: Plan, what_if: bool) -> None:
         plan_map(shown, editing.MAP_KEY, 500, tool, firm if shown is plan else None)
     with st.container(gap="xsmall"):
         notices.warnings(plan_warnings(plan))
-        for note in plan.notes:
-            notices.note(note)
+        notices.note(*plan.notes)
     with st.container(), notices.shown_errors():
         goods.show(plan, costs)
     if before is not None:
