@@ -3,9 +3,13 @@
 from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 
+from kcenter_core.arrays import Floats
 from kcenter_core.errors import KCenterError
+from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import COST
+from kcenter_core.model.orders import numbered
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.reading.company.rules import PROMISES, RATE_CARD
@@ -92,16 +96,24 @@ def _suit(problem: Problem) -> None:
     k, existing, sites = state.settings().k, problem.existing_count, problem.listed_sites
     k = max(k, existing + 1)
     if sites is not None:
+        room = _capacities_on_offer(sites)
         # Opening nearly every site would leave nothing to choose.
-        k = k if k - existing <= len(sites) / 2 else existing + max(1, len(sites) // 3)
-        k = min(max(k, _enough_room(problem), _enough_reach(problem)), existing + len(sites))
+        k = k if k - existing <= len(room) / 2 else existing + max(1, len(room) // 3)
+        k = min(max(k, _enough_room(problem, room), _enough_reach(problem)), existing + len(room))
     state.put("k", k)
 
 
-def _enough_room(problem: Problem) -> int:
-    assert problem.listed_sites is not None
+def _capacities_on_offer(sites: Locations) -> Floats:
+    """Of a group only one site can open, so only its largest counts."""
+    order = np.argsort(-np.nan_to_num(sites.capacity, nan=np.inf), kind="stable")
+    groups = sites.site_group[order]
+    is_first = ~pd.Series(numbered(groups)[0]).duplicated().to_numpy()
+    return sites.take(order[is_first | (groups == "")]).capacity
+
+
+def _enough_room(problem: Problem, on_offer: Floats) -> int:
     own = np.empty(0) if problem.existing is None else problem.existing.capacity
-    room = np.nan_to_num(np.r_[own, -np.sort(-problem.listed_sites.capacity)], nan=np.inf)
+    room = np.nan_to_num(np.r_[own, -np.sort(-on_offer)], nan=np.inf)
     return int(np.searchsorted(room.cumsum(), _SPARE_CAPACITY * problem.stores.demand.sum())) + 1
 
 

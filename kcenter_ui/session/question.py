@@ -24,14 +24,18 @@ class Unfinished(InputError):
     """The planner is part of the way through a setting, which is no mistake."""
 
 
-def costs() -> CostModel:
-    """The planner's prices, with examples to suit the stores for any not yet entered."""
+def costs(*problems: Problem) -> CostModel:
+    """The planner's prices, with examples to suit the stores for any not yet entered.
+
+    They are for the current settings, or for earlier `problems`, which may need a price per km.
+    """
     chosen = settings()
     unused = {} if chosen.use_sources else {"inbound_cost": 0.0}
     prices = replace(examples(), currency=chosen.currency or "").entering(
         **_entered_prices() | unused
     )
-    return prices.entering(transport_cost=0.0) if has_own_prices() else prices
+    is_priced = all(it.has_own_prices for it in problems) if problems else has_own_prices()
+    return prices.entering(transport_cost=0.0) if is_priced else prices
 
 
 def has_own_prices() -> bool:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from kcenter_core.export.wording import with_currency
-from kcenter_core.model.plan import Plan
+from kcenter_core.model.costs import CostModel
 from kcenter_ui import text
 from kcenter_ui.session import question, state
 from kcenter_ui.widgets.inputs import scaled_input
@@ -67,9 +67,8 @@ def _price(label: str, key: str, per: str, meaning: str, factor: float = 1.0) ->
         st.caption(text.plain(f"{figure} {per}"))
 
 
-def example_prices_note(plan: Plan | None = None) -> None:
-    """Name the prices that the planner has not entered, or had not when `plan` was chosen."""
-    costs = (plan and plan.problem.costs) or question.costs()
+def example_prices_note(costs: CostModel) -> None:
+    """Name those of these prices that the planner has not entered."""
     names = [_NAMES[name] for name in costs.example_names if name in _NAMES]
     if state.settings().use_sources and state.settings().inbound_cost is None:
         names.append("inbound, which alone counts as 0" if names else "inbound, which counts as 0")

@@ -59,10 +59,11 @@ def test_a_study_gives_a_costed_plan_by_product(visit, files, system, stores, pr
     page = given(visit, [shared(f"planners/{file}") for file in files])
     if system:
         choose(page, "Coordinate system", system)
-    press(page, "Place warehouses")
-    drawn_map(page, stores=stores, warehouses=8)
+    # The Plan page would first search with no inbound price, and this one starts no search.
+    go_to(page, "Compare")
     enter(page, "Inbound per unit per km", 0.002)
-    press(page, "Place warehouses")
+    go_to(page, "Plan")
+    drawn_map(page, stores=stores, warehouses=8)
     expect(page.get_by_text("Example prices").first).to_be_visible()
 
     headings, *rows = cells_under(page, "Products")

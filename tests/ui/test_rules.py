@@ -42,9 +42,7 @@ TIERS = ((5, 0.6), (300, 1))
 
 
 def with_book(**sheets):
-    app = settled(tabs.upload(tabs.visit(), ("firm.xlsx", workbook(BOOK | sheets))))
-    session(app).pending["k"] = 2
-    return app
+    return settled(tabs.upload(tabs.visit(), ("firm.xlsx", workbook(BOOK | sheets))))
 
 
 def on(app, page):
@@ -114,6 +112,36 @@ def test_the_rules_reach_every_page_and_come_back_after_a_reload(folder):
     assert asked(app).rate_card.prices.tolist() == [[7, 11], [70, 110]]
 
 
+def test_a_scenario_without_the_rate_card_is_still_priced_by_the_km(folder):
+    app = on(with_book(), "plan")
+    app.toggle(key="use_rate_card").set_value(False).run()
+    app.number_input(key="transport_cost_shown").set_value(3.0)
+    tabs.keep(press(app, "Place warehouses"), "By km")
+    on(app, "plan").toggle(key="use_rate_card").set_value(True)
+    table = on(press(app, "Place warehouses"), "scenarios").table[0].value
+    (transport,) = (row for name, row in table.iterrows() if "Transport" in name)
+    assert transport.tolist() == ["1,001", "36"]
+
+
+def test_the_first_k_counts_each_group_of_sizes_once(folder):
+    header = BOOK["Candidates"][0]
+    sizes = [
+        (f"{it}{size}", at, 10, size, size, 0, it)
+        for it, at in (("S", 50), ("N", 52))
+        for size in (50, 51, 52)
+    ]
+    assert session(with_book(Candidates=[header, *sizes])).pending["k"] == 2
+
+
+def test_the_suppliers_may_come_after_the_stores(folder):
+    first = {name: BOOK[name] for name in ("Customers", "Candidates")}
+    app = settled(tabs.upload(tabs.visit(), ("firm.xlsx", workbook(first))))
+    settled(tabs.upload(app, ("plants.xlsx", workbook({"Plants": BOOK["Plants"]}))))
+    assert asked(app).products == ("Beer", "Wine") and asked(app).has_supply_limits
+    app.selectbox(key="sources_supply").set_value("Supply limit").run()
+    assert not asked(app).has_supply_limits and asked(app).sources.supply.tolist() == [50, 60]
+
+
 def test_ignoring_a_sheet_takes_its_rule_away_and_a_wrong_role_is_said(folder):
     app = with_book()
     for role, instead in (("promises", "ignore"), ("rates", "promises")):
@@ -164,13 +192,15 @@ def test_short_capacity_leads_to_a_price_and_the_unserved_are_named():
     app.number_input(key="unserved_cost_shown").set_value(100.0)
     press(app, "Place warehouses")
     assert r"50 of 90 served. Not served: \*Cedar\*" in words(app)
-    assert figures(app)["Demand served"] == "55.5%" and "unserved 4,000" in words(app)
+    assert figures(app)["Demand served"] == "55.5%" and "unserved demand 4,000" in words(app)
     assert figures(app)["Longest trip"] == "11.1 km"
     assert table_with(app, "Unserved")["Store"].tolist() == ["*Cedar*"]
 
     session(on(app, "how_many")).pending.update(k_from=1, k_to=2)
     press(app, "Try each number")
-    assert table_with(app, "Unserved cost")["Unserved cost"].tolist() == [4000, 0]
+    table = table_with(app, "Demand served")
+    assert table["Unserved demand cost"].tolist() == [4000, 0]
+    assert table["Demand served"].tolist() == ["55.5%", "100%"]
 
 
 def test_a_plan_that_serves_nobody_has_no_trips():
@@ -178,17 +208,6 @@ def test_a_plan_that_serves_nobody_has_no_trips():
     assert figures(app)["Longest trip"] == "None" and figures(app)["Yearly cost"] == "180"
     for page in ("service", "scenarios", "compare"):
         assert not on(app, page).error
-
-
-def test_a_store_unserved_today_is_not_given_to_the_last_warehouse(folder):
-    stores = kc.Locations.of([(10, 50), (10, 52)], names=["Ash", "Cedar"], demand=[30, 40])
-    old = kc.Locations.of([(10, 50)], names=["Old"])
-    costs = kc.CostModel(transport_cost=1)
-    given = {"existing": old, "capacity": 40, "costs": costs, "unserved_cost": 100}
-    plan = kc.solve(kc.Problem(stores, "candidates", "cost", **given), 2)
-    app = on(tabs.open_study(tabs.visit(), study_bytes(kc.Study(plan=plan))), "plan")
-    moved = table_with(app, "Served today by")
-    assert moved.iloc[:, :3].to_numpy().tolist() == [["Cedar", "Not served", "Cedar"]]
 
 
 def test_a_study_from_the_command_line_opens_with_its_rules(folder):

@@ -17,6 +17,7 @@ from kcenter_ui.session import state
 from kcenter_ui.views.compare.charts import figure_chart
 from kcenter_ui.widgets import notices
 from kcenter_ui.widgets.downloads import download_button
+from kcenter_ui.widgets.figures import service_lines
 
 _ROW_HEIGHT, _MOST_ROWS = 32, 14
 _HELP = {
@@ -112,4 +113,5 @@ def _maps(plans: dict[str, Plan], key: str) -> None:
             seed = f", with seed {plan.seed}" if ALGORITHMS[plan.algorithm].random else ""
             near = f". Near {towns}" if (towns := towns_in_words(plan)) else ""
             st.caption(text.plain(f"{words[0].upper()}{words[1:]}{seed}{near}"))
+            service_lines(plan)
             plan_map(plan, f"compare {key} {side}", height=460)

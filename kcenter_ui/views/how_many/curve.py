@@ -52,7 +52,7 @@ def _promise() -> Promise | None:
 def priced(sweep: Sweep) -> Sweep:
     """At the prices on the page, or with none and the reason where these plans have no cost."""
     with notices.shown_errors():
-        costs = question.costs()
+        costs = question.costs(sweep.problem)
         next(iter(sweep.plans.values())).yearly_cost(costs)
         return sweep.priced(costs)
     return sweep.priced(None)
@@ -113,7 +113,7 @@ def _conclusion(sweep: Sweep, today: Plan | None) -> None:
             "cheaper still, so widen the range."
         )
     if sweep.costs is not None:
-        prices.example_prices_note()
+        prices.example_prices_note(sweep.costs)
 
 
 def _runs(ks: Sequence[int]) -> str:

@@ -55,7 +55,7 @@ def _tables(found: Firmness) -> None:
         st.markdown(f"**{title}.** {text.plain(explanation)}")
         figures.number_table(table)
     if found.costs is not None:
-        prices.example_prices_note(found.plan)
+        prices.example_prices_note(found.costs)
     zones = " The zones are on the map, and in the GeoJSON." if found.zones else ""
     st.caption(
         text.plain(" ".join([*found.notes, f"The report and Excel file have these.{zones}"]))

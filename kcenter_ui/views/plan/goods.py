@@ -26,7 +26,7 @@ def show(plan: Plan, costs: CostModel | None) -> None:
         with tab:
             _table(section)
     if costs is not None:
-        prices.example_prices_note(plan)
+        prices.example_prices_note(costs)
 
 
 def _table(section: Section) -> None:

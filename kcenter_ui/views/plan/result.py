@@ -27,7 +27,7 @@ def show(plan: Plan, what_if: bool) -> None:
         figures.service_lines(plan)
         if plan.problem.costs is not None:
             figures.cost_line(plan, plan.problem.costs)
-            prices.example_prices_note(plan)
+            prices.example_prices_note(plan.problem.costs)
         shown, tool = _map_controls(plan, before, what_if)
     sweep, costs = work.current_sweep(plan.problem), _prices(plan)
     firm = firmness.of(plan, costs)
@@ -77,5 +77,5 @@ def _prices(plan: Plan) -> CostModel | None:
         and (plan.km is not None or plan.lane_prices is not None)
     ):
         with notices.shown_errors():
-            return question.costs()
+            return question.costs(plan.problem)
     return plan.problem.costs

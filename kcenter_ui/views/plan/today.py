@@ -14,7 +14,7 @@ _MOST_ROWS = 20_000
 
 
 def beside(before: Plan, plan: Plan) -> None:
-    prices_in_use = plan.problem.costs or question.costs()
+    prices_in_use = plan.problem.costs or question.costs(plan.problem)
     costs = prices_in_use if plan.can_be_priced(prices_in_use) else None
     parts = [] if costs is None else cost_parts(plan, costs)
     parts = [part._replace(label=f"– {part.label.lower()}") for part in parts]
@@ -27,7 +27,7 @@ def beside(before: Plan, plan: Plan) -> None:
         table = pd.DataFrame(rows, columns=["Figure", "Today", "Proposal", "Change"])
         st.dataframe(table, hide_index=True)
         if costs is not None:
-            prices.example_prices_note()
+            prices.example_prices_note(costs)
         for note in before.notes:
             if note not in plan.notes:
                 notices.warning(note)
@@ -53,4 +53,10 @@ def _moved_stores(before: Plan, plan: Plan) -> None:
     st.markdown(f"**{len(table):,} of {len(plan.distances):,} stores change warehouse.**{listed}")
     if len(table):
         formats = dict.fromkeys(trips, trip_column(before.figures.longest * factor))
-        st.dataframe(table.head(_MOST_ROWS), hide_index=True, height=210, column_config=formats)
+        st.dataframe(
+            table.head(_MOST_ROWS),
+            hide_index=True,
+            height=210,
+            column_config=formats,
+            placeholder="",
+        )

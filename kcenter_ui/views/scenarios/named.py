@@ -80,7 +80,9 @@ def hand_over() -> None:
     shown = next((at for at, plan in enumerate(plans.values()) if plan is session.plan), 0)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         plan = plans[st.selectbox("Plan to hand over", list(plans), shown, width=300)]
-        plan_downloads(plan, session.sweep, _entered_costs(), miles=state.miles(), key="scenario")
+        plan_downloads(
+            plan, session.sweep, _entered_costs(plan), miles=state.miles(), key="scenario"
+        )
 
 
 def compare() -> None:
@@ -89,13 +91,13 @@ def compare() -> None:
     if len(plans) < 2:
         st.caption("Keep a plan, then make another, and they are compared here.")
         return
-    costs = _entered_costs()
+    costs = _entered_costs(*plans.values())
     table = side_by_side(plans, costs, state.miles()).map(text.plain)
     st.table(table.rename(index=text.plain, columns=text.plain))
     if costs is None:
         st.caption("To compare yearly costs too, enter your prices under How many warehouses.")
     else:
-        prices.example_prices_note()
+        prices.example_prices_note(costs)
 
     pair = []
     choices = (("From", 0), ("To", len(plans) - 1))
@@ -127,8 +129,9 @@ def _all_plans() -> dict[str, Plan]:
     return session.scenarios | {_free_name(_ON_THE_MAP): session.plan}
 
 
-def _entered_costs() -> CostModel | None:
-    return None if question.costs_are_examples() else question.costs()
+def _entered_costs(*plans: Plan) -> CostModel | None:
+    problems = (plan.problem for plan in plans)
+    return None if question.costs_are_examples() else question.costs(*problems)
 
 
 def _in_brief(plan: Plan) -> str:

@@ -80,7 +80,7 @@ def _show(curve: Tradeoff) -> None:
     miles = state.miles()
     st.markdown(text.plain(" ".join(tradeoff_findings(curve, miles))))
     if curve.problem.costs is not None:
-        prices.example_prices_note(curve.plans[0])
+        prices.example_prices_note(curve.problem.costs)
     plans = dict(enumerate(curve))
     chart = charts.tradeoff_chart(curve, miles)
     picking.clickable(

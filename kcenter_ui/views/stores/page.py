@@ -25,8 +25,8 @@ from kcenter_ui.widgets.upload.corrections import (
     LOOK_UP_OPTIONS,
     OTHER_OPTIONS,
     ROW_OPTIONS,
+    RULES,
     control,
-    is_offered,
 )
 
 _AMOUNTS = ("demand", "priority")
@@ -172,14 +172,15 @@ def _understood(file: Upload) -> None:
         position = by_address[:2] or ["lat", "lon"]
         amounts = _AMOUNTS + SITE_COLUMNS * bool(file.others and file.others.costs)
         roles = [it for it in (*position, "name", *amounts, "product") if it not in file.asked]
-        roles = [role for role in roles if is_offered(file, role)]
+        unused = [it for it in roles if it in RULES and getattr(file.choices, it) is None]
+        roles = [it for it in roles if it not in unused]
         for start in range(0, len(roles), 2):
             for column, role in zip(st.columns(2), roles[start : start + 2], strict=False):
                 with column:
                     control(file, role)
         if file.error is None:
             controls.suggestions(file, _AMOUNTS)
-        _folded(file, "Filter, merge and join", ROW_OPTIONS)
+        _folded(file, "Filter, merge and join", (*ROW_OPTIONS, *unused))
         rest = [it for it in (*LOOK_UP_OPTIONS, "lat", "lon") if it not in position]
         _folded(file, "Rows without coordinates", rest)
     if file.sheets or file.choices.encoding:

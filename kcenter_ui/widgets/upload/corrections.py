@@ -62,13 +62,13 @@ OTHER_OPTIONS = ("sheet", "crs", "plane", "swap", "decimal", "header_row", "enco
 
 def control(upload: Upload, option: str) -> None:
     """Draw the option's control, if it has a meaning for this file."""
-    if option in COLUMN_LABELS and is_offered(upload, option):
+    if option in COLUMN_LABELS and _is_offered(upload, option):
         _column(upload, option)
     elif option in _OTHERS:
         _OTHERS[option](upload)
 
 
-def is_offered(upload: Upload, option: str) -> bool:
+def _is_offered(upload: Upload, option: str) -> bool:
     """A rule has a control only where the files have a column that could state it."""
     if option not in RULES or getattr(upload.choices, option) or option in upload.asked:
         return True
