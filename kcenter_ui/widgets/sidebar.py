@@ -49,9 +49,11 @@ def ask(
         with goal:
             has_promise = objective and _objective(promise)
             tiers_input(has_promise)
-        _network(objective)
+        aim = OBJECTIVES[state.settings().objective]
+        may_leave_out = objective and (aim.is_money or aim.is_share)
+        _network(may_leave_out)
         _prices(objective and OBJECTIVES[state.settings().objective].is_money, fields)
-        _in_force()
+        _in_force(may_leave_out)
         _expert(algorithm)
     _suspicious_stores()
     with notices.shown_errors():
@@ -201,7 +203,7 @@ def _travel() -> None:
     current.travel = travel
 
 
-def _network(has_goal: bool) -> None:
+def _network(may_leave_out: bool) -> None:
     with st.expander("Existing warehouses and capacity"):
         if st.toggle(
             "Keep existing warehouses",
@@ -223,14 +225,11 @@ def _network(has_goal: bool) -> None:
         if rules.can_split():
             meaning = "A store may be served by several warehouses, such as when one is full."
             switch("Split supply", "split", meaning)
-        chosen = state.settings()
-        goal = OBJECTIVES[chosen.objective]
-        is_of_use = has_goal and (goal.is_money or goal.is_share) and rules.can_run_short()
-        if is_of_use or chosen.unserved_cost is not None:
+        if (may_leave_out and rules.can_run_short()) or state.settings().unserved_cost is not None:
             unserved_input()
 
 
-def _in_force() -> None:
+def _in_force(may_leave_out: bool) -> None:
     """These shape every plan, so they stay in sight when their fields are folded away."""
     current, chosen, in_force = state.session(), state.settings(), []
     if chosen.placement == "candidates" and chosen.own_candidates and current.candidates:
@@ -243,7 +242,7 @@ def _in_force() -> None:
         unpriced = "" if chosen.inbound_cost else " with no inbound price yet"
         in_force.append(text.count(len(current.sources), "source") + unpriced)
     in_force += ["your rate card"] * (rules.rate_card() is not None)
-    if chosen.unserved_cost is not None:
+    if may_leave_out and chosen.unserved_cost is not None:
         in_force.append(f"a cost of {text.amount(chosen.unserved_cost)} for a unit not served")
     in_force += ["split supply"] * (chosen.split and rules.can_split())
     in_force += ["your own area"] * chosen.own_area

@@ -198,9 +198,16 @@ def test_short_capacity_leads_to_a_price_and_the_unserved_are_named():
 
     session(on(app, "how_many")).pending.update(k_from=1, k_to=2)
     press(app, "Try each number")
+    assert "Not served" not in words(app)
     table = table_with(app, "Demand served")
     assert table["Unserved demand cost"].tolist() == [4000, 0]
     assert table["Demand served"].tolist() == ["55.5%", "100%"]
+
+
+def test_the_cheapest_number_says_whom_it_leaves_out():
+    app = short_of_room(unserved_cost=100.0, operating_cost=9000.0, k_to=2)
+    said = words(press(on(app, "how_many"), "Try each number"))
+    assert "Cheapest: 1 warehouse" in said and "50 of 90 served" in said
 
 
 def test_a_plan_that_serves_nobody_has_no_trips():
@@ -218,3 +225,29 @@ def test_a_study_from_the_command_line_opens_with_its_rules(folder):
     for each in (app, tabs.reload(app)):
         assert asked(each).fingerprint == plan.problem.fingerprint and not each.warning
         assert each.number_input(key="unserved_cost_shown").value == 2.5
+
+
+def test_a_store_unserved_today_is_not_given_to_the_last_warehouse(folder):
+    stores = kc.Locations.of([(10, 50), (10, 52)], names=["Ash", "Cedar"], demand=[30, 40])
+    old = kc.Locations.of([(10, 50)], names=["Old"])
+    costs = kc.CostModel(transport_cost=1)
+    given = {"existing": old, "capacity": 40, "costs": costs, "unserved_cost": 100}
+    plan = kc.solve(kc.Problem(stores, "candidates", "cost", **given), 2)
+    app = on(tabs.open_study(tabs.visit(), study_bytes(kc.Study(plan=plan))), "plan")
+    moved = table_with(app, "Served today by")
+    assert moved.iloc[:, :3].to_numpy().tolist() == [["Cedar", "(unserved)", "Cedar"]]
+
+
+def test_rules_that_conflict_are_named_on_the_page(folder):
+    app = on(with_book(**{"Service tiers": [("Within km", "Share"), (5, 0.9)]}), "plan")
+    press(app, "Place warehouses")
+    assert "90% of demand within 5 km" in app.error[0].value and "70%" in app.error[0].value
+
+
+def test_the_other_pages_answer_under_the_rules(folder):
+    app = on(with_book(), "how_many")
+    session(app).pending.update(k_from=1, k_to=3, limit_km=20.0, compare_seeds=1)
+    assert "Cheapest: 2 warehouses" in words(press(app, "Try each number"))
+    press(on(app, "service"), "Find the fewest warehouses")
+    assert session(app).answers.fewest.plan.problem.tiers == TIERS
+    assert "(**70%** achieved)" in words(app) and not app.error

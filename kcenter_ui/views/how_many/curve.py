@@ -19,7 +19,7 @@ from kcenter_core.solvers.registry import ALGORITHMS
 from kcenter_ui import text
 from kcenter_ui.session import jobs, question, state, work
 from kcenter_ui.widgets import charts, notices, picking, prices
-from kcenter_ui.widgets.figures import trip_column
+from kcenter_ui.widgets.figures import service_lines, trip_column
 from kcenter_ui.widgets.today import network_today
 
 
@@ -106,6 +106,8 @@ def _conclusion(sweep: Sweep, today: Plan | None) -> None:
     if flat is not None:
         words.append(f"From {flat} on, one more warehouse gains under 1% on the goal.")
     st.markdown(" ".join(words))
+    if line.cheapest_k is not None:
+        service_lines(line.plans[line.cheapest_k])
     if line.at_edge:
         beyond = "More" if line.cheapest_k == max(line.plans) else "Fewer"
         notices.warning(
