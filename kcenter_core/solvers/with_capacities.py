@@ -1,15 +1,14 @@
-"""Brings areas, promises and surcharges into a form that the search with capacities takes.
+"""Brings areas, surcharges and a promise to every store into the search with capacities.
 
 That search knows straight lines and tables. So surcharges and forbidden pairs go into a table, and
 free placement with side constraints becomes a choice among a pool of allowed spots.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from kcenter_core.arrays import Floats, Ints
+from kcenter_core.arrays import Floats
 from kcenter_core.control import Progress
 from kcenter_core.errors import InfeasibleError, NotFoundError
 from kcenter_core.solvers import effective
@@ -18,14 +17,11 @@ from kcenter_core.solvers.contract import CUT_SHORT, Run, Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.median.aggregation import spread_of_sites
 from kcenter_core.solvers.median.free_coverage import cell_points, surely_within
-from kcenter_core.solvers.median.pair_program import pairings_of
 from kcenter_core.solvers.median.relocation import moved
-from kcenter_core.solvers.program.pairings import Pairings
 from kcenter_core.solvers.promise.feasibility import covering
 from kcenter_core.solvers.promise.parameters import PROMISE
 from kcenter_core.solvers.promise.refusal import Advice, PromiseError, limit_kept, refusal
 from kcenter_core.solvers.promise.search import solve_with_promise
-from kcenter_core.solvers.promise.within_capacity import Fitted, keeping_share, keeps
 from kcenter_core.solvers.shared.nearby import spots_around, usual_reach
 from kcenter_core.solvers.space import COVERAGE, MEAN
 from kcenter_core.solvers.uncapacitated import solve_uncapacitated
@@ -64,7 +60,7 @@ def _without_capacities(instance: Instance, k: int, run: Run) -> Solution:
 
 def _on_sites(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
     """`run.start` has sites, and a bound that holds."""
-    start, promise, kept = run.start, instance.promise, len(instance.fixed)
+    start, promise = run.start, instance.promise
     if promise is None and instance.surcharge is None:
         return capacitated(replace(instance, area=None), k, run, prove=prove)
     assert start is not None and start.sites is not None
@@ -73,46 +69,20 @@ def _on_sites(instance: Instance, k: int, run: Run, *, prove: bool) -> Solution:
         count = int(PROMISE.most_table_entries / instance.store_count)
         sites = np.union1d(spread_of_sites(instance, count, k), start.sites)
     complete = k == 0 or len(sites) == instance.site_count
-    pairings, own = _pairings(instance, sites), np.searchsorted(sites, start.sites)
-    by_penalty = promise is not None and not promise.for_all
-    inner = replace(run.without_figures(0.0, 0.0), effort=run.effort / 3) if by_penalty else run
-
-    def search(costs: Floats) -> Fitted:
-        table = effective.tabulated(instance, sites, costs)
-        first = replace(
-            Solution.on(table, own),
-            lower_bound=None if by_penalty else start.lower_bound,
-            assignment=start.assignment,
-        )
-        found = capacitated(table, k, replace(inner, start=first), prove=prove and not by_penalty)
-        assert found.sites is not None
-        rows = np.concatenate([np.arange(kept), kept + found.sites])
-        shares = pairings.only(rows).shares_of(found.assignment)
-        return Fitted(rows, shares, found.lower_bound or 0.0, () if by_penalty else found.notes)
-
+    costs, beyond = effective.tables(instance, Solution.on(instance, sites))
+    table = effective.tabulated(instance, sites, np.where(beyond, np.inf, costs))
+    first = Solution.on(table, np.searchsorted(sites, start.sites))
+    first = replace(first, lower_bound=start.lower_bound, assignment=start.assignment)
     try:
-        if by_penalty:
-            fitted = keeping_share(pairings, k, search, run.control, prove=prove)
-        else:
-            fitted = search(np.where(pairings.beyond, np.inf, pairings.costs))
+        found = capacitated(table, k, replace(run, start=first), prove=prove)
     except InfeasibleError as error:
         raise error if complete else _unproven(error) from None
-    if not keeps(pairings, fitted):
-        raise (InfeasibleError if complete and math.isinf(fitted.bound) else NotFoundError)()
+    assert found.sites is not None
     return replace(
-        Solution.on(instance, sites[fitted.rows[kept:] - kept]),
-        lower_bound=max(start.lower_bound or 0.0, fitted.bound if complete else 0.0),
-        assignment=fitted.shares if instance.split else fitted.shares.argmax(axis=0),
-        notes=fitted.notes,
-    )
-
-
-def _pairings(instance: Instance, sites: Ints) -> Pairings:
-    assert instance.capacity is not None and instance.fixed_capacity is not None
-    room = np.concatenate([instance.fixed_capacity, instance.capacity[sites]])
-    room = room * (1 + 1e-10) / instance.demand.sum()
-    return pairings_of(instance, Solution.on(instance, sites))._replace(
-        room=room, split=instance.split
+        Solution.on(instance, sites[found.sites]),
+        lower_bound=max(start.lower_bound or 0.0, (found.lower_bound or 0.0) * complete),
+        assignment=found.assignment,
+        notes=found.notes,
     )
 
 
@@ -166,7 +136,7 @@ def _cells(instance: Instance) -> Floats:
 
 
 def _limit_of(instance: Instance, solution: Solution) -> float:
-    """The smallest limit at which a solution, as it is assigned, keeps the promised share."""
+    """The smallest limit at which a solution, as it is assigned, keeps the promise."""
     assert instance.promise is not None and solution.assignment is not None
     spots, assignment = np.vstack([instance.fixed, solution.spots]), solution.assignment
     trips = covering(instance, instance.promise).block(spots)
@@ -189,13 +159,14 @@ def _by_covering(instance: Instance, k: int, run: Run, error: InfeasibleError) -
     if limit <= promise.limit:
         note = "The promise is hard to keep within the capacities, so it decided this plan alone."
         return replace(found, notes=(note,))
-    target = promise.limit if promise.for_all else promise.excess + 1e-12
     proven = (
         error.proven if isinstance(error, PromiseError) else not isinstance(error, NotFoundError)
     )
-    advice = Advice(limit, promise.for_all and bound >= limit * (1 - 1e-9))
+    advice = Advice(limit, bound >= limit * (1 - 1e-9))
     total = k + len(instance.fixed)
-    raise refusal(promise, total, advice, proven=proven or bound > target * (1 + 1e-9)) from None
+    raise refusal(
+        promise, total, advice, proven=proven or bound > promise.limit * (1 + 1e-9)
+    ) from None
 
 
 def _unproven(error: InfeasibleError) -> InfeasibleError:

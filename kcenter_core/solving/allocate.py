@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from kcenter_core.arrays import Floats, Ints
+from kcenter_core.arrays import Bools, Floats, Ints
 from kcenter_core.control import Control
 from kcenter_core.errors import InfeasibleError
 from kcenter_core.model.objectives import lenient
@@ -14,9 +14,7 @@ from kcenter_core.model.travel import Assignment, Warehouses, joined
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.assign import assign_within_capacity
 from kcenter_core.solvers.instance import Promise
-from kcenter_core.solvers.program.pairings import Pairings
 from kcenter_core.solvers.promise.knapsack import released
-from kcenter_core.solvers.promise.within_capacity import Fitted, keeping_share
 from kcenter_core.solving import money
 from kcenter_core.solving.measure import measure
 from kcenter_core.solving.modelling import may_fall_short, needs_program, simplified
@@ -69,32 +67,15 @@ def _by_the_rules(problem: Problem, warehouses: Warehouses, control: Control) ->
             return np.asarray(costs.argmin(axis=0), dtype=np.int64)
         return assign_within_capacity(problem, costs, capacities, control)
 
-    total, count = problem.stores.demand.sum(), len(costs)
-    pairings = Pairings(
-        costs,
-        beyond=trips > lenient(promise.limit),
-        weight=problem.stores.demand / total,
-        excess=Promise(*promise).excess,
-        kept=count,
-        opening=np.zeros(count),
-        room=capacities * (1 + 1e-10) / total,
-        split=problem.split,
-    )
+    beyond = trips > lenient(promise.limit)
     if not problem.has_capacity:
-        return _cheapest_keeping(pairings)
-    if promise.share == 1:
-        # Only a store that no warehouse is near enough to may be served from beyond the limit.
-        forbidden = pairings.beyond & ~pairings.beyond.all(axis=0)
-        with suppress(InfeasibleError):
-            allowed = np.where(forbidden, np.inf, costs)
-            return assign_within_capacity(problem, allowed, capacities, control)
-
-    def search(table: Floats) -> Fitted:
-        assignment = assign_within_capacity(problem, table, capacities, control)
-        return Fitted(np.arange(count), pairings.shares_of(assignment))
-
-    shares = keeping_share(pairings, 0, search, control).shares
-    return shares if problem.split else shares.argmax(axis=0)
+        weight = problem.stores.demand / problem.stores.demand.sum()
+        return _cheapest_keeping(costs, beyond, weight, Promise(*promise).excess)
+    # Only a store that no warehouse is near enough to may be served from beyond the limit.
+    allowed = np.where(beyond & ~beyond.all(axis=0), np.inf, costs)
+    with suppress(InfeasibleError):
+        return assign_within_capacity(problem, allowed, capacities, control)
+    return allocate_by_program(problem, warehouses, control)
 
 
 def _nearest_on_ties(costs: Floats, trips: Floats) -> Floats:
@@ -108,17 +89,17 @@ def _nearest_on_ties(costs: Floats, trips: Floats) -> Floats:
     return nudged
 
 
-def _cheapest_keeping(pairings: Pairings) -> Ints:
+def _cheapest_keeping(costs: Floats, beyond: Bools, weight: Floats, excess: float) -> Ints:
     """The cheapest warehouse within the limit, but for the stores that the share can spare."""
-    within = np.where(pairings.beyond, np.inf, pairings.costs)
+    within = np.where(beyond, np.inf, costs)
     late = np.isinf(within.min(axis=0))
     saving = np.subtract(
-        within.min(axis=0), pairings.costs.min(axis=0), out=np.zeros(len(late)), where=~late
+        within.min(axis=0), costs.min(axis=0), out=np.zeros(len(late)), where=~late
     )
-    room = pairings.excess - float(pairings.weight[late].sum())
+    room = excess - float(weight[late].sum())
     if room > 0:
-        late |= released(saving, pairings.weight, room, exact=True)[0]
-    chosen: Ints = np.where(late, pairings.costs.argmin(axis=0), within.argmin(axis=0))
+        late |= released(saving, weight, room, exact=True)[0]
+    chosen: Ints = np.where(late, costs.argmin(axis=0), within.argmin(axis=0))
     return chosen
 
 

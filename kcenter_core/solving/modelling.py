@@ -45,7 +45,9 @@ def general_rules(problem: Problem) -> list[str]:
 
 
 def needs_program(problem: Problem) -> bool:
-    return bool(general_rules(problem))
+    """It is also far quicker than a special search where a promised share meets capacities."""
+    has_share = problem.promise is not None and problem.promise.share < 1
+    return (has_share and problem.has_capacity) or bool(general_rules(problem))
 
 
 def simplified(problem: Problem) -> Problem:

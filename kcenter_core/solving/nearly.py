@@ -7,8 +7,10 @@ import numpy as np
 
 from kcenter_core.arrays import Floats
 from kcenter_core.control import Control
+from kcenter_core.model.plan import capacities_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Warehouses
+from kcenter_core.solvers.capacity.refusals import check_fit
 from kcenter_core.solvers.contract import Run
 from kcenter_core.solvers.program.conflicts import least_breach
 from kcenter_core.solvers.program.model import Model
@@ -21,6 +23,9 @@ def allocate_by_program(
     problem: Problem, warehouses: Warehouses, control: Control, *, falls_short: bool = False
 ) -> Floats:
     """The best table of shares that keeps every rule, and the promises as nearly as it can."""
+    if problem.unserved_cost is None and not falls_short:
+        stores, capacities = problem.stores, capacities_at(problem, warehouses.origins)
+        check_fit(stores.demand, capacities, stores.names, split=problem.split)
     modeller = Modeller(problem, len(warehouses.origins), 0, falls_short)
     return _as_nearly_as_can_be(modeller, warehouses, control)
 

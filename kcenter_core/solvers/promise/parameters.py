@@ -9,7 +9,6 @@ class PromiseParameters(NamedTuple):
     penalties: int = 6
     penalty_share: float = 0.17
     """For a promised share: how many penalties are tried, and the work that each gets."""
-    penalties_with_capacities: int = 3
     tabu_share: float = 0.25
     tabu_entries: int = 300_000
     """Places × stores in the tabu search's table."""
@@ -23,10 +22,6 @@ class PromiseParameters(NamedTuple):
     judged_corners: int = 12
     corner_slack: float = 1.3
     """Free and small: the best swaps, of those within this factor of the plan, are relocated."""
-    capacity_program_pairs: int = 6000
-    largest_program_pairs: int = 2_000_000
-    program_nodes: int = 200
-    """The integer program with capacities: of the default search, and of `exact`."""
     knapsack_items: int = 400
     knapsack_nodes: int = 2000
     """The stores nearest to the greedy choice's margin are settled by an integer program."""
