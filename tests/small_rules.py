@@ -1,4 +1,4 @@
-"""Four stores on a line, 10 km apart, with a site at each, for cases that are worked out by hand."""
+"""Four stores on a line, 10 km apart, with a site at each, for cases worked out on paper."""
 
 import numpy as np
 

@@ -17,10 +17,12 @@ from kcenter_core.model.objectives import COST, MAX, MEAN, lenient
 from kcenter_core.model.plan import Plan
 from kcenter_core.model.problem import Problem
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM, algorithm_named
+from kcenter_core.solving.modelling import needs_program
 from kcenter_core.solving.search import check_request, search
 from kcenter_core.travel.sources import variant
 
 USUAL_POINTS, MOST_POINTS = 8, 100
+_SERVES_ALL = "A trade-off serves every store, so the unserved cost plays no part in it."
 _EFFORT = 0.5
 _CROWDING = 1.7
 """The curve is steepest at the shortest trip, so the limits lie closer together there."""
@@ -111,8 +113,17 @@ def tradeoff(
     def end(question: Problem, own: Control) -> Plan:
         return search(question, k, *how, control=own)
 
-    ends = variant(base, objective=MAX.name, costs=None), base
-    tightest, cheapest = run_all(end, ends, None, control.part(0.0, 0.3))
+    # Among lanes with prices, the inbound cost decides whether a source with none can ship.
+    ends = (
+        variant(base, objective=MAX.name, costs=base.costs if needs_program(base) else None),
+        base,
+    )
+    try:
+        tightest, cheapest = run_all(end, ends, None, control.part(0.0, 0.3))
+    except InfeasibleError as error:
+        if problem.unserved_cost is not None:
+            error.args = (f"{_SERVES_ALL} {error}",)
+        raise
     control.check()
     assert tightest is not None and cheapest is not None
 
@@ -135,7 +146,7 @@ def tradeoff(
     if problem.has_priorities:
         notes.append("The limit is the same for every store, so priorities play no part.")
     if problem.unserved_cost is not None:
-        notes.append("A longest trip is for every store, so no plan here leaves demand unserved.")
+        notes.append(_SERVES_ALL)
     return Tradeoff(tuple(plans), tuple(notes))
 
 

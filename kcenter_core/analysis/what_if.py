@@ -30,6 +30,7 @@ from kcenter_core.places.region import region_of
 from kcenter_core.solvers.registry import DEFAULT_ALGORITHM
 from kcenter_core.solving.allocate import plan_for
 from kcenter_core.solving.measure import assignment_of, measure
+from kcenter_core.solving.modelling import newly_falls_short
 from kcenter_core.solving.notes import position_notes
 from kcenter_core.solving.search import search
 
@@ -92,7 +93,8 @@ def reoptimise(
 ) -> Plan:
     """Place anew the warehouses that are neither existing nor pinned.
 
-    The result is never worse than `plan`, unless that breaks the problem's promise.
+    The result is never worse than `plan`, unless that breaks a promise, or needlessly leaves
+    demand unserved.
     """
     problem, pins = plan.problem, np.array(plan.pinned, dtype=np.int64)
     found = around_pins(plan, problem, plan.k, (algorithm, seed, time_limit), control, effort, plan)
@@ -100,6 +102,8 @@ def reoptimise(
     # A tie is worth moving for only if it shortens trips, or may be on cheaper sites.
     breaks_tie = problem.has_site_costs or found.figures.mean < plan.figures.mean
     better = gains or (found.value <= plan.value and breaks_tie) or not still_stands(plan)
+    if newly_falls_short(found, plan):
+        return replace(_numbered_as_before(found, pins), lower_bound=found.lower_bound)
     best = _numbered_as_before(found, pins) if better else plan
     # Both bounds are for the same k and pins, so searching again never weakens a proof.
     bounds = [bound for bound in (found.lower_bound, plan.lower_bound) if bound is not None]

@@ -53,6 +53,11 @@ def read_rate_card(
     Raises:
         KCenterError: A price is missing, given twice or not for a whole shipment, or the bands
             are unclear. No price is ever filled in.
+
+    Example:
+        >>> card = b"up_to_km,up_to_weight,price\\n100,500,40\\n300,500,65"
+        >>> kc.read_rate_card(card, filename="rates.csv").prices.tolist()
+        [[40.0], [65.0]]
     """
     source, sheet, label = resolved(source, sheet)
     sheets = open_sheets(source, filename or label)

@@ -42,7 +42,12 @@ def solve_with_capacities(instance: Instance, k: int, run: Run, *, prove: bool) 
         if instance.promise is None:
             raise
         bound = 0.0 if start is None else start.lower_bound
-        return replace(_by_covering(instance, k, run, error), lower_bound=bound)
+        try:
+            return replace(_by_covering(instance, k, run, error), lower_bound=bound)
+        except PromiseError as refused:
+            if start is not None and k:
+                refused.args = (f"{refused} More capacity would also do.",)
+            raise
 
 
 def _without_capacities(instance: Instance, k: int, run: Run) -> Solution:

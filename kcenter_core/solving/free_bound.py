@@ -28,7 +28,7 @@ _POOL = 500
 _MOST_STORES = 20_000
 _FINEST = 0.001
 """The radius of the smallest squares, as a share of the plan's average trip."""
-_WORK = 6e8
+_WORK = 4e8
 """The most for one model, in pairs of a square and a store."""
 NARROW_GAP = 0.005
 

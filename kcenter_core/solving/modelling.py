@@ -13,7 +13,7 @@ from kcenter_core.errors import name_some
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import MAX, Objective, lenient
-from kcenter_core.model.plan import capacities_at, handling_at, minimums_at, yearly_costs_at
+from kcenter_core.model.plan import Plan, capacities_at, handling_at, minimums_at, yearly_costs_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Warehouses
 from kcenter_core.network.resolved import NO_GROUP, network_of
@@ -98,6 +98,11 @@ def may_fall_short(problem: Problem) -> bool:
     """Under coverage, demand goes unserved without a price where no plan can hold all of it."""
     is_limited = problem.has_capacity or problem.has_supply_limits
     return problem.goal.is_share and is_limited and problem.unserved_cost is None
+
+
+def newly_falls_short(plan: Plan, other: Plan) -> bool:
+    """Whether `other` leaves demand out for lack of room, where `plan` shows that none need be."""
+    return may_fall_short(plan.problem) and bool(other.unserved.any() > plan.unserved.any())
 
 
 class Reach(NamedTuple):

@@ -21,8 +21,8 @@ from kcenter_core.solving.measure import measure
 from kcenter_core.solving.methods import found_for
 from kcenter_core.solving.modelling import (
     general_rules,
-    may_fall_short,
     needs_program,
+    newly_falls_short,
     places_of,
     simplified,
 )
@@ -193,7 +193,7 @@ def _asks_the_same(start: Plan, plan: Plan, pinned: Warehouses) -> bool:
     """Whether the bound of `start` holds for `plan`."""
     if start.k != plan.k or start.problem.fingerprint != plan.problem.fingerprint:
         return False
-    if may_fall_short(plan.problem) and start.unserved.any() != plan.unserved.any():
+    if newly_falls_short(start, plan) or newly_falls_short(plan, start):
         return False
     held = picked(start.warehouses, np.array(start.pinned, dtype=np.int64))
     return all(map(np.array_equal, held, pinned))

@@ -61,11 +61,13 @@ def test_bounds_hold_against_brute_force_and_never_rise_with_k(objective):
 def test_with_capacities_exactly_the_ks_that_can_work_get_their_optimum(case):
     ks = range(max(1, len(case.existing)), min(3, len(case.capacity)) + 1)
     best = {k: value for k in ks if np.isfinite(value := optimum(case._replace(k=k)))}
-    if not best:
-        with pytest.raises(InfeasibleError):
-            sweep(case.problem, ks)
-        return
-    assert {k: p.value for k, p in sweep(case.problem, ks).plans.items()} == pytest.approx(best)
+    try:
+        plans = sweep(case.problem, ks).plans
+    except InfeasibleError:
+        plans = {}
+    short = [k for k, plan in plans.items() if plan.unserved.any()]
+    assert case.objective == "coverage" or not short
+    assert {k: plan.value for k, plan in plans.items() if k not in short} == pytest.approx(best)
 
 
 @pytest.mark.slow

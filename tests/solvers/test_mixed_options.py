@@ -105,7 +105,7 @@ def test_free_coverage_with_an_area_and_capacities_matches_a_plan_made_by_hand(a
     plan = kc.solve(problem, 4, algorithm)
     by_hand = kc.what_if.move(kc.what_if.move(plan, 2, (46, 60)), 3, (62, 18))
     assert plan.value <= by_hand.value == pytest.approx(5 / 53)
-    assert says(plan, "the bound ignores capacities")
+    assert says(plan, "the true gap may be less")
 
 
 def test_the_cheapest_sites_within_a_drive_time_need_no_transport_price():

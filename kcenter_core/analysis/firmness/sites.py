@@ -16,7 +16,7 @@ from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import TabulatedTravel, joined, picked
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solving.measure import assignment_of, measure
-from kcenter_core.solving.modelling import needs_program
+from kcenter_core.solving.modelling import needs_program, newly_falls_short
 
 NEXT_BEST = 3
 _TRIED, _TRIED_WITH_CAPACITIES = 40, 8
@@ -117,7 +117,8 @@ def next_best(plan: Plan, slot: int, values: Floats, control: Control) -> list[P
             break
         control.check()
         with suppress(InputError):
-            if (moved := _moved(plan, slot, site, control)).keeps_promise:
+            moved = _moved(plan, slot, site, control)
+            if moved.keeps_promise and not newly_falls_short(plan, moved):
                 plans = sorted([*plans, moved], key=lambda each: each.value)[:NEXT_BEST]
     return plans
 

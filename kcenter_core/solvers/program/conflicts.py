@@ -49,6 +49,13 @@ def plan_or_refusal(
             break
     run.control.check()
     is_proven = is_proven or (is_whole and any(found.bound > 1e-8 for _, found in cures))
+    named = [rule for rules, _ in cures for rule in rules]
+    if named and len(named) < len(model.rules):
+        # If those rules cannot be kept even on their own, the others play no part.
+        alone = replace(model, rules=tuple(named))
+        found = least_breach(alone, [], run)
+        if found.choice is None and (math.isinf(found.bound) or not is_proven):
+            model = alone
     words = _words(model, float(problem.stores.demand.sum()), cures, is_whole, is_proven)
     raise (InfeasibleError if is_proven else NotFoundError)(words)
 

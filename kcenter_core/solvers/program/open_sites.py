@@ -133,7 +133,7 @@ class OpenSites:
                 pairs, next_regret = np.isfinite(model.costs), math.inf
             choice, bound, _ = solve_program(model.within(pairs), control, limits, cutoff=cutoff)
             in_doubt = int(pairs[:, pairs.sum(axis=0) > 1].sum())
-            self._work += 2e7 + in_doubt * (2e4 if model.split else 1e6)
+            self._work += 2e7 + in_doubt * (2e4 if model.split or math.isinf(bound) else 1e6)
             bound = max(self.bound, min(bound, cutoff, self.bound + next_regret))
             if choice is not None and (value := model.value_of(choice)) < cutoff:
                 return Assigned(Choice(self.sites, choice.shares), value, min(bound, value))

@@ -7,14 +7,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import kcenter_core as kc
 from kcenter_core.control import Control
+from kcenter_core.errors import InfeasibleError
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.search import capacitated
 from kcenter_core.solvers.contract import Run
+from kcenter_core.solving.allocate import plan_for
 from kcenter_core.solving.measure import measure
 from kcenter_core.solving.prepare import prepare, to_warehouses
 
@@ -130,3 +133,13 @@ def town(seed, n, spare, k, **settings):
     capacity = math.ceil(demand.sum() / k * (1 + spare))
     xy = 100 * rng.random((n, 2)) ** 2
     return kc.Problem.from_points(xy, demand=demand, capacity=capacity, **settings)
+
+
+def check_that_none_fits(problem, sites):
+    """Allocating is refused. Only under coverage, with every store in reach, some go unserved."""
+    warehouses = network_of(problem).on_sites(sites)
+    if problem.objective == "coverage" and np.isfinite(problem.matrix[:, sites]).any(axis=1).all():
+        assert plan_for(problem, warehouses, algorithm="given").unserved.any()
+        return
+    with pytest.raises(InfeasibleError):
+        plan_for(problem, warehouses, algorithm="given")

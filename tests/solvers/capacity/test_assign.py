@@ -8,12 +8,11 @@ from scipy.optimize import linear_sum_assignment, linprog
 
 import kcenter_core as kc
 from kcenter_core.control import Control
-from kcenter_core.errors import InfeasibleError
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.assign import assign_most
 from kcenter_core.solvers.capacity.transportation import solve_transportation
 from kcenter_core.solving.allocate import plan_for
-from tests.solvers.capacity.cases import best_assignment, cases
+from tests.solvers.capacity.cases import best_assignment, cases, check_that_none_fits
 
 
 @pytest.mark.slow
@@ -23,8 +22,7 @@ def test_placed_warehouses_get_the_best_assignment_that_fits(case):
     problem, sites = case._replace(existing=[]).problem, np.arange(case.k)
     best = best_assignment(case, sites)
     if np.isinf(best):
-        with pytest.raises(InfeasibleError):
-            plan_for(problem, network_of(problem).on_sites(sites), algorithm="given")
+        check_that_none_fits(problem, sites)
     else:
         plan = plan_for(problem, network_of(problem).on_sites(sites), algorithm="given")
         assert plan.value == pytest.approx(best, abs=1e-12)

@@ -11,7 +11,14 @@ import kcenter_core as kc
 from kcenter_core.errors import InfeasibleError, NotFoundError
 from kcenter_core.network.resolved import network_of
 from kcenter_core.solving.allocate import plan_for
-from tests.solvers.capacity.cases import best_assignment, cases, fitted, optimum, town
+from tests.solvers.capacity.cases import (
+    best_assignment,
+    cases,
+    check_that_none_fits,
+    fitted,
+    optimum,
+    town,
+)
 
 SMALL = Path(__file__).parents[2] / "small"
 
@@ -43,8 +50,7 @@ def test_placed_warehouses_get_the_best_flows(case):
     case, sites = case._replace(existing=[], split=True), np.arange(case.k)
     problem, best = case.problem, best_assignment(case, sites)
     if np.isinf(best):
-        with pytest.raises(InfeasibleError):
-            plan_for(problem, network_of(problem).on_sites(sites), algorithm="given")
+        check_that_none_fits(problem, sites)
     else:
         plan = plan_for(problem, network_of(problem).on_sites(sites), algorithm="given")
         assert plan.value == pytest.approx(best, rel=1e-8, abs=1e-9)

@@ -1,4 +1,4 @@
-"""Each rule on a case worked out by hand, and what is said when rules conflict."""
+"""Each rule on a case worked out on paper, and what is said when rules conflict."""
 
 from dataclasses import replace
 
@@ -88,10 +88,10 @@ def test_coverage_serves_what_fits_even_beyond_the_limit():
         (
             {"sites": {"site_minimum": [15] * 4}, "promises": [(0, 0.75)], "split": True},
             3,
-            "the sites' minimums together with the other rules.*lower the minimums by 5 in all.$",
+            "can keep the sites' minimums. The least that must give: lower the minimums by 5 ",
         ),
         (
-            {"sites": {"capacity": [40, 10, 10, 40]}, "promises": [(20, 1)]},
+            {"sites": {"capacity": [40, 10, 10, 40]}, "promises": [(20, 1), (10, 0.1)]},
             1,
             "the promise of every store within 20 km and the capacities. The least that must give: "
             "promise only 75% of demand within 20 km; or add 30 to the warehouses' capacity.",
