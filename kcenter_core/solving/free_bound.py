@@ -13,6 +13,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from kcenter_core.arrays import Floats, Ints
+from kcenter_core.compiled import in_threads
 from kcenter_core.model.geometry import EARTH_RADIUS_KM, to_points
 from kcenter_core.model.travel import Warehouses, picked
 from kcenter_core.network.resolved import network_of
@@ -28,8 +29,8 @@ _POOL = 500
 _MOST_STORES = 20_000
 _FINEST = 0.001
 """The radius of the smallest squares, as a share of the plan's average trip."""
-_WORK = 4e8
-"""The most for one model, in pairs of a square and a store."""
+_WORK = 5e8
+"""The most for one plan, in pairs of a square and a store."""
 NARROW_GAP = 0.005
 
 
@@ -60,11 +61,14 @@ class FreeBound:
 
     def __init__(self) -> None:
         self._state: tuple[Floats, Floats] | None = None
+        self._work = 0.0
 
     def __call__(self, modeller: Modeller, best: Warehouses, value: float, run: Run) -> float:
         """`best` is a plan of that `value`, or NaN. 0 for places all over the globe."""
         squares, kept, bound = _Squares(modeller, best), modeller.kept, 0.0
         if not squares.covers_all or len(modeller.weight) > _MOST_STORES:
+            return 0.0
+        if self._work > _WORK * run.effort:
             return 0.0
         is_trial = math.isnan(value)
         if self._state is None:
@@ -73,7 +77,11 @@ class FreeBound:
         else:
             pool, prices = self._state
         rounds = _ROUNDS[0 if self._state is None else _WARM :]
+        budget = _WORK * run.effort
         for done, (coarseness, beam, share) in enumerate(rounds):
+            # Only the finest rounds give a close bound, so a slow start skips some of the others.
+            if not is_trial and coarseness and done % 2 == 0 and self._work > 0.14 * done * budget > 0:
+                continue
             run.control.report(done / len(rounds), "Proving how good the plan is")
             depth = max(1, squares.depth - coarseness)
             softness = share * (0.1 if is_trial else value) / modeller.to_open
@@ -87,15 +95,17 @@ class FreeBound:
             bound = max(bound, float(fixed + modeller.to_open * least))
             # Squares in use stay, and of the others those of least value.
             rank = np.lexsort((values[kept:], ascent.opened[kept:] < 1e-3))
-            pool = np.unique(np.vstack([pool[rank[: 2 * _POOL]], found]), axis=0)
+            pool = np.unique(np.vstack([pool[rank[:_POOL]], found]), axis=0)
             self._state = pool, prices
-            squares.work += relaxation.work / 20
+            self._work, squares.work = self._work + squares.work + relaxation.work / 12, 0.0
+            import os
+            if os.environ.get("DBG"): print(done,len(pool),len(found),ascent.bound,fixed+modeller.to_open*least,self._work,__import__('time').time()%1000)
             if is_trial:
                 is_done = bound > 1e-9 or (coarseness <= 1 and ascent.bound <= 0)
             else:
                 is_settled = coarseness == 0 and bound >= ascent.bound - 1e-3 * value
                 is_done = is_settled or bound >= value * (1 - NARROW_GAP)
-            if is_done or run.control.expired or squares.work > _WORK * run.effort:
+            if is_done or run.control.expired or self._work > budget:
                 break
         return bound
 
@@ -178,18 +188,20 @@ class _Squares:
 
     def _values(self, centres: Floats, radius: float, prices: Floats) -> Floats:
         """Neighbouring squares are valued together, on the stores that any of them could want."""
-        count, values = len(self._stores), []
-        for batch in np.array_split(
-            centres, math.ceil(len(centres) / max(128, _BATCH_PAIRS // count))
-        ):
+        count = len(self._stores)
+
+        def of_batch(batch: Floats) -> tuple[Floats, int]:
             middle = (batch.max(axis=0) + batch.min(axis=0)) / 2
             around = radius + float(np.hypot(*(batch - middle).T).max())
             reduced = Relaxation(self.model(middle[None], around).tightened()).reduced_costs(prices)
             stores = np.flatnonzero((reduced[-1] < 0) | (np.arange(count) == 0))
             relaxation = Relaxation(self.model(batch, radius, stores).tightened())
-            self.work += len(batch) * (len(stores) + 50)
-            own = np.append(prices[stores], prices[count:])
-            values.append(relaxation.site_values(own)[self._modeller.kept :])
+            values = relaxation.site_values(np.append(prices[stores], prices[count:]))
+            return values[self._modeller.kept :], len(batch) * (len(stores) + 50)
+
+        batches = math.ceil(len(centres) / max(256, _BATCH_PAIRS // count))
+        values, work = zip(*in_threads(of_batch, np.array_split(centres, batches)), strict=True)
+        self.work += sum(work)
         return np.concatenate(values)
 
     def search(self, prices: Floats, known: float, depth: int, beam: int) -> tuple[float, Floats]:

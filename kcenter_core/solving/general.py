@@ -15,7 +15,7 @@ from kcenter_core.solving.free_bound import NARROW_GAP, FreeBound
 from kcenter_core.solving.measure import measure
 from kcenter_core.solving.modelling import Modeller
 from kcenter_core.solving.notes import site_notes
-from kcenter_core.solving.on_pool import Placed, best_on, first_on, with_short_trips, with_start
+from kcenter_core.solving.on_pool import Placed, Pool, best_on, first_on, with_short_trips, with_start
 from kcenter_core.solving.pools import FreePlaces, ListedPlaces
 from kcenter_core.solving.task import Found, Task
 
@@ -24,8 +24,9 @@ Bounding = Callable[[Modeller, Warehouses, float, Run], float]
 
 _POOL_EFFORT = 0.15
 _REFINEMENTS = 5
-_RADIUS_BOUNDS = 4
+_RADIUS_BOUNDS = 6
 _WIDE_GAP = 0.04
+_MANY_STORES = 500
 
 
 def by_program(task: Task, relaxed: Found | None, *, falls_short: bool = False) -> Found:
@@ -79,14 +80,15 @@ def lifted(task: Task, found: Found) -> Found:
     bound = _bound_over(
         FreeBound(), modeller, best, found.bound or 0.0, run.without_figures(0.0, 0.5)
     )
-    if bound >= value * (1 - _WIDE_GAP) or run.control.expired or not problem.stores.demand.any():
+    # For the longest trip, the special search's moves are already as good as the program's.
+    if bound >= value * (1 - _WIDE_GAP) or run.control.expired or not problem.goal.is_sum:
         return found._replace(bound=bound)
     places = FreePlaces(task)
-    pool = places.pool([])
-    best = _refined(modeller, places, best, bound, _on_a_pool(run, 0.5, 0.95))
+    moves = replace(_on_a_pool(run, 0.5, 0.95), effort=run.effort * _POOL_EFFORT / 8)
+    best = _refined(modeller, places, best, bound, moves)
     if best.value >= value * (1 - 1e-9):
         return found._replace(bound=bound)
-    best = with_short_trips(modeller, pool, best, run.without_figures(0.95, 1.0))
+    best = with_short_trips(modeller, Pool(best.warehouses, []), best, run.without_figures(0.95, 1.0))
     return Found(picked(best.warehouses, slice(kept, None)), best.shares, bound)
 
 
@@ -99,12 +101,16 @@ def _refined(
     modeller: Modeller, places: FreePlaces, best: Placed, bound: float, run: Run
 ) -> Placed:
     """Freely placed warehouses move on ever finer grids round where they stand."""
+    is_large, idle = len(modeller.weight) > _MANY_STORES, 0
+    # Whole stores are slow to fit to a large model, so only a clear gain is worth it.
+    tolerance = 1e-3 if is_large else None
     for level in range(_REFINEMENTS):
-        if run.control.expired or best.value <= bound * (1 + 5e-5):
+        if run.control.expired or (is_large and idle == 2) or best.value <= bound * (1 + 5e-5):
             break
         part = run.part(level / _REFINEMENTS, (level + 1) / _REFINEMENTS)
         pool = places.around(best.warehouses, level)
-        best = best_on(modeller, pool, part, best, at_least=bound, only_improve=True)
+        found = best_on(modeller, pool, part, best, at_least=bound, only_improve=True, tolerance=tolerance)
+        best, idle = found, 0 if found.value < best.value else idle + 1
     return best
 
 
@@ -120,7 +126,8 @@ def _bound_over(
     for step in range(_RADIUS_BOUNDS):
         if run.control.expired or low >= high * (1 - 2 * NARROW_GAP):
             break
-        radius = max((2 * low + high) / 3, 0.9 * high if low < 0.8 * high else 0.0)
+        # A radius that cannot be ruled out wastes the most work, so the steps are cautious.
+        radius = max(low + (high - low) / 4, 0.7 * high)
         part = replace(run.part(step / _RADIUS_BOUNDS, (step + 1) / _RADIUS_BOUNDS), hopeless=0.0)
         beyond = bound_of(replace(modeller, radius=radius), best.warehouses, math.nan, part)
         low, high = (radius, high) if beyond > 1e-9 else (low, radius)

@@ -85,6 +85,7 @@ def best_on(
     *,
     at_least: float,
     only_improve: bool = False,
+    tolerance: float | None = None,
 ) -> Placed:
     """The `known` plan, which is the pool's first start, or a better one."""
     reach = modeller.reach(pool.warehouses)
@@ -94,7 +95,7 @@ def best_on(
             modeller, pool, reach, choice, run, at_least, only_improve=only_improve
         )
     run = replace(run, hopeless=known.value)
-    found = minimise(modeller.model(reach), run, pool.starts, only_improve=only_improve)
+    found = minimise(modeller.model(reach), run, pool.starts, only_improve=only_improve, tolerance=tolerance)
     if found.choice is None or found.value >= known.value:
         return known
     return Placed(picked(pool.warehouses, found.choice.sites), found.choice.shares, *found[1:])

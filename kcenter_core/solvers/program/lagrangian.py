@@ -234,7 +234,7 @@ def _spread(
     values, opened, waiting, softness = sharing
     least = np.inf
     for site in range(len(values)):
-        if values[site] < least + 7 * softness:
+        if values[site] < least + 5 * softness:
             _fill_row(terms, prices, site, scratch)
             site_prices[site] = _best_site_price(terms, site, scratch)
             values[site] = _site_value(terms, site, scratch.row, site_prices[site])
@@ -243,7 +243,7 @@ def _spread(
     for site in range(len(values)):
         total += np.exp((least - values[site]) / softness)
     for site in range(len(values)):
-        if values[site] < least + 7 * softness:
+        if values[site] < least + 5 * softness:
             opened[site] = waiting * np.exp((least - values[site]) / softness) / total
             _fill_row(terms, prices, site, scratch)
             _add_use(terms, site, site_prices[site], opened[site], scratch, slope)
