@@ -31,6 +31,8 @@ _FINEST = 0.001
 """The radius of the smallest squares, as a share of the plan's average trip."""
 _WORK = 5e8
 """The most for one plan, in pairs of a square and a store."""
+_RADIUS_WORK, _RADIUS_PAIRS = 8e8, 50_000
+"""The same for ruling out radii; and the stores × warehouses beyond which that would not suffice."""
 NARROW_GAP = 0.005
 
 
@@ -68,19 +70,25 @@ class FreeBound:
         squares, kept, bound = _Squares(modeller, best), modeller.kept, 0.0
         if not squares.covers_all or len(modeller.weight) > _MOST_STORES:
             return 0.0
-        if self._work > _WORK * run.effort:
-            return 0.0
         is_trial = math.isnan(value)
+        budget = run.effort * (_RADIUS_WORK if is_trial else _WORK)
+        size = len(modeller.weight) * modeller.to_open
+        if self._work > budget or (is_trial and size > _RADIUS_PAIRS * run.effort):
+            return 0.0
         if self._state is None:
             pool = np.vstack([squares.flat(best.coordinates[kept:]), squares.some_stores(_POOL)])
             prices = relaxed(squares.model(pool, 0.0)).ascend_from(None, value, run).prices
         else:
             pool, prices = self._state
         rounds = _ROUNDS[0 if self._state is None else _WARM :]
-        budget = _WORK * run.effort
         for done, (coarseness, beam, share) in enumerate(rounds):
             # Only the finest rounds give a close bound, so a slow start skips some of the others.
-            if not is_trial and coarseness and done % 2 == 0 and self._work > 0.14 * done * budget > 0:
+            if (
+                not is_trial
+                and coarseness
+                and done % 2 == 0
+                and self._work > 0.14 * done * budget > 0
+            ):
                 continue
             run.control.report(done / len(rounds), "Proving how good the plan is")
             depth = max(1, squares.depth - coarseness)
@@ -92,18 +100,20 @@ class FreeBound:
             close = float(values[kept:].min()) + 4 * softness
             least, found = squares.search(prices, close, depth, math.ceil(beam * run.effort**0.5))
             fixed = relaxation.value_without_sites(prices) + values[:kept].sum()
-            bound = max(bound, float(fixed + modeller.to_open * least))
+            earlier, bound = bound, max(bound, float(fixed + modeller.to_open * least))
             # Squares in use stay, and of the others those of least value.
             rank = np.lexsort((values[kept:], ascent.opened[kept:] < 1e-3))
             pool = np.unique(np.vstack([pool[rank[:_POOL]], found]), axis=0)
             self._state = pool, prices
             self._work, squares.work = self._work + squares.work + relaxation.work / 12, 0.0
-            import os
-            if os.environ.get("DBG"): print(done,len(pool),len(found),ascent.bound,fixed+modeller.to_open*least,self._work,__import__('time').time()%1000)
             if is_trial:
                 is_done = bound > 1e-9 or (coarseness <= 1 and ascent.bound <= 0)
             else:
-                is_settled = coarseness == 0 and bound >= ascent.bound - 1e-3 * value
+                is_settled = (
+                    coarseness == 0
+                    and bound >= ascent.bound - 1e-3 * value
+                    and bound <= earlier + 1e-3 * value
+                )
                 is_done = is_settled or bound >= value * (1 - NARROW_GAP)
             if is_done or run.control.expired or self._work > budget:
                 break

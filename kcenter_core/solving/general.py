@@ -12,17 +12,25 @@ from kcenter_core.network.resolved import network_of
 from kcenter_core.solvers.capacity.refusals import check_capacity
 from kcenter_core.solvers.contract import Run
 from kcenter_core.solving.free_bound import NARROW_GAP, FreeBound
+from kcenter_core.solving.inbound import check_supply
 from kcenter_core.solving.measure import measure
 from kcenter_core.solving.modelling import Modeller
 from kcenter_core.solving.notes import site_notes
-from kcenter_core.solving.on_pool import Placed, Pool, best_on, first_on, with_short_trips, with_start
+from kcenter_core.solving.on_pool import (
+    Placed,
+    Pool,
+    best_on,
+    first_on,
+    with_short_trips,
+    with_start,
+)
 from kcenter_core.solving.pools import FreePlaces, ListedPlaces
 from kcenter_core.solving.task import Found, Task
 
 Bounding = Callable[[Modeller, Warehouses, float, Run], float]
 """Bounds a model's sum over all places, given the best plan and its value, or NaN."""
 
-_POOL_EFFORT = 0.15
+_POOL_EFFORT = 0.25
 _REFINEMENTS = 5
 _RADIUS_BOUNDS = 6
 _WIDE_GAP = 0.04
@@ -36,6 +44,7 @@ def by_program(task: Task, relaxed: Found | None, *, falls_short: bool = False) 
     places = (FreePlaces if problem.placement == "free" and task.count else ListedPlaces)(task)
     if problem.unserved_cost is None and not falls_short:
         check_capacity(problem, kept + task.count)
+        check_supply(problem)
     run = Run(seed=task.seed, control=task.control, effort=task.effort)
     starts = [each for each in (task.start, relaxed and relaxed.placed) if each is not None]
     pool, bound = places.pool(starts), (relaxed and relaxed.bound) or 0.0
@@ -45,7 +54,9 @@ def by_program(task: Task, relaxed: Found | None, *, falls_short: bool = False) 
         prove = task.algorithm.proves and is_whole
         best = first_on(modeller, pool, first, at_least=bound, prove=prove, is_whole=is_whole)
     except InfeasibleError as error:
-        error.args = (" ".join([str(error), *site_notes(problem)]),)
+        supply = network_of(problem).supply
+        closed_legs = () if supply is None or not supply.is_routed else supply.notes
+        error.args = (" ".join([str(error), *site_notes(problem), *closed_legs]),)
         raise
     if is_whole:
         bound = max(bound, best.bound)
@@ -88,7 +99,9 @@ def lifted(task: Task, found: Found) -> Found:
     best = _refined(modeller, places, best, bound, moves)
     if best.value >= value * (1 - 1e-9):
         return found._replace(bound=bound)
-    best = with_short_trips(modeller, Pool(best.warehouses, []), best, run.without_figures(0.95, 1.0))
+    best = with_short_trips(
+        modeller, Pool(best.warehouses, []), best, run.without_figures(0.95, 1.0)
+    )
     return Found(picked(best.warehouses, slice(kept, None)), best.shares, bound)
 
 
@@ -109,7 +122,9 @@ def _refined(
             break
         part = run.part(level / _REFINEMENTS, (level + 1) / _REFINEMENTS)
         pool = places.around(best.warehouses, level)
-        found = best_on(modeller, pool, part, best, at_least=bound, only_improve=True, tolerance=tolerance)
+        found = best_on(
+            modeller, pool, part, best, at_least=bound, only_improve=True, tolerance=tolerance
+        )
         best, idle = found, 0 if found.value < best.value else idle + 1
     return best
 

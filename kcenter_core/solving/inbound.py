@@ -1,4 +1,4 @@
-"""The cheapest flows from the sources, once each warehouse's load is known."""
+"""The cheapest flows from the sources once the loads are known, and whether there can be any."""
 
 from dataclasses import replace
 
@@ -7,8 +7,25 @@ import numpy as np
 from kcenter_core.arrays import Floats, frozen
 from kcenter_core.errors import InfeasibleError, name_some
 from kcenter_core.model.plan import InboundFlows, Plan
+from kcenter_core.model.problem import Problem
 from kcenter_core.network.resolved import network_of
+from kcenter_core.solvers.program.model import Choice
 from kcenter_core.solving.modelling import supply_rule
+
+
+def check_supply(problem: Problem) -> None:
+    """Refuse, wherever the warehouses stand, if the sources' limits are below the demand."""
+    if not problem.has_supply_limits or problem.sources is None:
+        return
+    demand = problem.stores.demand
+    rule = supply_rule(problem, np.zeros((1, len(problem.sources))))
+    from_anywhere = Choice(np.zeros(1, dtype=np.int64), np.ones((1, len(demand))))
+    if rule.breach(from_anywhere, demand / demand.sum()) > 0:
+        more = rule.concession(from_anywhere, demand / demand.sum(), float(demand.sum()))
+        raise InfeasibleError(
+            "No plan can keep the supply limits, as the demand is above them. The least that must "
+            f"give: {more}. With an unserved cost, the rest could be left out instead."
+        )
 
 
 def inbound_flows(plan: Plan) -> InboundFlows:

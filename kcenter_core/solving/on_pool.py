@@ -16,6 +16,7 @@ from kcenter_core.solvers.program.parameters import PROGRAM
 from kcenter_core.solvers.program.rules import Tier
 from kcenter_core.solvers.program.search import minimise
 from kcenter_core.solving.modelling import Modeller, Reach
+from kcenter_core.solving.starts import capacitated_starts
 
 _RADIUS_EFFORT = 0.04
 _TIE_EFFORT, _TIE_TOLERANCE = 0.03, 0.01
@@ -59,7 +60,10 @@ def first_on(
     own = replace(run, enough=at_least * (1 + 1e-10))
     if not is_sum:
         own = replace(run.without_figures(0.0, 0.2), effort=run.effort * _RADIUS_EFFORT)
-    choice, value, bound = minimise(model, own, pool.starts, prove=prove and is_sum)
+    starts = pool.starts + capacitated_starts(
+        model, problem.stores.demand, run.without_figures(0.0, 0.0)
+    )
+    choice, value, bound = minimise(model, own, starts, prove=prove and is_sum)
     if choice is None:
         quiet, is_proven = run.without_figures(1.0, 1.0), is_whole and math.isinf(bound)
         choice = plan_or_refusal(model, problem, quiet, is_whole=is_whole, is_proven=is_proven)
@@ -95,7 +99,9 @@ def best_on(
             modeller, pool, reach, choice, run, at_least, only_improve=only_improve
         )
     run = replace(run, hopeless=known.value)
-    found = minimise(modeller.model(reach), run, pool.starts, only_improve=only_improve, tolerance=tolerance)
+    found = minimise(
+        modeller.model(reach), run, pool.starts, only_improve=only_improve, tolerance=tolerance
+    )
     if found.choice is None or found.value >= known.value:
         return known
     return Placed(picked(pool.warehouses, found.choice.sites), found.choice.shares, *found[1:])

@@ -20,12 +20,14 @@ MOST_TRIPS = 30_000_000
 """Stores × warehouses. The search holds about ten tables of this size."""
 
 
-def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> Solution:
+def capacitated(
+    instance: Instance, k: int, run: Run, prove: bool = False, *, bounds: bool = True
+) -> Solution:
     """Place k new warehouses (k may be 0), and assign the stores within every capacity.
 
     `run.start` is a solution that may ignore the capacities. Its bound holds here too, and its
     assignment is the first plan if it fits. With `prove`, an integer program goes on until proof
-    or the time limit, where the size allows.
+    or the time limit, where the size allows. Without `bounds`, no work goes into a better bound.
     """
     _check_size(instance.store_count, k + len(instance.fixed))
     start = run.start
@@ -45,7 +47,7 @@ def capacitated(instance: Instance, k: int, run: Run, prove: bool = False) -> So
             # The p-median solution shares out the load well, so it is a good start.
             locate_allocate(allocator, first, median_surrogate(instance), SEARCH.first_alternations)
             search.descend_from(first, SEARCH.first_alternations)
-    bound, notes = _bound_for(search, k, run.effort, prove=prove)
+    bound, notes = _bound_for(search, k, run.effort, prove=prove) if bounds else (None, ())
     if bound is not None and not search.finished:
         bound.relax()
     if k:

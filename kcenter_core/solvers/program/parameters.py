@@ -11,6 +11,8 @@ class ProgramParameters(NamedTuple):
     small_pairs: int = 800
     small_nodes: int = 2_000
     """Up to that size HiGHS gets the whole model, with this many nodes."""
+    few_pairs: int = 30_000
+    """Below this, branching finds the best set of sites sooner than many starts do."""
     most_pairs: int = 1_600_000
     """A model with more is solved on a pool of its sites."""
     tolerance: float = 1e-4
@@ -25,9 +27,9 @@ class ProgramParameters(NamedTuple):
     dive_steps: int = 50
     dive_share: float = 0.5
     """Of the work, the most that goes into dives and the swaps after them."""
-    priced_swaps: int = 40
+    priced_swaps: int = 20
     solved_swaps: int = 8
-    """Of each round's best swaps, how many get a quick bound, and then a linear program."""
+    """In each round: how many moves of each kind get a quick bound, and how many then a linear program."""
     leaders: int = 8
     settled_sets: int = 3
     """How many of the best sets of sites are kept, and how many get whole stores in any case."""
@@ -43,8 +45,8 @@ class ProgramParameters(NamedTuple):
     """For giving whole stores to one set of sites: by default, and when a proof is asked for."""
 
     def dives(self, pairs: int) -> int:
-        """How many in a row may fail. On few sites, branching finds the best set sooner."""
-        return 1 if pairs < 30_000 else 6
+        """How many in a row may fail."""
+        return 1 if pairs < self.few_pairs else 6
 
 
 PROGRAM = ProgramParameters()

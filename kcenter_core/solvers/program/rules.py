@@ -161,6 +161,8 @@ class Tier(Rule):
 
     def concession(self, choice: Choice, weight: Floats, demand: float) -> str:
         kept = math.floor(1e4 * (1 - self._late(choice) @ weight) + 1e-6) / 1e4
+        if kept == 0:
+            return f"drop {self.words}"
         return f"promise only {self._promised(min(kept, 0.9999))}"
 
     def priced(self, terms: Terms) -> Terms:

@@ -56,16 +56,17 @@ def minimise(
         for sites in completed
         if len(sites) == standing.count
     ]
-    if model.to_open and not only_improve:
+    explores = model.to_open > 0 and not only_improve
+    if explores:
         _raise_root(standing, PROGRAM.root_steps // 3)
+    given.sort(key=lambda each: each.value)
+    for found in given[:2] if model.to_open and (starts or only_improve) else []:
+        improve(standing, found.sites, found.prices)
+    is_known = only_improve and 0 < run.hopeless < math.inf
+    if is_known and given and standing.target > given[0].value * (1 - tolerance):
+        return standing.best
+    if explores:
         _dive(standing, None)
-    if model.to_open and given and (starts or not standing.leaders):
-        first = min(given, key=lambda each: each.value)
-        improve(standing, first.sites, first.prices)
-        is_known = only_improve and 0 < run.hopeless < math.inf
-        if is_known and standing.target > first.value * (1 - tolerance):
-            return standing.best
-    if model.to_open and not only_improve:
         _raise_root(standing, PROGRAM.root_steps)
         _dive_again(standing)
     for rank, found in enumerate(standing.leaders):

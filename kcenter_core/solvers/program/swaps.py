@@ -22,7 +22,7 @@ def improve(standing: Standing, sites: Ints, prices: Floats) -> None:
     usual = max(standing.bound, min(standing.target, standing.dearest / 10)) or standing.dearest
     # Below the prices of the best plan so far, the fines would only lead away from it.
     known = [each.prices[len(each.shares.T) :].max(initial=0.0) for each in standing.leaders[:1]]
-    model = bent(standing.model, PROGRAM.gentle_fine * max(usual, sum(known)))
+    model = bent(standing.model, PROGRAM.gentle_fine * min(max(usual, sum(known)), 5 * usual))
     # A store that was hard to reach from one set of sites will be hard to reach from the next.
     model = replace(model, leaving=model.leaving * standing.leaving_factors)
     for _ in range(PROGRAM.fine_rises):
@@ -76,25 +76,59 @@ def _descended(standing: Standing, model: Model, found: OpenSites) -> OpenSites:
 def _neighbours(
     standing: Standing, relaxation: Relaxation, found: OpenSites, cutoff: float
 ) -> list[Ints]:
-    """Every warehouse on its best site at once, and the single swaps with the lowest bounds."""
+    """Short moves that suit a warehouse's own stores, singly and all at once, and far swaps."""
+    sites, kept = found.sites, standing.model.kept
+    keeping, bounds = _keeping_stores(relaxation, found), _swap_bounds(relaxation, found, kept)
+    moved, likely = sites.copy(), []
+    for slot in range(kept, len(sites)):
+        moved[slot] = np.where(
+            standing.barred(np.delete(moved, slot)), np.inf, keeping[slot]
+        ).argmin()
+        is_barred = standing.barred(np.delete(sites, slot))
+        is_barred[sites[slot]] = True
+        hopeless = is_barred | (bounds[slot] >= cutoff)
+        keeping[slot] -= keeping[slot, sites[slot]]
+        keeping[slot, hopeless] = bounds[slot, hopeless] = np.inf
+    # Each warehouse gets its share of the trials, as the bounds of one may all be far too low.
+    each = max(2, PROGRAM.priced_swaps // standing.model.to_open)
+    for estimates in (keeping[kept:], bounds[kept:]):
+        best = np.argsort(estimates, axis=1)[:, :each]
+        values = np.take_along_axis(estimates, best, axis=1)
+        for at in np.argsort(values, axis=None)[
+            : min(PROGRAM.priced_swaps, np.isfinite(values).sum())
+        ]:
+            likely.append(
+                np.sort(np.append(np.delete(sites, kept + at // best.shape[1]), best.flat[at]))
+            )
+    return [np.sort(moved), *likely]
+
+
+def _keeping_stores(relaxation: Relaxation, found: OpenSites) -> Floats:
+    """About what each warehouse (rows) would cost on each site, if it kept its stores."""
+    terms, count = relaxation.terms, len(relaxation.terms.weight)
+    table = relaxation.reduced_costs(np.append(np.zeros(count), found.prices[count:]))
+    costs = found.shares @ np.minimum(table, terms.leaving + found.prices[:count]).T
+    loads = (found.shares @ terms.weight)[:, None]
+    misfit = np.maximum(0.0, loads - terms.room) + np.maximum(0.0, terms.least - loads)
+    # What does not fit is handed on, at about half of what a unit costs now.
+    price = np.abs(found.site_prices)[:, None] + found.value / 2
+    relaxation.work += 4.0 * table.size
+    estimates: Floats = costs + terms.opening + price * misfit
+    return estimates
+
+
+def _swap_bounds(relaxation: Relaxation, found: OpenSites, kept: int) -> Floats:
+    """A lower bound on the plan with each warehouse (rows) on each site."""
     terms, sites = relaxation.terms, found.sites
     (table, leaving), prices = found.costs(), found.prices.copy()
     table += np.outer(found.site_prices, terms.weight)
     loads = np.where(found.site_prices > 0, terms.room[sites], terms.least[sites])
     own = terms.opening[sites] - found.site_prices * loads
-    bounds, moved = np.full((len(sites), len(terms.opening)), np.inf), sites.copy()
-    for slot in range(standing.model.kept, len(sites)):
+    bounds = np.full((len(sites), len(terms.opening)), np.inf)
+    for slot in range(kept, len(sites)):
         # Without this warehouse, each store is worth what its next best one costs.
         others = np.delete(table, slot, axis=0).min(axis=0, initial=np.inf)
         prices[: len(leaving)] = np.minimum(others, leaving)
         rest = relaxation.value_without_sites(prices) + own.sum() - own[slot]
-        values = rest + relaxation.site_values(prices)
-        moved[slot] = np.where(standing.barred(np.delete(moved, slot)), np.inf, values).argmin()
-        bounds[slot] = np.where(standing.barred(np.delete(sites, slot)), np.inf, values)
-        bounds[slot, sites[slot]] = np.inf
-    likely = [np.sort(moved)]
-    for at in np.argsort(bounds, axis=None)[: PROGRAM.priced_swaps]:
-        slot, site = divmod(at, bounds.shape[1])
-        if bounds[slot, site] < cutoff:
-            likely.append(np.sort(np.append(np.delete(sites, slot), site)))
-    return likely
+        bounds[slot] = rest + relaxation.site_values(prices)
+    return bounds

@@ -96,11 +96,16 @@ def test_coverage_serves_what_fits_even_beyond_the_limit():
             "the promise of every store within 20 km and the capacities. The least that must give: "
             "promise only 75% of demand within 20 km; or add 30 to the warehouses' capacity.",
         ),
-        ({"sources": plants((10, 18))}, 2, "the supply limits.*add 12 to the supply.$"),
+        ({"sources": plants((10, 18))}, 2, "the supply limits.*add 12 to the supply. "),
         (
-            {"sources": plants((10, 18)), "promises": [(5, 0.9)]},
+            {"sites": {"site_minimum": [25] * 4}, "promises": [(5, 0.9)]},
             2,
-            "promise only 50% of demand within 5 km and add 12 to the supply",
+            "promise only 50% of demand within 5 km and lower the minimums by 10",
+        ),
+        (
+            {"sites": {"site_minimum": [1] * 4}, "existing": along([99]), "promises": [(5, 0.1)]},
+            1,
+            "The least that must give: drop the promise of 10% of demand within 5 km.",
         ),
         (
             {"sites": {"site_group": list("xxyy")}, "promises": [(0, 0.5)]},
