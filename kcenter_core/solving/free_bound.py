@@ -32,7 +32,7 @@ _FINEST = 0.001
 _WORK = 5e8
 """The most for one plan, in pairs of a square and a store."""
 _RADIUS_WORK, _RADIUS_PAIRS = 8e8, 50_000
-"""The same for ruling out radii; and the stores × warehouses beyond which that would not suffice."""
+"""The same for ruling out radii; and the stores × warehouses for which that is enough."""
 NARROW_GAP = 0.005
 
 

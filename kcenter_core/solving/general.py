@@ -116,7 +116,7 @@ def _refined(
     """Freely placed warehouses move on ever finer grids round where they stand."""
     is_large, idle = len(modeller.weight) > _MANY_STORES, 0
     # Whole stores are slow to fit to a large model, so only a clear gain is worth it.
-    tolerance = 1e-3 if is_large else None
+    tolerance = 5e-4 if is_large else None
     for level in range(_REFINEMENTS):
         if run.control.expired or (is_large and idle == 2) or best.value <= bound * (1 + 5e-5):
             break

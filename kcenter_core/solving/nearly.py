@@ -7,6 +7,7 @@ import numpy as np
 
 from kcenter_core.arrays import Floats
 from kcenter_core.control import Control
+from kcenter_core.errors import NotFoundError
 from kcenter_core.model.plan import capacities_at
 from kcenter_core.model.problem import Problem
 from kcenter_core.model.travel import Warehouses
@@ -14,9 +15,14 @@ from kcenter_core.solvers.capacity.refusals import check_fit
 from kcenter_core.solvers.contract import Run
 from kcenter_core.solvers.program.conflicts import least_breach
 from kcenter_core.solvers.program.model import Model
+from kcenter_core.solvers.program.parameters import PROGRAM
+from kcenter_core.solvers.program.relaxation import dearest_plan
 from kcenter_core.solvers.program.rules import Minimum, Tier
+from kcenter_core.solvers.program.search import minimise
 from kcenter_core.solving.modelling import Modeller, Reach
 from kcenter_core.solving.on_pool import Pool, first_on, with_short_trips
+
+_OUTAGE_FINE, _OUTAGE_TOLERANCE = 10.0, 2e-3
 
 
 def allocate_by_program(
@@ -27,7 +33,8 @@ def allocate_by_program(
         stores, capacities = problem.stores, capacities_at(problem, warehouses.origins)
         check_fit(stores.demand, capacities, stores.names, split=problem.split)
     modeller = Modeller(problem, len(warehouses.origins), 0, falls_short)
-    return _as_nearly_as_can_be(modeller, warehouses, control)
+    run = Run(control=control.redirect(None))
+    return _best_shares(_with_tiers_lowered(modeller, warehouses, run), warehouses, run)
 
 
 def allocate_without(
@@ -50,12 +57,30 @@ def allocate_without(
         return replace(model, leaving=dearest, rules=(*rules, serving_all))
 
     modeller = Modeller(problem, len(warehouses.origins), 0, amend=with_outage)
-    return _as_nearly_as_can_be(modeller, warehouses, control)
+    run = Run(control=control.redirect(None))
+    model = modeller.model(modeller.reach(warehouses))
+    if model.costs.size <= PROGRAM.small_pairs:
+        return _best_shares(_with_tiers_lowered(modeller, warehouses, run), warehouses, run)
+    if not is_priced:
+        # The others are often full, and packing them is slow. So a large plan gets one short
+        # search, in which leaving a store out costs more than any chain of moves that makes room.
+        fine = _OUTAGE_FINE * model.kept * dearest_plan(model)
+        counts = np.maximum(model.weight, 1e-3 / len(model.weight))
+        model = replace(model, rules=model.rules[:-1], leaving=model.leaving + fine * counts)
+    choice = minimise(model, run, tolerance=_OUTAGE_TOLERANCE).choice
+    control.check()
+    if choice is None:
+        raise NotFoundError("The search found no way to share out the stores during an outage.")
+    return choice.shares
 
 
-def _as_nearly_as_can_be(modeller: Modeller, warehouses: Warehouses, control: Control) -> Floats:
-    """First the tiers are lowered to the most that can be kept, and then the goal is met."""
-    run, pool = Run(control=control.redirect(None)), Pool(warehouses, [])
+def _best_shares(modeller: Modeller, warehouses: Warehouses, run: Run) -> Floats:
+    pool = Pool(warehouses, [])
+    return with_short_trips(modeller, pool, first_on(modeller, pool, run), run).shares
+
+
+def _with_tiers_lowered(modeller: Modeller, warehouses: Warehouses, run: Run) -> Modeller:
+    """To the most that these warehouses can keep."""
     model = modeller.model(modeller.reach(warehouses))
     tiers = [rule for rule in model.rules if isinstance(rule, Tier)]
     nearest = least_breach(model, tiers, run).choice if tiers else None
@@ -71,4 +96,4 @@ def _as_nearly_as_can_be(modeller: Modeller, warehouses: Warehouses, control: Co
             return replace(model, rules=tuple(filter(None, rules)))
 
         modeller = replace(modeller, amend=lowered)
-    return with_short_trips(modeller, pool, first_on(modeller, pool, run), run).shares
+    return modeller

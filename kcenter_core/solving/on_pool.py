@@ -19,6 +19,8 @@ from kcenter_core.solving.modelling import Modeller, Reach
 from kcenter_core.solving.starts import capacitated_starts
 
 _RADIUS_EFFORT = 0.04
+_FIRST_TOLERANCE = 0.1
+"""For the longest trip, the first sum only has to give a fair plan to start from."""
 _TIE_EFFORT, _TIE_TOLERANCE = 0.03, 0.01
 _CLOSE_ENOUGH = 5e-4
 """Unless a proof is quick or asked for, the bisection on the radius ends within this share."""
@@ -63,7 +65,8 @@ def first_on(
     starts = pool.starts + capacitated_starts(
         model, problem.stores.demand, run.without_figures(0.0, 0.0)
     )
-    choice, value, bound = minimise(model, own, starts, prove=prove and is_sum)
+    tolerance = None if is_sum else _FIRST_TOLERANCE
+    choice, value, bound = minimise(model, own, starts, prove=prove and is_sum, tolerance=tolerance)
     if choice is None:
         quiet, is_proven = run.without_figures(1.0, 1.0), is_whole and math.isinf(bound)
         choice = plan_or_refusal(model, problem, quiet, is_whole=is_whole, is_proven=is_proven)

@@ -117,3 +117,13 @@ def test_a_warehouse_that_keeps_its_stores_is_valued_no_lower_than_it_measures(s
             )
             again = measure(plan.problem, moved, assignment_of(plan), algorithm="")
             assert again.keeps_promise and at_most(again.value, value)
+
+
+def test_in_a_large_plan_an_outage_fills_the_other_warehouses():
+    stores = along(range(300), demand=np.ones(300))
+    sites = along((50, 150, 250), capacity=[110] * 3, site_minimum=[10] * 3)
+    plan = kc.solve(kc.Problem(stores, "candidates", "mean", candidates=sites), 3)
+    middle = kc.firmness(plan).outages[1]
+    # Each of the others serves the 110 stores nearest to it.
+    trips = [*np.sort(abs(np.arange(300) - 50))[:110], *np.sort(abs(np.arange(300) - 250))[:110]]
+    assert (middle.unserved_demand, middle.mean) == pytest.approx((80, np.mean(trips)))

@@ -96,6 +96,9 @@ def is_constrained(problem: Problem) -> bool:
 
 
 def reassigns(plan: Plan) -> bool:
+    if needs_program(plan.problem) and not plan.problem.goal.is_sum:
+        # The longest trip takes a search for each radius.
+        return plan.k * len(plan.assignment) <= MOST_PAIRS_TO_REASSIGN // 10
     return (
         not is_constrained(plan.problem) or plan.k * len(plan.assignment) <= MOST_PAIRS_TO_REASSIGN
     )

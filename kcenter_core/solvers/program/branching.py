@@ -17,12 +17,13 @@ from kcenter_core.solvers.program.standing import Standing
 class _Node(NamedTuple):
     bound: float
     order: int
+    """Falls with each node, so that among equal bounds the search goes deep."""
     states: Ints
     prices: Floats
 
 
 def branch(standing: Standing) -> None:
-    order, floor = count(1), math.inf
+    order, floor = count(-1, -1), math.inf
     nodes = [_Node(standing.bound, 0, standing.relaxation.undecided, standing.root.prices)]
     while nodes and standing.goes_on(_share_of_work(standing)):
         bound, children, prices = _explored(standing, heapq.heappop(nodes))
@@ -68,4 +69,4 @@ def _explored(standing: Standing, node: _Node) -> tuple[float, list[Ints], Float
     without = states.copy()
     without[site] = CLOSED
     states[standing.barred(np.array([site]))], states[site] = CLOSED, OPEN
-    return bound, [states, without], ascent.prices
+    return bound, [without, states], ascent.prices

@@ -29,7 +29,7 @@ class ProgramParameters(NamedTuple):
     """Of the work, the most that goes into dives and the swaps after them."""
     priced_swaps: int = 20
     solved_swaps: int = 8
-    """In each round: how many moves of each kind get a quick bound, and how many then a linear program."""
+    """In each round: the moves of each kind that get a quick bound, and then a linear program."""
     leaders: int = 8
     settled_sets: int = 3
     """How many of the best sets of sites are kept, and how many get whole stores in any case."""
@@ -46,7 +46,7 @@ class ProgramParameters(NamedTuple):
 
     def dives(self, pairs: int) -> int:
         """How many in a row may fail."""
-        return 1 if pairs < self.few_pairs else 6
+        return 0 if pairs < self.few_pairs else 6
 
 
 PROGRAM = ProgramParameters()

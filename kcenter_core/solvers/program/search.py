@@ -56,11 +56,12 @@ def minimise(
         for sites in completed
         if len(sites) == standing.count
     ]
+    is_large = model.costs.size >= PROGRAM.few_pairs
     explores = model.to_open > 0 and not only_improve
     if explores:
         _raise_root(standing, PROGRAM.root_steps // 3)
     given.sort(key=lambda each: each.value)
-    for found in given[:2] if model.to_open and (starts or only_improve) else []:
+    for found in given[:2] if model.to_open and (only_improve or (starts and is_large)) else []:
         improve(standing, found.sites, found.prices)
     is_known = only_improve and 0 < run.hopeless < math.inf
     if is_known and given and standing.target > given[0].value * (1 - tolerance):
@@ -104,7 +105,7 @@ def _dive_again(standing: Standing) -> None:
     """With chance in the first choices, until several dives in a row have gained nothing."""
     rng, idle = np.random.default_rng(standing.run.seed), 0
     patience = PROGRAM.dives(standing.model.costs.size)
-    while idle < patience or (patience > 1 and not standing.leaders):
+    while idle < patience or (patience and not standing.leaders):
         before = standing.target * (1 - standing.tolerance)
         share = PROGRAM.dive_share if standing.leaders else 0.9
         if standing.bound >= before or not standing.goes_on(share):
