@@ -112,7 +112,7 @@ class Changes:
         table = pd.DataFrame({"store": stores.names[moved], "demand": stores.demand[moved]}, moved)
         for when, plan in (("before", self.before), ("after", self.after)):
             # The last name is for UNSERVED, which is -1.
-            names = np.array([*plan.names, "(unserved)"], dtype=object)
+            names = np.array([*plan.names, "Not served"], dtype=object)
             table[f"warehouse_{when}"] = names[plan.assignment[moved]]
             table[f"distance_{when}"] = plan.distances[moved]
         return table

@@ -235,7 +235,7 @@ def test_a_store_unserved_today_is_not_given_to_the_last_warehouse(folder):
     plan = kc.solve(kc.Problem(stores, "candidates", "cost", **given), 2)
     app = on(tabs.open_study(tabs.visit(), study_bytes(kc.Study(plan=plan))), "plan")
     moved = table_with(app, "Served today by")
-    assert moved.iloc[:, :3].to_numpy().tolist() == [["Cedar", "(unserved)", "Cedar"]]
+    assert moved.iloc[:, :3].to_numpy().tolist() == [["Cedar", "Not served", "Cedar"]]
 
 
 def test_rules_that_conflict_are_named_on_the_page(folder):
