@@ -107,7 +107,7 @@ class Briefing:
         plan, problem = self.plan, self.plan.problem
         examples = example_price_caveats(problem, self.prices)
         notes = [*self.caveats, *examples, *plan_warnings(plan), *plan.notes]
-        if problem.goal.is_money and self.prices != problem.costs:
+        if problem.goal.is_money and not problem.is_priced_at(self.prices):
             notes.append(
                 "The sites were chosen at other prices than those shown. The first line's cost "
                 "and its proof are at the earlier prices."

@@ -51,7 +51,7 @@ def _position(figure: Figure) -> tuple[int, bool]:
 def _proof(plan: Plan, costs: CostModel | None) -> str:
     """The table has one set of prices, and a proof of the lowest cost holds only at its own."""
     problem, words = plan.problem, wording.bound_words(plan)
-    if not problem.goal.is_money or costs in (None, problem.costs):
+    if not problem.goal.is_money or costs is None or problem.is_priced_at(costs):
         return words
     own = wording.money(plan.value, problem.costs)
     return f"Chosen at other prices, at which it costs {own}. At those: {words}"

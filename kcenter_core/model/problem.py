@@ -263,6 +263,12 @@ class Problem:
         """Lane prices or a rate card replace the price per km."""
         return self.has_lane_prices or self.rate_card is not None
 
+    def is_priced_at(self, costs: CostModel | None) -> bool:
+        """Whether those are its prices, apart from a price per km that plays no part."""
+        if costs is not None and self.costs is not None and self.has_own_prices:
+            costs = replace(costs, transport_cost=self.costs.transport_cost)
+        return costs == self.costs
+
     @property
     def has_site_handling(self) -> bool:
         return any(not np.isnan(sites.handling).all() for sites in self._site_lists)

@@ -24,6 +24,7 @@ def saved_study(file: Path, reading: ReadOptions, prices: CostOptions) -> "Study
     """The study in `file` at the prices given, or None if the file is not one."""
     from kcenter_core.reading.formats.source import split_sheet
     from kcenter_core.study import is_study, open_study
+    from kcenter_ui.cli import terminal
 
     path, sheet = split_sheet(file)
     if not path.exists():
@@ -33,6 +34,8 @@ def saved_study(file: Path, reading: ReadOptions, prices: CostOptions) -> "Study
     if flags := flags_given(reading):
         raise InputError(f"{flags[0]} is for reading a file of stores, and {file} is a study.")
     study = open_study(file)
+    if prices.transport_cost and study.question.rate_card is not None:
+        terminal.warn("--transport-cost plays no part, as the study's rate card replaces it.")
     swept = None if study.sweep is None else study.sweep.costs
     return replace(
         study,
