@@ -6,7 +6,7 @@ from typing import Protocol
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.rate_card import RateCard
-from kcenter_core.model.travel import TripData
+from kcenter_core.model.travel import TripData, TripTable
 
 
 class Settings(Protocol):
@@ -21,7 +21,7 @@ class Settings(Protocol):
     @property
     def roads(self) -> TripData | None: ...
     @property
-    def table(self) -> TripData | None: ...
+    def table(self) -> TripTable | None: ...
     @property
     def travel(self) -> str | None: ...
     @property

@@ -8,7 +8,7 @@ import numpy as np
 
 from kcenter_core.errors import InputError, name_some
 from kcenter_core.model.objectives import OBJECTIVES
-from kcenter_core.model.orders import made_by
+from kcenter_core.model.orders import label_key, made_by
 from kcenter_core.model.problem_view import Settings
 from kcenter_core.model.rate_card import RateCard
 
@@ -46,6 +46,18 @@ def check_rules(problem: Settings) -> None:
     _check_lines(problem)
     _check_rate_card(problem)
     _check_sources(problem)
+    _check_lanes(problem)
+
+
+def _check_lanes(problem: Settings) -> None:
+    if problem.table is None or (priced := problem.table.only_for) is None:
+        return
+    if others := [f'"{name}"' for name in problem.products if label_key(name) not in priced]:
+        raise InputError(
+            "Your table's prices go by product, which cannot be honoured: a lane has one price for "
+            f"all products, so {name_some(others, len(others))} would travel at another's. Give "
+            "prices with no product, or plan one product at a time."
+        )
 
 
 def _check_lines(problem: Settings) -> None:

@@ -72,6 +72,10 @@ class TripData(Protocol):
 
 
 class TripTable(TripData, Protocol):
+    @property
+    def only_for(self) -> frozenset[str] | None:
+        """If its prices name products, those for which every lane has one."""
+
     def keys_of(self, sites: Locations, stores: Locations) -> list[str]:
         """What the table calls each of the sites."""
 

@@ -16,7 +16,7 @@ from kcenter_core.reading.read import where_of
 from kcenter_core.reading.sheets import sheet_named
 from kcenter_core.reading.table import Table, distinct_headers
 from kcenter_core.reading.trips import columns as layouts
-from kcenter_core.reading.trips import units
+from kcenter_core.reading.trips import prices, units
 from kcenter_core.reading.trips.blocks import Block, blocks_of
 from kcenter_core.reading.trips.figures import Grid, grid_of, united
 from kcenter_core.reading.trips.finding import looks_like_trips, units_of_twins
@@ -41,6 +41,7 @@ class _Read(NamedTuple):
     grid: Grid
     sides: tuple[str, str]
     how: str
+    only_for: frozenset[str] | None = None
 
 
 def read_distance_table(
@@ -137,7 +138,7 @@ def table_in(sheets: list[Table], choices: TableChoices, name: str) -> DistanceT
             "each site and store with their distance, or a row for each site and a column for "
             "each store."
         )
-    grid, sides, how = _from_blocks(blocks, choices, choices.unit, name)
+    grid, sides, how, only_for = _from_blocks(blocks, choices, choices.unit, name)
     scale = UNITS[choices.unit]
     on_sheet = f", sheet {quoted(sheet.name)}" if len(sheets) > 1 and "#" not in name else ""
     only = f" Only rows with {filters.described(choices.where)} count." if choices.where else ""
@@ -151,6 +152,7 @@ def table_in(sheets: list[Table], choices: TableChoices, name: str) -> DistanceT
         used=f"Trips come from {name}{on_sheet}: {how}, in {scale.label}.{only}",
         sides=sides,
         keys=choices.keys,
+        only_for=only_for,
     )
 
 
@@ -197,7 +199,9 @@ def _from_blocks(blocks: list[Block], choices: TableChoices, unit: str, name: st
         raise _which_block(every, "Not all of them can be read as trips.") from error
     if (grid := united([part.grid for part in parts])) is None:
         raise _which_block(every, "They give different figures for the same trip.")
-    return _Read(grid, ("", ""), "; and ".join(part.how for part in parts))
+    named = [part.only_for for part in parts if part.only_for is not None]
+    only_for = frozenset.intersection(*named) if named else None
+    return _Read(grid, ("", ""), "; and ".join(part.how for part in parts), only_for)
 
 
 def _which_block(blocks: list[Block], why: str) -> NeedsChoice:
@@ -223,12 +227,17 @@ def _from_block(block: Block, choices: TableChoices, unit: str, name: str) -> _R
         block = block._replace(body=block.body.take(kept))
     if layout.end is not None:
         doubts = layouts.check_unit(names[layout.value], unit, is_named)
+        only_for = None
+        if UNITS[unit].kind == "money":
+            only_for, by_product = prices.products_in(block, layout.start, layout.end, layout.value)
+            doubts += by_product + prices.surcharges_in(block, layout.value)
         grid = grid_of(block, layout, name, choices.decimal)
         start, end, value = (quoted(names[at]) for at in (layout.start, layout.end, layout.value))
         return _Read(
             grid._replace(warnings=grid.warnings + doubts),
             (names[layout.start], names[layout.end]),
             f"the column {value}, from {start} to {end}",
+            only_for,
         )
     grid, corner = grid_of(block, layout, name, choices.decimal), names[layout.start]
     said = corner if units.kind_of(corner) else block.body.name

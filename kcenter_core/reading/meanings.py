@@ -14,6 +14,7 @@ MONEY = (
     r"gbp|chf|inr|dollars?|\w*kosten|\w*preis|\w*miete|fracht|couts?|prix|loyer|cost[eo]s?|custos?|"
     r"precios?|prezzo|koszt|c ?ij|fixedcosts?|opex|capex"
 )
+SURCHARGE = r"surcharges?|\w*zuschl[aä]ge?|recargos?|fsc"
 PER_UNIT = r"per|pro|par|por|je|unit|variable|stuck\w*"
 ONCE = (
     r"set ?up|one ?(off|time)|opening|construction|build(ing)?|invest\w*|capex|capital|initial|"
@@ -227,8 +228,12 @@ def product_columns(table: Table) -> list[str]:
     return [
         header
         for header in table.headers[:100]
-        if says(header, _PRODUCT) and not names_amount(header) and len(table.sample(header))
+        if names_product(header) and len(table.sample(header))
     ]
+
+
+def names_product(header: str) -> bool:
+    return says(header, _PRODUCT) and not names_amount(header)
 
 
 def size_columns(headers: Sequence[str]) -> list[str]:

@@ -55,6 +55,12 @@ def layout_of(sheet: Table) -> Layout | None:
         else:
             continue
         _check_whole_prices([cell for above in cells[:top] for cell in above] + row)
+        layout.warnings.extend(
+            f"The prices take no account of {quoted(cell)}."
+            for above in cells[:top]
+            for cell in above
+            if says(cell, meanings.SURCHARGE)
+        )
         for at in (at for at in range(top + 1, len(cells)) if at not in body and any(cells[at])):
             text = "".join(cells[at])
             if band_in(text):

@@ -46,6 +46,8 @@ class DistanceTable:
     used: str = ""
     sides: tuple[str, str] = ("", "")
     keys: tuple[str, str] = ("", "")
+    only_for: frozenset[str] | None = None
+    """If its prices name products, the `label_key` of those for which every lane has one."""
 
     takes_speed: ClassVar[bool] = False
 
