@@ -1,6 +1,7 @@
 """What qualifies a plan's proof: rows that are not in the plan, and doubts about its inputs."""
 
 import numpy as np
+import pandas as pd
 
 from kcenter_core.errors import name_some
 from kcenter_core.model.ledger import GOES_UNSERVED, IN_PLAN, PARTLY_UNSERVED, Entry, Ledger
@@ -73,13 +74,20 @@ def input_warnings(problem: Problem) -> list[str]:
 def _other_units(places: Locations, stores: Locations) -> list[str]:
     """Capacities, minimums and supplies are set against the demand, so they must be in its unit."""
     used, demand = (it.reading.used if it.reading else {} for it in (places, stores))
-    theirs = stated_unit(demand.get("demand", ""))
+    theirs = _unit_of(stores, demand.get("demand", ""))
     return [
         f'Column "{used[amount]}" is in {own}, but the demand "{demand["demand"]}" is in {theirs}. '
         "Nothing was converted, so give both in one unit."
         for amount in ("capacity", "site_minimum", "supply", "supply_limit")
-        if theirs and (own := stated_unit(used.get(amount, ""))) not in (None, theirs)
+        if theirs and (own := _unit_of(places, used.get(amount, ""))) not in (None, theirs)
     ]
+
+
+def _unit_of(places: Locations, column: str) -> str | None:
+    """As its cells state it, or else its header. The reader refuses cells that mix units."""
+    cells = places.columns[column].astype("str") if column in places.columns else pd.Series([""])
+    worded = cells[cells.str.contains(r"\d ?[a-z]")].head(1)
+    return next(filter(None, map(stated_unit, (*worded, column))), None)
 
 
 def plan_warnings(*plans: Plan) -> list[str]:

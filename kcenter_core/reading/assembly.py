@@ -14,7 +14,7 @@ from kcenter_core.errors import InputError, counted, name_some
 from kcenter_core.model import ledger
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.provenance import Reading, choice_warnings
-from kcenter_core.reading import addresses, headers, meanings, rule_columns
+from kcenter_core.reading import addresses, headers, meanings, rule_columns, rule_doubts
 from kcenter_core.reading.accounts import Books
 from kcenter_core.reading.amounts import amounts_or_nothing, read_amounts, usual_decimal_mark
 from kcenter_core.reading.choices import AMOUNTS, Choices, NeedsChoice, NoPositions, figure, quoted
@@ -64,6 +64,7 @@ def places_in(
     amounts = _amounts(kept, points, rows, used, choices, findings)
     balanced = _ledger(rows, screened, amounts.get(choices.flow), choices, findings.books)
     lines = rule_columns.order_lines(rows, screened.kept, amounts.get("demand"), choices)
+    findings.warnings += rule_doubts.about_returns(lines, names.tolist())
     labels = rule_columns.labels(kept, used, has_lines=lines is not None)
     amounts = {role: each * rows.yearly.get(role, 1.0) for role, each in amounts.items()}
     if "demand" in amounts:
@@ -72,7 +73,7 @@ def places_in(
     noticed = hints_about(kept, points, used, choices, findings, has_roles=others.rows is not None)
     hints = (*noticed, *findings.hints)
     options = {} if looked is None else looked.choices
-    return Locations.of(
+    places = Locations.of(
         points,
         names=rule_columns.with_sizes(names, kept, used),
         **(amounts | labels),
@@ -107,6 +108,9 @@ def places_in(
             ledger=balanced,
         ),
     )
+    if others.limits and not used.keys() & {"product", "supply", "supply_limit"}:
+        return rule_columns.by_product(places, kept, others.limits)
+    return places
 
 
 def _amounts(
@@ -119,6 +123,7 @@ def _amounts(
 ) -> dict[str, Floats]:
     amounts, usual = {}, usual_decimal_mark(kept, rows.found.lat)
     for role in (role for role in AMOUNTS if role in used):
+        rule_doubts.check_no_percent(kept, used[role], role)
         try:
             amounts[role], about = read_amounts(kept, used[role], role, choices.decimal, usual)
         except InputError as error:

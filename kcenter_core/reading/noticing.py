@@ -7,7 +7,7 @@ import numpy as np
 from kcenter_core.arrays import Floats
 from kcenter_core.errors import name_some
 from kcenter_core.model.provenance import Hint
-from kcenter_core.reading import headers, meanings, row_roles
+from kcenter_core.reading import headers, meanings, row_roles, rule_doubts
 from kcenter_core.reading.choices import AMOUNTS, COLUMNS, Choices, quote_some, quoted
 from kcenter_core.reading.combining.repeats import (
     LOOKED_AT_ROWS,
@@ -38,6 +38,10 @@ def hints_about(
     _warn_of_one_offs(table, used, findings)
     _warn_of_other_costs(table, used, findings)
     _warn_of_thousands(used, findings)
+    findings.warnings += rule_doubts.about_columns(table, used)
+    findings.warnings += rule_doubts.about_repeated_sources(table, points, used)
+    if choices.role in ("stores", "candidates"):
+        findings.warnings += rule_doubts.about_sizes(table, points, used)
     findings.warnings += about_places(table, has_money=bool(used.keys() & {"cost", "handling"}))
     if choices.role != "stores" or (used.keys() & COLUMNS) - {"demand", "priority", "product"}:
         return []

@@ -9,7 +9,7 @@ from kcenter_core.errors import InputError
 from kcenter_core.model.problem import Promise
 from kcenter_core.reading import meanings
 from kcenter_core.reading.amounts import read_amounts, usual_decimal_mark
-from kcenter_core.reading.choices import quoted
+from kcenter_core.reading.choices import quote_some, quoted
 from kcenter_core.reading.headers import is_generic, says, words
 from kcenter_core.reading.table import Table
 from kcenter_core.reading.trips import units
@@ -18,6 +18,8 @@ SERVICE = r"service\w*|tiers?|promises?|slas?|within"
 _SHARE = r"shares?|percent\w*|pct|fraction|coverage|anteil|service ?(level|grad)|level|target"
 _LIMIT = r"limit|within|radius"
 _REMARKS = r"tiers?|promises?|service|level|label|notes?|comments?|remarks?|description"
+_NO_PROMISE = r"beyond|outside|actual|achieved"
+_COUNTED = r"customers?|clients?|stores?|shops?|outlets?|orders?|deliveries|shipments?|kunden"
 _MOST_TIERS = 30
 
 
@@ -30,14 +32,40 @@ class Tiers(NamedTuple):
 
 def tier_columns(table: Table) -> tuple[str, str] | None:
     """The columns of the limit and the share, if the table has one of each."""
-    if len(table.rows) > _MOST_TIERS:
-        return None
+    limits, shares = _figure_columns(table)
+    is_plain = len(table.rows) <= _MOST_TIERS and len(limits) == len(shares) == 1
+    return (limits[0], shares[0]) if is_plain else None
+
+
+def _figure_columns(table: Table) -> tuple[list[str], list[str]]:
     figures = [it for it in table.headers[:12] if meanings.holds_numbers(table, it)]
     limits = [it for it in figures if units.kind_of(it) in ("km", "min") or says(it, _LIMIT)]
     limits = [it for it in limits if not _is_percent(table, it) and not says(it, "shares?")]
     shares = [it for it in figures if says(it, _SHARE) or _is_percent(table, it)]
-    shares = [it for it in shares if it not in limits]
-    return (limits[0], shares[0]) if len(limits) == len(shares) == 1 else None
+    return limits, [it for it in shares if it not in limits]
+
+
+def _fault(table: Table) -> str:
+    """Why the table has not one column of limits and one of shares."""
+    limits, shares = _figure_columns(table)
+    kinds = (("limits", limits, _LIMIT, "100"), ("shares", shares, _SHARE, "60%"))
+    for what, found, pattern, example in kinds:
+        if len(found) > 1:
+            return f"It has several columns of {what}: {quote_some(found)}. Keep one."
+        named = [
+            it for it in table.headers[::-1] if says(it, pattern) and it not in limits + shares
+        ]
+        for column in named[: not found]:
+            cells = table.cells[column]
+            for at in np.flatnonzero(~cells.str.fullmatch(r"[\d.,]+ ?%?")):
+                return (
+                    f"Row {table.rows[at]}: {quoted(cells.iloc[at])} in {quoted(column)} is not a "
+                    f"number. Write only the figure, such as {example}."
+                )
+    return (
+        f"Service tiers need up to {_MOST_TIERS} rows, with one column of limits and one of "
+        'shares, such as "Within km" and "Share".'
+    )
 
 
 def _is_percent(table: Table, column: str) -> bool:
@@ -46,10 +74,7 @@ def _is_percent(table: Table, column: str) -> bool:
 
 def tiers_in(table: Table) -> Tiers:
     if (columns := tier_columns(table)) is None:
-        raise InputError(
-            'Service tiers need one column of limits and one of shares, such as "Within km" and '
-            '"Share".'
-        )
+        raise InputError(_fault(table))
     limit, share = columns
     for column in (it for it in table.headers if it not in columns and len(table.sample(it))):
         if not all(is_generic(word) or says(word, _REMARKS) for word in words(column)):
@@ -74,6 +99,12 @@ def tiers_in(table: Table) -> Tiers:
         shares = shares / 100
     if not ((shares > 0.01) & (shares <= 1)).all():
         raise InputError(f"Give all shares in {quoted(share)} in one way, such as 60% or 0.6.")
+    counts_others = says(share, _COUNTED) and meanings.tier_of(share, "demand") not in (0, 1)
+    if says(share, _NO_PROMISE) or (counts_others and (shares < 1).any()):
+        raise InputError(
+            f"{quoted(share)} cannot be honoured: a tier promises the share of demand that is "
+            'within its limit. If that is what the column holds, head it "Share of demand".'
+        )
     if (np.diff(shares[np.argsort(limits)]) < 0).any():
         raise InputError(
             f"{quoted(share)} falls as the limit rises. Give the share of all demand within each "

@@ -1,20 +1,24 @@
 """What a list adds to its places for a company's rules: order lines, products and site sizes."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from kcenter_core.arrays import Bools, Floats
+from kcenter_core.arrays import Bools, Floats, frozen
 from kcenter_core.errors import InputError
-from kcenter_core.model.orders import OrderLines
+from kcenter_core.model.locations import Locations
+from kcenter_core.model.orders import OrderLines, labels_of
 from kcenter_core.reading import meanings
 from kcenter_core.reading.accounts import unbalanced
 from kcenter_core.reading.amounts import read_labels
 from kcenter_core.reading.choices import LABELS, Choices, NeedsChoice, quoted
 from kcenter_core.reading.combining.merging import Lines
 from kcenter_core.reading.combining.rows import Rows
+from kcenter_core.reading.numbers import plain_numbers
 from kcenter_core.reading.table import Table
 
 NOT_FOR = {
@@ -72,6 +76,18 @@ def labels(table: Table, used: dict[str, str], *, has_lines: bool) -> dict[str, 
     """Each place's product and group. Where there are lines, it is they that have products."""
     roles = (it for it in LABELS if it in used and not (it == "product" and has_lines))
     return {role: read_labels(table, used[role], role) for role in roles}
+
+
+def by_product(sources: Locations, table: Table, limits: Mapping[str, str]) -> Locations:
+    """A row for each product that a source makes. `limits` gives each product's column."""
+    figures = np.column_stack([plain_numbers(table.cells[it]) for it in limits.values()])
+    rows, products = np.nonzero(~np.isnan(figures))
+    return replace(
+        sources.take(rows),
+        product=labels_of(np.array([*limits], dtype=object)[products]),
+        supply_limit=frozen(figures[rows, products]),
+        reading=sources.reading,
+    )
 
 
 def with_sizes(names: NDArray[np.object_], table: Table, used: dict[str, str]) -> Any:

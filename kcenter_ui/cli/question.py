@@ -10,15 +10,16 @@ from kcenter_core.model.costs import CostModel
 from kcenter_core.model.locations import Locations
 from kcenter_core.model.objectives import COST, DEFAULT_OBJECTIVE, MAX, OBJECTIVES
 from kcenter_core.model.problem import Problem
+from kcenter_core.model.provenance import as_argument
 from kcenter_core.model.travel import LANE_UNITS
 from kcenter_core.places.towns import towns
-from kcenter_core.reading.company.parts import Part
-from kcenter_core.reading.company.rules import rules_in
+from kcenter_core.reading.company.parts import Part, having
+from kcenter_core.reading.company.rules import RATE_CARD, rules_in
 from kcenter_core.reading.rate_card import demand_header, read_rate_card
 from kcenter_core.reading.read import opened
 from kcenter_core.travel.named_table import DistanceTable
 from kcenter_core.travel.sources import TRIP_SETTINGS
-from kcenter_ui.cli import auto, lists, sources
+from kcenter_ui.cli import auto, lists, sources, terminal
 from kcenter_ui.cli.flags.groups import given
 from kcenter_ui.cli.flags.inputs import ProblemFlags, ReadFlags
 
@@ -53,8 +54,16 @@ def from_file(
     rules = {"rate_card": stated.rate_card, "promises": stated.promises}
     rules |= _rules(flags, places["stores"], reading.decimal)
     problem = _asked(flags, None, places | rules, table, costs, control)
-    stated.check_unit(problem)
-    return problem
+    if problem.has_own_prices and costs is not None and costs.transport_cost:
+        own = "the lane prices replace" if problem.rate_card is None else "the rate card replaces"
+        sheets = having(parts, "distances" if problem.rate_card is None else RATE_CARD)
+        ways = (
+            f" To use it, add --sheet-role {as_argument(f'{it.label}=ignore')}."
+            for it in sheets
+            if not it.is_chosen
+        )
+        terminal.warn(f"--transport-cost plays no part, as {own} it.{''.join(ways)}")
+    return stated.in_its_unit(problem)
 
 
 def from_saved(

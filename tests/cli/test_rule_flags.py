@@ -114,3 +114,20 @@ def test_what_cannot_be_honoured_is_refused_by_name(kcenter, flags, cause):
 def test_read_names_the_products_and_sums_the_limits(kcenter):
     said = kcenter.json("read plants.csv --product 'Product group' --supply-limit Capacity")
     assert (said["products"], said["totals"]) == (["Jam", "Tea"], {"supply_limit": 60})
+
+
+def test_a_transport_cost_beside_a_rate_card_is_said_to_play_no_part(kcenter):
+    said = kcenter.run("solve book.xlsx --auto -k 2 --transport-cost 99 -o study.json")[2]
+    assert "--transport-cost plays no part" in said and "Tariff=ignore" in said
+    _, out, err = kcenter.run("solve study.json --transport-cost 3")
+    assert "--transport-cost plays no part" in err and "other prices" not in out + err
+    assert "other prices" in "".join(kcenter.run("solve study.json --handling-cost 3")[1:])
+
+
+def test_limits_by_product_in_columns_are_kept_in_a_study(kcenter):
+    plants = [["Plant", "lat", "lon", "Capacity Jam", "Capacity Tea"], ["N", 52.5, 13.4, 20, 40]]
+    Path("wide.xlsx").write_bytes(
+        workbook({"Customers": STORES, "Orders": ORDERS, "Plants": plants})
+    )
+    sources = asked(kcenter, "wide.xlsx --auto --placement candidates").sources
+    assert (sources.product.tolist(), sources.supply_limit.tolist()) == (["Jam", "Tea"], [20, 40])

@@ -30,6 +30,8 @@ class Others:
     """The stores' coordinate system, for a list that names none and whose numbers fit it."""
     guessed: Mapping[str, str] = field(default_factory=dict)
     """Columns that only another list shows to be right, by option. They are offered, not read."""
+    limits: Mapping[str, str] | None = None
+    """Each product's column, in sources that have one of limits for each."""
     warnings: tuple[str, ...] = ()
     question: NeedsChoice | None = None
     """About the roles of the sheets. Nothing is read until it is answered."""

@@ -13,7 +13,7 @@ from kcenter_core.reading.combining.keys import leads_through
 from kcenter_core.reading.combining.siblings import link_for, positions_for
 from kcenter_core.reading.company.columns import STAND_IN, site_columns, supply_columns
 from kcenter_core.reading.company.parts import IGNORE, OPEN, Part, one_sheet_each, split
-from kcenter_core.reading.company.rules import as_rule, beside_trips
+from kcenter_core.reading.company.rules import as_rule, beside_trips, with_doubt
 from kcenter_core.reading.company.sheets import Sheet, name_of, offers_sites, refers
 from kcenter_core.reading.coordinates.choose import has_coordinates
 from kcenter_core.reading.headers import says
@@ -46,7 +46,7 @@ def with_roles(parts: Sequence[Part]) -> list[Part]:
 
 
 def _rather(guessed: Part, rule: Part | None) -> Part:
-    return rule if rule is not None and guessed.role == IGNORE else guessed
+    return (rule or with_doubt(guessed)) if guessed.role == IGNORE else guessed
 
 
 def split_if_sure(part: Part) -> list[Part]:

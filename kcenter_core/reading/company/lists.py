@@ -79,7 +79,9 @@ def others_for(parts: Sequence[Part], role: str) -> Others:
         others = (
             others if meanings.likely_amounts(lines, "supply") else replace(others, demand=None)
         )
-    return replace(others, guessed=supplies.stores if is_stores else supplies.sources)
+    if is_stores:
+        return replace(others, guessed=supplies.stores)
+    return replace(others, guessed=supplies.sources, limits=supplies.limits)
 
 
 def unused_rules(parts: Sequence[Part], role: str, choices: Choices) -> tuple[str, ...]:
@@ -87,6 +89,8 @@ def unused_rules(parts: Sequence[Part], role: str, choices: Choices) -> tuple[st
     if role == "sources":
         supplies = supplies_in(parts)
         doubts = dict(supplies.doubts)
+        if supplies.limits and (choices.product or choices.supply):
+            doubts = {}
         if (column := supplies.sources.get("product")) is not None:
             doubts["product"] = (
                 f"Column {quoted(column)} is not used, so each source makes all products."
@@ -165,6 +169,8 @@ def beside_stores(own: Opened, role: str, stores: Opened) -> Opened:
 def with_products(own: Opened, wanted: str, products: Sequence[str]) -> Opened:
     """The sources with their column for the demand's `products`, whose header is `wanted`."""
     tables = [*filter(None, [own.others.demand, own.others.costs]), own.others.own_rows(own.table)]
+    if own.others.limits and not (own.choices.supply or own.choices.supply_limit):
+        return own
     if (column := matching_products(tables, wanted, products)) is not None:
         return replace(own, choices=replace(own.choices, product=column))
     warning = "No column of the sources names products, so each of them counts as making all."

@@ -4,6 +4,7 @@ A guess must not turn data that could be planned into a refusal. So where the so
 meet the demand as it is stated, the columns are left unused, with a warning.
 """
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,8 +17,10 @@ from kcenter_core.model.objectives import lenient
 from kcenter_core.model.orders import label_key, labels_of, made_by, numbered
 from kcenter_core.reading import meanings
 from kcenter_core.reading.amounts import amounts_or_nothing
-from kcenter_core.reading.choices import figure, quoted
+from kcenter_core.reading.choices import figure, quote_some, quoted
 from kcenter_core.reading.company.columns import sure_demand
+from kcenter_core.reading.headers import axis, words
+from kcenter_core.reading.numbers import plain_numbers
 from kcenter_core.reading.table import Table
 
 
@@ -29,14 +32,19 @@ class Supplies(NamedTuple):
     doubts: dict[str, str]
     short_limit: str | None = None
     """The column of limits, if it was left unused only because they do not meet the demand."""
+    limits: dict[str, str] | None = None
+    """Each product's column, where the sources have one of limits for each."""
 
 
 def supplies_of(demand: Sequence[Table], sources: Sequence[Table]) -> Supplies:
     """Each side is a list's own rows, after any table of lines that is joined to it."""
     found, lines, rows = Supplies({}, {}, {}), demand[0], sources[0]
+    by_product: list[str] = []
     if made := [(table, it) for table in sources for it in meanings.product_columns(table)]:
         _pair_products(demand, made, found)
-    limits = meanings.likely_amounts(rows, "supply_limit")
+    else:
+        found, by_product = _by_columns(demand, sources)
+    limits = meanings.likely_amounts(rows, "supply_limit", by_product)
     shares = meanings.likely_amounts(rows, "supply", limits)
     if not limits:
         return found
@@ -57,6 +65,63 @@ def supplies_of(demand: Sequence[Table], sources: Sequence[Table]) -> Supplies:
     else:
         found.sources["supply_limit"] = limit
     return found
+
+
+def _headed_by_product(rows: Table, products: Sequence[str]) -> dict[str, tuple[str, str]]:
+    """For headers such as "Capacity Jam" or "Jam", the product and their other words."""
+    keys = {f" {' '.join(words(it))} ": it for it in products}
+    worded = sorted((it for it in keys if re.search(r"[^\d ]", it)), key=len, reverse=True)
+    named = {}
+    for header in (it for it in rows.headers[:100] if not axis(it)):
+        said = f" {' '.join(words(header))} "
+        if key := next((it for it in worded if it in said), None):
+            named[header] = keys[key], said.replace(key, " ").strip()
+    return named if len(named) > 1 or any(meanings.holds_numbers(rows, it) for it in named) else {}
+
+
+def _by_columns(demand: Sequence[Table], sources: Sequence[Table]) -> tuple[Supplies, list[str]]:
+    """Also gives the columns of the sources that are headed by the demand's products."""
+    rows = sources[0]
+    for table, ours in ((it, column) for it in demand for column in meanings.product_columns(it)):
+        products = distinct_products(table, ours)
+        if not (named := _headed_by_product(rows, products)):
+            continue
+        limits = {product: header for header, (product, _) in named.items()}
+        amount, columns = sure_demand(table, is_required=len(demand) > 1), quote_some([*named], 6)
+        rests = [rest for _, rest in named.values() if rest]
+        is_plain = (
+            len(sources) == 1
+            and len(named) == len(limits) == len(products)
+            and all(meanings.tier_of(it, "supply_limit") is not None for it in rests)
+            and not meanings.likely_amounts(rows, "supply_limit", named)
+        )
+        if is_plain and amount and _can_meet(table, ours, amount, rows, limits):
+            doubt = (
+                f"{columns} were read as the most that each source ships of that product, and a "
+                "blank as not making it."
+            )
+            return Supplies({"product": ours}, {}, {"supply_limit": doubt}, None, limits), [*named]
+        doubt = (
+            f"The columns by product, {columns}, were not used as such, so every source counts as "
+            'making everything. Give a row for each source and "Product", with any "Supply limit".'
+        )
+        return Supplies({}, {}, {"product": doubt}), [*named]
+    return Supplies({}, {}, {}), []
+
+
+def _can_meet(lines: Table, ours: str, amount: str, sources: Table, limits: dict[str, str]) -> bool:
+    """Whether those are plain figures for a year, in the demand's unit, that are enough for it."""
+    cells, unit = sources.cells[[*limits.values()]], meanings.stated_unit(amount)
+    figures = np.column_stack([plain_numbers(cells[it]) for it in limits.values()])
+    stated = figures >= 0
+    wanted = pd.Series(np.nan_to_num(amounts_or_nothing(lines, amount, None, None)))
+    totals = wanted.groupby(lines.cells[ours].map(label_key).to_numpy()).sum()
+    return bool((stated == (cells != "").to_numpy()).all() and stated.any(axis=1).all()) and all(
+        meanings.stated_unit(header) in (None, unit)
+        and meanings.stated_period(header) in (None, meanings.YEAR)
+        and lenient(np.nansum(figures[:, at])) >= totals.get(label_key(product), 0)
+        for at, (product, header) in enumerate(limits.items())
+    )
 
 
 def matching_products(sources: Sequence[Table], wanted: str, products: Sequence[str]) -> str | None:

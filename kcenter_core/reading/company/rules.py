@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from kcenter_core.errors import InputError
+from kcenter_core.model.geometry import KM_PER_UNIT
 from kcenter_core.model.problem import Problem, Promise
 from kcenter_core.model.rate_card import RateCard
 from kcenter_core.reading import meanings
@@ -15,11 +16,21 @@ from kcenter_core.reading.promises import SERVICE, Tiers, tier_columns, tiers_in
 from kcenter_core.reading.rate_bands import UP_TO, kinds_in
 from kcenter_core.reading.rate_card import MOST_CELLS, RATES, card_in, with_header_in_cells
 from kcenter_core.reading.rate_layout import layout_of, texts
+from kcenter_core.reading.table import Table
 from kcenter_core.reading.trips.finding import stated_unit
 from kcenter_core.reading.trips.units import UNITS
 
 RATE_CARD, PROMISES = "rates", "promises"
 _WORDS = {RATE_CARD: "a rate card", PROMISES: "service tiers"}
+_NAMES = {
+    RATE_CARD: rf"rates?|rate ?cards?|\w*tarif\w*|freight|fracht\w*|{meanings.SURCHARGE}",
+    PROMISES: r"service ?(levels?|grade?|targets?)|^service$|tiers?|promises?|slas?",
+}
+_HEADERS = {
+    RATE_CARD: rf"(freight|transport|shipping) rates?|tariffs?|up to km|{meanings.SURCHARGE}",
+    PROMISES: r"service ?(levels?|grad)|slas?|within (km|miles|hours|minutes)",
+}
+_OTHER_RATES = r"exchange|fx|currency|tax|vat|interest|growth|discount|labou?r|pay|customs"
 _KINDS = {"km": "distance", "min": "drive time"}
 
 
@@ -31,8 +42,8 @@ class Rules:
     promises: tuple[Promise, ...] = ()
     unit: str = ""
 
-    def check_unit(self, problem: Problem) -> None:
-        """For a problem that took these promises, whose limits count in the unit of its trips."""
+    def in_its_unit(self, problem: Problem) -> Problem:
+        """A problem that took these promises, with their limits in the unit of its trips."""
         theirs = "min" if problem.travel == "time" else "km"
         if self.promises and self.unit not in ("", theirs):
             raise InputError(
@@ -40,6 +51,11 @@ class Rules:
                 f"measured by {_KINDS[theirs]}. Change the travel, give promises of your own, or "
                 'give that sheet the role "ignore".'
             )
+        km = KM_PER_UNIT.get(problem.unit, 1.0)
+        if not self.promises or self.unit != "km" or km == 1:
+            return problem
+        promises = tuple(Promise(round(limit / km, 9), share) for limit, share in self.promises)
+        return replace(problem, promises=promises)
 
 
 def rules_in(parts: Sequence[Part], demand: str | None = None, decimal: str | None = None) -> Rules:
@@ -67,10 +83,7 @@ def as_rule(part: Part) -> Part | None:
     if says(name, meanings.ORDERS) and not says(name, f"{RATES}|{SERVICE}"):
         return None
     try:
-        if table is not None and (columns := tier_columns(table)):
-            is_plain = [it.casefold() for it in columns] == ["limit", "share"]
-            if not (is_plain or says(" ".join((name, *columns)), SERVICE)):
-                return None
+        if table is not None and _is_of_tiers(table, name):
             role = PROMISES
             tiers_in(table)
         elif _is_rate_card(part, name):
@@ -80,6 +93,35 @@ def as_rule(part: Part) -> Part | None:
     except InputError as error:
         return _unused(part, role, getattr(error, "question", str(error)))
     return replace(part, role=role, remark="")
+
+
+def with_doubt(part: Part) -> Part:
+    """An ignored sheet, with a remark if its name or headers speak of rates or service levels."""
+    table = part.table or part.sheet
+    name = name_of(part, table)
+    if part.remark or part.sheet.aside or says(name, _OTHER_RATES):
+        return part
+    headers = [] if part.table is None else part.table.headers
+    named = [role for role, pattern in _NAMES.items() if says(name, pattern)]
+    named += [role for role, said in _HEADERS.items() if any(says(it, said) for it in headers)]
+    # An empty template states no rule.
+    if not (named and any(map(str.isdigit, "".join(part.sheet.cells.head(50).to_numpy().ravel())))):
+        return part
+    try:
+        if named[0] == PROMISES:
+            tiers_in(table)
+        else:
+            card_in(part.sheet, "As it stands, it", None, None)
+    except InputError as error:
+        return _unused(part, named[0], getattr(error, "question", str(error)))
+    return _unused(part, named[0], f"To use it, give it the role {quoted(named[0])}.")
+
+
+def _is_of_tiers(table: Table, name: str) -> bool:
+    if (columns := tier_columns(table)) is None:
+        return False
+    is_plain = [it.casefold() for it in columns] == ["limit", "share"]
+    return is_plain or says(" ".join((name, *columns)), SERVICE)
 
 
 def _is_rate_card(part: Part, name: str) -> bool:

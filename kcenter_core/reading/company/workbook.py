@@ -72,9 +72,7 @@ class Workbook:
         if by_lane or settings["rate_card"] is not None:
             settings.setdefault("objective", COST.name)
         problem = Problem(**settings)
-        if takes_promises:
-            self.rules.check_unit(problem)
-        return problem
+        return self.rules.in_its_unit(problem) if takes_promises else problem
 
 
 def read_workbook(
