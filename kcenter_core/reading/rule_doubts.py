@@ -121,5 +121,5 @@ def about_returns(lines: OrderLines | None, names: list[str]) -> list[str]:
     )
     return [
         f"Returns exceed the orders of {name_some(each, len(over))}. That was taken off the same "
-        "store's other products, whose demand is so too low. To avoid that, remove those returns."
+        "store's other products, so their demand is too low. Remove those returns to avoid it."
     ] * bool(len(over))
