@@ -104,6 +104,8 @@ def test_an_unused_sheet_of_rates_or_service_says_why(name, rows, doubt):
 
 
 def test_other_rates_are_no_freight_rates():
+    duties = [["From", "To", "Ad valorem", "Fixed"], ["All", "Port", 0.3, 0]]
+    assert "rate card" not in warned(book(Tariffs=duties).stores)
     rows = [["Currency", "Rate"], ["USD", 1.1], ["GBP", 0.9]]
     assert not warned(book(**{"Exchange rates": rows, "Tariffs": [["From", "To"]]}).stores)
 

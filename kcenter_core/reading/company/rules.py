@@ -99,9 +99,10 @@ def with_doubt(part: Part) -> Part:
     """An ignored sheet, with a remark if its name or headers speak of rates or service levels."""
     table = part.table or part.sheet
     name = name_of(part, table)
-    if part.remark or part.sheet.aside or says(name, _OTHER_RATES):
-        return part
     headers = [] if part.table is None else part.table.headers
+    is_of_customs = any(says(it, "ad valorem|hs code") for it in headers)
+    if part.remark or part.sheet.aside or is_of_customs or says(name, _OTHER_RATES):
+        return part
     named = [role for role, pattern in _NAMES.items() if says(name, pattern)]
     named += [role for role, said in _HEADERS.items() if any(says(it, said) for it in headers)]
     # An empty template states no rule.
