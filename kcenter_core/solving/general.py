@@ -33,6 +33,7 @@ Bounding = Callable[[Modeller, Warehouses, float, Run], float]
 _POOL_EFFORT = 0.25
 _REFINEMENTS = 5
 _RADIUS_BOUNDS = 6
+"""The most radii that a bound over all places tries to rule out."""
 _WIDE_GAP = 0.04
 _MANY_STORES = 500
 
@@ -84,10 +85,8 @@ def lifted(task: Task, found: Found) -> Found:
     value = measure(problem, new, shares, algorithm=task.algorithm.name).value
     if shares.ndim == 1:
         shares = (shares == np.arange(kept + task.count)[:, None]).astype(np.float64)
-    run, best = (
-        Run(seed=task.seed, control=task.control, effort=task.effort),
-        Placed(warehouses, shares, value, 0.0),
-    )
+    run = Run(seed=task.seed, control=task.control, effort=task.effort)
+    best = Placed(warehouses, shares, value, 0.0)
     bound = _bound_over(
         FreeBound(), modeller, best, found.bound or 0.0, run.without_figures(0.0, 0.5)
     )

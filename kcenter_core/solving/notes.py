@@ -98,6 +98,13 @@ def _price_notes(problem: Problem) -> list[str]:
     rule_out = problem.placement != "free" and network_of(problem).unsupplied.any()
     supply = network_of(problem).supply
     sources, notes = supply is not None and not (rule_out or supply.is_routed), []
+    if problem.rate_card is not None and len(problem.stores.order_lines.stores) == len(
+        problem.stores
+    ):
+        notes.append(
+            "Each store has one demand row, so the rate card prices that as one shipment. If you "
+            "deliver more often, give the order lines."
+        )
     if transport_is_free(problem):
         notes.append("Transport to the stores has no price, so long trips cost this plan nothing.")
     if problem.goal.is_money:

@@ -135,7 +135,8 @@ def _shortest_longest(
         run.control.report(done, "Searching for a better plan", longest(best), bound)
         middle = (low + int(np.searchsorted(radii, longest(best))) - 1) // 2
         model = replace(modeller, radius=float(radii[middle])).model(reach)
-        trial = run.without_figures(done, done := done + 0.2 * (1 - done))
+        # How many trials are to come is unknown, so each fills a fifth of what is left of the bar.
+        trial, done = run.without_figures(done, 0.2 + 0.8 * done), 0.2 + 0.8 * done
         trial = replace(trial, effort=run.effort * _RADIUS_EFFORT, enough=0.0, hopeless=0.0)
         found = minimise(model, trial, [best.sites], prove=prove, only_improve=only_improve)
         best = min(best, found.choice or best, key=longest)
@@ -201,9 +202,8 @@ def _tie_among_sites(modeller: Modeller, pool: Pool, best: Placed, run: Run) -> 
         return best
     by_trips = _by_trips(free, reach.trips, 1.0)
     found = minimise(by_trips, run, pool.starts[:1], only_improve=True, tolerance=_TIE_TOLERANCE)
-    if found.choice is None or found.value >= by_trips.value_of(
-        Choice(pool.starts[0], best.shares)
-    ):
+    before = by_trips.value_of(Choice(pool.starts[0], best.shares))
+    if found.choice is None or found.value >= before:
         return best
     return best._replace(
         warehouses=picked(pool.warehouses, found.choice.sites), shares=found.choice.shares

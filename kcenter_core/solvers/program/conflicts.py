@@ -57,6 +57,8 @@ def plan_or_refusal(
         if found.choice is None and (math.isinf(found.bound) or not is_proven):
             model = alone
     words = _words(model, float(problem.stores.demand.sum()), cures, is_whole, is_proven)
+    if run.control.expired and not is_proven:
+        words += " The time limit cut the search short, so allow it more."
     raise (InfeasibleError if is_proven else NotFoundError)(words)
 
 
