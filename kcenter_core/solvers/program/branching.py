@@ -52,6 +52,8 @@ def _explored(standing: Standing, node: _Node) -> tuple[float, list[Ints], Float
         return node.bound, [], node.prices
     if waiting == 0:
         found = standing.tried(np.flatnonzero(states == OPEN), node.prices, cutoff)
+        if standing.prove and standing.best.choice is None:
+            standing.settle(found)
         bound = found.bound if found.bound >= cutoff else standing.settle(found)
         return max(node.bound, bound), [], node.prices
     target, control = 1.002 * standing.target, standing.run.control

@@ -125,6 +125,7 @@ def _dive(standing: Standing, rng: np.random.Generator | None) -> None:
             favour = favour / rng.exponential(size=len(favour))
         values = np.where(states == UNDECIDED, -favour, np.inf)
         if not len(sites := best_sites(values, standing.groups, min(waiting, at_once))):
+            # The groups allow too few sites, so no further work can find a plan.
             standing.work += standing.budget
             return
         states[standing.barred(sites)], states[sites] = CLOSED, OPEN

@@ -106,6 +106,8 @@ class Standing:
                 widens=is_first and self.cutoff == self.dearest,
             )
             self.work += found.take_work()
-            self._settled[key] = assigned.bound
+            # The first plan comes from a short run, so a proof must return to its sites.
+            if not (self.prove and is_first):
+                self._settled[key] = assigned.bound
             self.best = min(self.best, assigned, key=lambda each: each.value)
         return self._settled.get(key, found.bound)
