@@ -72,7 +72,7 @@ class Sweep:
     def chosen_for_cost(self) -> bool:
         """Only then may a plan be called the cheapest, rather than the cheapest of these."""
         problem = self.problem
-        if problem.goal.is_money and self.costs == problem.costs:
+        if problem.goal.is_money and problem.is_priced_at(self.costs):
             return True
         alike = all(only_km_count(problem, costs) for costs in (self.costs, problem.costs))
         return problem.goal.sums_trips and alike

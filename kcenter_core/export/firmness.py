@@ -60,7 +60,8 @@ def _outages(firmness: Firmness, miles: bool) -> Section:
     words = (
         "The whole network while that warehouse is out and the others take on its stores. Trips "
         "and cost leave out any unserved demand, but for your own unserved cost if you gave one. "
-        "The closed warehouse is still paid for."
+        "An outage that leaves demand unserved can therefore look cheap. The closed warehouse is "
+        "still paid for."
     )
     return Section("If a warehouse is out", words, table.rename(columns=_NAMES))
 

@@ -74,7 +74,7 @@ _AMOUNTS = {
     "site_minimum": (
         (
             rf"^(site )?minimum$|min(imum)? ({_THROUGHPUT}|{DEMAND[1]})|({_THROUGHPUT}) min(imum)?|"
-            r"mindest(menge|durchsatz)",
+            r"mindest(menge|durchsatz)|(volume|throughput) commitment",
         ),
         rf"{MONEY}|orders?|drop|shipments?|\w*stock|{_VEHICLE}",
     ),

@@ -31,6 +31,8 @@ Bounding = Callable[[Modeller, Warehouses, float, Run], float]
 """Bounds a model's sum over all places, given the best plan and its value, or NaN."""
 
 _POOL_EFFORT = 0.25
+_FREE_BOUND_EFFORT = 2.0
+"""Tiers and the other rules make the bound's prices slower to settle."""
 _REFINEMENTS = 5
 _RADIUS_BOUNDS = 6
 """The most radii that a bound over all places tries to rule out."""
@@ -63,7 +65,8 @@ def by_program(task: Task, relaxed: Found | None, *, falls_short: bool = False) 
         bound = max(bound, best.bound)
     elif isinstance(places, FreePlaces):
         best = _refined(modeller, places, best, bound, _on_a_pool(run, 0.3, 0.6))
-        bound = _bound_over(FreeBound(), modeller, best, bound, run.without_figures(0.6, 0.9))
+        proving = replace(run.without_figures(0.6, 0.9), effort=_FREE_BOUND_EFFORT * run.effort)
+        bound = _bound_over(FreeBound(), modeller, best, bound, proving)
     else:
         found = _bound_over(places.bound, modeller, best, bound, run.without_figures(0.3, 0.6))
         pool = with_start(places.pool([]), best.warehouses, kept)

@@ -59,10 +59,10 @@ def allocate_without(
     modeller = Modeller(problem, len(warehouses.origins), 0, amend=with_outage)
     run = Run(control=control.redirect(None))
     model = modeller.model(modeller.reach(warehouses))
-    if model.costs.size <= PROGRAM.small_pairs:
+    if model.costs.size <= PROGRAM.tiny_pairs:
         return _best_shares(_with_tiers_lowered(modeller, warehouses, run), warehouses, run)
     if not is_priced:
-        # The others are often full, and packing them is slow. So a large plan gets one short
+        # The others are often full, and packing them is slow. So any other plan gets one short
         # search, in which leaving a store out costs more than any chain of moves that makes room.
         fine = _OUTAGE_FINE * model.kept * dearest_plan(model)
         counts = np.maximum(model.weight, 1e-3 / len(model.weight))

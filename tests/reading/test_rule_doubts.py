@@ -156,3 +156,8 @@ def test_tiers_in_km_are_converted_to_the_unit_of_a_grid(plane, limit):
     sheets["Service"] = [["Within km", "Share"], [100, 0.6]]
     problem = kc.read_workbook(workbook(sheets), plane=plane).problem()
     assert problem.promises == ((pytest.approx(limit), 0.6),)
+
+
+def test_products_that_a_site_handles_are_warned_of():
+    sites = [["Site", "lat", "lon", "Products handled"], ["A", *BERLIN, "Jam"], ["B", *MUNICH, ""]]
+    assert "every warehouse may handle every product" in warned(book(Candidates=sites).candidates)

@@ -96,9 +96,14 @@ def unused_rules(parts: Sequence[Part], role: str, choices: Choices) -> tuple[st
                 f"Column {quoted(column)} is not used, so each source makes all products."
             )
         return tuple(text for option, text in doubts.items() if not getattr(choices, option))
+    limited = tuple(
+        f"Column {quoted(column)} is not used, so every warehouse may handle every product."
+        for table in (_rows_of(parts, role) if role in ("candidates", "existing") else [])
+        for column in meanings.product_columns(table)
+    )
     if role != "candidates" or choices.site_group or not (choices.capacity or choices.cost):
-        return ()
-    return tuple(
+        return limited
+    return limited + tuple(
         f"Column {quoted(column)} lists some sites several times, and all their rows may open "
         "together. If those are sizes of one site, choose it as the site group."
         for table in _rows_of(parts, role)

@@ -8,6 +8,8 @@ from kcenter_core.solvers.shared.mip import Limits
 class ProgramParameters(NamedTuple):
     """Sizes are in pairs of a store and a site, and work in about nanoseconds."""
 
+    tiny_pairs: int = 60
+    """Up to this size even ties and outages are solved exactly."""
     small_pairs: int = 800
     small_nodes: int = 2_000
     """Up to that size HiGHS gets the whole model, with this many nodes."""

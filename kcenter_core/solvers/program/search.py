@@ -38,10 +38,13 @@ def minimise(
     Each of the `starts` lists sites, the kept ones first. With `only_improve` the search stays near
     them. It ends early at a value of `run.enough`, or at a bound above `run.hopeless`. A caller
     that has the start's own plan gives its value as `run.hopeless`, and gets only a better one.
+    A `tolerance` asks for a quick answer, within that share of the best.
     """
     model = model.tightened()
     if model.costs.size <= PROGRAM.small_pairs and not run.control.expired:
-        limits = Limits(nodes=None if prove else PROGRAM.small_nodes)
+        gap = tolerance if tolerance and model.costs.size > PROGRAM.tiny_pairs else 0.0
+        nodes = PROGRAM.settling.nodes if gap else PROGRAM.small_nodes
+        limits = Limits(nodes=None if prove else nodes, gap=gap)
         choice, bound, _ = solve_program(model, run.control, limits)
         value = math.inf if choice is None else model.value_of(choice)
         if math.isfinite(value) or bound == math.inf:
