@@ -39,6 +39,8 @@ def scaled_input(
         step=_step(shown),
         format="%g",
         key=state.kept(shown_key),
+        # Without it, a field that the browser draws late starts blank, and sends that as typed.
+        persist_state="session",
         on_change=keep,
         placeholder=placeholder,
         help=help,

@@ -251,3 +251,10 @@ def test_the_other_pages_answer_under_the_rules(folder):
     press(on(app, "service"), "Find the fewest warehouses")
     assert session(app).answers.fewest.plan.problem.tiers == TIERS
     assert "(**70%** achieved)" in words(app) and not app.error
+
+
+def test_a_price_is_sent_again_to_a_browser_that_has_not_drawn_its_field():
+    app = short_of_room(unserved_cost=2.0)
+    # As after a reload, a run begins for which the browser reports no field.
+    field = app._run().number_input(key="unserved_cost_shown").proto
+    assert field.set_value and field.value == 2
