@@ -74,5 +74,12 @@ def left_out(problem: Problem) -> list[str]:
 
 
 def _site_rules(sites: Locations) -> str:
-    stated = {"minimums": (sites.site_minimum > 0).any(), "groups": sites.site_group.any()}
-    return " and ".join(name for name, is_stated in stated.items() if is_stated)
+    stated = {
+        "yearly costs": not np.isnan(sites.cost).all(),
+        "handling costs": not np.isnan(sites.handling).all(),
+        "capacities": not np.isnan(sites.capacity).all(),
+        "minimums": (sites.site_minimum > 0).any(),
+        "groups": sites.site_group.any(),
+    }
+    names = [name for name, is_stated in stated.items() if is_stated]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

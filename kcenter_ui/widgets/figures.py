@@ -142,9 +142,23 @@ def _literal(words: str) -> str:
     return words[0] + text.plain(words[1:]) if words[0] in "+-" else text.plain(words)
 
 
+def warnings_of(plan: Plan) -> list[str]:
+    """Those of every export, after one about prices that were probably overlooked."""
+    problem, said = plan.problem, plan_warnings(plan)
+    if problem.goal.is_money and problem.costs is not None:
+        new = plan.warehouse_costs(problem.costs)[problem.existing_count :]
+        if len(new) and not new.any():
+            free = (
+                "The new warehouses cost nothing in this plan, so its yearly cost may be too low. "
+                "Enter a set-up or yearly operating cost under Prices, or the sites' own costs."
+            )
+            return [free, *said]
+    return said
+
+
 def verdict(plan: Plan) -> None:
     """How good the plan is known to be, and what its figures measure."""
-    warnings, covers = plan_warnings(plan), coverage_words(plan)
+    warnings, covers = warnings_of(plan), coverage_words(plan)
     if plan.algorithm == EDITED:
         words = ":material/edit: **Changed by hand.** Re-optimise to see how good it can be."
     elif plan.lower_bound is None:

@@ -258,3 +258,15 @@ def test_a_price_is_sent_again_to_a_browser_that_has_not_drawn_its_field():
     # As after a reload, a run begins for which the browser reports no field.
     field = app._run().number_input(key="unserved_cost_shown").proto
     assert field.set_value and field.value == 2
+
+
+def test_leaving_the_listed_sites_names_their_costs_and_warns_of_free_warehouses(folder):
+    header, *sites = BOOK["Candidates"]
+    sites = [(*header[:5], "Handling cost"), *((*row[:5], 1) for row in sites)]
+    book = workbook({"Customers": BOOK["Customers"], "Candidates": sites})
+    app = on(settled(tabs.upload(tabs.visit(), ("firm.xlsx", book))), "plan")
+    assert "cost nothing" not in words(app) and ":material/verified:" in words(app)
+    session(app).pending.update(placement="free", k=2)
+    said = words(press(app, "Place warehouses"))
+    assert "yearly costs, handling costs and capacities do not apply" in said
+    assert "cost nothing" in app.warning[0].value and ":material/verified:" not in said

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from kcenter_core.export.cautions import plan_warnings
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_ui.maps.on_page import plan_map
@@ -34,7 +33,7 @@ def show(plan: Plan, what_if: bool) -> None:
     with welcome.beside_the_chart(sweep):
         plan_map(shown, editing.MAP_KEY, 500, tool, firm if shown is plan else None)
     with st.container(gap="xsmall"):
-        notices.warnings(plan_warnings(plan))
+        notices.warnings(figures.warnings_of(plan))
         notices.note(*plan.notes)
     with st.container(), notices.shown_errors():
         goods.show(plan, costs)
