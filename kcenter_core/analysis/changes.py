@@ -26,7 +26,8 @@ def today(problem: Problem, *, control: Control | None = None) -> Plan:
     """The existing warehouses alone.
 
     Too little capacity is a common reason to plan at all. Then each store goes to its nearest
-    warehouse, or under the cost goal to its cheapest, and a note says so.
+    warehouse, or under the cost goal to its cheapest, and a note says so. With an unserved cost
+    the capacities hold, and a note says how much is served and what the rest costs.
 
     Args:
         problem: One with `existing` warehouses.
@@ -43,6 +44,29 @@ def today(problem: Problem, *, control: Control | None = None) -> Plan:
     """
     if problem.existing is None:
         raise InputError("There is no network today. Give the existing warehouses first.")
+    plan = _existing_alone(problem, control)
+    return replace(plan, notes=(*plan.notes, *unserved_today(plan)))
+
+
+def unserved_today(plan: Plan, costs: CostModel | None = None) -> list[str]:
+    """What a saving must be read with, if this plan of today's leaves demand unserved."""
+    problem, left = plan.problem, plan.unserved_demand
+    if not left:
+        return []
+    served = np.floor(1000 * (1 - left / problem.stores.demand.sum()) + 1e-9) / 10
+    said = f"Today's network serves only {served:g}% of demand."
+    if charge := left * (problem.unserved_cost or 0.0):
+        costs, part = costs or problem.costs, ""
+        if costs is not None and plan.can_be_priced(costs):
+            part = f", or {charge / plan.yearly_cost(costs).total:.1%} of today's yearly cost"
+        said += (
+            f" The unserved cost of the rest is {charge:,.{0 if charge >= 100 else 2}f}{part}. "
+            "Any saving against today rests on that price."
+        )
+    return [said]
+
+
+def _existing_alone(problem: Problem, control: Control | None) -> Plan:
     try:
         return plan_for(problem, NOWHERE, algorithm=TODAY, control=control)
     except InfeasibleError:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kcenter_core.analysis.changes import Changes, changes
+from kcenter_core.analysis.changes import Changes, changes, unserved_today
 from kcenter_core.analysis.firmness.assess import Firmness
 from kcenter_core.analysis.service import Fewest, service_curve
 from kcenter_core.errors import InputError
@@ -42,6 +42,7 @@ class Outcome:
         self._study, self._plan, self._fewest = study, plan, fewest
         self._briefing = replace(briefing, miles=False)
         self._today = self._briefing.changes
+        self._short_today = [] if self._today is None else unserved_today(self._today.before)
         self._edited: Changes | None = None
         if saved is not None and saved is not plan:
             # Plans that measure trips in different ways have no changes to list.
@@ -63,7 +64,7 @@ class Outcome:
             terminal.print_json(self._record() | {"notes": notes, "files": list(map(str, written))})
             return
         self._print()
-        terminal.say_closing(notes, written)
+        terminal.say_closing([note for note in notes if note not in self._short_today], written)
 
     def _print(self) -> None:
         briefing, plan = self._briefing, self._plan
@@ -81,6 +82,8 @@ class Outcome:
             index="Proof"
         )
         terminal.print_figures(figures)
+        for warning in self._short_today:
+            terminal.say(f"Warning: {warning}")
         table = warehouse_figures(plan, briefing.prices).dropna(axis="columns", how="all")
         for name in table.columns.intersection(["longitude", "latitude"]):
             table[name] = table[name].map("{:10.5f}".format)

@@ -8,6 +8,7 @@ import jinja2
 import numpy as np
 
 import kcenter_ui.report.svg as layout
+from kcenter_core.analysis.changes import unserved_today
 from kcenter_core.analysis.figures import COST_LABELS
 from kcenter_core.analysis.service import service_curve
 from kcenter_core.export import wording
@@ -55,6 +56,7 @@ def report_of(briefing: Briefing) -> bytes:
         day=date.today().isoformat(),
         maps={name: _map(each, briefing) for name, each in drawn.items()},
         change=_change,
+        short_today=[] if found is None else unserved_today(found.before, briefing.prices),
         warehouses=warehouses.assign(longest=plan.reach * factor).to_dict("records"),
         places=[place.words(miles) for place in places],
         sections=_sections(briefing),

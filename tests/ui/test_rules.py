@@ -6,6 +6,7 @@ import pytest
 import kcenter_core as kc
 from kcenter_core.model.rate_card import RateCard
 from kcenter_core.study import study_bytes
+from kcenter_ui.cli import main
 from kcenter_ui.session import question, state
 from kcenter_ui.widgets.rules import UNSERVED_LABEL
 from tests.reading.files import workbook
@@ -270,3 +271,24 @@ def test_leaving_the_listed_sites_names_their_costs_and_warns_of_free_warehouses
     said = words(press(app, "Place warehouses"))
     assert "yearly costs, handling costs and capacities do not apply" in said
     assert "cost nothing" in app.warning[0].value and ":material/verified:" not in said
+
+
+def short_today():
+    stores = kc.Locations.of([(10, 50), (10, 52)], names=["Ash", "Cedar"], demand=[30, 70])
+    old = kc.Locations.of([(10, 50)], names=["Old"], capacity=[30])
+    costs = kc.CostModel(operating_cost=3000, transport_cost=1)
+    problem = kc.Problem(stores, "candidates", "cost", existing=old, costs=costs, unserved_cost=100)
+    return study_bytes(kc.Study(plan=kc.solve(problem, 2)))
+
+
+def test_a_saving_on_demand_unserved_today_is_explained(folder, tmp_path, capsys):
+    said = "serves only 30% of demand. The unserved cost of the rest is 7,000, or 70.0% of"
+    app = on(tabs.open_study(tabs.visit(), short_today()), "plan")
+    shown = [each.type for each in app.main if each.type in ("metric", "warning", "subheader")]
+    assert said in app.warning[0].value and shown[shown.index("warning") - 1] == "metric"
+
+    study, report = tmp_path / "short.kcenter", tmp_path / "report.html"
+    study.write_bytes(short_today())
+    main(["solve", str(study), "--out", str(report)])
+    assert " ".join(capsys.readouterr().out.split()).count(said) == 1
+    assert said in report.read_text(encoding="utf-8").partition("Today and the proposal</h2>")[2]

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from kcenter_core.analysis.cheapest import sweep_with_cost_line
+from kcenter_core.analysis.changes import unserved_today
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.analysis.figures import COST_LABELS
 from kcenter_core.export.briefing import cheapest_in_words, price_of_the_goal, sweep_notes
@@ -106,6 +107,7 @@ def _conclusion(sweep: Sweep, today: Plan | None) -> None:
     if flat is not None:
         words.append(f"From {flat} on, one more warehouse gains under 1% on the goal.")
     st.markdown(" ".join(words))
+    notices.warnings([] if today is None else unserved_today(today, sweep.costs))
     if line.cheapest_k is not None:
         service_lines(line.plans[line.cheapest_k])
     if line.at_edge:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from kcenter_core.analysis.changes import unserved_today
 from kcenter_core.model.costs import CostModel
 from kcenter_core.model.plan import Plan
 from kcenter_ui.maps.on_page import plan_map
@@ -23,6 +24,7 @@ def show(plan: Plan, what_if: bool) -> None:
             figures.headline(plan, last if comparable else plan, "in this step")
         else:
             figures.headline(plan, before, "from today")
+            notices.warnings([] if before is None else unserved_today(before))
         figures.service_lines(plan)
         if plan.problem.costs is not None:
             figures.cost_line(plan, plan.problem.costs)
