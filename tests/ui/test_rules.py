@@ -292,3 +292,10 @@ def test_a_saving_on_demand_unserved_today_is_explained(folder, tmp_path, capsys
     main(["solve", str(study), "--out", str(report)])
     assert " ".join(capsys.readouterr().out.split()).count(said) == 1
     assert said in report.read_text(encoding="utf-8").partition("Today and the proposal</h2>")[2]
+
+
+def test_a_step_to_other_settings_shows_no_change_figures():
+    app = open_app(stores=scattered(), k=3, placement="candidates", what_if=True)
+    assert {metric.delta for metric in app.metric} == {"no change"}
+    session(app).pending.update(placement="free", k=2)
+    assert {metric.delta for metric in press(app, "Place warehouses").metric} == {""}

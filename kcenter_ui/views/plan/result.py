@@ -21,7 +21,7 @@ def show(plan: Plan, what_if: bool) -> None:
             # With no step yet the plan is set against itself, so that the map does not jump later.
             last = [plan, *state.session().earlier_plans][-1]
             comparable = last.problem.fingerprint == plan.problem.fingerprint
-            figures.headline(plan, last if comparable else plan, "in this step")
+            figures.headline(plan, last if comparable else None, "in this step")
         else:
             figures.headline(plan, before, "from today")
             notices.warnings([] if before is None else unserved_today(before))
