@@ -232,5 +232,5 @@ def number_table(table: pd.DataFrame) -> None:
 
 
 def _number_column(largest: float, *, is_whole: bool) -> Any:
-    is_whole = is_whole or largest >= 1e4
+    is_whole = is_whole or largest >= 1e3
     return st.column_config.NumberColumn(format="%,.0f") if is_whole else trip_column(largest)

@@ -1,5 +1,8 @@
 """A company's rules, from its workbook or a saved study to the plan on the page."""
 
+import json
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
@@ -299,3 +302,17 @@ def test_a_step_to_other_settings_shows_no_change_figures():
     assert {metric.delta for metric in app.metric} == {"no change"}
     session(app).pending.update(placement="free", k=2)
     assert {metric.delta for metric in press(app, "Place warehouses").metric} == {""}
+
+
+def test_the_cost_breakdown_is_shown_whole(folder):
+    app = on(tabs.open_study(tabs.visit(), short_today()), "plan")
+    with patch("streamlit.dataframe") as drawn:
+        app.run()
+    (call,) = (it for it in drawn.call_args_list if "Figure" in it.args[0])
+    assert call.kwargs["height"] == "content"
+
+
+def test_thousands_are_written_alike_in_every_column():
+    app = short_of_room(unserved_cost=100.01)
+    table = next(each for each in app.main.dataframe if "Unserved" in each.value)
+    assert json.loads(table.proto.columns)["Cost of unserved"]["type_config"]["format"] == "%,.0f"

@@ -25,7 +25,7 @@ def beside(before: Plan, plan: Plan) -> None:
     left, right = st.columns([2, 3], gap="medium")
     with left:
         table = pd.DataFrame(rows, columns=["Figure", "Today", "Proposal", "Change"])
-        st.dataframe(table, hide_index=True)
+        st.dataframe(table, hide_index=True, height="content")
         if costs is not None:
             prices.example_prices_note(costs)
         for note in before.notes:
