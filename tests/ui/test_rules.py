@@ -5,6 +5,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from streamlit.proto.WidgetStates_pb2 import WidgetStates
 
 import kcenter_core as kc
 from kcenter_core.model.rate_card import RateCard
@@ -151,7 +152,7 @@ def test_ignoring_a_sheet_takes_its_rule_away_and_a_wrong_role_is_said(folder):
     for role, instead in (("promises", "ignore"), ("rates", "promises")):
         next(box for box in app.selectbox if box.value == role).set_value(instead).run()
     assert not asked(app).tiers and asked(app).rate_card is None
-    assert "Service tiers need one column" in app.error[0].value
+    assert "one column of limits" in app.error[0].value
     assert "A sheet of rules is not used" in words(on(app, "plan"))
 
 
@@ -224,6 +225,7 @@ def test_a_plan_that_serves_nobody_has_no_trips():
 def test_a_study_from_the_command_line_opens_with_its_rules(folder):
     card = RateCard.of([100, np.inf], [np.inf], [[1], [3]])
     rules = {"promises": [(150, 0.55), (400, 0.9)], "unserved_cost": 2.5, "rate_card": card}
+    rules["costs"] = kc.CostModel(operating_cost=1)
     plan = kc.solve(kc.Problem(scattered(12), "candidates", "cost", **rules), 2)
     app = on(tabs.open_study(tabs.visit(), study_bytes(kc.Study(plan=plan))), "plan")
     for each in (app, tabs.reload(app)):
@@ -260,14 +262,15 @@ def test_the_other_pages_answer_under_the_rules(folder):
 def test_a_price_is_sent_again_to_a_browser_that_has_not_drawn_its_field():
     app = short_of_room(unserved_cost=2.0)
     # As after a reload, a run begins for which the browser reports no field.
-    field = app._run().number_input(key="unserved_cost_shown").proto
+    field = app._run(WidgetStates()).number_input(key="unserved_cost_shown").proto
     assert field.set_value and field.value == 2
 
 
 def test_leaving_the_listed_sites_names_their_costs_and_warns_of_free_warehouses(folder):
     header, *sites = BOOK["Candidates"]
-    sites = [(*header[:5], "Handling cost"), *((*row[:5], 1) for row in sites)]
-    book = workbook({"Customers": BOOK["Customers"], "Candidates": sites})
+    sites = [(*header[:5], "Handling cost"), *((*row[:5], 1) for row in sites[1:])]
+    stores = [row for row in BOOK["Customers"] if row[3:] != ("Beer", 10)]
+    book = workbook({"Customers": stores, "Candidates": sites})
     app = on(settled(tabs.upload(tabs.visit(), ("firm.xlsx", book))), "plan")
     assert "cost nothing" not in words(app) and ":material/verified:" in words(app)
     session(app).pending.update(placement="free", k=2)
@@ -292,7 +295,7 @@ def test_a_saving_on_demand_unserved_today_is_explained(folder, tmp_path, capsys
 
     study, report = tmp_path / "short.kcenter", tmp_path / "report.html"
     study.write_bytes(short_today())
-    main(["solve", str(study), "--out", str(report)])
+    main(["solve", str(study), "--output", str(report)])
     assert " ".join(capsys.readouterr().out.split()).count(said) == 1
     assert said in report.read_text(encoding="utf-8").partition("Today and the proposal</h2>")[2]
 

@@ -7,8 +7,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from kcenter_core.analysis.cheapest import sweep_with_cost_line
 from kcenter_core.analysis.changes import unserved_today
+from kcenter_core.analysis.cheapest import sweep_with_cost_line
 from kcenter_core.analysis.cost_curve import Sweep
 from kcenter_core.analysis.figures import COST_LABELS
 from kcenter_core.export.briefing import cheapest_in_words, price_of_the_goal, sweep_notes
