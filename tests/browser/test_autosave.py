@@ -168,5 +168,6 @@ def test_two_clicks_while_large_work_loads_lose_neither_it_nor_its_address(brows
                 page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
             expect(page.get_by_role("heading", name="Stores")).to_be_visible()
             settle(page)
-            assert page.url == f"{address}/stores?work={'c' * 32}"
+            # On a busy machine the page can be drawn before the browser has set its address.
+            expect(page).to_have_url(f"{address}/stores?work={'c' * 32}")
             assert figure(page, "Stores") == "300,000", page.inner_text("body")
