@@ -13,7 +13,7 @@ from kcenter_core.solvers.contract import Solution
 from kcenter_core.solvers.instance import Instance
 from kcenter_core.solvers.shared.farthest import farthest_first
 from kcenter_core.solving.allocate import allocate
-from kcenter_core.solving.measure import assignment_of, measure
+from kcenter_core.solving.measure import measure, shares_of
 from kcenter_core.solving.modelling import needs_program
 from kcenter_core.solving.notes import position_notes
 from kcenter_core.solving.prepare import to_solution, to_warehouses
@@ -32,14 +32,11 @@ def grown(plan: Plan, k: int, instance: Instance) -> Plan:
     )
     sites = farthest_first(instance, k - plan.k, costs, standing.sites)
     added = to_warehouses(problem, instance, Solution.on(instance, sites))
-    if is_ruled:
-        shares = np.zeros((k, len(problem.stores)))
-        shares[plan.flows.warehouses, plan.flows.stores] = plan.flows.shares
-        assignment: Assignment = shares
-    elif problem.has_capacity and plan.split_flows is None:
-        assignment = _handing_over(plan, added)
+    assignment: Assignment
+    if is_ruled or (problem.has_capacity and plan.split_flows is not None):
+        assignment = np.vstack([shares_of(plan), np.zeros((k - plan.k, len(problem.stores)))])
     elif problem.has_capacity:
-        assignment = np.vstack([assignment_of(plan), np.zeros((k - plan.k, len(costs)))])
+        assignment = _handing_over(plan, added)
     else:
         assignment = allocate(problem, joined(plan.warehouses, added))
     larger = measure(problem, joined(kept, added), assignment, algorithm=plan.algorithm)

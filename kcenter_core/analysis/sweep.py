@@ -91,8 +91,10 @@ def sweep(
         problem = variant(problem, costs=costs)
 
     setup_share = source_of(problem).setup_share(0.2)
-    most = most_warehouses(problem, control.part(0.0, setup_share))
-    usable, notes = _within_room(wanted, problem.existing_count, most - problem.existing_count)
+    existing, kept = network_of(problem).existing, problem.existing_count
+    instance = prepare(places_of(problem), existing, control.part(0.0, setup_share))
+    sites = most_warehouses(problem) - kept if problem.has_groups else instance.site_count
+    usable, notes = _within_room(wanted, kept, sites)
     chains = [_Chain(problem, part, algorithm, seed, time_limit) for part in _split(usable)]
     outcomes: dict[int, Plan | InfeasibleError] = {}
     for found in run_all(_solve_chain, chains, executor, control.part(setup_share, 1.0)):
@@ -107,7 +109,6 @@ def sweep(
     falls_short = may_fall_short(problem) and any(plan.unserved.any() for plan in plans.values())
     is_monotone = not (problem.has_minimums or falls_short)
     if is_monotone and not problem.has_groups:
-        instance = prepare(places_of(problem), network_of(problem).existing, Control())
         plans = _never_rising(plans, sorted(outcomes), instance)
     notes += _failure_notes({k: error for k, error in failed.items() if k not in plans})
     if unsolved := [k for k in usable if k not in outcomes]:

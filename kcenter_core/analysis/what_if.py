@@ -203,19 +203,19 @@ def _on_listed_site(plan: Plan, site: int, others: Ints) -> Warehouses:
         raise InputError("Only candidate sites have numbers. Give a longitude and a latitude.")
     if not 0 <= site < len(listed):
         raise InputError(f"There is no site {site}: the {len(listed):,} sites count from 0.")
-    if not network_of(plan.problem).in_area[site]:
-        raise InputError(f"{listed.names[site]} is outside the area. Choose another site.")
-    if network_of(plan.problem).unsupplied[site]:
-        raise InputError(f"The sources cannot reach {listed.names[site]}. Choose another site.")
     network, standing = network_of(plan.problem), plan.origins[others]
+    if not network.in_area[site]:
+        raise InputError(f"{listed.names[site]} is outside the area. Choose another site.")
+    if network.unsupplied[site]:
+        raise InputError(f"The sources cannot reach {listed.names[site]}. Choose another site.")
     if network.shares_a_group(standing)[site] and not network.taken_by(standing)[site]:
         raise InputError(
             f"Only one site of the group {listed.site_group[site]} may open, and the plan has one. "
             f"Move that warehouse to {listed.names[site]} instead, or choose another site."
         )
-    if not network_of(plan.problem).vacant_sites(plan.origins[others])[site]:
+    if not network.vacant_sites(standing)[site]:
         raise InputError(f"{listed.names[site]} already has a warehouse. Choose another site.")
-    return network_of(plan.problem).on_sites(np.array([site]))
+    return network.on_sites(np.array([site]))
 
 
 def _checked_point(problem: Problem, place: Place) -> Floats:

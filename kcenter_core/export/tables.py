@@ -83,7 +83,8 @@ def warehouse_figures(
         minimums = minimums_at(plan.problem, plan.origins)
         columns["minimum"] = np.where(minimums > 0, minimums, np.nan)
     if plan.problem.has_groups:
-        columns["group"] = pd.array([group or None for group in _groups(plan)], dtype="str")
+        labels = network_of(plan.problem).group_labels
+        columns["group"] = pd.array([labels[at] or None for at in plan.origins], dtype="str")
     for name, trips in _trips(plan, plan.flows.trips, miles).items():
         unit = name.removeprefix("distance_")
         longest = np.full(plan.k, np.nan)
@@ -103,18 +104,6 @@ def warehouse_figures(
             columns[name] = pd.array([getattr(place, name) for place in places], dtype="str")
         columns["town_km"] = [place.km for place in places]
     return pd.DataFrame(columns)
-
-
-def _groups(plan: Plan) -> list[str]:
-    """An existing warehouse is in the group of its own row among the candidates."""
-    problem, listed = plan.problem, plan.problem.listed_sites
-    assert listed is not None
-    own: list[str] = [] if problem.existing is None else list(problem.existing.site_group)
-    existing = [
-        group or next(iter(listed.site_group[rows]), "")
-        for group, rows in zip(own, problem.existing_rows, strict=True)
-    ]
-    return [*existing, *listed.site_group[plan.origins[problem.existing_count :]]]
 
 
 def store_figures(plan: Plan, *, miles: bool = False) -> pd.DataFrame:

@@ -64,16 +64,22 @@ class Network:
         return np.where(numbers < count, numbers, -1)
 
     @cached_property
-    def groups(self) -> Ints:
-        """A number for each origin's group. An existing warehouse may have that of its row."""
+    def group_labels(self) -> list[str]:
+        """Each origin's group, or "". An existing warehouse may have that of its listed row."""
         problem, listed = self._problem, self._problem.listed_sites
-        if listed is None or not problem.has_groups:
-            return np.full(len(self.travel.coordinates), NO_GROUP)
+        assert listed is not None
         labels = list(listed.site_group)
         if problem.existing is not None:
             for own, rows in zip(problem.existing.site_group, problem.existing_rows, strict=True):
                 labels.append(own or (labels[rows[0]] if rows else ""))
-        keys = np.array([label_key(label) for label in labels])
+        return labels
+
+    @cached_property
+    def groups(self) -> Ints:
+        """A number for each origin's group."""
+        if not self._problem.has_groups:
+            return np.full(len(self.travel.coordinates), NO_GROUP)
+        keys = np.array([label_key(label) for label in self.group_labels])
         return np.where(keys == "", NO_GROUP, np.unique(keys, return_inverse=True)[1])
 
     @cached_property

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from kcenter_core.errors import InfeasibleError
 from kcenter_core.model.travel import Warehouses, joined, picked
 from kcenter_core.network.resolved import network_of
@@ -13,7 +11,7 @@ from kcenter_core.solvers.capacity.refusals import check_capacity
 from kcenter_core.solvers.contract import Run
 from kcenter_core.solving.free_bound import NARROW_GAP, FreeBound
 from kcenter_core.solving.inbound import check_supply
-from kcenter_core.solving.measure import measure
+from kcenter_core.solving.measure import measure, shares_of
 from kcenter_core.solving.modelling import Modeller
 from kcenter_core.solving.notes import site_notes
 from kcenter_core.solving.on_pool import (
@@ -82,14 +80,13 @@ def lifted(task: Task, found: Found) -> Found:
     gap, the program looks for a better plan too."""
     if not task.count or found.assignment is None:
         return found
-    problem, kept, shares = task.problem, len(task.fixed.origins), found.assignment
+    problem, kept = task.problem, len(task.fixed.origins)
     warehouses, modeller = joined(task.fixed, found.placed), Modeller(problem, kept, task.count)
     new = picked(warehouses, slice(problem.existing_count, None))
-    value = measure(problem, new, shares, algorithm=task.algorithm.name).value
-    if shares.ndim == 1:
-        shares = (shares == np.arange(kept + task.count)[:, None]).astype(np.float64)
+    plan = measure(problem, new, found.assignment, algorithm=task.algorithm.name)
+    value = plan.value
     run = Run(seed=task.seed, control=task.control, effort=task.effort)
-    best = Placed(warehouses, shares, value, 0.0)
+    best = Placed(warehouses, shares_of(plan), value, 0.0)
     bound = _bound_over(
         FreeBound(), modeller, best, found.bound or 0.0, run.without_figures(0.0, 0.5)
     )

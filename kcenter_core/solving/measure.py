@@ -66,8 +66,11 @@ def measure(problem: Problem, new: Warehouses, assignment: Assignment, *, algori
 
 def assignment_of(plan: Plan) -> Assignment:
     """What `measure` was given for this plan."""
-    if plan.split_flows is None:
-        return plan.assignment
+    return plan.assignment if plan.split_flows is None else shares_of(plan)
+
+
+def shares_of(plan: Plan) -> Floats:
+    """The share of each store (columns) that each warehouse serves."""
     shares = np.zeros((plan.k, len(plan.assignment)))
     shares[plan.flows.warehouses, plan.flows.stores] = plan.flows.shares
     return shares

@@ -45,7 +45,7 @@ def general_rules(problem: Problem) -> list[str]:
 
 
 def needs_program(problem: Problem) -> bool:
-    """It is also far quicker than a special search where a promised share meets capacities."""
+    """For any of the `general_rules`, and for a promised share with capacities."""
     has_share = problem.promise is not None and problem.promise.share < 1
     return (has_share and problem.has_capacity) or bool(general_rules(problem))
 
